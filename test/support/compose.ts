@@ -1,0 +1,56 @@
+import { execFile } from "node:child_process";
+import { randomUUID } from "node:crypto";
+import { chmodSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
+import { DockerComposeEnvironment, getContainerRuntimeClient, Wait } from "testcontainers";
+import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { startMultidrop, tempFolder } from "./processes.ts";
+
+/** Containers are found by their compose labels, since their names differ between versions of Compose. */
+export async function composeUp(folder = PACKAGE_ROOT, wait = Wait.forHealthCheck()) {
+  const project = `multidrop${randomUUID().slice(0, 8)}`;
+  const environment = await new DockerComposeEnvironment(folder, "docker-compose.yml")
+    .withProjectName(project)
+    .withBuild()
+    .withDefaultWaitStrategy(wait)
+    .withStartupTimeout(300_000)
+    .up();
+  const { container: client } = await getContainerRuntimeClient();
+  const list = (...labels) =>
+    client.dockerode.listContainers({
+      all: true,
+      filters: { label: [`com.docker.compose.project=${project}`, ...labels] },
+    });
+  return {
+    list,
+    async container(service) {
+      const [{ Id }] = await list(`com.docker.compose.service=${service}`);
+      return client.getById(Id);
+    },
+    compose: (...args) =>
+      promisify(execFile)("docker", ["compose", "--project-name", project, ...args], { cwd: folder }),
+    down: () => environment.down({ removeVolumes: true }),
+  };
+}
+
+/** A folder with these files, and the compose file that `multidrop compose` writes there. */
+export async function composeFolder(files, args) {
+  const folder = tempFolder();
+  chmodSync(folder, 0o755);
+  for (const [name, content] of Object.entries(files)) writeFileSync(join(folder, name), content);
+  const { status, stdout, stderr } = await startMultidrop(["compose", ...args], { cwd: folder }).ended;
+  if (status !== 0) throw new Error(stderr);
+  writeFileSync(join(folder, "docker-compose.yml"), stdout);
+  return folder;
+}
+
+/** For containers that may end before they are ever healthy. */
+export const NO_WAIT = Wait.forAll([]);
+
+/** What a container wrote to standard output, once it has exited. */
+export async function outputOf(container) {
+  const { StatusCode } = await container.wait();
+  const { stdout } = await promisify(execFile)("docker", ["logs", container.id]);
+  return { status: StatusCode, stdout };
+}

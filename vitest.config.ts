@@ -1,0 +1,25 @@
+import { defineConfig } from "vitest/config";
+
+const MINUTE_MS = 60_000;
+
+/** Time limits only end a hang; no test asserts on speed. */
+const limit = (minutes: number) => ({ testTimeout: minutes * MINUTE_MS, hookTimeout: minutes * MINUTE_MS });
+
+export default defineConfig({
+  test: {
+    globalSetup: "test/support/build.ts",
+    projects: [
+      { test: { name: "quick", include: ["test/**/*.test.ts"], exclude: ["test/system/**"], ...limit(3) } },
+      { test: { name: "system", include: ["test/system/**/*.test.ts"], exclude: ["**/containers/**"], ...limit(5) } },
+      // One at a time, since each lab publishes the same ports.
+      {
+        test: {
+          name: "containers",
+          include: ["test/system/containers/*.test.ts"],
+          fileParallelism: false,
+          ...limit(9),
+        },
+      },
+    ],
+  },
+});
