@@ -1,0 +1,63 @@
+import { concatBytes } from "./bytes.ts";
+import type { DiskWrite } from "./step.ts";
+
+export type Files = Map<string, Uint8Array>;
+
+export function applyWrite(files: Files, { type, file, bytes }: DiskWrite): void {
+  if (type === "remove") files.delete(file);
+  else files.set(file, type === "append" ? concatBytes(files.get(file) ?? [], bytes) : bytes);
+}
+
+/**
+ * A node's non-volatile storage. The writes of one step happen together or not at all; capacity
+ * and latency belong to the device that a node models on top. While a `disk-error` fault lasts,
+ * reads give `undefined` and writes give `false`.
+ */
+export class Disk {
+  failing = false;
+  readonly #files: Files;
+  readonly #onWrite: (write: DiskWrite) => void;
+
+  constructor(files: Iterable<readonly [string, Uint8Array]>, onWrite: (write: DiskWrite) => void) {
+    this.#files = new Map(files);
+    this.#onWrite = onWrite;
+  }
+
+  /** Sorted, and answered from the directory even while the disk is failing. */
+  list(prefix = ""): string[] {
+    return [...this.#files.keys()].filter((file) => file.startsWith(prefix)).sort();
+  }
+
+  size(file: string): number | undefined {
+    return this.#files.get(file)?.length;
+  }
+
+  get usedBytes(): number {
+    let used = 0;
+    for (const bytes of this.#files.values()) used += bytes.length;
+    return used;
+  }
+
+  read(file: string): Uint8Array | undefined {
+    return this.failing ? undefined : this.#files.get(file)?.slice();
+  }
+
+  write(file: string, bytes: Uint8Array): boolean {
+    return this.#change({ type: "write", file, bytes: new Uint8Array(bytes) });
+  }
+
+  append(file: string, bytes: Uint8Array): boolean {
+    return this.#change({ type: "append", file, bytes: new Uint8Array(bytes) });
+  }
+
+  remove(file: string): boolean {
+    return this.#change({ type: "remove", file, bytes: new Uint8Array() });
+  }
+
+  #change(write: DiskWrite): boolean {
+    if (this.failing) return false;
+    applyWrite(this.#files, write);
+    this.#onWrite(write);
+    return true;
+  }
+}

@@ -1,0 +1,13 @@
+/** The user's input is wrong. The message names the cause; exit status 2. */
+export class InputError extends Error {
+  override readonly name = "InputError";
+}
+
+/** A broker or a process could not be reached or started; exit status 3. */
+export class UnreachableError extends Error {
+  override readonly name = "UnreachableError";
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

@@ -1,0 +1,55 @@
+import { assert } from "./assert.ts";
+import { EventQueue, type Timer } from "./event-queue.ts";
+import type { Ns } from "./time.ts";
+
+const MAX_TIMERS_AT_ONE_INSTANT = 100_000;
+
+/** A node's own crystal and timers. It reads virtual time until a `drift` fault detunes it. */
+export class NodeClock {
+  readonly #timers: EventQueue;
+  #virtualNs: Ns;
+  #rate = 1;
+  #tunedAt = { virtualNs: 0, localNs: 0 };
+
+  constructor(virtualNs: Ns) {
+    this.#virtualNs = virtualNs;
+    this.#timers = new EventQueue(virtualNs);
+  }
+
+  get now(): Ns {
+    if (this.#tunedAt.virtualNs === this.#tunedAt.localNs && this.#rate === 1) return this.#virtualNs;
+    const elapsedNs = this.#virtualNs - this.#tunedAt.virtualNs;
+    return this.#tunedAt.localNs + Math.floor(elapsedNs * this.#rate);
+  }
+
+  moveTo(virtualNs: Ns): void {
+    this.#virtualNs = virtualNs;
+  }
+
+  drift(ppm: number): void {
+    this.#tunedAt = { virtualNs: this.#virtualNs, localNs: this.now };
+    this.#rate = 1 + ppm / 1e6;
+  }
+
+  after(delayNs: Ns, action: () => void): Timer {
+    assert(delayNs >= 0, "a delay must be zero or more");
+    return this.#timers.at(this.now + Math.round(delayNs), 0, action);
+  }
+
+  fireDueTimers(): void {
+    const now = this.now;
+    for (let fired = 0; this.#timers.runNext(now); fired++) {
+      assert(fired < MAX_TIMERS_AT_ONE_INSTANT, "timers keep firing without time passing");
+    }
+  }
+
+  /** The virtual time of the next timer. */
+  get wakeAt(): Ns | undefined {
+    const localNs = this.#timers.nextAt;
+    if (localNs === Infinity) return undefined;
+    if (localNs <= this.now) return this.#virtualNs;
+    const exactNs = this.#tunedAt.virtualNs + Math.ceil((localNs - this.#tunedAt.localNs) / this.#rate);
+    // Rounding can leave a detuned clock a nanosecond short; time must still move on.
+    return Math.max(exactNs, this.#virtualNs + 1);
+  }
+}

@@ -1,0 +1,84 @@
+/**
+ * The node contract. A node's code sees only its `NodeEnv`: no socket, file, wall clock or global
+ * randomness. Power-off discards everything but the disk; power-on calls `boot` afresh.
+ */
+import type { Actor, AnyStateMachine, InputFrom } from "xstate";
+import type { z } from "zod";
+import type { Disk } from "./disk.ts";
+import type { Timer } from "./event-queue.ts";
+import type { Json, JsonObject } from "./json.ts";
+import type { Port } from "./port.ts";
+import type { Random } from "./random.ts";
+import type { Ns } from "./time.ts";
+
+export interface NodeEnv<Settings = unknown, Options = unknown> {
+  readonly name: string;
+  readonly settings: Settings;
+  /** The scenario's network-wide options. */
+  readonly options: Options;
+  readonly random: Random;
+  readonly disk: Disk;
+  readonly ports: readonly Port[];
+  port(name: string): Port;
+  /** The node's own clock, which may drift. */
+  now(): Ns;
+  after(delayNs: Ns, action: () => void): Timer;
+  /** Puts a fact in the trace. `details` may not use the keys `t`, `type`, `node` or `what`. */
+  note(what: string, details?: JsonObject): void;
+  /** Writes to the node's terminal: a `terminal` note. */
+  print(text: string): void;
+  /**
+   * Starts a machine on the node's clock, so its delays are in nanoseconds. `label` tells
+   * instances of one machine apart in the node's snapshot.
+   */
+  start<M extends AnyStateMachine>(machine: M, input: InputFrom<M>, label?: string): Actor<M>;
+}
+
+/** Settles one command, now or in a later step. Only the first call counts. */
+export interface Reply {
+  ok(value?: Json): void;
+  fail(error: string): void;
+}
+
+export interface CommandSpec {
+  readonly summary: string;
+  readonly args: z.ZodObject;
+}
+
+export type CommandSpecs = Readonly<Record<string, CommandSpec>>;
+
+export type CommandHandlers<Commands extends CommandSpecs> = {
+  [Name in keyof Commands]: (args: z.output<Commands[Name]["args"]>, reply: Reply) => void;
+};
+
+/** A node between power-on and power-off. */
+export interface NodeProgram<Commands extends CommandSpecs = CommandSpecs> {
+  readonly commands: CommandHandlers<Commands>;
+  /** What the node's instrument panel shows. Must change nothing. */
+  view?(): JsonObject;
+}
+
+export interface NodeType<
+  Settings extends z.ZodObject = z.ZodObject,
+  Commands extends CommandSpecs = CommandSpecs,
+  Options = unknown,
+> {
+  readonly summary: string;
+  /** Built from the fields in `scenario/fields.ts`, so that it can be written back. */
+  readonly settings: Settings;
+  readonly commands: Commands;
+  /** Every machine that the node may start, for diagrams and coverage. */
+  readonly machines: readonly AnyStateMachine[];
+  /** The node's terminal: each typed line goes to `command` as `{ line }`, and it answers by `print`. */
+  readonly console?: { readonly title: string; readonly command: string; readonly hint: string };
+  /** What the disk holds before the first power-on. */
+  files?(settings: z.output<Settings>): Readonly<Record<string, Uint8Array>>;
+  boot(env: NodeEnv<z.output<Settings>, Options>): NodeProgram<Commands>;
+}
+
+/** Checks a node type against its own schemas, then forgets them so that types can share a list. */
+export function defineNode<Settings extends z.ZodObject, Commands extends CommandSpecs, Options>(
+  type: NodeType<Settings, Commands, Options>,
+): NodeType {
+  return type as unknown as NodeType;
+}

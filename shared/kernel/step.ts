@@ -1,0 +1,124 @@
+/**
+ * What passes between the wire and a node. The wire gives a node one input at one instant; the
+ * node answers with its outputs and the time at which it next wants waking. That is all they share,
+ * whether a function call or a broker lies between them.
+ */
+import type { Json, JsonObject } from "./json.ts";
+import type { Ns } from "./time.ts";
+
+/** Characters as a port's receiver assembled them. Under SDLC framing, one frame between flags. */
+export interface Reception {
+  readonly bytes: Uint8Array;
+  /** Indexes of the characters whose ninth bit was set. */
+  readonly marked?: readonly number[];
+  /** Indexes of the characters that had no stop bit or, under SDLC, were left incomplete. */
+  readonly broken?: readonly number[];
+}
+
+export interface SendOptions {
+  /** Start this much later: a turnaround time that costs no wake-up. */
+  readonly delayNs?: Ns;
+  /** How many leading characters have the ninth bit set. */
+  readonly marked?: number;
+  /** Stop after the first character that reads back differently. Implies `report`. */
+  readonly readBack?: boolean;
+  /** Ask for `onSent`. */
+  readonly report?: boolean;
+}
+
+export interface SendOutcome {
+  /** `overrun`: the port's queue was full and nothing left. */
+  readonly status: "sent" | "mismatch" | "aborted" | "overrun";
+  /** Whole characters that left. */
+  readonly characters: number;
+}
+
+/** What a port's hardware passes on. Every filtered signal is a step saved. */
+export interface Listening {
+  /**
+   * `"all"`, or the addresses that the receiver matches: an SDLC frame's first byte, or a character
+   * with the ninth bit, from which on it hears the rest. An empty list hears nothing.
+   */
+  readonly addresses: "all" | readonly number[];
+  readonly carrier: boolean;
+  readonly begin: boolean;
+}
+
+export type PortRequest =
+  | { readonly type: "send"; readonly bytes: Uint8Array; readonly options: SendOptions }
+  | { readonly type: "abort" }
+  | { readonly type: "listen"; readonly listening: Listening }
+  | { readonly type: "select"; readonly node: string };
+
+export type PortSignal =
+  | { readonly type: "receive"; readonly reception: Reception }
+  | { readonly type: "begin" }
+  | { readonly type: "carrier"; readonly on: boolean }
+  | { readonly type: "sent"; readonly outcome: SendOutcome };
+
+export type CommandOutcome =
+  { readonly ok: true; readonly value: Json } | { readonly ok: false; readonly error: string };
+
+export interface DiskWrite {
+  readonly type: "write" | "append" | "remove";
+  readonly file: string;
+  readonly bytes: Uint8Array;
+}
+
+/** The state that faults have put a node's hardware in. */
+export interface Hardware {
+  readonly driftPpm: number;
+  readonly diskFailing: boolean;
+}
+
+export type NodeInput =
+  | {
+      readonly type: "power-on";
+      readonly seed: number;
+      readonly epoch: number;
+      /** Counts the node's power-ons within the epoch, from 0. */
+      readonly life: number;
+      readonly files: readonly (readonly [string, Uint8Array])[];
+      readonly hardware: Hardware;
+    }
+  | { readonly type: "power-off" }
+  | { readonly type: "wake" }
+  | { readonly type: "hardware"; readonly hardware: Hardware }
+  | { readonly type: "port"; readonly port: number; readonly signal: PortSignal }
+  | { readonly type: "command"; readonly id: number; readonly name: string; readonly args: JsonObject };
+
+export type NodeOutput =
+  | { readonly type: "port"; readonly port: number; readonly request: PortRequest }
+  | { readonly type: "disk"; readonly write: DiskWrite }
+  | { readonly type: "note"; readonly what: string; readonly details: JsonObject }
+  | { readonly type: "result"; readonly id: number; readonly outcome: CommandOutcome };
+
+/** A note's details share a trace line with its own fields. */
+export function isFitForNote(details: JsonObject): boolean {
+  return !("t" in details || "type" in details || "node" in details || "what" in details);
+}
+
+/** Status bits of one port; port `n` has them shifted left by `2n`. */
+export const SENSE = { carrier: 1, receiving: 2 } as const;
+
+/** As many as fit their status bits into one small integer. */
+export const MAX_PORTS = 15;
+
+export interface Step {
+  /** Counts the steps of an epoch, across all nodes. */
+  readonly number: number;
+  readonly t: Ns;
+  readonly node: string;
+  readonly sense: number;
+  readonly input: NodeInput;
+}
+
+export interface StepReply {
+  readonly outputs: readonly NodeOutput[];
+  readonly wakeAt?: Ns;
+}
+
+/** How the wire reaches its nodes. `undefined` means that the node's process is gone. */
+export interface NodeLink {
+  step(step: Step): StepReply | Promise<StepReply | undefined>;
+}

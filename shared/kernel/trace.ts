@@ -1,0 +1,70 @@
+/** The events of a trace. Key order is part of the format: the digest covers each line as written. */
+import type { Json, JsonObject } from "./json.ts";
+import type { Ns } from "./time.ts";
+
+export interface FrameEvent {
+  /** When the last bit left the sender. */
+  readonly t: Ns;
+  readonly type: "frame";
+  readonly medium: string;
+  readonly from: string;
+  readonly start: Ns;
+  /** Lower-case hex of what the sender got out, before damage. */
+  readonly bytes: string;
+  /** Which of the sender's ports, where it has several on this medium. */
+  readonly port?: string;
+  /** How many leading characters had the ninth bit set. */
+  readonly marked?: number;
+  readonly damaged?: true;
+  readonly collided?: true;
+  readonly truncated?: true;
+  readonly dropped?: true;
+  /** Flipped bits of `bytes`, least significant bit first. */
+  readonly flips?: readonly number[];
+  /** Flipped bits that carry no data (start, stop, flag, inserted), by position on the wire. */
+  readonly framingFlips?: readonly number[];
+}
+
+export interface ResultEvent {
+  readonly t: Ns;
+  readonly type: "result";
+  readonly node: string;
+  readonly do: string;
+  readonly ok: boolean;
+  readonly value?: Json;
+  readonly error?: string;
+}
+
+export interface FaultEvent extends JsonObject {
+  readonly t: Ns;
+  readonly type: "fault";
+  readonly fault: string;
+  readonly node?: string;
+  readonly medium?: string;
+  readonly phase: "start" | "end";
+}
+
+export interface NoteEvent extends JsonObject {
+  readonly t: Ns;
+  readonly type: "note";
+  readonly node: string;
+  readonly what: string;
+}
+
+export interface ViolationEvent {
+  readonly t: Ns;
+  readonly type: "violation";
+  readonly check: string;
+  readonly message: string;
+  /** A declared weakness of the historical protocol. */
+  readonly known: boolean;
+  /** Which one. */
+  readonly weakness?: string;
+}
+
+export type TraceEvent = FrameEvent | ResultEvent | FaultEvent | NoteEvent | ViolationEvent;
+
+/** Whether a frame left whole, met nothing on its way and was not lost. */
+export function isClean(frame: FrameEvent): boolean {
+  return !(frame.damaged || frame.collided || frame.truncated || frame.dropped);
+}

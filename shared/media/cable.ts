@@ -1,0 +1,128 @@
+import type { Ns } from "../kernel/time.ts";
+import { bitsToNs } from "../kernel/time.ts";
+import { type Break, Conditions, covers, overlaps } from "./conditions.ts";
+import { type Level, OVERSAMPLING, type Signal } from "./framing.ts";
+import type { MediumSpec } from "./spec.ts";
+import { Tap } from "./tap.ts";
+import { delayBetween, delayBound, placeOfTap } from "./topology.ts";
+import type { Transmission } from "./transmission.ts";
+
+/** One transmission as it reaches one tap. */
+export interface Arrival {
+  readonly transmission: Transmission;
+  readonly delayNs: Ns;
+  /** The breaks that lay between the two for some of its time. */
+  readonly breaks: readonly Break[];
+}
+
+/** The physics of a medium: who hears whom, how late, and what level results. */
+export class Cable {
+  readonly spec: MediumSpec;
+  readonly taps: readonly Tap[];
+  readonly conditions = new Conditions();
+  readonly delayBoundNs: Ns;
+  /** Transmissions that are under way, still travelling, or still holding the carrier signal. */
+  recent: Transmission[] = [];
+
+  constructor(spec: MediumSpec) {
+    this.spec = spec;
+    this.taps = spec.taps.map(({ node, port, bitRate = spec.bitRate }, index) => {
+      const label = spec.taps.some((other) => other.node === node && other.port !== port) ? port : undefined;
+      return new Tap(index, node, label, placeOfTap(spec, index), bitRate);
+    });
+    this.delayBoundNs = delayBound(
+      spec,
+      this.taps.map((tap) => tap.place),
+    );
+  }
+
+  delay(a: Tap, b: Tap): Ns {
+    return delayBetween(this.spec, a.place, b.place);
+  }
+
+  /** Whether two taps drive the same pair of wires. */
+  share(a: Tap, b: Tap): boolean {
+    return this.spec.kind === "bus" || this.spec.duplex === "half" || a.place.side === b.place.side;
+  }
+
+  /** Whether one tap's transmitter is wired to another's receiver, breaks aside. */
+  feeds(sender: Tap, receiver: Tap): boolean {
+    return this.spec.kind === "bus" ? sender !== receiver : sender.place.side !== receiver.place.side;
+  }
+
+  reaches(transmission: Transmission, tap: Tap, t: Ns): boolean {
+    const sender = transmission.tap;
+    return !transmission.dropped && this.feeds(sender, tap) && this.conditions.connects(sender.place, tap.place, t);
+  }
+
+  /**
+   * Delays are rounded to the finest step that a receiver resolves, so that the taps of a short
+   * bus all see one waveform and it is worked out once.
+   */
+  arrivals(transmissions: readonly Transmission[], tap: Tap): Arrival[] {
+    const stepNs = Math.max(1, bitsToNs(1 / OVERSAMPLING, this.spec.bitRate));
+    const arrivals: Arrival[] = [];
+    for (const transmission of transmissions) {
+      const { tap: sender, startNs, endNs } = transmission;
+      const breaks = this.conditions.breaks.filter(
+        (cut) => sender !== tap && overlaps(cut, startNs, endNs) && cut.separates(sender.place, tap.place),
+      );
+      if (transmission.dropped || breaks.some((cut) => cut.fromNs <= startNs && cut.toNs >= endNs)) continue;
+      const delayNs = 2 * this.delayBoundNs < stepNs ? 0 : Math.round(this.delay(sender, tap) / stepNs) * stepNs;
+      arrivals.push({ transmission, delayNs, breaks });
+    }
+    return arrivals;
+  }
+
+  /** Merges arrivals under the dominance rule. Noise is left out for a sender reading back. */
+  signal(arrivals: readonly Arrival[], withNoise: boolean): Signal {
+    const { dominant } = this.spec;
+    const conditions = this.conditions;
+    const sources = arrivals.map(({ transmission, delayNs, breaks }) => ({
+      transmission,
+      delayNs,
+      breaks,
+      fromNs: transmission.startNs + delayNs,
+      toNs: transmission.endNs + delayNs,
+      levels: withNoise ? transmission.damagedLevels : transmission.levels,
+    }));
+    // Longest-lived first, so that a sample late in a long frame need not look at the rest.
+    sources.sort((a, b) => b.toNs - a.toNs);
+    return {
+      fromNs: Math.min(...sources.map((source) => source.fromNs)),
+      toNs: sources[0]?.toNs ?? -Infinity,
+      levelAt(t) {
+        if (conditions.isJammed(t)) return dominant;
+        let merged: Level | undefined;
+        for (const { transmission, delayNs, breaks, fromNs, toNs, levels } of sources) {
+          if (t >= toNs) break;
+          if (t < fromNs || breaks.some((cut) => covers(cut, t - delayNs))) continue;
+          const level = levels[Math.floor(transmission.bitAt(t - delayNs))];
+          if (level === dominant) return dominant;
+          if (level !== undefined) merged = dominant ? 0 : 1;
+        }
+        return merged;
+      },
+    };
+  }
+
+  /** What else is on the wire at a sender's own tap during its transmission. */
+  rivals(transmission: Transmission): Arrival[] {
+    const others = transmission.burst.members.filter((member) => member !== transmission);
+    return this.arrivals(others, transmission.tap).filter(
+      ({ transmission: other, delayNs }) =>
+        other.startNs + delayNs < transmission.endNs && other.endNs + delayNs > transmission.startNs,
+    );
+  }
+
+  /** Whether the wire at the sender's tap differed from what it drove, between two wire positions. */
+  overridden(transmission: Transmission, fromBit: number, toBit: number): boolean {
+    const { dominant } = this.spec;
+    const others = this.signal(this.rivals(transmission), false);
+    for (let at = fromBit; at < toBit; at++) {
+      if (transmission.levels[at] === dominant) continue;
+      if (others.levelAt(transmission.timeOfBit(at + 0.5)) === dominant) return true;
+    }
+    return false;
+  }
+}

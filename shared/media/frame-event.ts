@@ -1,0 +1,48 @@
+import { toHex } from "../kernel/bytes.ts";
+import type { FrameEvent } from "../kernel/trace.ts";
+import type { Cable } from "./cable.ts";
+import { overlaps } from "./conditions.ts";
+import type { Transmission } from "./transmission.ts";
+
+type Draft = { -readonly [Key in keyof FrameEvent]: FrameEvent[Key] };
+
+/** The trace's account of a transmission that has just ended. */
+export function frameEvent(medium: string, cable: Cable, transmission: Transmission): FrameEvent {
+  const { tap, bytes, startNs, endNs, truncated, flips, options } = transmission;
+  const event: Draft = {
+    t: endNs,
+    type: "frame",
+    medium,
+    from: tap.node,
+    start: startNs,
+    bytes: toHex(truncated ? bytes.subarray(0, transmission.bytesOut) : bytes),
+  };
+  const { breaks, jams } = cable.conditions;
+  const severed = breaks.filter((cut) => cut.total && overlaps(cut, startNs, endNs));
+  const dropped = transmission.dropped || severed.some((cut) => cut.fromNs <= startNs && cut.toNs >= endNs);
+  const collided =
+    jams.some((jam) => overlaps(jam, startNs, endNs)) ||
+    (transmission.burst.members.length > 1 && cable.rivals(transmission).length > 0);
+  const overridden = collided && cable.overridden(transmission, 0, transmission.bitsOut);
+
+  if (tap.label) event.port = tap.label;
+  if (options.marked) event.marked = options.marked;
+  if (overridden || (!dropped && (flips || severed.length > 0))) event.damaged = true;
+  if (collided) event.collided = true;
+  if (truncated) event.truncated = true;
+  if (dropped) event.dropped = true;
+  else if (flips) Object.assign(event, sortFlips(transmission, flips));
+  return event;
+}
+
+function sortFlips(transmission: Transmission, flipped: ReadonlySet<number>) {
+  const elsewhere = new Set(flipped);
+  const flips: number[] = [];
+  transmission.layout.dataAt.subarray(0, 8 * transmission.bytesOut).forEach((position, dataBit) => {
+    if (elsewhere.delete(position)) flips.push(dataBit);
+  });
+  return {
+    ...(flips.length > 0 && { flips }),
+    ...(elsewhere.size > 0 && { framingFlips: [...elsewhere].sort((a, b) => a - b) }),
+  };
+}

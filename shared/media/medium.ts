@@ -1,0 +1,196 @@
+/**
+ * A line or a bus. A transmission is one event with a start and a bit period; its bits are worked
+ * out only where transmissions overlap, noise strikes or the cable changes under it.
+ */
+import { required } from "../kernel/assert.ts";
+import { type EventQueue, RANK } from "../kernel/event-queue.ts";
+import { DEFAULT_LISTENING } from "../kernel/port.ts";
+import type { Random } from "../kernel/random.ts";
+import type { Listening, PortRequest } from "../kernel/step.ts";
+import type { FrameEvent } from "../kernel/trace.ts";
+import { Cable } from "./cable.ts";
+import { CarrierSense } from "./carrier.ts";
+import { type Break, overlaps, type Window } from "./conditions.ts";
+import { frameEvent } from "./frame-event.ts";
+import { strike } from "./noise.ts";
+import { Receivers } from "./receivers.ts";
+import { FIRST_SEGMENT, type MediumSpec } from "./spec.ts";
+import { Tap } from "./tap.ts";
+import { isBeyond, type Place, placeOnBus } from "./topology.ts";
+import type { Transmission } from "./transmission.ts";
+import { Transmitters } from "./transmitters.ts";
+
+/** The sender named in the trace for a frame that an `inject` fault made. */
+export const INJECTOR = "inject";
+
+/** Ends a fault. */
+export type Heal = () => void;
+
+export interface MediumObserver {
+  /** A transmitter has come on. */
+  began(from: string): void;
+  ended(frame: FrameEvent): void;
+}
+
+export class Medium {
+  readonly name: string;
+  readonly #cable: Cable;
+  readonly #queue: EventQueue;
+  readonly #random: Random;
+  readonly #observer: MediumObserver;
+  readonly #carrier: CarrierSense;
+  readonly #receivers: Receivers;
+  readonly #transmitters: Transmitters;
+  readonly #awaitingBegin = new Set<Tap>();
+  readonly #injectors = new Map<number, Tap>();
+  #undoSwitch: Heal | undefined;
+
+  constructor(name: string, spec: MediumSpec, queue: EventQueue, random: Random, observer: MediumObserver) {
+    this.name = name;
+    this.#cable = new Cable(spec);
+    this.#queue = queue;
+    this.#random = random;
+    this.#observer = observer;
+    this.#carrier = new CarrierSense(this.#cable, queue);
+    this.#receivers = new Receivers(this.#cable, queue);
+    this.#transmitters = new Transmitters(this.#cable, queue, {
+      began: (transmission) => this.#began(transmission),
+      ended: (transmission) => this.#ended(transmission),
+      quiet: (burst) => this.#receivers.deliver(burst),
+    });
+    if (spec.bitErrorRate > 0) this.noise(spec.bitErrorRate, spec.burstLength);
+    if (spec.kind === "line" && spec.taps.length > 2) this.#select(required(spec.taps[1], "a far end").node);
+  }
+
+  get taps(): readonly Tap[] {
+    return this.#cable.taps;
+  }
+
+  sense(tap: Tap): number {
+    return this.#carrier.sense(tap);
+  }
+
+  request(tap: Tap, request: PortRequest): void {
+    if (request.type === "send") this.#transmitters.send(tap, request.bytes, request.options);
+    else if (request.type === "listen") this.#listen(tap, request.listening);
+    else if (request.type === "abort") this.#transmitters.abort(tap);
+    else this.#select(request.node);
+  }
+
+  power(tap: Tap, on: boolean): void {
+    tap.poweredSinceNs = on ? this.#queue.now : Infinity;
+    this.#listen(tap, on ? DEFAULT_LISTENING : { ...DEFAULT_LISTENING, addresses: [] });
+    if (!on) this.#transmitters.silence(tap);
+    if (this.#cable.spec.kind === "line") this.#carrier.reconsider();
+  }
+
+  /** With no place, nothing gets through at all. With one, each half of a bus lives on. */
+  cut(place?: { readonly segment?: string; readonly position: number }): Heal {
+    if (!place) return this.#break(true, (a, b) => a !== b);
+    const beyond = (end: Place) => isBeyond(end, place.segment ?? FIRST_SEGMENT, place.position);
+    return this.#break(false, (a, b) => beyond(a) !== beyond(b));
+  }
+
+  noise(bitErrorRate: number, burstLength: number): Heal {
+    const noise = { fromNs: this.#queue.now, toNs: Infinity, bitErrorRate, burstLength };
+    this.#cable.conditions.noises.push(noise);
+    return () => this.#cable.conditions.end(noise, this.#queue.now);
+  }
+
+  jam(): Heal {
+    const jam = { fromNs: this.#queue.now, toNs: Infinity };
+    this.#cable.conditions.jams.push(jam);
+    return this.#during(jam);
+  }
+
+  /** Puts bytes on the wire from outside: at the start of a bus, or towards one end of a line. */
+  inject(bytes: Uint8Array, marked: number, to?: Tap): void {
+    const { spec } = this.#cable;
+    const side = to && spec.kind === "line" && to.place.side === 0 ? 1 : 0;
+    const place: Place = spec.kind === "line" ? { side, route: [] } : placeOnBus(spec);
+    const injector = this.#injectors.get(side) ?? new Tap(-1 - side, INJECTOR, undefined, place, spec.bitRate);
+    this.#injectors.set(side, injector);
+    this.#transmitters.send(injector, bytes, { marked });
+  }
+
+  #listen(tap: Tap, listening: Listening): void {
+    if (listening.addresses !== tap.listening.addresses || listening === DEFAULT_LISTENING) {
+      this.#receivers.setAddresses(tap, listening.addresses);
+    }
+    tap.listening = listening;
+    this.#carrier.watch(tap, listening.carrier);
+    if (listening.begin) this.#awaitingBegin.add(tap);
+    else this.#awaitingBegin.delete(tap);
+  }
+
+  #select(node: string): void {
+    const unplugged = this.taps.filter((tap) => tap.place.side === 1 && tap.node !== node).map((tap) => tap.place);
+    this.#undoSwitch?.();
+    this.#undoSwitch = this.#break(false, (a, b) => unplugged.includes(a) || unplugged.includes(b));
+  }
+
+  #break(total: boolean, separates: Break["separates"]): Heal {
+    const cut = { fromNs: this.#queue.now, toNs: Infinity, total, separates };
+    this.#cable.conditions.breaks.push(cut);
+    return this.#during(cut);
+  }
+
+  #during(window: Window): Heal {
+    const changed = () => {
+      this.#transmitters.reconsider();
+      this.#carrier.reconsider();
+    };
+    changed();
+    return () => {
+      this.#cable.conditions.end(window, this.#queue.now);
+      changed();
+    };
+  }
+
+  #began(transmission: Transmission): void {
+    this.#forgetThePast();
+    this.#cable.recent.push(transmission);
+    const { sabotage } = transmission.tap;
+    transmission.dropped = sabotage.drops > 0;
+    if (transmission.dropped) sabotage.drops--;
+    for (const dataBit of sabotage.flips.shift() ?? []) {
+      const position = transmission.layout.dataAt[dataBit];
+      if (position !== undefined) transmission.flip(position);
+    }
+    this.#carrier.expect(transmission);
+    for (const tap of this.#awaitingBegin) this.#announce(transmission, tap);
+    this.#observer.began(transmission.tap.node);
+  }
+
+  #announce(transmission: Transmission, tap: Tap): void {
+    const firstBitNs = transmission.timeOfBit(1) + this.#cable.delay(transmission.tap, tap);
+    this.#queue.at(firstBitNs, RANK.medium, () => {
+      if (tap.listening.begin && this.#cable.reaches(transmission, tap, firstBitNs)) tap.signal({ type: "begin" });
+    });
+  }
+
+  #ended(transmission: Transmission): void {
+    const { spec, conditions } = this.#cable;
+    const { startNs, endNs } = transmission;
+    for (const position of transmission.flips ?? []) {
+      if (position >= transmission.bitsOut) transmission.flips?.delete(position);
+    }
+    if (transmission.flips?.size === 0) transmission.flips = undefined;
+    for (const noise of conditions.noises) {
+      if (noise.bitErrorRate > 0 && overlaps(noise, startNs, endNs)) strike(transmission, noise, this.#random);
+    }
+    const holdNs = spec.kind === "bus" ? spec.carrierHoldNs : 0;
+    transmission.carrierEndNs = holdNs > 0 ? Math.max(endNs, transmission.lastFallingEdgeNs + holdNs) : endNs;
+    this.#carrier.expect(transmission);
+    this.#observer.ended(frameEvent(this.name, this.#cable, transmission));
+  }
+
+  #forgetThePast(): void {
+    const cable = this.#cable;
+    const now = this.#queue.now;
+    cable.recent = cable.recent.filter((transmission) => now < this.#carrier.forgottenAt(transmission));
+    let oldestNs = now;
+    for (const { burst } of cable.recent) oldestNs = Math.min(oldestNs, burst.members[0]?.startNs ?? now);
+    cable.conditions.forgetBefore(oldestNs);
+  }
+}

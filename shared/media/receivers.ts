@@ -1,0 +1,139 @@
+import { type EventQueue, RANK } from "../kernel/event-queue.ts";
+import type { Listening, Reception } from "../kernel/step.ts";
+import { type Ns, SECOND } from "../kernel/time.ts";
+import type { Arrival, Cable } from "./cable.ts";
+import type { Unit } from "./framing.ts";
+import type { Tap } from "./tap.ts";
+import type { Burst, Transmission } from "./transmission.ts";
+
+/** Units already assembled in one burst, by the waveform that they came from. */
+type Views = Map<string, Unit[]>;
+
+/** Decides who hears what when a burst ends, and hands it over after the propagation delay. */
+export class Receivers {
+  readonly #cable: Cable;
+  readonly #queue: EventQueue;
+  readonly #unfiltered = new Set<Tap>();
+  readonly #byAddress = new Map<number, Set<Tap>>();
+
+  constructor(cable: Cable, queue: EventQueue) {
+    this.#cable = cable;
+    this.#queue = queue;
+  }
+
+  /** `undefined` stops the tap from hearing anything. */
+  setAddresses(tap: Tap, addresses: Listening["addresses"] | undefined): void {
+    this.#unfiltered.delete(tap);
+    if (tap.listening.addresses !== "all") {
+      for (const address of tap.listening.addresses) this.#byAddress.get(address)?.delete(tap);
+    }
+    if (addresses === "all") this.#unfiltered.add(tap);
+    for (const address of addresses === "all" ? [] : (addresses ?? [])) {
+      this.#byAddress.set(address, (this.#byAddress.get(address) ?? new Set<Tap>()).add(tap));
+    }
+  }
+
+  deliver(burst: Burst): void {
+    const [first] = burst.members;
+    if (!first || first.dropped) return;
+    const { startNs, endNs, flips, truncated } = first;
+    const alone = burst.members.length === 1 && !this.#cable.conditions.disturbs(startNs, endNs);
+    if (alone && !flips && !truncated) {
+      this.#deliverIntact(first);
+      return;
+    }
+    const views: Views = new Map();
+    for (const tap of this.#cable.taps) this.#deliverAssembled(burst, tap, views);
+  }
+
+  /** The common case: no bits are worked out, and only the taps whose filter matches are visited. */
+  #deliverIntact(transmission: Transmission): void {
+    const { bytes, burst, startNs, endNs, tap: sender } = transmission;
+    const { addressing } = this.#cable.spec.framing;
+    const markedCount = addressing === "ninth-bit" ? Math.min(transmission.options.marked ?? 0, bytes.length) : 0;
+    const whole: Reception =
+      markedCount > 0 ? { bytes, marked: Array.from({ length: markedCount }, (_, index) => index) } : { bytes };
+    for (const tap of this.#addressed(bytes, addressing === "first-byte" ? 1 : markedCount)) {
+      if (!this.#cable.reaches(transmission, tap, startNs)) continue;
+      if (tap.bitRate === sender.bitRate && tap.poweredSinceNs <= startNs) {
+        this.#handOver(burst, tap, whole, endNs + this.#cable.delay(sender, tap));
+      } else {
+        this.#deliverAssembled(burst, tap, new Map());
+      }
+    }
+  }
+
+  #addressed(bytes: Uint8Array, addressCount: number): Tap[] {
+    const taps = [...this.#unfiltered];
+    for (let index = 0; index < addressCount; index++) {
+      for (const tap of this.#byAddress.get(bytes[index] ?? -1) ?? []) {
+        if (index === 0 || !taps.includes(tap)) taps.push(tap);
+      }
+    }
+    return taps.sort((a, b) => a.index - b.index);
+  }
+
+  #deliverAssembled(burst: Burst, tap: Tap, views: Views): void {
+    const cable = this.#cable;
+    if (!tap.powered) return;
+    const arrivesAt = ({ transmission }: Arrival) => transmission.endNs + cable.delay(transmission.tap, tap);
+    const arrivals = cable.arrivals(burst.members, tap).filter((arrival) => arrivesAt(arrival) > tap.heardUntilNs);
+    if (!arrivals.some(({ transmission }) => cable.feeds(transmission.tap, tap))) return;
+
+    const key = `${tap.bitRate} ${arrivals.map((arrival) => this.#keyOf(arrival)).join()}`;
+    const units = views.get(key) ?? cable.spec.framing.assemble(cable.signal(arrivals, true), SECOND / tap.bitRate);
+    views.set(key, units);
+
+    // A transceiver's receiver is off while it drives the same wires.
+    const own = burst.members.filter((member) => member.tap === tap);
+    const heard = units.filter(
+      ({ fromNs, toNs }) =>
+        fromNs >= tap.poweredSinceNs && !own.some(({ startNs, endNs }) => fromNs + 1 < endNs && toNs > startNs),
+    );
+    const atNs = Math.max(this.#queue.now, ...arrivals.map(arrivesAt));
+    const receptions = cable.spec.framing.kind === "sdlc" ? heard.map((frame) => [frame]) : [heard];
+    for (const parts of receptions) if (parts.length > 0) this.#handOver(burst, tap, join(parts), atNs);
+  }
+
+  #keyOf({ transmission, delayNs, breaks }: Arrival): string {
+    const cuts = breaks.map((cut) => this.#cable.conditions.breaks.indexOf(cut));
+    return `${transmission.tap.index}/${transmission.startNs}/${delayNs}/${cuts.join("+")}`;
+  }
+
+  #handOver(burst: Burst, tap: Tap, heard: Reception, atNs: Ns): void {
+    const reception = this.#filter(heard, tap.listening.addresses);
+    if (!reception) return;
+    const poweredSinceNs = tap.poweredSinceNs;
+    const timer = this.#queue.at(atNs, RANK.medium, () => {
+      if (tap.poweredSinceNs !== poweredSinceNs) return;
+      tap.heardUntilNs = atNs;
+      tap.signal({ type: "receive", reception });
+    });
+    burst.deliveries.push(timer);
+  }
+
+  /** Gives each receiver bytes of its own, as a broker would. */
+  #filter(heard: Reception, addresses: Listening["addresses"]): Reception | undefined {
+    const { bytes, marked, broken } = heard;
+    const candidates = this.#cable.spec.framing.addressing === "first-byte" ? [0] : marked;
+    const from = addresses === "all" ? 0 : candidates?.find((index) => addresses.includes(bytes[index] ?? -1));
+    if (from === undefined) return undefined;
+    const rest = (indexes?: readonly number[]) => {
+      const kept = indexes?.filter((index) => index >= from).map((index) => index - from);
+      return kept?.length ? kept : undefined;
+    };
+    return { bytes: bytes.slice(from), marked: rest(marked), broken: rest(broken) };
+  }
+}
+
+function join(units: readonly Unit[]): Reception {
+  const bytes: number[] = [];
+  const marked: number[] = [];
+  const broken: number[] = [];
+  for (const unit of units) {
+    for (const byte of unit.bytes) bytes.push(byte);
+    if (unit.marked) marked.push(bytes.length - 1);
+    if (unit.broken) broken.push(bytes.length - 1);
+  }
+  return { bytes: Uint8Array.from(bytes), marked, broken };
+}

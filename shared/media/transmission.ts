@@ -1,0 +1,108 @@
+import type { Timer } from "../kernel/event-queue.ts";
+import type { SendOptions } from "../kernel/step.ts";
+import { bitsToNs, type Ns, SECOND } from "../kernel/time.ts";
+import type { Framing, Layout } from "./framing.ts";
+import type { Tap } from "./tap.ts";
+
+/** Transmissions that overlap one another. Receivers hear them together, when the last has ended. */
+export interface Burst {
+  readonly members: Transmission[];
+  readonly deliveries: Timer[];
+}
+
+/** One run of characters from one tap. Its bits are worked out only if something needs them. */
+export class Transmission {
+  readonly tap: Tap;
+  readonly bytes: Uint8Array;
+  readonly options: SendOptions;
+  readonly startNs: Ns;
+  readonly bitCount: number;
+  /** Lowered when the transmission is cut short. */
+  bitsOut: number;
+  endNs: Ns;
+  ended = false;
+  aborted = false;
+  dropped = false;
+  /** Wire positions that noise or a fault flipped. */
+  flips: Set<number> | undefined;
+  /** Read-back has compared the bits before this position. */
+  bitsCompared = 0;
+  carrierEndNs: Ns = Infinity;
+  burst: Burst = { members: [this], deliveries: [] };
+  endTimer: Timer | undefined;
+  readBackTimer: Timer | undefined;
+  readonly #framing: Framing;
+  #layout: Layout | undefined;
+  #levels: Uint8Array | undefined;
+
+  constructor(framing: Framing, tap: Tap, bytes: Uint8Array, options: SendOptions, startNs: Ns) {
+    this.#framing = framing;
+    this.tap = tap;
+    this.bytes = bytes;
+    this.options = options;
+    this.startNs = startNs;
+    this.bitCount = framing.bitCount(bytes);
+    this.bitsOut = this.bitCount;
+    this.endNs = this.timeOfBit(this.bitCount);
+  }
+
+  get truncated(): boolean {
+    return this.bitsOut < this.bitCount;
+  }
+
+  get layout(): Layout {
+    this.#layout ??= this.#framing.layout(this.bytes, this.options.marked ?? 0);
+    return this.#layout;
+  }
+
+  /** What the sender drives. */
+  get levels(): Uint8Array {
+    this.#levels ??= this.#framing.levels(this.layout.bits);
+    return this.#levels;
+  }
+
+  /** What reaches the others, after noise. */
+  get damagedLevels(): Uint8Array {
+    const flips = this.flips;
+    if (!flips) return this.levels;
+    return this.#framing.levels(this.layout.bits.map((bit, at) => (flips.has(at) ? bit ^ 1 : bit)));
+  }
+
+  /** How many whole bytes left. */
+  get bytesOut(): number {
+    return this.truncated ? this.layout.endOf.findLastIndex((end) => end <= this.bitsOut) + 1 : this.bytes.length;
+  }
+
+  timeOfBit(position: number): Ns {
+    return this.startNs + bitsToNs(position, this.tap.bitRate);
+  }
+
+  /** A fractional wire position. */
+  bitAt(t: number): number {
+    return ((t - this.startNs) * this.tap.bitRate) / SECOND;
+  }
+
+  /** The wire position at which the first character that ends after `t` does so. */
+  characterEndAfter(t: Ns): number {
+    const ends = this.layout.endOf;
+    let low = 0;
+    for (let high = ends.length; low < high; ) {
+      const middle = (low + high) >> 1;
+      if (this.timeOfBit(ends[middle] ?? 0) > t) high = middle;
+      else low = middle + 1;
+    }
+    return ends[low] ?? this.bitCount;
+  }
+
+  flip(position: number): void {
+    this.flips ??= new Set();
+    this.flips.add(position);
+  }
+
+  get lastFallingEdgeNs(): Ns {
+    const levels = this.levels;
+    let at = this.bitsOut - 1;
+    while (at > 0 && !(levels[at] === 0 && levels[at - 1] === 1)) at--;
+    return this.timeOfBit(Math.max(at, 0));
+  }
+}

@@ -1,0 +1,176 @@
+import { type EventQueue, RANK } from "../kernel/event-queue.ts";
+import type { SendOptions, SendOutcome } from "../kernel/step.ts";
+import type { Cable } from "./cable.ts";
+import type { Tap } from "./tap.ts";
+import { type Burst, Transmission } from "./transmission.ts";
+
+const MAX_QUEUED_SENDS = 256;
+
+/** Senders that never leave a gap between them would otherwise hold back their receivers forever. */
+const MAX_BURST_MEMBERS = 1024;
+
+export interface TransmissionObserver {
+  began(transmission: Transmission): void;
+  ended(transmission: Transmission): void;
+  /** The last member of a burst has ended. */
+  quiet(burst: Burst): void;
+}
+
+/**
+ * Runs each tap's queue of transmissions and gathers those that overlap into bursts. A sender that
+ * reads back is compared at the end of each character, and only while it has company: everything it
+ * could have seen by then is in the past, so nothing already decided is ever revised.
+ */
+export class Transmitters {
+  readonly #cable: Cable;
+  readonly #queue: EventQueue;
+  readonly #observer: TransmissionObserver;
+  readonly #sending = new Map<Tap, Transmission>();
+
+  constructor(cable: Cable, queue: EventQueue, observer: TransmissionObserver) {
+    this.#cable = cable;
+    this.#queue = queue;
+    this.#observer = observer;
+  }
+
+  send(tap: Tap, bytes: Uint8Array, options: SendOptions): void {
+    if (tap.queue.length >= MAX_QUEUED_SENDS) report(tap, options, { status: "overrun", characters: 0 });
+    else if (bytes.length === 0) report(tap, options, { status: "sent", characters: 0 });
+    else tap.queue.push({ bytes, options, notBeforeNs: this.#queue.now + Math.round(options.delayNs ?? 0) });
+    this.#startNext(tap);
+  }
+
+  abort(tap: Tap): void {
+    for (const { options } of this.#clearQueue(tap)) report(tap, options, { status: "aborted", characters: 0 });
+    const transmission = this.#sending.get(tap);
+    if (!transmission) return;
+    transmission.aborted = true;
+    this.#endAtBit(transmission, transmission.characterEndAfter(this.#queue.now));
+  }
+
+  /** Power is lost: the driver lets go at once, even in mid-character. */
+  silence(tap: Tap): void {
+    this.#clearQueue(tap);
+    const transmission = this.#sending.get(tap);
+    if (!transmission) return;
+    transmission.bitsOut = Math.min(transmission.bitsOut, Math.ceil(transmission.bitAt(this.#queue.now)));
+    transmission.endNs = this.#queue.now;
+    this.#end(transmission);
+  }
+
+  /** A jam has begun or a break has healed, so senders may have new company. */
+  reconsider(): void {
+    for (const transmission of this.#sending.values()) this.#meetOthers(transmission);
+  }
+
+  #clearQueue(tap: Tap) {
+    tap.starting?.cancel();
+    tap.starting = undefined;
+    return tap.queue.splice(0);
+  }
+
+  #startNext(tap: Tap): void {
+    const next = tap.queue[0];
+    if (!next || tap.starting || this.#sending.has(tap)) return;
+    if (next.notBeforeNs > this.#queue.now) {
+      tap.starting = this.#queue.at(next.notBeforeNs, RANK.medium, () => {
+        tap.starting = undefined;
+        this.#startNext(tap);
+      });
+      return;
+    }
+    tap.queue.shift();
+    const transmission = new Transmission(this.#cable.spec.framing, tap, next.bytes, next.options, this.#queue.now);
+    this.#sending.set(tap, transmission);
+    transmission.endTimer = this.#queue.at(transmission.endNs, RANK.medium, () => this.#end(transmission));
+    this.#observer.began(transmission);
+    this.#meetOthers(transmission);
+  }
+
+  #meetOthers(transmission: Transmission): void {
+    const cable = this.#cable;
+    const now = this.#queue.now;
+    const { tap } = transmission;
+    if (cable.conditions.isJammed(now)) this.#readBackNext(transmission);
+    for (const other of transmission.dropped ? [] : cable.recent) {
+      if (other.burst === transmission.burst || other.dropped || now >= other.endNs + cable.delayBoundNs) continue;
+      const passing = now < other.endNs + cable.delay(other.tap, tap);
+      if (!passing || !cable.share(other.tap, tap) || !cable.conditions.connects(other.tap.place, tap.place, now))
+        continue;
+      this.#merge(other.burst, transmission.burst);
+    }
+  }
+
+  #merge(into: Burst, from: Burst): void {
+    // What has not reached its receivers yet may now reach them garbled.
+    for (const delivery of [...into.deliveries.splice(0), ...from.deliveries]) delivery.cancel();
+    for (const member of from.members) {
+      member.burst = into;
+      into.members.push(member);
+    }
+    for (const member of into.members) this.#readBackNext(member);
+  }
+
+  #readBackNext(transmission: Transmission): void {
+    if (!transmission.options.readBack || transmission.ended || transmission.readBackTimer) return;
+    const position = transmission.characterEndAfter(this.#queue.now);
+    if (position >= transmission.bitsOut) return;
+    transmission.readBackTimer = this.#queue.at(transmission.timeOfBit(position), RANK.medium, () => {
+      transmission.readBackTimer = undefined;
+      if (this.#cable.overridden(transmission, transmission.bitsCompared, position)) {
+        this.#endAtBit(transmission, position);
+        return;
+      }
+      transmission.bitsCompared = position;
+      if (this.#hasCompany(transmission)) this.#readBackNext(transmission);
+    });
+  }
+
+  #hasCompany(transmission: Transmission): boolean {
+    const now = this.#queue.now;
+    const lingerNs = this.#cable.delayBoundNs;
+    return (
+      this.#cable.conditions.isJammed(now) ||
+      transmission.burst.members.some((other) => other !== transmission && now < other.endNs + lingerNs)
+    );
+  }
+
+  #endAtBit(transmission: Transmission, position: number): void {
+    transmission.bitsOut = Math.min(transmission.bitsOut, position);
+    transmission.endNs = transmission.timeOfBit(transmission.bitsOut);
+    transmission.endTimer?.cancel();
+    transmission.endTimer = this.#queue.at(transmission.endNs, RANK.medium, () => this.#end(transmission));
+  }
+
+  #end(transmission: Transmission): void {
+    const { tap, burst, options } = transmission;
+    transmission.ended = true;
+    transmission.endTimer?.cancel();
+    transmission.readBackTimer?.cancel();
+    this.#sending.delete(tap);
+    this.#observer.ended(transmission);
+    if (options.report || options.readBack) {
+      report(tap, options, { status: this.#statusOf(transmission), characters: transmission.bytesOut });
+    }
+    if (burst.members.every((member) => member.ended)) this.#observer.quiet(burst);
+    else if (burst.members.length > MAX_BURST_MEMBERS) this.#dropEnded(burst);
+    this.#startNext(tap);
+  }
+
+  #statusOf(transmission: Transmission): SendOutcome["status"] {
+    const { options, burst, startNs, endNs, bitsCompared, bitsOut } = transmission;
+    const disturbed = burst.members.length > 1 || this.#cable.conditions.disturbs(startNs, endNs);
+    if (options.readBack && disturbed && this.#cable.overridden(transmission, bitsCompared, bitsOut)) return "mismatch";
+    return transmission.aborted && transmission.truncated ? "aborted" : "sent";
+  }
+
+  #dropEnded(burst: Burst): void {
+    const members = burst.members.splice(0);
+    for (const member of members) if (!member.ended) burst.members.push(member);
+    this.#observer.quiet({ members: members.filter((member) => member.ended), deliveries: [] });
+  }
+}
+
+function report(tap: Tap, options: SendOptions, outcome: SendOutcome): void {
+  if (tap.powered && (options.report || options.readBack)) tap.signal({ type: "sent", outcome });
+}

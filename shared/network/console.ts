@@ -1,0 +1,83 @@
+import { z } from "zod";
+import { InputError } from "../kernel/errors.ts";
+import type { Json } from "../kernel/json.ts";
+import type { CommandHandlers, CommandSpecs, NodeEnv, Reply } from "../kernel/node.ts";
+import { describeFields } from "../scenario/describe-fields.ts";
+import { text } from "../scenario/fields.ts";
+import { parseField } from "../scenario/parse.ts";
+import { matchName } from "../scenario/problem.ts";
+
+/** The command that carries a typed line to a node's terminal. */
+export const consoleCommand = {
+  summary: "Types a line at the node's console",
+  args: z.object({ line: text(4096).describe("The line") }),
+};
+
+/** Reads `name=value` words, and bare words in the order of the fields. A list is written `a,b`. */
+export function argumentsFromWords(schema: z.ZodObject, words: readonly string[]): Record<string, unknown> {
+  const fields = describeFields(schema);
+  const named = new Map<string, string>();
+  const bare: string[] = [];
+  for (const word of words) {
+    const [, key = "", value = ""] = /^([a-z]\w*)=(.*)$/is.exec(word) ?? [];
+    const field = fields.find(({ name }) => name.toLowerCase() === key.toLowerCase());
+    if (field) named.set(field.name, value);
+    else bare.push(word);
+  }
+  const unnamed = fields.filter(({ name }) => !named.has(name));
+  if (bare.length > unnamed.length) {
+    const takes = fields.length > 0 ? fields.map(({ name }) => `${name}=…`).join(" ") : "no arguments";
+    throw new InputError(`"${bare[unnamed.length]}" is one word too many; quote text with spaces. This takes ${takes}`);
+  }
+  for (const [index, word] of bare.entries()) named.set(unnamed[index]?.name ?? "", word);
+  const isList = (key: string) => fields.some(({ name, kind }) => name === key && kind === "list");
+  return Object.fromEntries([...named].map(([key, value]) => [key, isList(key) ? value.split(",") : value]));
+}
+
+function splitWords(line: string): string[] {
+  return (line.match(/(?:[^\s"]|"[^"]*"?)+/g) ?? []).map((word) => word.replaceAll('"', ""));
+}
+
+function render(value: Json | undefined): string {
+  if (value === null || value === undefined) return "OK";
+  if (typeof value !== "object") return String(value);
+  if (Array.isArray(value))
+    return value.map((item) => (typeof item === "string" ? item : JSON.stringify(item))).join("\n");
+  return Object.entries(value)
+    .map(([key, item]) => (Array.isArray(item) ? `${key}:\n${render(item)}` : `${key}: ${JSON.stringify(item)}`))
+    .join("\n");
+}
+
+/** A console on which a node's own commands are typed by name, with `help` to list them. */
+export function commandConsole<Commands extends CommandSpecs>(
+  env: Pick<NodeEnv, "print">,
+  commands: Commands,
+  handlers: CommandHandlers<Commands>,
+): (args: { line: string }, reply: Reply) => void {
+  const help = Object.entries(commands).map(([name, { summary, args }]) => {
+    const words = describeFields(args).map((field) => (field.required ? ` ${field.name}` : ` [${field.name}]`));
+    return `${name}${words.join("")}: ${summary}`;
+  });
+  return ({ line }, reply) => {
+    const printing: Reply = {
+      ok(value) {
+        env.print(`${render(value)}\n`);
+        reply.ok(value);
+      },
+      fail(error) {
+        env.print(`ERROR: ${error}\n`);
+        reply.fail(error);
+      },
+    };
+    const [first = "help", ...words] = splitWords(line);
+    try {
+      const name = matchName(first, [...Object.keys(commands), "help"], "command", []);
+      const schema = commands[name]?.args;
+      if (schema) handlers[name]?.(parseField(schema, argumentsFromWords(schema, words), []) as never, printing);
+      else printing.ok(help);
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error;
+      printing.fail(error.message);
+    }
+  };
+}

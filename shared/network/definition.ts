@@ -1,0 +1,138 @@
+/** Everything that the runner, the CLI, chaos and the dashboard know about a network. */
+import type { z } from "zod";
+import type { JsonObject } from "../kernel/json.ts";
+import type { NodeType } from "../kernel/node.ts";
+import type { Random } from "../kernel/random.ts";
+import type { Ns } from "../kernel/time.ts";
+import type { TraceEvent } from "../kernel/trace.ts";
+import type { MediumSpec } from "../media/spec.ts";
+import type { MediumSettings } from "../scenario/medium-settings.ts";
+
+export interface PlannedNode<Settings = Record<string, unknown>> {
+  readonly name: string;
+  readonly type: string;
+  readonly settings: Settings;
+}
+
+/** A scenario's nodes and options, with defaults filled in. */
+export interface Plan<Options = unknown> {
+  readonly options: Options;
+  readonly nodes: readonly PlannedNode[];
+  /** What the scenario says of one medium. The loader lays it over what `media` returns. */
+  mediumSettings(name: string): MediumSettings;
+}
+
+/** The nodes of one type, with their settings typed by that type's schema. */
+export function nodesOfType<Settings>(plan: Pick<Plan, "nodes">, type: string): PlannedNode<Settings>[] {
+  return plan.nodes.filter((node) => node.type === type) as PlannedNode<Settings>[];
+}
+
+export interface RunContext<Options = unknown> extends Plan<Options> {
+  readonly media: Readonly<Record<string, MediumSpec>>;
+}
+
+export interface CheckContext<Options = unknown> extends RunContext<Options> {
+  /** Above zero after a restart: every node has just powered on, and disks hold earlier work. */
+  readonly startNs: Ns;
+  now(): Ns;
+  /** For deadlines. Runs after everything else at that instant, and not at all past the end. */
+  after(delayNs: Ns, action: () => void): { cancel(): void };
+  disk(node: string): ReadonlyMap<string, Uint8Array>;
+  /** Name a `weakness` only when the trace shows its very cause; that makes the violation `known`. */
+  report(message: string, weakness?: string): void;
+}
+
+/** Reads the trace. Its memory must not grow with the age of a run. */
+export interface Check<Options = unknown> {
+  readonly name: string;
+  readonly summary: string;
+  start(context: CheckContext<Options>): { event(event: TraceEvent): void; finish?(): void };
+}
+
+/** Reads the trace too, and may be started in the middle of one. */
+export interface Metrics<Options = unknown> {
+  /** Each metric's name, and what it measures. */
+  readonly summaries: Readonly<Record<string, string>>;
+  start(context: RunContext<Options>): {
+    event(event: TraceEvent): void;
+    read(elapsedNs: Ns): Readonly<Record<string, number>>;
+  };
+}
+
+export interface DecodedField {
+  readonly name: string;
+  readonly offset: number;
+  readonly length: number;
+  readonly value: string;
+}
+
+export interface DecodedFrame {
+  /** One line, such as `WRITE 161, 342 characters`. */
+  readonly summary: string;
+  readonly fields: readonly DecodedField[];
+  /** What is wrong with the frame, if anything. */
+  readonly problems: readonly string[];
+}
+
+export interface ExerciseContext<Options = unknown> extends RunContext<Options> {
+  readonly random: Random;
+  /** Entries belong from here to `toNs`. */
+  readonly fromNs: Ns;
+  readonly toNs: Ns;
+}
+
+/** How a chaos campaign keeps a network busy. Entries are written as in a scenario's script. */
+export interface Exercise<Options = unknown> {
+  /** How long workload and faults go on. */
+  readonly stormNs: Ns;
+  /** How long the network may take to recover, and then to answer the probe. */
+  readonly settleNs: Ns;
+  workload(context: ExerciseContext<Options>): JsonObject[];
+  /** Commands with an `expect`, which a healed network must meet. */
+  probe(context: ExerciseContext<Options>): JsonObject[];
+}
+
+/** A figure from the historical source, and how to measure ours. */
+export interface Figure {
+  readonly what: string;
+  readonly unit: string;
+  /** As the source puts it. */
+  readonly source: string;
+  /** The range that agrees with the source. */
+  readonly agrees: readonly [number, number];
+  /** `calibrated`: a setting was fitted to this figure, so meeting it proves nothing. */
+  readonly basis: "predicted" | "calibrated";
+  /** Where ours does not agree: why, and the range that it does lie in. */
+  readonly disagreement?: { readonly reason: string; readonly ours: readonly [number, number] };
+  /** A scenario as it would be written in a file. */
+  readonly scenario: JsonObject;
+  measure(trace: readonly TraceEvent[], metrics: Readonly<Record<string, number>>): number;
+}
+
+export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
+  readonly name: string;
+  readonly title: string;
+  /** One sentence on what it was. */
+  readonly summary: string;
+  readonly defaultDurationNs: Ns;
+  /** The scenario's `options`: choices that hold for the whole network. */
+  readonly options: OptionsSchema;
+  readonly nodeTypes: Readonly<Record<string, NodeType>>;
+  /** The nodes of a scenario that lists none, as they would be written in one. */
+  standardNodes(options: z.output<OptionsSchema>): Readonly<Record<string, JsonObject>>;
+  /** Wires the nodes together. Throws a `FieldProblem` if they cannot make a network. */
+  media(plan: Plan<z.output<OptionsSchema>>): Readonly<Record<string, MediumSpec>>;
+  /** Explains any bytes, however wrong, and never throws. */
+  decode(bytes: Uint8Array, context: { medium?: string; options: z.output<OptionsSchema> }): DecodedFrame;
+  readonly checks: readonly Check<z.output<OptionsSchema>>[];
+  /** The historical protocol's weaknesses by name, each with its cause. */
+  readonly weaknesses: Readonly<Record<string, string>>;
+  readonly metrics: Metrics<z.output<OptionsSchema>>;
+  readonly exercise?: Exercise<z.output<OptionsSchema>>;
+  readonly figures?: readonly Figure[];
+}
+
+/** Checks a definition against its own options, then forgets them so that networks can share a list. */
+export function defineNetwork<OptionsSchema extends z.ZodObject>(network: Network<OptionsSchema>): Network {
+  return network as unknown as Network;
+}
