@@ -1,0 +1,17 @@
+/** Everything that reached a run from outside. With the scenario and the seed, it replays the run. */
+import { z } from "zod";
+import type { JsonObject } from "../kernel/json.ts";
+
+const t = z.int().nonnegative();
+
+export const journalEntry = z.discriminatedUnion("type", [
+  /** A command or a fault, written as in a script. */
+  z.object({ t, type: z.literal("action"), action: z.custom<JsonObject>() }),
+  /** A node's process went away: between instants, or at that step of that epoch. */
+  z.object({ t, type: z.literal("lost"), node: z.string(), epoch: t.optional(), step: t.optional() }),
+  z.object({ t, type: z.literal("returned"), node: z.string() }),
+  /** The wire service began a new epoch from its last commit. */
+  z.object({ t, type: z.literal("restart") }),
+]);
+
+export type JournalEntry = z.output<typeof journalEntry>;

@@ -1,0 +1,78 @@
+import { appendFileSync, existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
+import { InputError, messageOf } from "../kernel/errors.ts";
+import { type Scenario, toYaml, writeScenario } from "../scenario/scenario.ts";
+import { diskPaths } from "./disk-paths.ts";
+import type { JournalEntry } from "./journal.ts";
+import type { Summary } from "./summary.ts";
+
+export const RECORD_FILES = {
+  scenario: "scenario.yaml",
+  journal: "journal.jsonl",
+  trace: "trace.jsonl",
+  summary: "summary.json",
+  disks: "disks",
+} as const;
+
+export type Disks = ReadonlyMap<string, ReadonlyMap<string, Uint8Array>>;
+
+export function holdsRecord(folder: string): boolean {
+  return Object.values(RECORD_FILES).some((file) => existsSync(join(folder, file)));
+}
+
+/** Writes a record as its run goes. The summary comes last, so a record without one was cut off. */
+export class RecordWriter {
+  readonly folder: string;
+
+  constructor(folder: string, scenario: Scenario) {
+    this.folder = folder;
+    if (holdsRecord(folder))
+      throw new InputError(`${folder} already holds a record; choose another folder or remove it`);
+    this.#guarded(() => {
+      mkdirSync(folder, { recursive: true });
+      writeFileSync(join(folder, RECORD_FILES.scenario), toYaml(writeScenario(scenario)), { flag: "wx" });
+      writeFileSync(join(folder, RECORD_FILES.journal), "");
+      writeFileSync(join(folder, RECORD_FILES.trace), "");
+    });
+  }
+
+  trace(text: string): void {
+    this.#guarded(() => appendFileSync(join(this.folder, RECORD_FILES.trace), text));
+  }
+
+  journal(entry: JournalEntry): void {
+    this.#guarded(() => appendFileSync(join(this.folder, RECORD_FILES.journal), `${JSON.stringify(entry)}\n`));
+  }
+
+  /** `scenario` is the one that ran: a run that was stopped has a shorter duration. */
+  close(scenario: Scenario, summary: Summary, disks: Disks): void {
+    this.#guarded(() => {
+      mkdirSync(join(this.folder, RECORD_FILES.disks), { recursive: true });
+      for (const [node, files] of disks) {
+        for (const [file, parts] of diskPaths([...files.keys()])) {
+          const path = join(this.folder, RECORD_FILES.disks, node, ...parts);
+          mkdirSync(dirname(path), { recursive: true });
+          writeFileSync(path, files.get(file) ?? "");
+        }
+      }
+      this.#replace(RECORD_FILES.scenario, toYaml(writeScenario(scenario)));
+      this.#replace(RECORD_FILES.summary, `${JSON.stringify(summary, null, 2)}\n`);
+    });
+  }
+
+  #replace(file: string, text: string): void {
+    const path = join(this.folder, file);
+    writeFileSync(`${path}.new`, text);
+    renameSync(`${path}.new`, path);
+  }
+
+  #guarded(write: () => void): void {
+    try {
+      write();
+    } catch (error) {
+      const full = (error as NodeJS.ErrnoException).code === "ENOSPC";
+      const cause = full ? "the disk is full; what was written so far still replays" : messageOf(error);
+      throw new InputError(`cannot write the record in ${this.folder}: ${cause}`);
+    }
+  }
+}

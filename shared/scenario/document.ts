@@ -1,0 +1,122 @@
+/**
+ * Reads YAML or JSON into plain values and remembers where each came from. A scalar becomes a number
+ * only if that loses nothing, so `0010` and `1e5` reach their field as written and it decides.
+ */
+import {
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  LineCounter,
+  type Node,
+  parseDocument,
+  type Scalar,
+  type YAMLMap,
+} from "yaml";
+import { InputError } from "../kernel/errors.ts";
+import { isRecord } from "../kernel/json.ts";
+import { LIMITS } from "./limits.ts";
+import { type FieldPath, FieldProblem } from "./problem.ts";
+
+function scalarValue(node: Scalar): unknown {
+  const text = String(node.value ?? "");
+  if (node.type !== "PLAIN") return text;
+  if (text === "" || text === "~" || text === "null") return null;
+  if (text === "true" || text === "false") return text === "true";
+  return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
+}
+
+const keyOf = (path: FieldPath) => path.join("\n").toLowerCase();
+
+export class SourceDocument {
+  readonly value: unknown;
+  readonly #file: string;
+  readonly #lines = new LineCounter();
+  readonly #offsets = new Map<string, number>();
+  readonly #anchors = new Map<string, Node>();
+  #valueCount = 0;
+
+  constructor(text: string, file: string) {
+    this.#file = file;
+    const options = { schema: "failsafe", uniqueKeys: false, prettyErrors: false, lineCounter: this.#lines } as const;
+    const document = parseDocument(text, options);
+    const [error] = document.errors;
+    if (error) throw new InputError(`${this.#place(error.pos[0])}: ${explain(error.code, error.message)}`);
+    this.value = this.interpret(() => this.#convert(document.contents, [], false));
+  }
+
+  /** Runs a reader of this document, giving any `FieldProblem` its file and line. */
+  interpret<T>(read: () => T): T {
+    try {
+      return read();
+    } catch (error) {
+      if (!(error instanceof FieldProblem)) throw error;
+      throw new InputError(`${this.#place(this.#offsetOf(error.path))}: ${error.message}`);
+    }
+  }
+
+  #offsetOf(path: FieldPath): number {
+    return this.#offsets.get(keyOf(path)) ?? (path.length > 0 ? this.#offsetOf(path.slice(0, -1)) : 0);
+  }
+
+  #place(offset: number): string {
+    const { line, col } = this.#lines.linePos(offset);
+    return `${this.#file}:${Math.max(line, 1)}:${Math.max(col, 1)}`;
+  }
+
+  #convert(node: unknown, path: FieldPath, viaAlias: boolean, depth = 0): unknown {
+    if (depth > LIMITS.nesting) {
+      throw new FieldProblem(path.slice(0, 3), `is nested more than ${LIMITS.nesting} deep, or refers to itself`);
+    }
+    if (++this.#valueCount > LIMITS.values) {
+      throw new FieldProblem(path.slice(0, 1), `has more than ${LIMITS.values} values once aliases are expanded`);
+    }
+    if (isAlias(node)) {
+      const target = this.#anchors.get(node.source);
+      if (!target) throw new FieldProblem(path, `no anchor &${node.source} comes before this alias`);
+      return this.#convert(target, path, true, depth + 1);
+    }
+    if (!isScalar(node) && !isSeq(node) && !isMap(node)) return null;
+    if (node.anchor && !viaAlias) this.#anchors.set(node.anchor, node);
+    if (isScalar(node)) return scalarValue(node);
+    if (isMap(node)) return this.#convertMap(node, path, viaAlias, depth);
+    return node.items.map((item, index) => {
+      if (!viaAlias) this.#remember([...path, index], item);
+      return this.#convert(item, [...path, index], viaAlias, depth + 1);
+    });
+  }
+
+  #convertMap(map: YAMLMap, path: FieldPath, viaAlias: boolean, depth: number): unknown {
+    const own = new Map<string, unknown>();
+    const merged: [string, unknown][] = [];
+    for (const { key: keyNode, value } of map.items) {
+      if (!isScalar(keyNode)) throw new FieldProblem(path, "has a key that is not a plain name");
+      const key = String(keyNode.value);
+      const at = key === "<<" ? path : [...path, key];
+      if (!viaAlias && key !== "<<") this.#remember(at, keyNode);
+      if (own.has(key)) throw new FieldProblem(at, `is a duplicate key; keep one "${key}"`);
+      const converted = this.#convert(value, at, viaAlias, depth + 1);
+      if (key !== "<<") own.set(key, converted);
+      else for (const source of [converted].flat()) merged.push(...mergeable(source, path));
+    }
+    for (const [key, value] of merged) if (!own.has(key)) own.set(key, value);
+    return Object.fromEntries(own);
+  }
+
+  #remember(path: FieldPath, node: unknown): void {
+    const offset = (node as Node | null)?.range?.[0];
+    if (offset !== undefined) this.#offsets.set(keyOf(path), offset);
+  }
+}
+
+function mergeable(source: unknown, path: FieldPath): [string, unknown][] {
+  if (!isRecord(source)) throw new FieldProblem(path, "<< must be given a mapping or an alias of one");
+  return Object.entries(source);
+}
+
+function explain(code: string, message: string): string {
+  if (code === "TAB_AS_INDENT") return "YAML cannot be indented with tabs; use spaces";
+  if (code === "MULTIPLE_DOCS") return "a file holds one document; put the next in a file of its own";
+  if (code === "RESOURCE_EXHAUSTION") return `this is nested more than ${LIMITS.nesting} deep`;
+  return `this is not valid YAML or JSON: ${message}`;
+}

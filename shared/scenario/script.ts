@@ -1,0 +1,100 @@
+import { z } from "zod";
+import { required } from "../kernel/assert.ts";
+import type { Json, JsonObject } from "../kernel/json.ts";
+import type { NodeSpec } from "../kernel/node-host.ts";
+import { MICROSECOND } from "../kernel/time.ts";
+import { type Fault, type FaultTargets, parseFault, writeFault } from "./faults.ts";
+import { duration, flag, integer, name, text } from "./fields.ts";
+import { mappingAt, parseField, takeField, writeFields } from "./parse.ts";
+import { type FieldPath, FieldProblem, matchName } from "./problem.ts";
+
+export const expectation = z.object({
+  ok: flag().optional().describe("Whether the command succeeds; by default it must, unless an error is expected"),
+  value: z.custom<Json>().optional().describe("Fields that the result must have"),
+  error: text().optional().describe("Words that the error must contain"),
+  within: duration().optional().describe("How soon the result must come"),
+});
+
+export type Expectation = z.output<typeof expectation>;
+
+export const commandFields = z.object({
+  node: name().describe("The node"),
+  do: text().describe("One of its commands"),
+  args: z.unknown().optional().describe("The command's arguments"),
+  expect: expectation.optional().describe("What the result must be"),
+});
+
+export interface Command {
+  readonly node: string;
+  readonly do: string;
+  /** In their written form, defaults included. */
+  readonly args: JsonObject;
+  readonly expect?: Expectation;
+}
+
+export type Action = Command | Fault;
+
+export const timingFields = z.object({
+  at: duration().default(0).describe("When, or when first"),
+  every: duration(MICROSECOND).optional().describe("Repeat at this interval"),
+  times: integer(1, 1e9).optional().describe("Stop repeating after this many in all"),
+  until: duration().optional().describe("Stop repeating after this time"),
+});
+
+export interface ScriptEntry extends z.output<typeof timingFields> {
+  readonly action: Action;
+}
+
+export interface ActionTargets extends FaultTargets {
+  readonly nodes: readonly Pick<NodeSpec, "name" | "type">[];
+}
+
+export function parseCommand(written: unknown, { nodes }: ActionTargets, path: FieldPath): Command {
+  const fields = parseField(commandFields, written, path);
+  const names = nodes.map((node) => node.name);
+  const { type } = required(nodes[names.indexOf(matchName(fields.node, names, "node", [...path, "node"]))], "a node");
+  const command = matchName(fields.do, Object.keys(type.commands), `command of ${fields.node}`, [...path, "do"]);
+  const { args } = required(type.commands[command], "a command");
+  return {
+    node: fields.node,
+    do: command,
+    args: writeFields(args, parseField(args, fields.args ?? {}, [...path, "args"])),
+    ...(fields.expect && { expect: fields.expect }),
+  };
+}
+
+export function parseAction(written: unknown, targets: ActionTargets, path: FieldPath): Action {
+  const fields = mappingAt(written, path);
+  const isFault = takeField(fields, "fault")[0] !== undefined;
+  const isCommand = takeField(fields, "do")[0] !== undefined;
+  if (isFault && isCommand) throw new FieldProblem(path, `has both "do" and "fault"; make it two entries`);
+  if (isFault) return parseFault(fields, targets, path);
+  if (isCommand) return parseCommand(fields, targets, path);
+  throw new FieldProblem(path, `needs "do" for a command or "fault" for a fault`);
+}
+
+export function writeAction(action: Action): JsonObject {
+  return "fault" in action ? writeFault(action) : writeFields(commandFields, action);
+}
+
+export function parseEntry(written: unknown, targets: ActionTargets, path: FieldPath): ScriptEntry {
+  let rest = mappingAt(written, path);
+  const given: Record<string, unknown> = {};
+  for (const field of Object.keys(timingFields.shape)) [given[field], rest] = takeField(rest, field);
+  const timing = parseField(timingFields, given, path);
+  const action = parseAction(rest, targets, path);
+  if (given.at === undefined && timing.every === undefined) {
+    throw new FieldProblem([...path, "at"], "is missing; say when, like at: 2s");
+  }
+  for (const field of ["times", "until"] as const) {
+    if (timing[field] !== undefined && !timing.every)
+      throw new FieldProblem([...path, field], `needs "every" beside it`);
+  }
+  if (timing.until !== undefined && timing.until < timing.at)
+    throw new FieldProblem([...path, "until"], `is before "at"`);
+  return { ...timing, action };
+}
+
+export function writeEntry({ action, ...timing }: ScriptEntry): JsonObject {
+  return { ...writeFields(timingFields, timing), ...writeAction(action) };
+}
