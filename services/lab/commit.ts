@@ -1,0 +1,40 @@
+/** What a live network stores in one step. All of it is kept, or none. */
+import { z } from "zod";
+import { count, diskWrite, jsonObject } from "../../shared/broker/messages.ts";
+import { chunkSchema } from "../../shared/record/chunks.ts";
+import { journalEntry } from "../../shared/record/journal.ts";
+
+export const COMMIT_FORMAT = 1;
+
+const checkpoint = z.object({
+  epoch: count,
+  t: count,
+  faults: z.array(z.object({ fault: jsonObject, endsAtNs: count.optional() })).readonly(),
+  absent: z.array(z.string()).readonly(),
+  unanswered: z.array(z.object({ node: z.string(), do: z.string() })).readonly(),
+});
+
+/** What must outlive the bounded trace for the run to be replayed. Reading a part twice is harmless. */
+export const archiveSchema = z.object({
+  /** The index in the whole journal of the first of these entries. */
+  firstEntry: count,
+  journal: z.array(journalEntry),
+  /** A chunk that was still open comes again, longer. */
+  chunks: z.array(chunkSchema),
+});
+
+export const commitSchema = archiveSchema.extend({
+  format: z.literal(COMMIT_FORMAT),
+  checkpoint,
+  ended: z.boolean(),
+  /** The writes begin from empty disks, so no earlier commit is needed to restart. */
+  base: z.boolean(),
+  writes: z.array(diskWrite.extend({ node: z.string() })),
+  /** The index in the whole trace of the first of these lines. */
+  firstLine: count,
+  lines: count,
+  trace: z.string(),
+});
+
+export type Archive = z.output<typeof archiveSchema>;
+export type Commit = z.output<typeof commitSchema>;

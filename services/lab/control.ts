@@ -1,0 +1,61 @@
+/** What can be asked of a live network, and what it says of itself. The same over NATS and HTTP. */
+import { z } from "zod";
+import { count, jsonObject } from "../../shared/broker/messages.ts";
+import type { Json } from "../../shared/kernel/json.ts";
+import { decimal } from "../../shared/scenario/fields.ts";
+import { parseField } from "../../shared/scenario/parse.ts";
+import type { Speed } from "./pacer.ts";
+
+const written = z.union([z.string(), z.number()]);
+
+export const controlRequest = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("status") }),
+  /** Gives the scenario in its written form. */
+  z.object({ type: z.literal("scenario") }),
+  /** A command or a fault, written as in a script. Gives its result, or its time, once that is stored. */
+  z.object({ type: z.literal("act"), action: jsonObject }),
+  z.object({ type: z.literal("pause") }),
+  z.object({ type: z.literal("resume") }),
+  /** Pauses after a duration or, without one, after the next frame. */
+  z.object({ type: z.literal("step"), for: written.optional() }),
+  z.object({ type: z.literal("speed"), speed: written }),
+  /** Answers once everything so far is stored. */
+  z.object({ type: z.literal("commit") }),
+]);
+
+export type ControlRequest = z.output<typeof controlRequest>;
+
+export const controlReply = z.union([
+  z.object({ error: z.string(), badInput: z.boolean() }),
+  z.object({ value: z.custom<Json>((value) => value !== undefined) }),
+]);
+
+export const networkStatus = z.object({
+  network: z.string(),
+  scenario: z.string(),
+  version: z.string(),
+  /** `waiting`: something in `waitingFor` holds the clock. */
+  state: z.enum(["waiting", "running", "paused", "ended"]),
+  waitingFor: z.array(z.string()),
+  t: count,
+  epoch: count,
+  speed: z.union([z.number(), z.literal("max")]),
+  /** Real milliseconds behind the pace. */
+  lagMs: z.number(),
+  /** The counts and metrics are this epoch's. */
+  frames: count,
+  violations: z.object({ known: count, unknown: count }),
+  metrics: z.record(z.string(), z.number()),
+  /** `absent`: its process is gone. */
+  nodes: z.array(z.object({ name: z.string(), type: z.string(), state: z.enum(["on", "off", "absent"]) })),
+  faults: z.array(z.object({ fault: jsonObject, endsAtNs: count.optional() })),
+});
+
+export type NetworkStatus = z.output<typeof networkStatus>;
+
+const speedField = decimal(1e-6, 1e6);
+
+export function parseSpeed(given: string | number, field = "speed"): Speed {
+  const text = String(given).trim().toLowerCase();
+  return text === "max" ? "max" : parseField(speedField, text.replace(/(?<=\d)x$/, ""), [field]);
+}

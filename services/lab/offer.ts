@@ -1,0 +1,36 @@
+import type { Broker } from "../../shared/broker/connection.ts";
+import { subjectsOf } from "../../shared/broker/subjects.ts";
+import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import type { Log } from "../../shared/process/log.ts";
+import { controlRequest } from "./control.ts";
+import type { LiveNetwork } from "./live-network.ts";
+
+const CLOCK_EVERY_MS = 250;
+const WAITING_LOG_EVERY_MS = 10_000;
+
+/** Publishes a network's clock and answers its control subject. Returns a function that ends both. */
+export function offerOnBroker(live: LiveNetwork, broker: Broker, log: Log): () => void {
+  const subjects = subjectsOf(live.run.scenario.network.name);
+  const endControl = broker.subscribe(subjects.control, controlRequest, async (request, { reply }) => {
+    const answer = await live.request(request).then(
+      (value) => ({ value }),
+      (error: unknown) => ({ error: messageOf(error), badInput: error instanceof InputError }),
+    );
+    if (reply) broker.publish(reply, answer);
+  });
+  let logged = { waitingFor: "", atMs: 0 };
+  const tick = () => {
+    const { status } = live;
+    const waitingFor = status.waitingFor.join(", ");
+    broker.publish(subjects.clock, status);
+    if (waitingFor === logged.waitingFor && performance.now() - logged.atMs < WAITING_LOG_EVERY_MS) return;
+    logged = { waitingFor, atMs: performance.now() };
+    if (waitingFor) log.info(`waiting for ${waitingFor}`);
+  };
+  const clock = setInterval(tick, CLOCK_EVERY_MS);
+  return () => {
+    clearInterval(clock);
+    broker.publish(subjects.clock, live.status);
+    endControl();
+  };
+}

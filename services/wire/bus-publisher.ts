@@ -1,0 +1,23 @@
+import type { Broker } from "../../shared/broker/connection.ts";
+import { subjectsOf } from "../../shared/broker/subjects.ts";
+import type { RunObserver } from "./run.ts";
+
+/** Shows the bus to any NATS client. Nothing waits for a subscriber, so none can slow the run. */
+export function busPublisher(network: string, broker: Broker): RunObserver {
+  const subjects = subjectsOf(network);
+  const publish = (subject: string, message: object) =>
+    broker.publishBytes(subject, Buffer.from(JSON.stringify(message)));
+  return {
+    transmissionBegan: (t, medium, from) => publish(subjects.medium(medium, "carrier", from), { t, on: true }),
+    event(event) {
+      if (event.type !== "frame") {
+        publish(subjects.event(event.type), event);
+        return;
+      }
+      const { t, medium, from, start } = event;
+      if (event.collided) publish(subjects.medium(medium, "collision", from), { t, start, damaged: !!event.damaged });
+      publish(subjects.medium(medium, "frame", from), event);
+      publish(subjects.medium(medium, "carrier", from), { t, on: false });
+    },
+  };
+}

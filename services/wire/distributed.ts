@@ -1,0 +1,98 @@
+import { type ChildProcess, fork } from "node:child_process";
+import { Broker } from "../../shared/broker/connection.ts";
+import { startLocalServer } from "../../shared/broker/local-server.ts";
+import { subjectsOf } from "../../shared/broker/subjects.ts";
+import { UnreachableError } from "../../shared/kernel/errors.ts";
+import { endOf, stopChild } from "../../shared/process/children.ts";
+import type { Log } from "../../shared/process/log.ts";
+import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
+import type { Summary } from "../../shared/record/summary.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { BrokerLink } from "./broker-link.ts";
+import { busPublisher } from "./bus-publisher.ts";
+import { type RunOptions, runToEnd } from "./run-to-end.ts";
+import { refuseSecondWire } from "./sole-wire.ts";
+
+const CLOCK_EVERY_MS = 250;
+const LONGEST_OUTAGE_MS = 20_000;
+
+export interface DistributedOptions extends Omit<RunOptions, "link" | "observer"> {
+  /** The scenario's file, which each node's process reads for itself. */
+  readonly file: string;
+  /** Without it, a local server is started for this run. */
+  readonly nats?: string;
+  readonly log: Log;
+}
+
+/** Runs a scenario as fast as it can with one process for each node. Losing one ends the run. */
+export async function runDistributed(scenario: Scenario, options: DistributedOptions): Promise<Summary> {
+  const server = options.nats === undefined ? await startLocalServer() : undefined;
+  const url = options.nats ?? server?.url ?? "";
+  const children: ChildProcess[] = [];
+  let broker: Broker | undefined;
+  try {
+    broker = await Broker.connect(url, { name: `${scenario.network.name} wire`, log: options.log });
+    await refuseSecondWire(scenario.network.name, broker);
+    const failures = scenario.nodes.map(async ({ name }) => {
+      // The address goes by the environment, where a password in it is not on show.
+      const env = { MULTIDROP_LOG: "error", ...process.env, NATS_URL: url };
+      const args = ["node", "--", options.file, name];
+      const child = fork(MULTIDROP_BIN, args, {
+        env,
+        execArgv: [],
+        detached: true,
+        stdio: ["ignore", "ignore", "inherit", "ipc"],
+      });
+      children.push(child);
+      return `lost the process of node ${name}: ${await endOf(child)}`;
+    });
+    return await runOverBroker(scenario, broker, Promise.race(failures), options);
+  } finally {
+    await Promise.all(children.map(stopChild));
+    await broker?.close();
+    await server?.stop();
+  }
+}
+
+async function runOverBroker(
+  scenario: Scenario,
+  broker: Broker,
+  childLost: Promise<string>,
+  options: DistributedOptions,
+) {
+  const network = scenario.network.name;
+  const link = new BrokerLink(scenario, broker, { log: options.log, strict: true, mortal: false });
+  let failure: string | undefined;
+  const failed = new AbortController();
+  const fail = (cause: string) => {
+    failure ??= cause;
+    failed.abort();
+    link.close();
+  };
+  let t = 0;
+  let outageMs = 0;
+  const clock = setInterval(() => {
+    broker.publish(subjectsOf(network).clock, { network, t });
+    outageMs = link.obstacle ? outageMs + CLOCK_EVERY_MS : 0;
+    if (outageMs > LONGEST_OUTAGE_MS) fail(`lost ${link.obstacle}`);
+  }, CLOCK_EVERY_MS);
+  void childLost.then(fail);
+  try {
+    const summary = await runToEnd(scenario, {
+      out: options.out,
+      link,
+      observer: busPublisher(network, broker),
+      signal: AbortSignal.any([failed.signal, ...(options.signal ? [options.signal] : [])]),
+      onProgress(nowNs) {
+        t = nowNs;
+        options.onProgress?.(nowNs);
+      },
+    });
+    if (failure) throw new UnreachableError(failure);
+    broker.publish(subjectsOf(network).clock, { network, t: summary.durationNs });
+    return summary;
+  } finally {
+    clearInterval(clock);
+    link.close();
+  }
+}

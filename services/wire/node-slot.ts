@@ -1,0 +1,122 @@
+import type { Files } from "../../shared/kernel/disk.ts";
+import { type EventQueue, RANK, type Timer } from "../../shared/kernel/event-queue.ts";
+import type { Hardware, NodeInput } from "../../shared/kernel/step.ts";
+import type { Ns } from "../../shared/kernel/time.ts";
+import type { Medium } from "../../shared/media/medium.ts";
+import type { Tap } from "../../shared/media/tap.ts";
+
+export interface SlotOwner {
+  readonly seed: number;
+  readonly epoch: number;
+  readonly queue: EventQueue;
+  give(slot: NodeSlot, input: NodeInput): void;
+  /** Forgets the node's waiting inputs and fails its commands. */
+  powerLost(slot: NodeSlot): void;
+}
+
+/** The wire's side of a node: its power, its disk, its taps and its alarm clock. */
+export class NodeSlot {
+  readonly name: string;
+  readonly files: Files;
+  readonly attachments: { readonly medium: Medium; readonly tap: Tap }[] = [];
+  powered = false;
+  /** Its process is gone, so it cannot even be told that its power is. */
+  absent = false;
+  readonly #index: number;
+  readonly #owner: SlotOwner;
+  #powerCuts = 0;
+  #lives = 0;
+  #diskErrors = 0;
+  readonly #drifts: { ppm: number }[] = [];
+  #wakeAtNs: Ns = Infinity;
+  #alarm: { readonly t: Ns; readonly timer: Timer } | undefined;
+
+  constructor(name: string, index: number, files: Files, owner: SlotOwner) {
+    this.name = name;
+    this.files = files;
+    this.#index = index;
+    this.#owner = owner;
+  }
+
+  attach(medium: Medium, tap: Tap): void {
+    const port = this.attachments.push({ medium, tap }) - 1;
+    tap.signal = (signal) => this.#owner.give(this, { type: "port", port, signal });
+  }
+
+  get sense(): number {
+    let bits = 0;
+    let shift = 0;
+    for (const { medium, tap } of this.attachments) {
+      bits |= medium.sense(tap) << shift;
+      shift += 2;
+    }
+    return bits;
+  }
+
+  /** Powers on, unless something still holds the power off. */
+  start(): void {
+    if (this.powered || this.#powerCuts > 0) return;
+    this.powered = true;
+    for (const { medium, tap } of this.attachments) medium.power(tap, true);
+    const { seed, epoch } = this.#owner;
+    const files = [...this.files];
+    this.#owner.give(this, { type: "power-on", seed, epoch, life: this.#lives++, files, hardware: this.#hardware });
+  }
+
+  cutPower(): () => void {
+    this.#powerCuts++;
+    if (this.powered) {
+      this.powered = false;
+      this.wakeAt(undefined);
+      for (const { medium, tap } of this.attachments) medium.power(tap, false);
+      this.#owner.powerLost(this);
+      if (!this.absent) this.#owner.give(this, { type: "power-off" });
+    }
+    return () => {
+      this.#powerCuts--;
+      this.#owner.queue.at(this.#owner.queue.now, RANK.power, () => this.start());
+    };
+  }
+
+  /** The newest drift in force applies. */
+  drift(ppm: number): () => void {
+    const drift = { ppm };
+    return this.#alter(
+      () => this.#drifts.push(drift),
+      () => this.#drifts.splice(this.#drifts.indexOf(drift), 1),
+    );
+  }
+
+  failDisk(): () => void {
+    return this.#alter(
+      () => this.#diskErrors++,
+      () => this.#diskErrors--,
+    );
+  }
+
+  /** A time-out that keeps being put off leaves its alarm alone; the alarm then sets itself again. */
+  wakeAt(t: Ns | undefined): void {
+    this.#wakeAtNs = t ?? Infinity;
+    if (t === undefined || (this.#alarm && this.#alarm.t <= t)) return;
+    this.#alarm?.timer.cancel();
+    const timer = this.#owner.queue.at(t, RANK.wake + this.#index, () => {
+      this.#alarm = undefined;
+      if (this.#wakeAtNs <= t) this.#owner.give(this, { type: "wake" });
+      else if (this.#wakeAtNs !== Infinity) this.wakeAt(this.#wakeAtNs);
+    });
+    this.#alarm = { t, timer };
+  }
+
+  get #hardware(): Hardware {
+    return { driftPpm: this.#drifts.at(-1)?.ppm ?? 0, diskFailing: this.#diskErrors > 0 };
+  }
+
+  #alter(change: () => void, undo: () => void): () => void {
+    const apply = (action: () => void) => {
+      action();
+      if (this.powered) this.#owner.give(this, { type: "hardware", hardware: this.#hardware });
+    };
+    apply(change);
+    return () => apply(undo);
+  }
+}

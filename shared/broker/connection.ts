@@ -1,0 +1,144 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { AuthorizationError, connect, type Msg, type NatsConnection } from "@nats-io/transport-node";
+import type { z } from "zod";
+import { fromUtf8 } from "../kernel/bytes.ts";
+import { messageOf, UnreachableError } from "../kernel/errors.ts";
+import type { Log } from "../process/log.ts";
+import { settlesWithin } from "../process/within.ts";
+import { parseBrokerAddress } from "./address.ts";
+import { encodeJson } from "./messages.ts";
+import { Joiner, split } from "./parts.ts";
+
+/** The client's defaults give up after ten tries and take minutes to notice a silent server. */
+const PERSISTENT = {
+  maxReconnectAttempts: -1,
+  reconnectTimeWait: 100,
+  reconnectJitter: 50,
+  reconnectJitterTLS: 50,
+  pingInterval: 1000,
+  maxPingOut: 4,
+  timeout: 4000,
+  noRandomize: true,
+  ignoreClusterUpdates: true,
+  ignoreAuthErrorAbort: true,
+};
+
+/** With other servers to go to, leave a silent one before its clients are taken for dead. */
+const FAILING_OVER = { pingInterval: 350, maxPingOut: 2, timeout: 1500 };
+
+const RETRY_MS = 500;
+const TRIES_BETWEEN_LOGS = 20;
+const MALFORMED_LOGS_A_SECOND = 50;
+
+export interface BrokerOptions {
+  /** Shown in the broker's list of connections. */
+  readonly name: string;
+  readonly log: Log;
+  /** Keep trying until this aborts. Without it, the first failure is final. */
+  readonly patience?: AbortSignal;
+}
+
+/** A connection that never gives up, and that checks every message against its schema. */
+export class Broker {
+  readonly connection: NatsConnection;
+  readonly address: string;
+  connected = true;
+  /** Rises each time the connection is made again. */
+  reconnections = 0;
+  readonly #log: Log;
+  #malformed = { second: 0, count: 0 };
+
+  static async connect(url: string, { name, log, patience }: BrokerOptions): Promise<Broker> {
+    const { shown, options } = parseBrokerAddress(url);
+    for (let tries = 0; ; tries++) {
+      try {
+        const connection = await connect({ ...PERSISTENT, ...(url.includes(",") && FAILING_OVER), ...options, name });
+        return new Broker(connection, shown, log);
+      } catch (error) {
+        if (error instanceof AuthorizationError) {
+          throw new UnreachableError(`the broker at ${shown} refused our credentials; set NATS_USER and NATS_PASSWORD`);
+        }
+        if (!patience) throw new UnreachableError(`cannot reach the broker at ${shown}: ${messageOf(error)}`);
+        if (tries % TRIES_BETWEEN_LOGS === 0)
+          log.warn({ cause: messageOf(error) }, `waiting for the broker at ${shown}`);
+        await sleep(RETRY_MS, undefined, { signal: patience });
+      }
+    }
+  }
+
+  private constructor(connection: NatsConnection, address: string, log: Log) {
+    this.connection = connection;
+    this.address = address;
+    this.#log = log;
+    void this.#followStatus();
+  }
+
+  /** At most once: what is published while the connection is down is dropped. */
+  publish(subject: string, message: unknown): void {
+    this.publishBytes(subject, encodeJson(message));
+  }
+
+  publishBytes(subject: string, bytes: Uint8Array): void {
+    if (!this.connected || this.connection.isClosed()) return;
+    for (const { data, headers } of split(bytes)) this.connection.publish(subject, data, { headers });
+  }
+
+  /** Returns a function that ends the subscription. */
+  subscribe<T>(subject: string, schema: z.ZodType<T>, onMessage: (message: T, raw: Msg) => void): () => void {
+    const joiner = new Joiner();
+    const subscription = this.connection.subscribe(subject, {
+      callback: (error, raw) => {
+        const whole = error ? undefined : joiner.add(raw.subject, raw);
+        const message = whole && this.parse(raw.subject, whole, schema);
+        if (message !== undefined) onMessage(message, raw);
+      },
+    });
+    return () => subscription.unsubscribe();
+  }
+
+  /** A malformed message is logged and gives `undefined`. */
+  parse<T>(subject: string, bytes: Uint8Array, schema: z.ZodType<T>): T | undefined {
+    try {
+      const parsed = schema.safeParse(JSON.parse(fromUtf8(bytes)));
+      if (parsed.success) return parsed.data;
+      const [issue] = parsed.error.issues;
+      this.dropped(subject, `${issue?.path.join(".") || "message"}: ${issue?.message}`);
+    } catch {
+      this.dropped(subject, "it is not JSON");
+    }
+    return undefined;
+  }
+
+  /** A flood of bad messages must not become a flood of logs. */
+  dropped(subject: string, problem: string): void {
+    const second = Math.floor(performance.now() / 1000);
+    this.#malformed = { second, count: second === this.#malformed.second ? this.#malformed.count + 1 : 1 };
+    if (this.#malformed.count > MALFORMED_LOGS_A_SECOND) return;
+    this.#log.warn({ subject, problem: problem.slice(0, 200) }, "dropped a malformed message");
+  }
+
+  /** Whether the broker answers in time, having taken everything published so far. */
+  async answers(limitMs: number): Promise<boolean> {
+    return this.connected && (await settlesWithin(this.connection.flush(), limitMs).catch(() => false));
+  }
+
+  async close(): Promise<void> {
+    await this.answers(1000);
+    await this.connection.close();
+  }
+
+  async #followStatus(): Promise<void> {
+    for await (const status of this.connection.status()) {
+      if (status.type === "disconnect") {
+        this.connected = false;
+        this.#log.warn(`waiting for the broker at ${this.address}`);
+      } else if (status.type === "reconnect") {
+        this.connected = true;
+        this.reconnections++;
+        this.#log.info("the broker is back");
+      } else if (status.type === "error") {
+        this.#log.warn({ cause: messageOf(status.error) }, "the broker reported an error");
+      }
+    }
+  }
+}

@@ -1,0 +1,38 @@
+import { type ChildProcess, spawn } from "node:child_process";
+import { delimiter } from "node:path";
+import { createInterface } from "node:readline";
+import { UnreachableError } from "../kernel/errors.ts";
+import { endOf, stopChild } from "../process/children.ts";
+
+export interface LocalServer {
+  readonly url: string;
+  readonly process: ChildProcess;
+  stop(): Promise<void>;
+}
+
+/** Starts a `nats-server` on loopback, on a free port unless `flags` name one. */
+export async function startLocalServer(flags: readonly string[] = []): Promise<LocalServer> {
+  // Debian installs it where an ordinary user's PATH does not look.
+  const PATH = [process.env.PATH, "/usr/sbin"].join(delimiter);
+  const server = spawn("nats-server", ["--addr", "127.0.0.1", "--port", "-1", ...flags], {
+    env: { ...process.env, PATH },
+    stdio: ["ignore", "ignore", "pipe"],
+    // Out of reach of Ctrl-C, so that the run can still end in order.
+    detached: true,
+  });
+  const killAtExit = () => server.kill("SIGKILL");
+  process.once("exit", killAtExit);
+  server.once("close", () => process.off("exit", killAtExit));
+  const url = await new Promise<string>((resolve, reject) => {
+    let address = "";
+    createInterface(server.stderr).on("line", (line) => {
+      address = /Listening for client connections on (\S+)/.exec(line)?.[1] ?? address;
+      if (line.includes("Server is ready")) resolve(`nats://${address}`);
+    });
+    void endOf(server).then((cause) => {
+      const fix = "install it (https://nats.io/download) or name a broker with --nats";
+      reject(new UnreachableError(`cannot start nats-server: ${cause}; ${fix}`));
+    });
+  });
+  return { url, process: server, stop: () => stopChild(server) };
+}

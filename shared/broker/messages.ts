@@ -1,0 +1,114 @@
+/** The messages between a wire service and its nodes: JSON, with bytes as hex. */
+import { z } from "zod";
+import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
+import { isFitForNote, type NodeInput, type NodeOutput } from "../kernel/step.ts";
+
+export function encodeJson(message: unknown): Buffer {
+  return Buffer.from(
+    JSON.stringify(message, (_, value: unknown) =>
+      value instanceof Uint8Array ? Buffer.from(value.buffer, value.byteOffset, value.length).toString("hex") : value,
+    ),
+  );
+}
+
+export const count = z.int().nonnegative();
+export const jsonObject = z.custom<JsonObject>(isRecord);
+
+export const hex = z
+  .string()
+  .refine((text) => text.length % 2 === 0 && !/[^\da-f]/.test(text), "is not hex")
+  .transform((text): Uint8Array => new Uint8Array(Buffer.from(text, "hex")));
+
+export const diskWrite = z.object({ type: z.enum(["write", "append", "remove"]), file: z.string(), bytes: hex });
+
+const token = z.string().min(1).max(200);
+const indexes = z.array(count).optional();
+const hardware = z.object({ driftPpm: z.number(), diskFailing: z.boolean() });
+
+function tagged<const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
+  return z.object({ type: z.literal(type), ...shape });
+}
+
+const portSignal = z.discriminatedUnion("type", [
+  tagged("receive", { reception: z.object({ bytes: hex, marked: indexes, broken: indexes }) }),
+  tagged("begin", {}),
+  tagged("carrier", { on: z.boolean() }),
+  tagged("sent", {
+    outcome: z.object({ status: z.enum(["sent", "mismatch", "aborted", "overrun"]), characters: count }),
+  }),
+]);
+
+const portRequest = z.discriminatedUnion("type", [
+  tagged("send", {
+    bytes: hex,
+    options: z.object({ delayNs: z.number(), marked: count, readBack: z.boolean(), report: z.boolean() }).partial(),
+  }),
+  tagged("abort", {}),
+  tagged("listen", {
+    listening: z.object({
+      addresses: z.union([z.literal("all"), z.array(z.number())]),
+      carrier: z.boolean(),
+      begin: z.boolean(),
+    }),
+  }),
+  tagged("select", { node: z.string() }),
+]);
+
+const nodeInput: z.ZodType<NodeInput> = z.discriminatedUnion("type", [
+  tagged("power-on", { seed: count, epoch: count, life: count, files: z.array(z.tuple([z.string(), hex])), hardware }),
+  tagged("power-off", {}),
+  tagged("wake", {}),
+  tagged("hardware", { hardware }),
+  tagged("port", { port: count, signal: portSignal }),
+  tagged("command", { id: count, name: z.string(), args: jsonObject }),
+]);
+
+const nodeOutput: z.ZodType<NodeOutput> = z.discriminatedUnion("type", [
+  tagged("port", { port: count, request: portRequest }),
+  tagged("disk", { write: diskWrite }),
+  tagged("note", { what: z.string(), details: jsonObject.refine(isFitForNote) }),
+  tagged("result", {
+    id: count,
+    outcome: z.discriminatedUnion("ok", [
+      z.object({ ok: z.literal(true), value: z.custom<Json>() }),
+      z.object({ ok: z.literal(false), error: z.string() }),
+    ]),
+  }),
+]);
+
+/** A node's heartbeat. It carries the lease that the node holds, if any. */
+export const helloMessage = z.object({
+  instance: token,
+  version: token,
+  scenario: token,
+  lease: token.optional(),
+  leaving: z.boolean().optional(),
+});
+
+/** A lease names one stay of one process in one wire's run, so nothing from an earlier stay counts. */
+export const verdictMessage = z.discriminatedUnion("type", [
+  tagged("admitted", { instance: token, lease: token }),
+  tagged("refused", { instance: token, reason: z.string() }),
+]);
+
+export const stepMessage = z.object({ lease: token, number: count, t: count, sense: count, input: nodeInput });
+
+export const replyMessage = z.object({
+  lease: token,
+  number: count,
+  outputs: z.array(nodeOutput),
+  wakeAt: count.optional(),
+  /** The node's own code threw. */
+  crash: z.string().optional(),
+});
+
+export const stateMessage = z.object({
+  powered: z.boolean(),
+  machines: z.array(z.object({ machine: z.string(), label: z.string(), value: z.custom<Json>() })),
+  view: jsonObject,
+});
+
+export type Hello = z.output<typeof helloMessage>;
+export type Verdict = z.output<typeof verdictMessage>;
+export type StepMessage = z.output<typeof stepMessage>;
+export type ReplyMessage = z.output<typeof replyMessage>;

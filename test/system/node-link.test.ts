@@ -1,0 +1,91 @@
+/** The one contract that a link to the nodes must meet, by function call or by broker. */
+import { pino } from "pino";
+import { describe, expect, onTestFinished, test } from "vitest";
+import { NodeService } from "../../services/node/node-service.ts";
+import { BrokerLink } from "../../services/wire/broker-link.ts";
+import { LocalLink } from "../../services/wire/local-link.ts";
+import { Broker } from "../../shared/broker/connection.ts";
+import { Random } from "../../shared/kernel/random.ts";
+import { resolveScenario } from "../../shared/scenario/resolve.ts";
+import { probeNetwork } from "../support/probes.ts";
+import { startBroker, until } from "../support/processes.ts";
+
+const scenario = resolveScenario({ network: "probes", nodes: { a: { type: "probe" } } }, [probeNetwork()]);
+const log = pino({ level: "silent" });
+
+/** `meddle` may alter the connections before they are used. */
+async function overBroker(meddle = () => {}) {
+  const { url } = await startBroker();
+  const [wireEnd, nodeEnd] = await Promise.all(["wire", "node"].map((name) => Broker.connect(url, { name, log })));
+  meddle(wireEnd, nodeEnd);
+  const stop = new AbortController();
+  const link = new BrokerLink(scenario, wireEnd, { log, strict: true, mortal: false });
+  const served = new NodeService(scenario, scenario.nodes[0], nodeEnd, log).serve(stop.signal);
+  onTestFinished(async () => {
+    stop.abort();
+    link.close();
+    await Promise.all([served, wireEnd.close(), nodeEnd.close()]);
+  });
+  await until(() => link.missing.length === 0);
+  return link;
+}
+
+function loseEveryOther(broker, ending) {
+  const publish = broker.publishBytes.bind(broker);
+  let count = 0;
+  broker.publishBytes = (subject, bytes) => {
+    if (!subject.endsWith(ending) || count++ % 2 === 1) publish(subject, bytes);
+  };
+}
+
+describe.each([
+  ["in one process", async () => new LocalLink(scenario)],
+  ["over a broker", () => overBroker()],
+  ["over a broker that loses steps", () => overBroker((wire) => loseEveryOther(wire, ".step"))],
+  ["over a broker that loses replies", () => overBroker((_, node) => loseEveryOther(node, ".reply"))],
+])("a link %s", (_, open) => {
+  async function poweredOn(files = []) {
+    const link = await open();
+    let number = 0;
+    const step = async (t, input) => link.step({ number: number++, t, node: "a", sense: 0, input });
+    await step(0, {
+      type: "power-on",
+      seed: 1,
+      epoch: 0,
+      life: 0,
+      files,
+      hardware: { driftPpm: 0, diskFailing: false },
+    });
+    return { step, command: (t, name, args = {}) => step(t, { type: "command", id: number, name, args }) };
+  }
+
+  test("carries inputs, outputs and the time to wake", async () => {
+    const { step, command } = await poweredOn();
+    const reception = { bytes: Uint8Array.of(0, 255), marked: [0] };
+    expect((await step(5, { type: "port", port: 0, signal: { type: "receive", reception } })).outputs).toEqual([
+      { type: "note", what: "heard", details: { bytes: "00ff", marked: [0] } },
+    ]);
+    expect(await command(10, "wait", { for: "1us" })).toEqual({ outputs: [], wakeAt: 1010 });
+    expect((await step(1010, { type: "wake" })).outputs).toEqual([
+      { type: "result", id: 2, outcome: { ok: true, value: null } },
+    ]);
+  });
+
+  test("applies each step once", async () => {
+    const { command } = await poweredOn();
+    const draws = [await command(1, "draw"), await command(2, "draw")].map(({ outputs }) => outputs[0].outcome.value);
+    const stream = new Random(1, "node", "a", 0, 0);
+    expect(draws).toEqual([stream.int(0, 1e9), stream.int(0, 1e9)]);
+  });
+
+  test("carries a disk larger than a broker's payload, both ways", async () => {
+    const { command } = await poweredOn([["big", new Uint8Array(1_500_000).fill(120)]]);
+    const { outputs } = await command(1, "read", { file: "big" });
+    expect(outputs[0].outcome.value === "x".repeat(1_500_000)).toBe(true);
+  });
+
+  test("reports a node's crash", async () => {
+    const { command } = await poweredOn();
+    await expect(command(1, "crash")).rejects.toThrow(/node a crashed .* as asked/);
+  });
+});
