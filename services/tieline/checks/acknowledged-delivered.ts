@@ -1,0 +1,13 @@
+import type { Check } from "../../../shared/network/definition.ts";
+import { followDeliveries } from "./deliveries.ts";
+
+export const acknowledgedDelivered: Check = {
+  name: "acknowledged-delivered",
+  summary: "No acknowledged block is lost",
+  start: ({ report }) => ({
+    event: followDeliveries(({ stage, subject, deliveries, weakness }) => {
+      if (stage === "acknowledged" && deliveries === 0)
+        report(`${subject} was acknowledged and never delivered`, weakness);
+    }),
+  }),
+};

@@ -1,0 +1,12 @@
+import type { Check } from "../../../shared/network/definition.ts";
+import { followDeliveries } from "./deliveries.ts";
+
+export const deliveredIntact: Check = {
+  name: "delivered-intact",
+  summary: "No block is delivered damaged",
+  start: ({ report }) => ({
+    event: followDeliveries(({ subject, intact, weakness }) => {
+      if (!intact) report(`${subject} was delivered damaged`, weakness);
+    }),
+  }),
+};

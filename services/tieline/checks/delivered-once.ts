@@ -1,0 +1,13 @@
+import type { Check } from "../../../shared/network/definition.ts";
+import { followDeliveries } from "./deliveries.ts";
+
+export const deliveredOnce: Check = {
+  name: "delivered-once",
+  summary: "No block is delivered twice",
+  start: ({ report }) => ({
+    event: followDeliveries(({ stage, subject, intact, deliveries, weakness }) => {
+      if (stage === "delivered" && intact && deliveries > 1)
+        report(`${subject} was delivered ${deliveries} times`, weakness);
+    }),
+  }),
+};

@@ -1,0 +1,86 @@
+import { fromHex } from "../../../shared/kernel/bytes.ts";
+import type { FrameEvent, TraceEvent } from "../../../shared/kernel/trace.ts";
+import { INJECTOR } from "../../../shared/media/medium.ts";
+import { hasGoodParity, SYN } from "../characters.ts";
+
+export const WEAKNESSES = {
+  "parity-rectangle":
+    "Errors that leave every character and every bit column with even damage pass both parity checks; four bits are enough",
+  "forged-message": "Nothing shows who sent a message, so a well-formed one from outside is obeyed",
+};
+
+export type Weakness = keyof typeof WEAKNESSES;
+
+/** Worked out from the flips alone, so that a receiver which skips its checks is never excused. */
+function passesBothParities({ bytes, flips }: FrameEvent): boolean {
+  if (!flips) return false;
+  const sent = fromHex(bytes);
+  const heard = sent.slice();
+  for (const bit of flips) heard[bit >> 3] = (heard[bit >> 3] ?? 0) ^ (1 << (bit & 7));
+  const columns = (characters: Uint8Array) =>
+    characters.reduce(
+      (sum, character, index) => (character === SYN && index < sent.length - 1 ? sum : sum ^ character),
+      0,
+    ) & 0x7f;
+  return heard.every(hasGoodParity) && columns(heard) === columns(sent);
+}
+
+/** One block on its way along one line, in one direction. */
+interface Offer {
+  readonly content: unknown;
+  deliveries: number;
+}
+
+export interface Delivery {
+  readonly stage: "delivered" | "acknowledged";
+  /** For messages: `a block on line`. */
+  readonly subject: string;
+  readonly intact: boolean;
+  /** So far, this one included. */
+  readonly deliveries: number;
+  /** The weakness that the trace shows to be at work, if any. */
+  readonly weakness: Weakness | undefined;
+}
+
+interface LineState {
+  readonly offers: Map<string, Offer>;
+  weakness?: Weakness;
+  /** A frame has come from outside the protocol since the two ends last agreed. */
+  forged: boolean;
+}
+
+/** Follows each block from its offer to its delivery and acknowledgement. */
+export function followDeliveries(onDelivery: (delivery: Delivery) => void): (event: TraceEvent) => void {
+  const lines = new Map<unknown, LineState>();
+  const stateOf = (line: unknown) => {
+    const state: LineState = lines.get(line) ?? { offers: new Map(), forged: false };
+    lines.set(line, state);
+    return state;
+  };
+  return (event) => {
+    if (event.type === "frame") {
+      const state = stateOf(event.medium);
+      if (event.from === INJECTOR) Object.assign(state, { weakness: "forged-message", forged: true });
+      else if (passesBothParities(event)) state.weakness = "parity-rectangle";
+    }
+    if (event.type !== "note" || event.line === undefined) return;
+    const state = stateOf(event.line);
+    const [kind = "", stage] = event.what.split("-");
+    const offer = state.offers.get(kind);
+    if (event.what === "raw-send") Object.assign(state, { weakness: "forged-message", forged: true });
+    if (kind !== "block" && kind !== "input") return;
+    if (stage === "offered") state.offers.set(kind, { content: event.content, deliveries: 0 });
+    if (stage !== "delivered" && stage !== "acknowledged") return;
+
+    const intact = stage === "acknowledged" || event.content === offer?.content;
+    // What a forger sent is the forger's own block, not one of ours gone wrong.
+    if (!offer || (!intact && state.forged)) return;
+    if (stage === "delivered") offer.deliveries++;
+    const subject = `${kind === "block" ? "an output" : "an input"} block on ${event.line}`;
+    onDelivery({ stage, subject, intact, deliveries: offer.deliveries, weakness: state.weakness });
+    // A block that went through as it should shows that the two ends agree again.
+    if (kind === "block" && stage === "acknowledged" && offer.deliveries === 1) {
+      Object.assign(state, { weakness: undefined, forged: false });
+    }
+  };
+}

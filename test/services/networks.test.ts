@@ -1,0 +1,72 @@
+/** What must hold for every network and every shipped scenario. */
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { NETWORKS } from "../../services/networks.ts";
+import { loadScenario, shippedScenarios } from "../../services/scenarios.ts";
+import { toHex } from "../../shared/kernel/bytes.ts";
+import { metricSummaries } from "../../shared/network/common-metrics.ts";
+import { describeNetwork } from "../../shared/network/describe.ts";
+import { resolveScenario } from "../../shared/scenario/resolve.ts";
+import { writeScenario } from "../../shared/scenario/scenario.ts";
+import { simulate } from "../support/simulate.ts";
+
+test.each(shippedScenarios())("the scenario %s passes, and its written form gives the same trace", async (name) => {
+  const scenario = await loadScenario(name);
+  const { summary, violations, trace } = simulate(scenario);
+  expect(violations.filter(({ known }) => !known)).toEqual([]);
+  expect(scenario.summary).toBeTruthy();
+  expect(summary.frames).toBeGreaterThan(0);
+  expect(trace.every((event, index) => event.t >= (trace[index - 1]?.t ?? 0))).toBe(true);
+  expect(Object.keys(summary.metrics).sort()).toEqual(Object.keys(metricSummaries(scenario.network)).sort());
+  expect(simulate(writeScenario(scenario)).summary.digest).toBe(summary.digest);
+});
+
+describe.each(NETWORKS)("$name", (network) => {
+  const standard = resolveScenario({ network: network.name }, NETWORKS);
+
+  test.each(network.figures ?? [])("reproduces its source: $what", ({ scenario, measure, agrees, disagreement }) => {
+    const { trace, metrics, summary } = simulate(scenario);
+    const ours = measure(trace, metrics);
+    const [low, high] = disagreement?.ours ?? agrees;
+    expect(summary.ok).toBe(true);
+    expect(ours).toBeGreaterThanOrEqual(low);
+    expect(ours).toBeLessThanOrEqual(high);
+    expect(ours >= agrees[0] && ours <= agrees[1]).toBe(!disagreement);
+  });
+
+  test("explains every setting and argument", () => {
+    const { options, nodeTypes } = describeNetwork(network);
+    const fields = [
+      ...options,
+      ...nodeTypes.flatMap((type) => [...type.settings, ...type.commands.flatMap(({ args }) => args)]),
+    ];
+    expect(fields.filter(({ summary }) => !summary)).toEqual([]);
+  });
+
+  test("decodes any bytes into fields that lie within them", () => {
+    const media = fc.constantFrom(undefined, ...Object.keys(standard.media));
+    const property = fc.property(fc.uint8Array({ maxLength: 80, size: "max" }), media, (bytes, medium) => {
+      const { summary, fields } = network.decode(bytes, { medium, options: standard.options });
+      expect(summary).toBeTruthy();
+      expect(fields.filter(({ offset, length }) => offset < 0 || offset + length > bytes.length)).toEqual([]);
+    });
+    fc.assert(property, { seed: 1, numRuns: 1000 });
+  });
+
+  test("runs on when arbitrary bytes reach every node", () => {
+    const targets = Object.entries(standard.media).flatMap(([medium, { kind, taps, framing }]) => {
+      if (kind === "line") return taps.map(({ node, port }) => ({ medium, to: node, port }));
+      return [{ medium }, ...(framing.addressing === "ninth-bit" ? [{ medium, marked: 2 }] : [])];
+    });
+    const rubbish = fc.sample(fc.uint8Array({ minLength: 2, maxLength: 60, size: "max" }), { seed: 1, numRuns: 600 });
+    const script = rubbish.map((bytes, index) => ({
+      at: `${30 * index}ms`,
+      fault: "inject",
+      bytes: toHex(bytes),
+      ...targets[index % targets.length],
+    }));
+    const { frames, summary } = simulate({ network: network.name, duration: "40s", script });
+    expect(frames.filter(({ from }) => from === "inject")).toHaveLength(script.length);
+    expect(summary.durationNs).toBe(40e9);
+  });
+});
