@@ -1,0 +1,22 @@
+# One image for every service. It needs nothing of its base but node, npm and a shell.
+ARG NODE_IMAGE=node:24-slim
+
+FROM ${NODE_IMAGE} AS build
+WORKDIR /app
+COPY package.json package-lock.json .npmrc ./
+RUN npm ci --ignore-scripts
+COPY . .
+RUN npm run build && npm prune --omit=dev --ignore-scripts
+
+FROM ${NODE_IMAGE}
+WORKDIR /app
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/package.json ./
+COPY --from=build /app/bin bin
+COPY --from=build /app/scenarios scenarios
+COPY --from=build /app/dist dist
+ENV NODE_ENV=production MULTIDROP_HEALTH_FILE=/tmp/healthy
+USER node
+# A healthy process refills the file every second.
+HEALTHCHECK --interval=5s --timeout=10s --start-period=2m --retries=3 CMD test -s /tmp/healthy && : >/tmp/healthy
+ENTRYPOINT ["node", "/app/bin/multidrop.js"]

@@ -1,0 +1,21 @@
+import type { Command } from "commander";
+import { formatDuration } from "../../shared/kernel/time.ts";
+import { writeScenario } from "../../shared/scenario/scenario.ts";
+import { loadScenario } from "../scenarios.ts";
+import { SCENARIO_HELP } from "./options.ts";
+import { print, printJson } from "./output.ts";
+
+export function register(program: Command): void {
+  program
+    .command("check")
+    .description("validate a scenario without running it")
+    .argument("<scenario>", SCENARIO_HELP)
+    .option("--json", "print it with every default filled in")
+    .action(async (given: string, options: { json?: boolean }) => {
+      const scenario = await loadScenario(given);
+      const { network, nodes, script, durationNs } = scenario;
+      const contents = `nodes: ${nodes.length}, script entries: ${script.length}, duration: ${formatDuration(durationNs)}`;
+      if (options.json) printJson(writeScenario(scenario));
+      else print(`${given} is a valid ${network.name} scenario (${contents}).`);
+    });
+}

@@ -1,0 +1,39 @@
+import type { Command } from "commander";
+import { toHex } from "../../shared/kernel/bytes.ts";
+import { hexBytes } from "../../shared/scenario/fields.ts";
+import { parseField } from "../../shared/scenario/parse.ts";
+import { findNetwork, jsonOption } from "./options.ts";
+import { columns, print, printJson } from "./output.ts";
+
+const BYTES_SHOWN = 8;
+
+interface Options {
+  readonly medium?: string;
+  readonly option: readonly string[];
+  readonly json?: boolean;
+}
+
+async function decode(given: string, hex: string[], { medium, option, json }: Options): Promise<void> {
+  const network = await findNetwork(given);
+  const bytes = parseField(hexBytes(1), hex.join(" "), ["hex"]);
+  const options = parseField(network.options, Object.fromEntries(option.map((pair) => pair.split("="))), ["--option"]);
+  const decoded = network.decode(bytes, { medium: medium?.toLowerCase(), options });
+  if (json) return printJson(decoded);
+  const rows = decoded.fields.map(({ name, offset, length, value }) => {
+    const shown = toHex(bytes.subarray(offset, offset + Math.min(length, BYTES_SHOWN))).replace(/..(?!$)/g, "$& ");
+    return [String(offset), length > BYTES_SHOWN ? `${shown} …` : shown, name, value];
+  });
+  print(decoded.summary, ...columns(rows), ...decoded.problems.map((problem) => `Problem: ${problem}`));
+}
+
+export function register(program: Command): void {
+  program
+    .command("decode")
+    .description("explain a frame")
+    .argument("<network>", "a network's name, or a scenario file")
+    .argument("<hex...>", "the bytes, as in a trace; spaces are allowed")
+    .option("--medium <name>", "which medium it was on, where the network's frames differ by medium")
+    .option("--option <name=value>", "one of the network's options", (pair, pairs: string[]) => [...pairs, pair], [])
+    .addOption(jsonOption())
+    .action(decode);
+}

@@ -1,0 +1,47 @@
+/** The options that several commands share. */
+import { Option } from "commander";
+import { InputError } from "../../shared/kernel/errors.ts";
+import type { Network } from "../../shared/network/definition.ts";
+import { duration } from "../../shared/scenario/fields.ts";
+import { parseField } from "../../shared/scenario/parse.ts";
+import { matchName } from "../../shared/scenario/problem.ts";
+import { seedField } from "../../shared/scenario/resolve.ts";
+import { type Scenario, withDuration } from "../../shared/scenario/scenario.ts";
+import { NETWORKS } from "../networks.ts";
+import { loadScenario } from "../scenarios.ts";
+
+export const SCENARIO_HELP = "a file, or a shipped scenario's name";
+
+export const seedOption = () => new Option("--seed <n>", "instead of the scenario's seed");
+export const forOption = () => new Option("--for <time>", "virtual time to run for, such as 10min");
+export const outOption = () => new Option("--out <dir>", "write the record here");
+export const jsonOption = () => new Option("--json", "print one JSON document");
+export const natsOption = () =>
+  new Option("--nats <url>", "the broker; commas between a cluster's servers").env("NATS_URL");
+export const speedOption = () => new Option("--speed <x>", 'virtual seconds to a real one, or "max"').default("1");
+
+export interface Overrides {
+  readonly seed?: string;
+  readonly for?: string;
+}
+
+export async function loadWithOverrides(given: string, overrides: Overrides): Promise<Scenario> {
+  const written = await loadScenario(given);
+  const seed = overrides.seed === undefined ? written.seed : parseField(seedField, overrides.seed, ["--seed"]);
+  const scenario = { ...written, seed };
+  return overrides.for === undefined
+    ? scenario
+    : withDuration(scenario, parseField(duration(0), overrides.for, ["--for"]));
+}
+
+export function requireBroker({ nats }: { nats?: string }): string {
+  if (nats) return nats;
+  throw new InputError("name the broker with --nats or NATS_URL, like nats://127.0.0.1:4222");
+}
+
+/** By its name, or as the network of a scenario file. */
+export async function findNetwork(given: string): Promise<Network> {
+  if (/\.(ya?ml|json)$/i.test(given)) return (await loadScenario(given)).network;
+  const names = NETWORKS.map(({ name }) => name);
+  return NETWORKS[names.indexOf(matchName(given, names, "network", []))] as Network;
+}

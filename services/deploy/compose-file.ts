@@ -1,0 +1,91 @@
+/** Writes compose files that both Compose 1.29 and Compose 2 read. */
+import { Document, isScalar, visit, type YAMLMap } from "yaml";
+import type { JsonObject } from "../../shared/kernel/json.ts";
+
+export const IMAGE = "multidrop:local";
+
+/** A variable that Compose fills in, with a default. */
+export const variable = (name: string, fallback: string) => `\${${name}:-${fallback}}`;
+
+/** Users' text, kept from being read as a variable. */
+export const literal = (text: string) => text.replaceAll("$", "$$$$");
+
+/** Compose 1.29 reads YAML 1.1, in which an unquoted `no` is false. */
+const YAML_1_1 = { compat: "yaml-1.1", merge: true, aliasDuplicateObjects: false } as const;
+
+const LOGGING = { driver: "json-file", options: { "max-size": "5m", "max-file": "2" } };
+
+/** One process of the product's image. */
+export interface Process {
+  readonly service: string;
+  readonly command: readonly string[];
+  /** Without it, the process runs until stopped and is restarted if it fails. */
+  readonly finite?: boolean;
+  readonly extra?: JsonObject;
+}
+
+export function brokerService(fields: JsonObject): JsonObject {
+  return {
+    image: variable("NATS_IMAGE", "nats:2.12-alpine"),
+    restart: "unless-stopped",
+    logging: LOGGING,
+    healthcheck: {
+      test: ["CMD", "wget", "-q", "-O", "/dev/null", "http://127.0.0.1:8222/healthz?js-enabled-only=true"],
+      interval: "5s",
+      timeout: "5s",
+      retries: 12,
+    },
+    ...fields,
+  };
+}
+
+export interface ComposeParts {
+  readonly comment: string;
+  readonly broker: JsonObject;
+  /** The folder that the image is built from. */
+  readonly context: string;
+  readonly environment?: JsonObject;
+  readonly processes: readonly Process[];
+}
+
+export function composeFile({ comment, broker, context, environment, processes }: ComposeParts): string {
+  const build = {
+    context,
+    dockerfile: "deploy/Dockerfile",
+    args: { NODE_IMAGE: variable("NODE_IMAGE", "node:24-slim") },
+  };
+  const common = {
+    image: IMAGE,
+    // One service builds the image and the others reuse its tag, so they come after it.
+    depends_on: ["nats", processes[0]?.service],
+    restart: "unless-stopped",
+    cap_drop: ["ALL"],
+    logging: LOGGING,
+    environment,
+  };
+  const document = new Document(
+    { "x-multidrop": common, services: { nats: broker }, volumes: { jetstream: {} } },
+    YAML_1_1,
+  );
+  const shared = document.get("x-multidrop", true) as YAMLMap;
+  for (const [index, { service, command, finite, extra }] of processes.entries()) {
+    const fields = document.createNode({
+      ...(index === 0 && { build, depends_on: ["nats"] }),
+      command,
+      ...(finite && { restart: "no" }),
+      ...extra,
+    });
+    fields.items.unshift(document.createPair("<<", document.createAlias(shared, "multidrop")));
+    document.setIn(["services", service], fields);
+  }
+  visit(document, {
+    Seq(_, list) {
+      list.flow = list.items.every(isScalar);
+      // Python's parser, in Compose 1.29, takes more characters for syntax between brackets.
+      for (const item of list.items)
+        if (isScalar(item) && /[^\w./-]/.test(String(item.value))) item.type = "QUOTE_DOUBLE";
+    },
+  });
+  document.commentBefore = ` ${comment}`;
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+}
