@@ -52,6 +52,7 @@ export const tieline = defineNetwork({
   standardNodes: () => ({ host: { type: "host" }, wallops: { type: "wallops" } }),
   media,
   decode,
+  capture: () => ({ linkType: 147 }),
   checks: [deliveredOnce, deliveredIntact, acknowledgedDelivered, sweepOnTime, signsOn],
   weaknesses: WEAKNESSES,
   metrics,

@@ -124,6 +124,8 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   media(plan: Plan<z.output<OptionsSchema>>): Readonly<Record<string, MediumSpec>>;
   /** Explains any bytes, however wrong, and never throws. */
   decode(bytes: Uint8Array, context: { medium?: string; options: z.output<OptionsSchema> }): DecodedFrame;
+  /** How a medium's frames go into a packet capture. By default whole, as link type 162 (USER 15). */
+  capture?(medium: string): { readonly linkType: number; readonly trailerBytes?: number };
   readonly checks: readonly Check<z.output<OptionsSchema>>[];
   /** The historical protocol's weaknesses by name, each with its cause. */
   readonly weaknesses: Readonly<Record<string, string>>;
