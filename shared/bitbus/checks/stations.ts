@@ -1,0 +1,63 @@
+import type { FrameEvent } from "../../kernel/trace.ts";
+import type { RunContext } from "../../network/definition.ts";
+import { SLAVE_PORT } from "../bus.ts";
+import type { FirmwareOptions } from "../settings.ts";
+
+export const LINK_WEAKNESSES = {
+  "shared-address": "Two slaves jumpered to one address take each other's frames for the master's",
+  "undetected-error": "About one damaged frame in 65,536 passes the 16-bit FCS",
+  "forged-frame": "A frame does not say who sent it, so an injected one with a good FCS is obeyed",
+};
+
+export interface Station {
+  readonly node: string;
+  readonly medium: string;
+  readonly address: number;
+  readonly sharesAddress: boolean;
+  /** Nothing in its settings keeps it from talking to its master. */
+  readonly sound: boolean;
+}
+
+/** The slaves of a network, as the checks look them up. */
+export class Stations {
+  readonly #byNode = new Map<string, Station>();
+  readonly #byAddress = new Map<string, Station[][]>();
+
+  constructor({ media, nodes, options }: RunContext<FirmwareOptions>) {
+    const settingsOf = new Map(nodes.map(({ name, settings }) => [name, settings]));
+    for (const [medium, { taps, bitRate }] of Object.entries(media)) {
+      const slaves = taps.filter(({ port }) => port === SLAVE_PORT);
+      const masterRate = taps.find(({ port }) => port !== SLAVE_PORT)?.bitRate ?? bitRate;
+      const addresses = slaves.map(({ node }) => Number(settingsOf.get(node)?.address));
+      const byAddress: Station[][] = [];
+      for (const [index, { node, bitRate: ownRate = bitRate }] of slaves.entries()) {
+        const address = addresses[index] ?? 0;
+        const sharesAddress = addresses.indexOf(address) !== addresses.lastIndexOf(address);
+        const works = !settingsOf.get(node)?.failTest && options.turnaround < options.replyTimeout;
+        const sound = works && !sharesAddress && ownRate === masterRate;
+        const station = { node, medium, address, sharesAddress, sound };
+        this.#byNode.set(node, station);
+        byAddress[address] = [...(byAddress[address] ?? []), station];
+      }
+      this.#byAddress.set(medium, byAddress);
+    }
+  }
+
+  named(node: string): Station | undefined {
+    return this.#byNode.get(node);
+  }
+
+  at(medium: string, address: number): readonly Station[] {
+    return this.#byAddress.get(medium)?.[address] ?? [];
+  }
+
+  /** A board with two controllers is a slave on one bus only. */
+  senderOf(frame: FrameEvent): Station | undefined {
+    const station = this.#byNode.get(frame.from);
+    return station?.medium === frame.medium ? station : undefined;
+  }
+}
+
+/** One byte of a traced frame; `NaN` past its end. */
+export const byteOf = (frame: FrameEvent, index: number) =>
+  Number.parseInt(frame.bytes.slice(2 * index, 2 * index + 2), 16);

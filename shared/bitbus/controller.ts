@@ -1,0 +1,181 @@
+/**
+ * The DCM core (chapter 11): an 8044 with its firmware, memory sites and jumpers. After the power-up
+ * test it reads its descriptors, divides the free RAM into buffers, and starts the RAC task and the
+ * board's own. A reset does all that again. Its port's name makes it a master or a slave.
+ */
+import type { Timer } from "../kernel/event-queue.ts";
+import type { JsonObject } from "../kernel/json.ts";
+import type { NodeEnv } from "../kernel/node.ts";
+import type { Port } from "../kernel/port.ts";
+import type { Ns } from "../kernel/time.ts";
+import { BufferPool } from "./buffer-pool.ts";
+import { MASTER_PORT, modeBitsOf } from "./bus.ts";
+import { MAX_TASKS, readConfiguration, writeDescriptors } from "./executive/descriptors.ts";
+import { Executive } from "./executive/executive.ts";
+import { type Firmware, startTask } from "./executive/system-calls.ts";
+import type { TaskDefinition } from "./executive/task.ts";
+import type { FifoEnd } from "./hardware/fifo.ts";
+import { FifoReceiver, FifoSender } from "./hardware/fifo-messages.ts";
+import { type IoDevice, Memory } from "./hardware/memory.ts";
+import { type Leds, ledsDuringTest, POWER_UP_NS } from "./hardware/power-up-test.ts";
+import type { LinkHost } from "./link/host.ts";
+import { MasterLink } from "./link/master-link.ts";
+import { SlaveLink } from "./link/slave-link.ts";
+import { emitMessage, HEADER_BYTES, isWellFormed, LINK_BYTES, type Message, parseMessage, STATUS } from "./message.ts";
+import { RAC_DESCRIPTOR, type RacHost, racTask } from "./rac.ts";
+import { Router } from "./router.ts";
+import type { CoreSettings, FirmwareOptions } from "./settings.ts";
+
+/** Offsets in the I/O page (Table 11-2). */
+export const REGISTER = { mode: 0xfe, address: 0xff } as const;
+
+const MODE = { optionB: 0x10, fifo: 0x20 } as const;
+
+export interface Board {
+  readonly port: Port;
+  readonly address: number;
+  readonly settings: CoreSettings;
+  readonly devices?: readonly IoDevice[];
+  readonly tasks?: readonly TaskDefinition[];
+  readonly fifo?: FifoEnd;
+}
+
+export class Controller implements LinkHost, RacHost {
+  readonly env: NodeEnv<unknown, FirmwareOptions>;
+  readonly port: Port;
+  readonly modeRegister: number;
+  pool = new BufferPool(HEADER_BYTES, Infinity);
+  readonly #board: Board;
+  readonly #memory: Memory;
+  readonly #link: MasterLink | SlaveLink;
+  readonly #fifo: { readonly sender: FifoSender; readonly receiver: FifoReceiver } | undefined;
+  #running: { readonly executive: Executive; readonly router: Router; readonly leds: Leds } | undefined;
+  #testBeganNs: Ns = 0;
+  #testing: Timer | undefined;
+  #fifoBuffer = 0;
+
+  constructor(env: NodeEnv<unknown, FirmwareOptions>, board: Board) {
+    const { port, address, settings, devices = [], tasks = [], fifo } = board;
+    this.env = env;
+    this.port = port;
+    this.#board = board;
+    this.modeRegister =
+      modeBitsOf(port.bitRate) | (settings.memoryOption === "B" ? MODE.optionB : 0) | (fifo ? MODE.fifo : 0);
+    const jumpers: Record<number, number> = { [REGISTER.mode]: this.modeRegister, [REGISTER.address]: address };
+    this.#memory = new Memory(settings, [...devices, { read: (offset) => jumpers[offset] }]);
+    writeDescriptors(this.#memory, settings.messageLength ?? env.options.messageLength, tasks);
+    this.#link = port.name === MASTER_PORT ? new MasterLink(this) : new SlaveLink(this, address);
+    if (fifo) {
+      const sink = { reserve: () => this.#reserveForFifo(), accept: (bytes: Uint8Array) => this.#fromFifo(bytes) };
+      this.#fifo = { sender: new FifoSender(fifo), receiver: new FifoReceiver(fifo, sink) };
+      fifo.onReset = () => this.#restart(false);
+    }
+    this.#beginTest();
+  }
+
+  get view(): JsonObject {
+    const { settings, address } = this.#board;
+    return {
+      address,
+      running: this.#running !== undefined,
+      leds: { ...(this.#running?.leds ?? ledsDuringTest(this.env.now() - this.#testBeganNs, settings.failTest)) },
+      buffers: { free: this.pool.free, all: this.pool.size, bytes: this.pool.bufferBytes },
+      tasks: this.#running?.executive.view ?? [],
+    };
+  }
+
+  interrupt(source: number): void {
+    this.#running?.executive.interrupt(source);
+  }
+
+  fromBus(message: Message): void {
+    this.#running?.router.fromBus(message);
+  }
+
+  takeOffline(slave: number): boolean {
+    if (this.#link instanceof MasterLink) this.#link.takeOffline(slave);
+    return this.#link instanceof MasterLink;
+  }
+
+  /** From a timer, so that whatever delivered the order has finished with the firmware that is going. */
+  reset(): void {
+    this.env.after(0, () => this.#restart(true));
+  }
+
+  #restart(bySoftware: boolean): void {
+    this.env.note("controller-reset");
+    this.#running?.executive.stop();
+    this.#running = undefined;
+    this.#link.stop();
+    this.#fifo?.receiver.clear();
+    this.#fifo?.sender.clear(bySoftware);
+    this.#memory.reset();
+    this.#beginTest();
+  }
+
+  #beginTest(): void {
+    this.#testBeganNs = this.env.now();
+    this.#testing?.cancel();
+    this.#testing = this.env.after(POWER_UP_NS, () => {
+      const { failTest } = this.#board.settings;
+      if (failTest) this.env.note("power-up-test-failed", { test: failTest });
+      else this.#initialise();
+    });
+  }
+
+  #initialise(): void {
+    const { clockUnitUs, bufferBytes, reservedBytes, tasks } = readConfiguration(this.#memory);
+    const stackBytes = tasks.reduce((sum, task) => sum + task.stackBytes, 0);
+    const pool = new BufferPool(bufferBytes, reservedBytes + stackBytes);
+    const executive = new Executive(this.env, pool, clockUnitUs);
+    const link = this.#link;
+    const fifo = this.#fifo;
+    const router = new Router(executive, pool, {
+      [link instanceof MasterLink ? "toSlave" : "toMaster"]: (message: Message) => link.submit(message),
+      toFifo: fifo && ((message) => fifo.sender.send(emitMessage(message), () => pool.release(message.buffer))),
+    });
+    const firmware: Firmware = {
+      executive,
+      pool,
+      memory: this.#memory,
+      leds: ledsDuringTest(POWER_UP_NS),
+      tasks: this.#board.tasks ?? [],
+      fromTask: (message) => router.fromTask(message),
+      refuse: (message, status) => router.refuse(message, status),
+      note: (what, details) => this.env.note(what, details),
+    };
+    this.pool = pool;
+    this.#running = { executive, router, leds: firmware.leds };
+    startTask(firmware, RAC_DESCRIPTOR, { run: (system) => racTask(system, this) });
+    for (const [index, descriptor] of tasks.entries()) {
+      const status = startTask(firmware, descriptor, {});
+      if (status < MAX_TASKS) continue;
+      this.env.note("initialisation-stopped", { descriptor: index + 1, status });
+      break;
+    }
+    if (link instanceof SlaveLink) link.start();
+    executive.dispatch();
+    pool.onRelease = fifo && (() => fifo.receiver.resume());
+    fifo?.receiver.resume();
+  }
+
+  /** A master keeps one buffer back for replies, or its orders could lock them out. */
+  #reserveForFifo(): boolean {
+    const keptBack = this.#link instanceof MasterLink && this.pool.size > 1 ? 1 : 0;
+    if (!this.#running || this.pool.free <= keptBack) return false;
+    this.#fifoBuffer = this.pool.take();
+    return true;
+  }
+
+  #fromFifo(bytes: Uint8Array): void {
+    const room = this.pool.bufferBytes - LINK_BYTES;
+    const message = parseMessage(bytes.length > room ? bytes.subarray(0, room) : bytes, this.#fifoBuffer);
+    if (isWellFormed(bytes) && bytes.length <= room) {
+      this.#running?.router.fromFifo(message);
+      return;
+    }
+    this.env.note("fifo-message-refused", { bytes: bytes.length });
+    if (bytes.length + LINK_BYTES < HEADER_BYTES) this.pool.release(message.buffer);
+    else this.#running?.router.refuse({ ...message, track: false, sourceExtension: true }, STATUS.E_PROTOCOL_ERROR);
+  }
+}

@@ -1,0 +1,224 @@
+/**
+ * The iRMX 51 scheduler (section 5.3.1). The first ready task of the highest priority runs until it
+ * sleeps or a higher one becomes ready. A pre-empted task keeps its place; one that wakes goes behind
+ * its equals, which is the round robin. There is no time slicing.
+ *
+ * A task's own code takes no time and each system call a fixed one. The processor may run a little
+ * ahead of the node's clock before it has to wait for it, so that serving an order needs no wake-up
+ * while a task that spins still lets time pass.
+ */
+import type { Timer } from "../../kernel/event-queue.ts";
+import type { JsonObject } from "../../kernel/json.ts";
+import type { NodeEnv } from "../../kernel/node.ts";
+import { MICROSECOND, type Ns } from "../../kernel/time.ts";
+import type { BufferPool } from "../buffer-pool.ts";
+import { type Message, STATUS } from "../message.ts";
+import type { FirmwareOptions } from "../settings.ts";
+import { MAX_TASKS, type TaskDescriptor } from "./descriptors.ts";
+import { SystemClock } from "./system-clock.ts";
+import { type Calls, EVENT, INTERRUPT, PRIVATE_FUNCTION, WAIT_FOREVER, type Wakening } from "./task.ts";
+
+const RUN_AHEAD_NS = 500 * MICROSECOND;
+const REGISTER_BANKS = [0, 1, 2, 3];
+
+/** Local messages need no buffer, so the pool does not bound a task's queue. */
+const MAX_QUEUED_MESSAGES = 64;
+
+export interface Task {
+  readonly id: number;
+  readonly descriptor: TaskDescriptor;
+  readonly registerBank: number;
+  /** The buffer that a task created at run time has for a stack. */
+  readonly stack: number;
+  readonly messages: Message[];
+  code?: Calls;
+  /** While asleep, the events that would wake it. */
+  awaited?: number;
+  alarm?: Timer;
+  interrupt?: number;
+  interval?: { readonly ticks: number; nextTick: number };
+}
+
+export class Executive {
+  readonly clock: SystemClock;
+  readonly #env: NodeEnv<unknown, FirmwareOptions>;
+  readonly #pool: BufferPool;
+  readonly #tasks = new Array<Task | undefined>(MAX_TASKS).fill(undefined);
+  /** In the order in which they will run. */
+  readonly #ready: Task[] = [];
+  #disabledInterrupts = 0;
+  #heldInterrupts = 0;
+  #busyUntilNs: Ns = 0;
+  #catchingUp: Timer | undefined;
+  #dispatching = false;
+
+  constructor(env: NodeEnv<unknown, FirmwareOptions>, pool: BufferPool, clockUnitUs: number) {
+    this.#env = env;
+    this.#pool = pool;
+    this.clock = new SystemClock(env, clockUnitUs);
+  }
+
+  get functionIds(): Uint8Array {
+    return Uint8Array.from(this.#tasks, (task) => task?.descriptor.functionId ?? 0);
+  }
+
+  get view(): JsonObject[] {
+    return this.#existing.map(({ id, descriptor: { functionId, priority }, registerBank, awaited }) => {
+      const awake = id === this.#ready[0]?.id ? "running" : "ready";
+      return { id, functionId, priority, registerBank, state: awaited === undefined ? awake : "asleep" };
+    });
+  }
+
+  /** Gives the task's id or an error status. The task first runs at the next `dispatch`. */
+  create(descriptor: TaskDescriptor, code: (task: Task) => Calls, needsStack: boolean): number {
+    const id = this.#tasks.indexOf(undefined);
+    const registerBank = this.#chooseBank(descriptor);
+    const { functionId } = descriptor;
+    if (id < 0) return STATUS.E_MAX_TASKS;
+    if (functionId !== PRIVATE_FUNCTION && this.functionIds.includes(functionId)) return STATUS.E_FID;
+    if (registerBank === undefined) return STATUS.E_REGS;
+    if (needsStack && this.#pool.free === 0) return STATUS.E_BUFFERS;
+    const task: Task = { id, descriptor, registerBank, stack: needsStack ? this.#pool.take() : 0, messages: [] };
+    task.code = code(task);
+    this.#tasks[id] = task;
+    this.#makeReady(task);
+    return id;
+  }
+
+  /** Gives the messages that the task had not yet taken, or `undefined` if there is no such task. */
+  delete(id: number): Message[] | undefined {
+    const task = this.#tasks[id];
+    if (!task) return undefined;
+    this.#tasks[id] = undefined;
+    task.alarm?.cancel();
+    this.#leaveReady(task);
+    this.#pool.release(task.stack);
+    return task.messages;
+  }
+
+  stop(): void {
+    for (const task of this.#existing) task.alarm?.cancel();
+    this.#catchingUp?.cancel();
+    this.#tasks.fill(undefined);
+    this.#ready.length = 0;
+  }
+
+  /** Gives a status. */
+  post(id: number, message: Message): number {
+    const task = this.#tasks[id];
+    if (!task) return STATUS.E_EXIST;
+    if (task.messages.length >= MAX_QUEUED_MESSAGES) return STATUS.E_BUFFERS;
+    task.messages.push(message);
+    this.#signal(task, EVENT.message);
+    return STATUS.E_OK;
+  }
+
+  /** A request on a disabled source is held, as the 8044's flag holds it, until that is enabled. */
+  interrupt(source: number): void {
+    const bit = 1 << source;
+    if (this.#disabledInterrupts & bit) {
+      this.#heldInterrupts |= bit;
+      return;
+    }
+    this.#heldInterrupts &= ~bit;
+    const task = this.#existing.find(({ descriptor }) => descriptor.interrupts & bit);
+    if (!task) return;
+    task.interrupt = source;
+    this.#signal(task, EVENT.interrupt);
+  }
+
+  setInterruptEnabled(source: number, enabled: boolean): void {
+    const bit = 1 << source;
+    this.#disabledInterrupts = enabled ? this.#disabledInterrupts & ~bit : this.#disabledInterrupts | bit;
+    if (source === INTERRUPT.clock) this.clock.adjust(this.clock.unitUs, enabled);
+    if (this.#heldInterrupts & bit) this.interrupt(source);
+  }
+
+  /** Unless one of the events has already happened. */
+  sleep(task: Task, events: number, timeoutTicks: number): void {
+    if (timeoutTicks === 0 || this.#happened(task) & events) return;
+    task.awaited = events;
+    this.#leaveReady(task);
+    const dueTick = Math.min(
+      timeoutTicks === WAIT_FOREVER ? Infinity : this.clock.tick + timeoutTicks,
+      (events & EVENT.interval ? task.interval?.nextTick : undefined) ?? Infinity,
+    );
+    if (dueTick < Infinity) task.alarm = this.clock.at(dueTick, () => this.#wake(task));
+  }
+
+  /** Consumes one of each of the events that have happened. */
+  collect(task: Task, events: number): Wakening {
+    let status = this.#happened(task) & events;
+    if (status & EVENT.interrupt) {
+      status |= (task.interrupt ?? 0) << 4;
+      task.interrupt = undefined;
+    }
+    if (status & EVENT.interval && task.interval) {
+      const { ticks, nextTick } = task.interval;
+      task.interval.nextTick += ticks * (1 + Math.floor((this.clock.tick - nextTick) / ticks));
+    }
+    return { status, message: status & EVENT.message ? task.messages.shift() : undefined };
+  }
+
+  dispatch(): void {
+    if (this.#dispatching || this.#catchingUp) return;
+    this.#dispatching = true;
+    const nowNs = this.#env.now();
+    this.#busyUntilNs = Math.max(this.#busyUntilNs, nowNs);
+    for (let task = this.#ready[0]; task && this.#busyUntilNs - nowNs < RUN_AHEAD_NS; task = this.#ready[0]) {
+      this.#busyUntilNs += this.#env.options.systemCallTime;
+      task.code?.next();
+    }
+    this.#dispatching = false;
+    if (this.#ready.length === 0) return;
+    this.#catchingUp = this.#env.after(this.#busyUntilNs - nowNs, () => {
+      this.#catchingUp = undefined;
+      this.dispatch();
+    });
+  }
+
+  get #existing(): Task[] {
+    return this.#tasks.filter((task) => task !== undefined);
+  }
+
+  /** Section 7.1: tasks may share a bank only if they cannot pre-empt one another. */
+  #chooseBank({ registerBank, priority }: TaskDescriptor): number | undefined {
+    const user = (bank: number) => this.#existing.find((task) => task.registerBank === bank);
+    const candidates = registerBank === undefined ? REGISTER_BANKS : [registerBank];
+    return (
+      candidates.find((bank) => !user(bank)) ?? candidates.find((bank) => user(bank)?.descriptor.priority === priority)
+    );
+  }
+
+  #happened({ messages, interrupt, interval }: Task): number {
+    return (
+      (messages.length > 0 ? EVENT.message : 0) |
+      (interrupt === undefined ? 0 : EVENT.interrupt) |
+      (interval && interval.nextTick <= this.clock.tick ? EVENT.interval : 0)
+    );
+  }
+
+  #signal(task: Task, event: number): void {
+    if ((task.awaited ?? 0) & event) this.#wake(task);
+  }
+
+  #wake(task: Task): void {
+    task.alarm?.cancel();
+    task.alarm = undefined;
+    task.awaited = undefined;
+    this.#makeReady(task);
+    this.dispatch();
+  }
+
+  #makeReady(task: Task): void {
+    const lower = this.#ready.findIndex((other) => other.descriptor.priority < task.descriptor.priority);
+    if (lower < 0) this.#ready.push(task);
+    else this.#ready.splice(lower, 0, task);
+  }
+
+  #leaveReady(task: Task): void {
+    const index = this.#ready.indexOf(task);
+    if (index === 0) this.#ready.shift();
+    else if (index > 0) this.#ready.splice(index, 1);
+  }
+}

@@ -1,0 +1,151 @@
+import { assert } from "../../kernel/assert.ts";
+import type { JsonObject } from "../../kernel/json.ts";
+import type { BufferPool } from "../buffer-pool.ts";
+import type { Memory } from "../hardware/memory.ts";
+import type { Leds } from "../hardware/power-up-test.ts";
+import { type Message, STATUS } from "../message.ts";
+import { descriptorAddress, entryAddress, readTaskDescriptor, type TaskDescriptor } from "./descriptors.ts";
+import type { Executive, Task } from "./executive.ts";
+import { type Calls, type System, type TaskDefinition, WAIT_FOREVER, type Wakening } from "./task.ts";
+
+/** The parts of a running controller that system calls reach. */
+export interface Firmware {
+  readonly executive: Executive;
+  readonly pool: BufferPool;
+  readonly memory: Memory;
+  readonly leds: Leds;
+  readonly tasks: readonly TaskDefinition[];
+  fromTask(message: Message): void;
+  refuse(message: Message, status: number): void;
+  note(what: string, details?: JsonObject): void;
+}
+
+/** Stands in for 8051 code, which is not executed. */
+function* sleepForever(system: System): Calls {
+  yield* system.wait(0);
+}
+
+/** Starts `run`, or by default the board's task whose code the descriptor points at. */
+export function startTask(
+  firmware: Firmware,
+  descriptor: TaskDescriptor,
+  { needsStack = false, run }: { needsStack?: boolean; run?: TaskDefinition["run"] },
+): number {
+  const { memory, tasks, executive } = firmware;
+  const cell = memory.cellOfCode(descriptor.entry);
+  const definition = tasks.find((_, index) => memory.cellOfCode(entryAddress(memory, index)) === cell);
+  function* code(task: Task): Calls {
+    const system = new SystemCalls(firmware, task);
+    yield* run?.(system) ?? definition?.run(system) ?? sleepForever(system);
+    yield* system.deleteTask(task.id);
+  }
+  return executive.create(descriptor, code, needsStack);
+}
+
+function checkRange(what: string, value: number, min: number, max: number): void {
+  if (Number.isInteger(value) && value >= min && value <= max) return;
+  throw new Error(`a task gave ${value} as ${what}; use ${min} to ${max}`);
+}
+
+/** Each call takes effect and then yields, which is where the executive may switch tasks. */
+class SystemCalls implements System {
+  readonly taskId: number;
+  readonly bufferBytes: number;
+  readonly memory: Memory;
+  readonly leds: Leds;
+  readonly #firmware: Firmware;
+  readonly #executive: Executive;
+  readonly #task: Task;
+
+  constructor(firmware: Firmware, task: Task) {
+    this.taskId = task.id;
+    this.bufferBytes = firmware.pool.bufferBytes;
+    this.memory = firmware.memory;
+    this.leds = firmware.leds;
+    this.#firmware = firmware;
+    this.#executive = firmware.executive;
+    this.#task = task;
+  }
+
+  get clockUnitUs(): number {
+    return this.#executive.clock.unitUs;
+  }
+
+  set clockUnitUs(unitUs: number) {
+    checkRange("the clock unit", unitUs, 1, 0xffff);
+    this.#executive.clock.adjust(unitUs);
+  }
+
+  descriptorOf(name: string): number {
+    const index = this.#firmware.tasks.findIndex((task) => task.name === name);
+    assert(index >= 0, `the board has no task named ${name}`);
+    return descriptorAddress(this.memory, index);
+  }
+
+  note(what: string, details?: JsonObject): void {
+    this.#firmware.note(what, details);
+  }
+
+  *allocate(): Calls<number> {
+    const buffer = this.#firmware.pool.take();
+    yield;
+    return buffer;
+  }
+
+  *deallocate(buffer: number): Calls {
+    this.#firmware.pool.release(buffer);
+    yield;
+  }
+
+  *createTask(address: number): Calls<number> {
+    const descriptor = readTaskDescriptor(this.memory, address);
+    const result = descriptor ? startTask(this.#firmware, descriptor, { needsStack: true }) : STATUS.E_EXIST;
+    yield;
+    return result;
+  }
+
+  *deleteTask(taskId: number): Calls<number> {
+    const unread = this.#executive.delete(taskId);
+    for (const message of unread ?? []) this.#firmware.refuse(message, STATUS.E_EXIST);
+    yield;
+    return unread ? STATUS.E_OK : STATUS.E_EXIST;
+  }
+
+  disableInterrupt(interrupt: number): Calls {
+    return this.#setInterruptEnabled(interrupt, false);
+  }
+
+  enableInterrupt(interrupt: number): Calls {
+    return this.#setInterruptEnabled(interrupt, true);
+  }
+
+  *getFunctionIds(): Calls<Uint8Array> {
+    const { functionIds } = this.#executive;
+    yield;
+    return functionIds;
+  }
+
+  *sendMessage(message: Message): Calls {
+    this.#firmware.fromTask(message);
+    yield;
+  }
+
+  *setInterval(ticks: number): Calls {
+    checkRange("an interval", ticks, 0, 0xff);
+    this.#task.interval = ticks === 0 ? undefined : { ticks, nextTick: this.#executive.clock.tick + ticks };
+    yield;
+  }
+
+  *wait(events: number, timeoutTicks = WAIT_FOREVER): Calls<Wakening> {
+    checkRange("a time-out", timeoutTicks, 0, WAIT_FOREVER);
+    this.#executive.sleep(this.#task, events, timeoutTicks);
+    yield;
+    return this.#executive.collect(this.#task, events);
+  }
+
+  *#setInterruptEnabled(interrupt: number, enabled: boolean): Calls {
+    checkRange("an interrupt", interrupt, 0, 15);
+    this.#executive.setInterruptEnabled(interrupt, enabled);
+    yield;
+  }
+}

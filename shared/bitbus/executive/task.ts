@@ -1,0 +1,76 @@
+/** What a task's author sees: the ten system calls of chapter 6, and the board's memory. */
+import type { JsonObject } from "../../kernel/json.ts";
+import type { Memory } from "../hardware/memory.ts";
+import type { Leds } from "../hardware/power-up-test.ts";
+import type { Message } from "../message.ts";
+
+/** Bits of an event vector and of a wait's status. */
+export const EVENT = { message: 1, interrupt: 2, interval: 4 } as const;
+
+export const WAIT_FOREVER = 0xff;
+
+/** Interrupt numbers (section 6.2.5.1). */
+export const INTERRUPT = { external0: 0, clock: 1, external1: 2, timer1: 3, serial: 4 } as const;
+
+/** The function id of a task that does not publish one. */
+export const PRIVATE_FUNCTION = 0xff;
+
+/** Code that makes system calls. Call it with `yield*`; the executive may run another task there. */
+export type Calls<Result = void> = Generator<void, Result, void>;
+
+export interface Wakening {
+  /** The `EVENT` bits, with an interrupt's number in the high four; 0 after a time-out. */
+  readonly status: number;
+  readonly message: Message | undefined;
+}
+
+export interface System {
+  /** RQTASKID. */
+  readonly taskId: number;
+  /** RQCLOCKUNIT, as a positive number of microseconds. */
+  clockUnitUs: number;
+  /** RQSYSBUFSIZE: the longest message, header included. */
+  readonly bufferBytes: number;
+  readonly memory: Pick<
+    Memory,
+    "readInternal" | "writeInternal" | "readExternal" | "writeExternal" | "readCode" | "writeCode"
+  >;
+  readonly leds: Leds;
+  /** The address of the descriptor of the board's task of that name. */
+  descriptorOf(name: string): number;
+  /** Puts a fact in the trace. */
+  note(what: string, details?: JsonObject): void;
+
+  /** A buffer's address, or 0 if there is none. */
+  allocate(): Calls<number>;
+  deallocate(buffer: number): Calls;
+  /** The new task's id, or a status from 80 up. */
+  createTask(descriptorAddress: number): Calls<number>;
+  deleteTask(taskId: number): Calls<number>;
+  disableInterrupt(interrupt: number): Calls;
+  enableInterrupt(interrupt: number): Calls;
+  /** Eight bytes, by task id; 0 where there is no task. */
+  getFunctionIds(): Calls<Uint8Array>;
+  /** One that leaves the controller must be in a buffer, which is freed once it has gone. */
+  sendMessage(message: Message): Calls;
+  /** 0 stops the signal. */
+  setInterval(ticks: number): Calls;
+  wait(events: number, timeoutTicks?: number): Calls<Wakening>;
+}
+
+/** An initial task descriptor (section 7.1), with TypeScript in place of 8051 code. */
+export interface TaskDefinition {
+  readonly name: string;
+  /** From 1 to 4, the highest. */
+  readonly priority: number;
+  /** From 2 to 255, the default. */
+  readonly functionId?: number;
+  /** From 0 to 3; by default any. */
+  readonly registerBank?: number;
+  /** Taken from the RAM that would otherwise be buffers. At least 4, the default. */
+  readonly stackBytes?: number;
+  readonly interrupts?: readonly number[];
+  /** False leaves it out of the chain that starts at power-up, for `createTask` to start. */
+  readonly initial?: boolean;
+  run(system: System): Calls;
+}

@@ -1,0 +1,89 @@
+/** The address spaces of the DCM core (section 11.3.4). A device smaller than its site repeats across it. */
+import type { CoreSettings } from "../settings.ts";
+
+export const INTERNAL_BYTES = 192;
+export const IO_BASE = 0xff00;
+
+/** What is read where nothing drives the data bus. */
+export const FLOATING = 0xff;
+
+const DATA_SITE_END = 0x8000;
+const CODE_SITE = { A: { start: 0x1000, end: 0x10000 }, B: { start: 0x8000, end: IO_BASE } } as const;
+
+/** Something in the I/O page, addressed by its offset from FF00. */
+export interface IoDevice {
+  /** `undefined` if the offset is not this device's. */
+  read(offset: number): number | undefined;
+  write?(offset: number, byte: number): void;
+  reset?(): void;
+}
+
+const bytesIn = (size: string) => 1024 * Number.parseInt(size, 10);
+
+export class Memory {
+  readonly internal = new Uint8Array(INTERNAL_BYTES);
+  readonly codeStart: number;
+  readonly #codeEnd: number;
+  readonly #data: Uint8Array;
+  readonly #code: Uint8Array;
+  readonly #settings: CoreSettings;
+  readonly #devices: readonly IoDevice[];
+
+  constructor(settings: CoreSettings, devices: readonly IoDevice[]) {
+    this.#settings = settings;
+    this.#devices = devices;
+    this.#data = new Uint8Array(bytesIn(settings.dataMemory));
+    this.#code = new Uint8Array(bytesIn(settings.codeMemory)).fill(FLOATING);
+    this.codeStart = CODE_SITE[settings.memoryOption].start;
+    this.#codeEnd = CODE_SITE[settings.memoryOption].end;
+  }
+
+  readInternal(address: number): number {
+    return this.internal[address] ?? FLOATING;
+  }
+
+  writeInternal(address: number, byte: number): void {
+    this.internal[address] = byte;
+  }
+
+  readExternal(address: number): number {
+    if (address < DATA_SITE_END) return this.#data[address % this.#data.length] ?? FLOATING;
+    if (address < IO_BASE) return FLOATING;
+    for (const device of this.#devices) {
+      const byte = device.read(address - IO_BASE);
+      if (byte !== undefined) return byte;
+    }
+    return FLOATING;
+  }
+
+  /** Under option B the code site is written through the data space, but read only as code. */
+  writeExternal(address: number, byte: number): void {
+    if (address < DATA_SITE_END) this.#data[address % this.#data.length] = byte;
+    else if (address >= IO_BASE) for (const device of this.#devices) device.write?.(address - IO_BASE, byte & 0xff);
+    else if (this.#settings.memoryOption === "B") this.writeCode(address, byte);
+  }
+
+  readCode(address: number): number {
+    return this.#code[this.cellOfCode(address)] ?? FLOATING;
+  }
+
+  writeCode(address: number, byte: number): void {
+    if (this.#settings.codeDevice === "ram") this.program(address, [byte]);
+  }
+
+  /** Writes the code site as a PROM programmer would, whatever its device. */
+  program(address: number, bytes: readonly number[]): void {
+    for (const [index, byte] of bytes.entries()) this.#code[this.cellOfCode(address + index)] = byte;
+  }
+
+  /** The same for all the mirrors of an address, and -1 outside the code site. */
+  cellOfCode(address: number): number {
+    return address >= this.codeStart && address < this.#codeEnd ? address % this.#code.length : -1;
+  }
+
+  /** The sockets keep their contents through a reset; on-chip RAM and output latches do not. */
+  reset(): void {
+    this.internal.fill(0);
+    for (const device of this.#devices) device.reset?.();
+  }
+}
