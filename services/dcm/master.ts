@@ -1,0 +1,103 @@
+import { z } from "zod";
+import { MASTER_PORT } from "../../shared/bitbus/bus.ts";
+import { Controller } from "../../shared/bitbus/controller.ts";
+import type { TaskDefinition } from "../../shared/bitbus/executive/task.ts";
+import { FifoEnd } from "../../shared/bitbus/hardware/fifo.ts";
+import { PORT } from "../../shared/bitbus/hardware/parallel-ports.ts";
+import { masterMachine } from "../../shared/bitbus/link/master-machine.ts";
+import { HEADER_BYTES, newOrder, RAC } from "../../shared/bitbus/message.ts";
+import { type FirmwareOptions, slaveAddress } from "../../shared/bitbus/settings.ts";
+import { toHex } from "../../shared/kernel/bytes.ts";
+import { type CommandHandlers, defineNode, type NodeEnv } from "../../shared/kernel/node.ts";
+import { consoleCommand } from "../../shared/network/console.ts";
+import { flag, hexBytes, integer } from "../../shared/scenario/fields.ts";
+import { boardSettings, terminal, withConsole } from "./board.ts";
+import { MAX_WAITING, OrderDesk } from "./order-desk.ts";
+
+export const masterSettings = boardSettings.extend({
+  address: integer(0, 255).default(0).describe("The address jumpers, which a master's link does not use"),
+});
+
+export const masterCommands = {
+  order: {
+    summary: "Sends an order and gives its reply's response and data; a delivered reset has no response",
+    args: z.object({
+      node: integer(0, 255).describe("The slave's address, or 0xFF for the master's own controller"),
+      task: integer(0, 15).default(0).describe("The destination task; 0 is remote access and control"),
+      command: integer(0, 255).describe("The command byte"),
+      data: hexBytes(0, 248).default(new Uint8Array()).describe("The bytes after the header"),
+      extension: flag().default(false).describe("The task is on the slave's extension"),
+    }),
+  },
+  scan: {
+    summary: "Reads one I/O port on each of some slaves, back to back, until the next scan",
+    args: z.object({
+      slaves: z.array(slaveAddress).max(250).default([]).describe("Their addresses; none stops the scan"),
+      port: integer(0, 255).default(PORT.B).describe("The offset from FF00"),
+    }),
+  },
+  "reset-board": { summary: "Resets the iSBX 344 through its FIFO", args: z.object({}) },
+};
+
+/** An iSBX 344 as the master of its bus, and the host computer that it is plugged into. */
+export function bootMaster(
+  env: NodeEnv<z.output<typeof masterSettings>, FirmwareOptions>,
+  tasks?: readonly TaskDefinition[],
+) {
+  const { settings } = env;
+  const [fifo, hostSide] = FifoEnd.pair();
+  const controller = new Controller(env, {
+    port: env.port(MASTER_PORT),
+    address: settings.address,
+    settings,
+    tasks,
+    fifo,
+  });
+  const desk = new OrderDesk(env, hostSide);
+  const longestData = (settings.messageLength ?? env.options.messageLength) - HEADER_BYTES;
+  const queueIsFull = `${MAX_WAITING} orders are waiting already`;
+  let scans = 0;
+
+  const handlers: CommandHandlers<typeof masterCommands> = {
+    order({ node, task, command, data, extension }, reply) {
+      if (data.length > longestData) {
+        reply.fail(`the data is ${data.length} bytes, and a message holds ${longestData}; raise messageLength`);
+        return;
+      }
+      const order = newOrder({ node, destinationTask: task, destinationExtension: extension, command, data });
+      const queued = desk.submit(order, (answer) =>
+        reply.ok({ response: answer?.command ?? null, data: toHex(answer?.data ?? []) }),
+      );
+      if (!queued) reply.fail(queueIsFull);
+    },
+    scan({ slaves, port }, reply) {
+      const scan = ++scans;
+      const orders = slaves.map((node) => newOrder({ node, command: RAC.EXT_IO_READ, data: [port, 0] }));
+      const read = (index: number): boolean => {
+        const order = scan === scans ? orders[index] : undefined;
+        return !order || desk.submit(order, () => read((index + 1) % orders.length));
+      };
+      if (read(0)) reply.ok();
+      else reply.fail(queueIsFull);
+    },
+    "reset-board"(_, reply) {
+      desk.resetBoard();
+      reply.ok();
+    },
+  };
+  return { desk, handlers, view: () => ({ ...controller.view, orders: { ...desk.counts } }) };
+}
+
+export function masterWith(summary: string, tasks?: readonly TaskDefinition[]) {
+  return defineNode({
+    summary,
+    settings: masterSettings,
+    commands: { ...masterCommands, console: consoleCommand },
+    machines: [masterMachine],
+    console: terminal("iSBX 344 host"),
+    boot(env: NodeEnv<z.output<typeof masterSettings>, FirmwareOptions>) {
+      const { handlers, view } = bootMaster(env, tasks);
+      return { commands: withConsole(env, masterCommands, handlers), view };
+    },
+  });
+}
