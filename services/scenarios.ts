@@ -1,11 +1,15 @@
 import { readdirSync, statSync } from "node:fs";
 import { join, parse } from "node:path";
 import { InputError } from "../shared/kernel/errors.ts";
+import type { JsonObject } from "../shared/kernel/json.ts";
+import type { Network } from "../shared/network/definition.ts";
 import { PACKAGE_ROOT } from "../shared/process/package-root.ts";
-import { loadScenarioFile } from "../shared/scenario/load.ts";
+import type { RecordReader } from "../shared/record/reader.ts";
+import { readScenarioFile } from "../shared/scenario/load.ts";
 import { suggest } from "../shared/scenario/problem.ts";
+import { resolveScenario } from "../shared/scenario/resolve.ts";
 import type { Scenario } from "../shared/scenario/scenario.ts";
-import { NETWORKS } from "./networks.ts";
+import { networksWith } from "./user-modules.ts";
 
 const SHIPPED = join(PACKAGE_ROOT, "scenarios");
 
@@ -27,9 +31,28 @@ export function locateScenario(given: string): { file: string; shippedName?: str
   );
 }
 
-/** Reads a scenario from a file, or by a shipped one's name. */
+/** Reads a scenario from a file, or by a shipped one's name. This runs any module that it names. */
 export async function loadScenario(given: string): Promise<Scenario> {
-  return loadScenarioFile(locateScenario(given).file, NETWORKS);
+  const source = readScenarioFile(locateScenario(given).file);
+  return source.resolve(await networksWith(source.module ? [source.module] : []));
+}
+
+/** Code that a record or a lab names is never loaded on its word: the user must name it too. */
+async function trustedNetworks(named: unknown, modules: readonly string[]): Promise<Network[]> {
+  if (named !== undefined && modules.length === 0) {
+    throw new InputError(`this scenario runs the code in ${named}; if you trust it, name that file with --module`);
+  }
+  return networksWith(named === undefined ? [] : modules);
+}
+
+export async function loadRecordedScenario(record: RecordReader, modules: readonly string[] = []): Promise<Scenario> {
+  const source = readScenarioFile(record.scenarioFile, { includes: false });
+  return source.resolve(await trustedNetworks(source.module, modules));
+}
+
+/** A scenario in its written form, as a lab or a store gives it. */
+export async function loadWrittenScenario(written: JsonObject, modules: readonly string[] = []): Promise<Scenario> {
+  return resolveScenario(written, await trustedNetworks(written.module, modules));
 }
 
 /** A lab's subjects and pages go by network, so it holds each network once. */

@@ -10,7 +10,21 @@ type Loader = () => Promise<{ register(program: Command): void }>;
 const COMMANDS: Readonly<Record<string, Loader>> = {
   run: () => import("./run.ts"),
   replay: () => import("./replay.ts"),
+  export: () => import("./export.ts"),
+  chaos: () => import("./chaos.ts"),
+  worker: () => import("./worker.ts"),
+
   up: () => import("./up.ts"),
+  status: () => import("./status.ts"),
+  do: () => import("./do.ts"),
+  fault: () => import("./fault.ts"),
+  console: () => import("./console.ts"),
+  pause: () => import("./pause.ts"),
+  resume: () => import("./resume.ts"),
+  step: () => import("./step.ts"),
+  speed: () => import("./speed.ts"),
+  save: () => import("./save.ts"),
+  capture: () => import("./capture.ts"),
 
   list: () => import("./list.ts"),
   describe: () => import("./describe.ts"),
@@ -19,6 +33,7 @@ const COMMANDS: Readonly<Record<string, Loader>> = {
 
   wire: () => import("./wire.ts"),
   node: () => import("./node.ts"),
+  dashboard: () => import("./dashboard.ts"),
   compose: () => import("./compose.ts"),
 };
 

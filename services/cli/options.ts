@@ -1,4 +1,5 @@
 /** The options that several commands share. */
+import { join } from "node:path";
 import { Option } from "commander";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { Network } from "../../shared/network/definition.ts";
@@ -19,6 +20,18 @@ export const jsonOption = () => new Option("--json", "print one JSON document");
 export const natsOption = () =>
   new Option("--nats <url>", "the broker; commas between a cluster's servers").env("NATS_URL");
 export const speedOption = () => new Option("--speed <x>", 'virtual seconds to a real one, or "max"').default("1");
+
+export const mediumOption = () => new Option("--medium <name>", "only this medium");
+
+export const moduleOption = () =>
+  new Option("--module <file>", "run this code for a scenario that names a module; may be repeated")
+    .argParser((file, files: string[]) => [...files, file])
+    .default([], "none");
+
+export function chosenMedia(scenario: Scenario, medium: string | undefined): string[] {
+  const media = Object.keys(scenario.media);
+  return medium === undefined ? media : [matchName(medium, media, "medium", ["--medium"])];
+}
 
 export interface Overrides {
   readonly seed?: string;
@@ -44,4 +57,9 @@ export async function findNetwork(given: string): Promise<Network> {
   if (/\.(ya?ml|json)$/i.test(given)) return (await loadScenario(given)).network;
   const names = NETWORKS.map(({ name }) => name);
   return NETWORKS[names.indexOf(matchName(given, names, "network", []))] as Network;
+}
+
+/** Where each network's record goes: the folder itself for one, a folder within it for several. */
+export function recordFolders(out: string, networks: readonly string[]): Map<string, string> {
+  return new Map(networks.map((network) => [network, networks.length > 1 ? join(out, network) : out]));
 }

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
-import { loadScenario } from "../scenarios.ts";
+import { loadRecordedScenario } from "../scenarios.ts";
 import { type ReplayReport, replay } from "../wire/replay.ts";
-import { jsonOption } from "./options.ts";
+import { jsonOption, moduleOption } from "./options.ts";
 import { EXIT, print, printJson } from "./output.ts";
 import { withClockProgress } from "./progress.ts";
 
@@ -30,6 +30,12 @@ function verdict(report: ReplayReport): string[] {
       `  replayed  ${firstDifference.replayed ?? "(the end)"}`,
     );
   }
+  if (report.failedChunk) {
+    const { firstLine, lines: length } = report.failedChunk;
+    lines.push(
+      `Lines ${firstLine + 1} to ${firstLine + length} of the trace do not have the digest that they had live.`,
+    );
+  }
   return [...lines, `recorded digest ${recordedDigest ?? "(none)"}`, `replayed digest ${digest}`];
 }
 
@@ -39,9 +45,10 @@ export function register(program: Command): void {
     .description("run a record again in one process, and compare digests")
     .argument("<dir>", "a record")
     .addOption(jsonOption())
-    .action(async (folder: string, options: { json?: boolean }) => {
+    .addOption(moduleOption())
+    .action(async (folder: string, options: { json?: boolean; module: string[] }) => {
       const record = new RecordReader(folder);
-      const scenario = await loadScenario(record.scenarioFile);
+      const scenario = await loadRecordedScenario(record, options.module);
       const report = await withClockProgress(record.summary?.durationNs ?? scenario.durationNs, (onProgress) =>
         replay(record, scenario, onProgress),
       );

@@ -30,6 +30,7 @@ async function run(given: string, options: Options, command: Command): Promise<v
     throw new InputError("--nats needs --distributed; add it, or leave both out to run in one process");
   }
   const scenario = await loadWithOverrides(given, options);
+  if (scenario.nodes.some(({ peer }) => peer)) tell("TCP ports stay closed in a run; `multidrop up` opens them.");
   const signal = stopSignal();
   const summary = await withClockProgress(scenario.durationNs, async (onProgress) => {
     const common: RunOptions = { out: options.out, signal, onProgress };

@@ -1,39 +1,63 @@
-import { join } from "node:path";
 import type { Command } from "commander";
+import { formatClock } from "../../shared/kernel/time.ts";
+import { createLog } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
+import { refuseToOverwrite } from "../../shared/record/writer.ts";
+import { serveDashboard } from "../dashboard/server.ts";
 import { parseSpeed } from "../lab/control.ts";
-import { asLive, LiveNetwork } from "../lab/live-network.ts";
-import { MemoryStore } from "../lab/memory-store.ts";
+import { LocalLab } from "../lab/local-lab.ts";
 import { NETWORKS } from "../networks.ts";
-import { loadScenario, requireDistinctNetworks } from "../scenarios.ts";
-import { LocalLink } from "../wire/local-link.ts";
-import { Recorder } from "../wire/recorder.ts";
-import { outOption, speedOption } from "./options.ts";
-import { reportRun } from "./summary-text.ts";
+import { requireDistinctNetworks } from "../scenarios.ts";
+import { forOption, loadWithOverrides, type Overrides, recordFolders, seedOption, speedOption } from "./options.ts";
+import { columns, EXIT, print, tell } from "./output.ts";
+import { type ServingOptions, servingOf, withServingOptions } from "./serving.ts";
 
-async function up(given: string[], options: { speed: string; out?: string }): Promise<void> {
+interface Options extends Overrides, ServingOptions {
+  readonly speed: string;
+  readonly out?: string;
+}
+
+async function up(given: string[], options: Options): Promise<void> {
   const stop = stopSignal();
-  const speed = parseSpeed(options.speed, "--speed");
-  const scenarios = await Promise.all((given.length > 0 ? given : NETWORKS.map(({ name }) => name)).map(loadScenario));
+  const log = createLog();
+  const names = given.length > 0 ? given : NETWORKS.map(({ name }) => name);
+  const scenarios = await Promise.all(names.map((name) => loadWithOverrides(name, options)));
   requireDistinctNetworks(scenarios);
-  await Promise.all(
-    scenarios.map(asLive).map(async (scenario) => {
-      const recorder = new Recorder(scenario, options.out && join(options.out, scenario.network.name));
-      const link = new LocalLink(scenario);
-      const live = new LiveNetwork(scenario, { link, store: new MemoryStore(scenario), speed, observers: [recorder] });
-      await live.serve(stop);
-      live.run.finish();
-      reportRun(recorder.close(live.run));
-    }),
-  );
+  const networks = scenarios.map(({ network }) => network.name);
+  const folders = options.out === undefined ? undefined : recordFolders(options.out, networks);
+  for (const folder of folders?.values() ?? []) refuseToOverwrite(folder);
+  const lab = new LocalLab(scenarios, {
+    speed: parseSpeed(options.speed, "--speed"),
+    log,
+    out: (network) => folders?.get(network),
+  });
+  const modules = scenarios.flatMap(({ module }) => module ?? []);
+  const dashboard = await serveDashboard(lab, { ...servingOf(options), modules, log });
+  try {
+    await lab.open();
+    print(`Multidrop is running ${networks.join(", ")} at ${dashboard.url}`);
+    tell("Press Ctrl-C to stop.");
+    const summaries = await lab.serve(stop);
+    const rows = summaries.map(({ network, frames, durationNs, ok, digest }) => [
+      network,
+      `${frames} frames in ${formatClock(durationNs)}`,
+      ok ? "ok" : "FAILED",
+      `digest ${digest}`,
+    ]);
+    print(...columns(rows, ""));
+    if (summaries.some(({ ok }) => !ok)) process.exitCode = EXIT.failed;
+  } finally {
+    await Promise.all([dashboard.close(), lab.close()]);
+  }
 }
 
 export function register(program: Command): void {
-  program
-    .command("up")
-    .description("run a live lab in one process")
+  withServingOptions(program.command("up"))
+    .description("run a live lab in one process, with the dashboard")
     .argument("[scenario...]", "files or shipped names; every network by default")
     .addOption(speedOption())
-    .addOption(outOption())
+    .addOption(forOption())
+    .addOption(seedOption())
+    .option("--out <dir>", "write the record here; with several networks, one folder for each")
     .action(up);
 }

@@ -1,16 +1,12 @@
 import type { Command } from "commander";
 import { Broker } from "../../shared/broker/connection.ts";
-import { reportHealth } from "../../shared/process/health.ts";
 import { createLog } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
+import { integer } from "../../shared/scenario/fields.ts";
+import { parseField } from "../../shared/scenario/parse.ts";
 import { parseSpeed } from "../lab/control.ts";
-import { asLive, LiveNetwork } from "../lab/live-network.ts";
-import { MemoryStore } from "../lab/memory-store.ts";
-import { offerOnBroker } from "../lab/offer.ts";
-import { BrokerLink } from "../wire/broker-link.ts";
-import { busPublisher } from "../wire/bus-publisher.ts";
-import { Recorder } from "../wire/recorder.ts";
-import { refuseSecondWire } from "../wire/sole-wire.ts";
+import { asLive } from "../lab/live-network.ts";
+import { serveWire } from "../lab/wire-service.ts";
 import {
   forOption,
   jsonOption,
@@ -30,32 +26,23 @@ interface Options extends Overrides {
   readonly speed: string;
   readonly out?: string;
   readonly json?: boolean;
+  readonly fresh?: boolean;
+  readonly replicas?: string;
+  readonly tcpHost?: string;
 }
 
 async function wire(given: string, options: Options): Promise<void> {
   const stop = stopSignal();
   const scenario = asLive(await loadWithOverrides(given, options));
-  const speed = parseSpeed(options.speed, "--speed");
   const network = scenario.network.name;
   const log = createLog().child({ network });
+  const speed = parseSpeed(options.speed, "--speed");
+  const replicas = parseField(integer(1, 5).optional(), options.replicas, ["--replicas"]);
   const broker = await Broker.connect(requireBroker(options), { name: `${network} wire`, log, patience: stop });
-  try {
-    await refuseSecondWire(network, broker);
-    const recorder = new Recorder(scenario, options.out);
-    const link = new BrokerLink(scenario, broker, { log });
-    const observers = [recorder, busPublisher(network, broker)];
-    const live = new LiveNetwork(scenario, { link, store: new MemoryStore(scenario), speed, observers });
-    const withdraw = offerOnBroker(live, broker, log);
-    reportHealth(() => live.status.state !== "waiting");
-    await live.serve(stop).finally(() => {
-      withdraw();
-      link.close();
-    });
-    live.run.finish();
-    reportRun(recorder.close(live.run), options.json);
-  } finally {
-    await broker.close();
-  }
+  const summary = await serveWire(scenario, broker, { ...options, speed, replicas, log, stop }).finally(() =>
+    broker.close(),
+  );
+  if (summary) reportRun(summary, options.json);
 }
 
 export function register(program: Command): void {
@@ -69,5 +56,11 @@ export function register(program: Command): void {
     .addOption(seedOption())
     .addOption(outOption())
     .addOption(jsonOption())
+    .option("--fresh", "begin a new run, even if JetStream holds an unfinished one")
+    .option("--replicas <n>", "copies of each stream; by default 3 in a cluster, and 1 otherwise")
+    .option(
+      "--tcp-host <address>",
+      "where a node's TCP port listens if the scenario does not say; by default, loopback",
+    )
     .action(wire);
 }

@@ -1,8 +1,12 @@
 /** What a live network stores in one step. All of it is kept, or none. */
+
 import { z } from "zod";
 import { count, diskWrite, jsonObject } from "../../shared/broker/messages.ts";
+import type { Files } from "../../shared/kernel/disk.ts";
 import { chunkSchema } from "../../shared/record/chunks.ts";
 import { journalEntry } from "../../shared/record/journal.ts";
+import type { Disks } from "../../shared/record/writer.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 export const COMMIT_FORMAT = 1;
 
@@ -27,8 +31,8 @@ export const commitSchema = archiveSchema.extend({
   format: z.literal(COMMIT_FORMAT),
   checkpoint,
   ended: z.boolean(),
-  /** The writes begin from empty disks, so no earlier commit is needed to restart. */
-  base: z.boolean(),
+  /** In a base, the writes begin from empty disks, so that no earlier commit is needed to restart. */
+  base: z.object({ scenario: jsonObject, version: z.string() }).optional(),
   writes: z.array(diskWrite.extend({ node: z.string() })),
   /** The index in the whole trace of the first of these lines. */
   firstLine: count,
@@ -38,3 +42,16 @@ export const commitSchema = archiveSchema.extend({
 
 export type Archive = z.output<typeof archiveSchema>;
 export type Commit = z.output<typeof commitSchema>;
+
+export function wholeDisks(disks: Disks): Commit["writes"] {
+  return [...disks].flatMap(([node, files]) =>
+    [...files].map(([file, bytes]) => ({ node, type: "write" as const, file, bytes })),
+  );
+}
+
+/** The disks that a base holds, with an empty one for every other node. */
+export function disksIn({ writes }: Commit, { nodes }: Scenario): Map<string, Files> {
+  const disks = new Map(nodes.map(({ name }): [string, Files] => [name, new Map()]));
+  for (const { node, file, bytes } of writes) disks.get(node)?.set(file, bytes);
+  return disks;
+}

@@ -1,10 +1,15 @@
 /** What can be asked of a live network, and what it says of itself. The same over NATS and HTTP. */
+
 import { z } from "zod";
 import { count, jsonObject } from "../../shared/broker/messages.ts";
+import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Json } from "../../shared/kernel/json.ts";
 import { decimal } from "../../shared/scenario/fields.ts";
 import { parseField } from "../../shared/scenario/parse.ts";
 import type { Speed } from "./pacer.ts";
+
+/** Where a lab's dashboard listens, and where the commands that act on a lab look for one. */
+export const DEFAULT_PORT = 8080;
 
 const written = z.union([z.string(), z.number()]);
 
@@ -14,13 +19,17 @@ export const controlRequest = z.discriminatedUnion("type", [
   z.object({ type: z.literal("scenario") }),
   /** A command or a fault, written as in a script. Gives its result, or its time, once that is stored. */
   z.object({ type: z.literal("act"), action: jsonObject }),
+  /** A command whose arguments are `name=value` words, or bare words in the order of its fields. */
+  z.object({ type: z.literal("do"), node: z.string(), do: z.string(), words: z.array(z.string()) }),
   z.object({ type: z.literal("pause") }),
   z.object({ type: z.literal("resume") }),
   /** Pauses after a duration or, without one, after the next frame. */
   z.object({ type: z.literal("step"), for: written.optional() }),
   z.object({ type: z.literal("speed"), speed: written }),
-  /** Answers once everything so far is stored. */
+  /** Answers once everything so far is stored, with the number of the run if JetStream has it. */
   z.object({ type: z.literal("commit") }),
+  /** The whole run so far, as one commit. */
+  z.object({ type: z.literal("snapshot") }),
 ]);
 
 export type ControlRequest = z.output<typeof controlRequest>;
@@ -48,6 +57,9 @@ export const networkStatus = z.object({
   metrics: z.record(z.string(), z.number()),
   /** `absent`: its process is gone. */
   nodes: z.array(z.object({ name: z.string(), type: z.string(), state: z.enum(["on", "off", "absent"]) })),
+  media: z.array(z.string()),
+  /** Where real programs attach. */
+  ports: z.array(z.object({ node: z.string(), address: z.string(), connected: z.boolean() })),
   faults: z.array(z.object({ fault: jsonObject, endsAtNs: count.optional() })),
 });
 
@@ -58,4 +70,19 @@ const speedField = decimal(1e-6, 1e6);
 export function parseSpeed(given: string | number, field = "speed"): Speed {
   const text = String(given).trim().toLowerCase();
   return text === "max" ? "max" : parseField(speedField, text.replace(/(?<=\d)x$/, ""), [field]);
+}
+
+export type ControlReply = z.output<typeof controlReply>;
+
+/** An outcome in the form in which it travels. */
+export function asReply(outcome: Promise<Json>): Promise<ControlReply> {
+  return outcome.then(
+    (value) => ({ value }),
+    (error: unknown) => ({ error: messageOf(error), badInput: error instanceof InputError }),
+  );
+}
+
+export function fromReply(reply: ControlReply): Json {
+  if ("value" in reply) return reply.value;
+  throw reply.badInput ? new InputError(reply.error) : new UnreachableError(reply.error);
 }

@@ -1,41 +1,29 @@
+import { required } from "../../shared/kernel/assert.ts";
 import { applyWrite, type Files } from "../../shared/kernel/disk.ts";
 import type { Chunk } from "../../shared/record/chunks.ts";
 import type { JournalEntry } from "../../shared/record/journal.ts";
-import type { Scenario } from "../../shared/scenario/scenario.ts";
-import type { Checkpoint } from "../wire/checkpoint.ts";
-import type { Archive, Commit } from "./commit.ts";
+import { type Archive, type Commit, wholeDisks } from "./commit.ts";
 
-export interface TracePiece {
-  readonly firstLine: number;
-  readonly text: string;
-}
+const inOrder = <T>(items: ReadonlyMap<number, T>) => [...items].sort(([a], [b]) => a - b);
 
-/** A live run as its commits tell it: the whole journal, every digest, and the end of the trace. */
+/** Folds commits, from a base on, into one. */
 export class History {
-  readonly scenario: Scenario;
-  readonly disks = new Map<string, Files>();
-  readonly trace: TracePiece[] = [];
-  checkpoint: Checkpoint | undefined;
-  ended = false;
-  lines = 0;
-  entries = 0;
+  readonly #disks = new Map<string, Files>();
   readonly #journal = new Map<number, JournalEntry>();
   readonly #chunks = new Map<number, Chunk>();
+  readonly #trace: Pick<Commit, "firstLine" | "trace">[] = [];
   readonly #traceLimit: number;
   #traceLength = 0;
+  #base: Commit["base"];
+  #last: Commit | undefined;
 
-  constructor(scenario: Scenario, traceLimit = Infinity) {
-    this.scenario = scenario;
+  /** Older trace is forgotten beyond that many characters. */
+  constructor(traceLimit = Infinity) {
     this.#traceLimit = traceLimit;
-    for (const { name } of scenario.nodes) this.disks.set(name, new Map());
   }
 
-  get journal(): JournalEntry[] {
-    return inOrder(this.#journal).slice(0, this.entries);
-  }
-
-  get chunks(): Chunk[] {
-    return inOrder(this.#chunks).filter((chunk) => chunk.firstLine + chunk.lines <= this.lines);
+  get empty(): boolean {
+    return !this.#last;
   }
 
   addArchive({ firstEntry, journal, chunks }: Archive): void {
@@ -46,33 +34,39 @@ export class History {
   }
 
   addCommit(commit: Commit): void {
+    if (commit.base) this.#disks.clear();
+    this.#base = commit.base ?? this.#base;
+    if (!this.#base) return;
     this.addArchive(commit);
-    for (const files of commit.base ? this.disks.values() : []) files.clear();
-    for (const write of commit.writes) applyWrite(this.disks.get(write.node) ?? new Map(), write);
-    this.checkpoint = commit.checkpoint;
-    this.ended = commit.ended;
-    this.lines = commit.firstLine + commit.lines;
-    this.entries = commit.firstEntry + commit.journal.length;
-    if (commit.lines > 0) this.trace.push({ firstLine: commit.firstLine, text: commit.trace });
+    for (const write of commit.writes) {
+      const files = this.#disks.get(write.node) ?? new Map();
+      this.#disks.set(write.node, files);
+      applyWrite(files, write);
+    }
+    this.#last = commit;
+    if (commit.lines > 0) this.#trace.push({ firstLine: commit.firstLine, trace: commit.trace });
     this.#traceLength += commit.trace.length;
-    while (this.#traceLength > this.#traceLimit) this.#traceLength -= this.trace.shift()?.text.length ?? 0;
+    while (this.#traceLength > this.#traceLimit) this.#traceLength -= this.#trace.shift()?.trace.length ?? 0;
   }
 
-  /** Unaffected by later commits. */
-  copy(): History {
-    const copy = new History(this.scenario);
-    copy.addArchive({ firstEntry: 0, journal: this.journal, chunks: this.chunks });
-    for (const [node, files] of this.disks) copy.disks.set(node, new Map(files));
-    for (const piece of this.trace) copy.trace.push(piece);
-    return Object.assign(copy, {
-      checkpoint: this.checkpoint,
-      ended: this.ended,
-      lines: this.lines,
-      entries: this.entries,
-    });
+  /** An archive may be newer than the last commit; what lies beyond that commit is left out. */
+  asCommit(): Commit {
+    const last = required(this.#last, "a commit");
+    const entries = last.firstEntry + last.journal.length;
+    const endLine = last.firstLine + last.lines;
+    const journal = inOrder(this.#journal).filter(([index]) => index < entries);
+    const chunks = new Map([...this.#chunks, ...last.chunks.map((chunk) => [chunk.firstLine, chunk] as const)]);
+    const firstLine = this.#trace[0]?.firstLine ?? endLine;
+    return {
+      ...last,
+      base: this.#base,
+      writes: wholeDisks(this.#disks),
+      firstEntry: journal[0]?.[0] ?? entries,
+      journal: journal.map(([, entry]) => entry),
+      chunks: inOrder(chunks).flatMap(([, chunk]) => (chunk.firstLine + chunk.lines <= endLine ? [chunk] : [])),
+      firstLine,
+      lines: endLine - firstLine,
+      trace: this.#trace.map(({ trace }) => trace).join(""),
+    };
   }
-}
-
-function inOrder<T>(items: ReadonlyMap<number, T>): T[] {
-  return [...items].sort(([a], [b]) => a - b).map(([, item]) => item);
 }

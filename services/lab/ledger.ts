@@ -1,10 +1,12 @@
 import type { DiskWrite } from "../../shared/kernel/step.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
+import { VERSION } from "../../shared/kernel/version.ts";
 import { ChunkHasher } from "../../shared/record/chunks.ts";
 import { traceLine } from "../../shared/record/digest.ts";
 import type { JournalEntry } from "../../shared/record/journal.ts";
+import { writeScenario } from "../../shared/scenario/scenario.ts";
 import type { Run, RunObserver } from "../wire/run.ts";
-import { COMMIT_FORMAT, type Commit } from "./commit.ts";
+import { COMMIT_FORMAT, type Commit, wholeDisks } from "./commit.ts";
 
 /** How much of a run is already stored. */
 export interface Position {
@@ -56,8 +58,8 @@ export class Ledger implements RunObserver {
       format: COMMIT_FORMAT,
       checkpoint: run.checkpoint,
       ended: run.ended,
-      base,
-      writes: base ? wholeDisks(run) : writes,
+      base: base ? { scenario: writeScenario(run.scenario), version: VERSION } : undefined,
+      writes: base ? wholeDisks(run.disks) : writes,
       firstEntry,
       journal,
       chunks: this.#hasher.take(),
@@ -66,10 +68,4 @@ export class Ledger implements RunObserver {
       trace: lines.join(""),
     };
   }
-}
-
-function wholeDisks({ disks }: Run): Commit["writes"] {
-  return [...disks].flatMap(([node, files]) =>
-    [...files].map(([file, bytes]) => ({ node, type: "write" as const, file, bytes })),
-  );
 }

@@ -2,20 +2,26 @@
  * One network against the wall clock. Requests, and the comings and goings of processes, are taken
  * only between instants, where the run journals them; the pace itself never reaches the trace.
  */
+
 import { setImmediate as breathe } from "node:timers/promises";
+import { asJson } from "../../shared/broker/messages.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Json } from "../../shared/kernel/json.ts";
 import type { NodeLink } from "../../shared/kernel/step.ts";
 import { LONGEST_RUN_NS, MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
+import { commandFromWords } from "../../shared/network/console.ts";
 import { Doorbell } from "../../shared/process/doorbell.ts";
 import { duration } from "../../shared/scenario/fields.ts";
 import { parseField } from "../../shared/scenario/parse.ts";
 import { type Scenario, withDuration, writeScenario } from "../../shared/scenario/scenario.ts";
 import { type Action, parseAction } from "../../shared/scenario/script.ts";
+import type { Gateway } from "../tcp/gateway.ts";
 import { Run, type RunObserver } from "../wire/run.ts";
+import type { Commit } from "./commit.ts";
 import { Committer } from "./committer.ts";
 import { type ControlRequest, type NetworkStatus, parseSpeed } from "./control.ts";
+import { History } from "./history.ts";
 import { Pacer, type Speed } from "./pacer.ts";
 import type { Store } from "./store.ts";
 
@@ -39,6 +45,7 @@ export interface LiveLink extends NodeLink {
 export interface LiveOptions {
   readonly link: LiveLink;
   readonly store: Store;
+  readonly gateway?: Gateway;
   readonly speed: Speed;
   readonly observers?: readonly RunObserver[];
 }
@@ -57,7 +64,8 @@ export function asLive(scenario: Scenario): Scenario {
 
 export class LiveNetwork {
   readonly run: Run;
-  readonly store: Store;
+  readonly #store: Store;
+  readonly #gateway: Gateway | undefined;
   readonly #link: LiveLink;
   readonly #pacer: Pacer;
   readonly #committer: Committer;
@@ -70,13 +78,15 @@ export class LiveNetwork {
   #stepping: Stepping | undefined;
   #lagMs = 0;
 
-  constructor(scenario: Scenario, { link, store, speed, observers = [] }: LiveOptions) {
-    this.store = store;
+  constructor(scenario: Scenario, { link, store, gateway, speed, observers = [] }: LiveOptions) {
+    this.#store = store;
+    this.#gateway = gateway;
     this.#link = link;
     this.#pacer = new Pacer(speed);
     this.#committer = new Committer(store, () => this.#doorbell.ring());
-    this.run = new Run(scenario, link, [this.#committer.ledger, ...observers], store.resumed);
+    this.run = new Run(scenario, link, [this.#committer.ledger, gateway ?? {}, ...observers], store.resumed);
     link.onChange = () => this.#doorbell.ring();
+    if (gateway) gateway.onNews = link.onChange;
   }
 
   /** Runs to the scenario's end, or until stopped, and commits. A stopped run is left unfinished. */
@@ -85,7 +95,7 @@ export class LiveNetwork {
     stop.addEventListener("abort", () => this.#doorbell.ring());
     try {
       // A new run starts with all its nodes, so that it matches a run in one process.
-      while (!this.store.resumed && this.#link.missing?.length && !stop.aborted)
+      while (!this.#store.resumed && this.#link.missing?.length && !stop.aborted)
         await this.#doorbell.wait(LONGEST_SLEEP_MS);
       if (stop.aborted) return;
       this.#link.start?.();
@@ -99,10 +109,6 @@ export class LiveNetwork {
       this.#stopped = true;
       for (const reject of this.#unanswered) reject(this.#gone);
     }
-  }
-
-  get started(): boolean {
-    return this.#started;
   }
 
   get status(): NetworkStatus {
@@ -130,6 +136,8 @@ export class LiveNetwork {
       violations: { ...run.tally.violations },
       metrics: run.tally.metrics(run.now),
       nodes: run.scenario.nodes.map(({ name, typeName }) => ({ name, type: typeName, state: stateOf(name) })),
+      media: Object.keys(run.scenario.media),
+      ports: this.#gateway?.ports ?? [],
       faults: [...faults],
     };
   }
@@ -144,8 +152,13 @@ export class LiveNetwork {
         const action = parseAction(request.action, this.run.scenario, []);
         return this.#betweenInstants((confirm) => this.#act(action, confirm));
       }
+      case "do":
+        return this.request({ type: "act", action: commandFromWords(request, this.run.scenario) });
       case "commit":
-        return this.#stopped ? null : this.#betweenInstants((confirm) => confirm(null));
+        if (!this.#stopped) await this.#betweenInstants((confirm) => confirm(null));
+        return this.#store.run ?? null;
+      case "snapshot":
+        return asJson(await this.snapshot());
       case "step":
         return this.#step(request.for === undefined ? undefined : parseField(duration(1), request.for, ["for"]));
       case "speed":
@@ -153,6 +166,20 @@ export class LiveNetwork {
       default:
         return this.#setPace(request.type === "pause", this.#pacer.speed);
     }
+  }
+
+  async snapshot(): Promise<Commit> {
+    await this.request({ type: "commit" });
+    return this.#store.snapshot();
+  }
+
+  /** Of a network that has stopped, with the run ended there. The store is left able to carry on. */
+  async finalSnapshot(): Promise<Commit> {
+    const history = new History();
+    history.addCommit(await this.#store.snapshot());
+    this.run.finish();
+    if (this.#started) history.addCommit(this.#committer.ledger.take(this.run, false));
+    return history.asCommit();
   }
 
   get #obstacle(): string | undefined {
@@ -196,6 +223,10 @@ export class LiveNetwork {
     const { run } = this;
     for (const [node, absent] of this.#link.changes?.(run.checkpoint.absent) ?? []) {
       run.setAbsent(node, absent);
+      await run.advance(run.now);
+    }
+    for (const { node, news } of this.#gateway?.take(run.now) ?? []) {
+      run.fromPeer(node, news);
       await run.advance(run.now);
     }
     for (const take of this.#inbox.splice(0)) {

@@ -1,4 +1,3 @@
-import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { Commit } from "./commit.ts";
 import { History } from "./history.ts";
 import type { Store } from "./store.ts";
@@ -10,19 +9,19 @@ export class MemoryStore implements Store {
   readonly resumed = undefined;
   readonly #history: History;
 
-  constructor(scenario: Scenario, traceLimit = TRACE_CHARACTERS_KEPT) {
-    this.#history = new History(scenario, traceLimit);
+  constructor(traceLimit = TRACE_CHARACTERS_KEPT) {
+    this.#history = new History(traceLimit);
   }
 
   get wantsBase(): boolean {
-    return !this.#history.checkpoint;
+    return this.#history.empty;
   }
 
   async commit(commit: Commit): Promise<void> {
     this.#history.addCommit(commit);
   }
 
-  async history(): Promise<History> {
-    return this.#history.copy();
+  async snapshot(): Promise<Commit> {
+    return this.#history.asCommit();
   }
 }

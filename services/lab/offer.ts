@@ -1,8 +1,7 @@
 import type { Broker } from "../../shared/broker/connection.ts";
 import { subjectsOf } from "../../shared/broker/subjects.ts";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import type { Log } from "../../shared/process/log.ts";
-import { controlRequest } from "./control.ts";
+import { asReply, controlRequest } from "./control.ts";
 import type { LiveNetwork } from "./live-network.ts";
 
 const CLOCK_EVERY_MS = 250;
@@ -12,10 +11,7 @@ const WAITING_LOG_EVERY_MS = 10_000;
 export function offerOnBroker(live: LiveNetwork, broker: Broker, log: Log): () => void {
   const subjects = subjectsOf(live.run.scenario.network.name);
   const endControl = broker.subscribe(subjects.control, controlRequest, async (request, { reply }) => {
-    const answer = await live.request(request).then(
-      (value) => ({ value }),
-      (error: unknown) => ({ error: messageOf(error), badInput: error instanceof InputError }),
-    );
+    const answer = await asReply(live.request(request));
     if (reply) broker.publish(reply, answer);
   });
   let logged = { waitingFor: "", atMs: 0 };

@@ -1,15 +1,17 @@
 import type { Resumption } from "../wire/run.ts";
 import type { Commit } from "./commit.ts";
-import type { History } from "./history.ts";
 import type { Position } from "./ledger.ts";
 
 /** Where a live network's commits go. */
 export interface Store {
   /** The stored run that this process carries on, if there is one. */
   readonly resumed: (Resumption & { readonly position: Position }) | undefined;
+  /** Its number in JetStream, where others can read it. */
+  readonly run?: number;
   /** The next commit should hold the whole disks. */
   readonly wantsBase: boolean;
   /** One at a time. Resolves when the commit is safe, however long that takes. */
   commit(commit: Commit): Promise<void>;
-  history(): Promise<History>;
+  /** The whole run so far, as one base commit. */
+  snapshot(): Promise<Commit>;
 }

@@ -11,7 +11,8 @@ export class Checker {
   constructor(scenario: Scenario, queue: EventQueue, disks: Disks, emit: (event: ViolationEvent) => void) {
     const { checks, weaknesses } = scenario.network;
     const context = contextOf(scenario);
-    this.#running = checks.map((check) =>
+    // Checks compare the notes of both ends, and a real program writes none.
+    this.#running = (scenario.nodes.some(({ peer }) => peer) ? [] : checks).map((check) =>
       check.start({
         ...context,
         startNs: queue.now,

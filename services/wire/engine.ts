@@ -3,6 +3,7 @@
  * hands out one step at a time and is told the reply, so the order of events cannot depend on how
  * a node is reached or how long it takes to answer.
  */
+
 import { assert, required } from "../../shared/kernel/assert.ts";
 import { applyWrite, type Files } from "../../shared/kernel/disk.ts";
 import { EventQueue, RANK } from "../../shared/kernel/event-queue.ts";
@@ -11,6 +12,7 @@ import type { DiskWrite, NodeInput, NodeOutput, Step, StepReply } from "../../sh
 import { formatClock, type Ns } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { Medium } from "../../shared/media/medium.ts";
+import type { PeerNews } from "../../shared/record/journal.ts";
 import { parseFault } from "../../shared/scenario/faults.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { Action } from "../../shared/scenario/script.ts";
@@ -27,6 +29,7 @@ export interface EngineObserver {
   event(event: TraceEvent): void;
   diskWrite?(node: string, write: DiskWrite): void;
   transmissionBegan?(t: Ns, medium: string, from: string): void;
+  toPeer?(node: string, bytes: Uint8Array): void;
 }
 
 export class Engine {
@@ -68,12 +71,16 @@ export class Engine {
       queue.at(queue.now, RANK.power, () => slot.start());
     });
     const media = new Map<string, Medium>();
+    const bridged = new Map(scenario.nodes.map(({ name, peer }) => [name, peer?.port]));
     for (const [name, spec] of Object.entries(scenario.media)) {
       const medium = new Medium(name, spec, queue, new Random(scenario.seed, "medium", name, this.epoch), {
         began: (sender) => observer.transmissionBegan?.(queue.now, name, sender),
         ended: emit,
       });
-      for (const tap of medium.taps) this.#slot(tap.node).attach(medium, tap);
+      for (const tap of medium.taps) {
+        const followsPeer = bridged.get(tap.node) === spec.taps[tap.index]?.port;
+        this.#slot(tap.node).attach({ medium, tap, followsPeer });
+      }
       media.set(name, medium);
     }
     this.faults = new FaultBoard(queue, this.#slots, media, emit);
@@ -138,6 +145,12 @@ export class Engine {
     else this.#desk.settle(slot.name, id, { ok: false, error: "the node has no power" });
   }
 
+  fromPeer(node: string, news: PeerNews): void {
+    if ("connected" in news)
+      this.#emit({ t: this.now, type: "note", node, what: news.connected ? "peer-connected" : "peer-left" });
+    this.#slot(node).fromPeer(news);
+  }
+
   /** Checks get their last word first, so that they never take the end of the run for a failure. */
   finish(cutShort: boolean): void {
     this.#checker.finish();
@@ -164,6 +177,8 @@ export class Engine {
       this.#emit({ t: this.now, type: "note", node: slot.name, what: output.what, ...output.details });
     } else if (output.type === "result") {
       this.#desk.settle(slot.name, output.id, output.outcome);
+    } else if (output.type === "peer") {
+      this.#observer.toPeer?.(slot.name, output.bytes);
     } else {
       applyWrite(slot.files, output.write);
       this.#observer.diskWrite?.(slot.name, output.write);

@@ -1,9 +1,11 @@
+import { fromHex } from "../../shared/kernel/bytes.ts";
 import type { Files } from "../../shared/kernel/disk.ts";
 import { type EventQueue, RANK, type Timer } from "../../shared/kernel/event-queue.ts";
 import type { Hardware, NodeInput } from "../../shared/kernel/step.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
 import type { Medium } from "../../shared/media/medium.ts";
 import type { Tap } from "../../shared/media/tap.ts";
+import type { PeerNews } from "../../shared/record/journal.ts";
 
 export interface SlotOwner {
   readonly seed: number;
@@ -14,17 +16,25 @@ export interface SlotOwner {
   powerLost(slot: NodeSlot): void;
 }
 
+interface Attachment {
+  readonly medium: Medium;
+  readonly tap: Tap;
+  /** A real program's connection is this tap's power, and so the far end's carrier. */
+  readonly followsPeer: boolean;
+}
+
 /** The wire's side of a node: its power, its disk, its taps and its alarm clock. */
 export class NodeSlot {
   readonly name: string;
   readonly files: Files;
-  readonly attachments: { readonly medium: Medium; readonly tap: Tap }[] = [];
+  readonly attachments: Attachment[] = [];
   powered = false;
   /** Its process is gone, so it cannot even be told that its power is. */
   absent = false;
   readonly #index: number;
   readonly #owner: SlotOwner;
   #powerCuts = 0;
+  #peerConnected = false;
   #lives = 0;
   #diskErrors = 0;
   readonly #drifts: { ppm: number }[] = [];
@@ -38,9 +48,9 @@ export class NodeSlot {
     this.#owner = owner;
   }
 
-  attach(medium: Medium, tap: Tap): void {
-    const port = this.attachments.push({ medium, tap }) - 1;
-    tap.signal = (signal) => this.#owner.give(this, { type: "port", port, signal });
+  attach(attachment: Attachment): void {
+    const port = this.attachments.push(attachment) - 1;
+    attachment.tap.signal = (signal) => this.#owner.give(this, { type: "port", port, signal });
   }
 
   get sense(): number {
@@ -57,7 +67,7 @@ export class NodeSlot {
   start(): void {
     if (this.powered || this.#powerCuts > 0) return;
     this.powered = true;
-    for (const { medium, tap } of this.attachments) medium.power(tap, true);
+    for (const { medium, tap, followsPeer } of this.attachments) medium.power(tap, !followsPeer || this.#peerConnected);
     const { seed, epoch } = this.#owner;
     const files = [...this.files];
     this.#owner.give(this, { type: "power-on", seed, epoch, life: this.#lives++, files, hardware: this.#hardware });
@@ -94,6 +104,18 @@ export class NodeSlot {
     );
   }
 
+  /** Without power, a peer's bytes are lost. */
+  fromPeer(news: PeerNews): void {
+    if ("connected" in news) this.#peerConnected = news.connected;
+    if (!this.powered) return;
+    if ("bytes" in news) {
+      this.#owner.give(this, { type: "peer", bytes: fromHex(news.bytes) });
+      return;
+    }
+    for (const { medium, tap, followsPeer } of this.attachments) if (followsPeer) medium.power(tap, news.connected);
+    this.#owner.give(this, { type: "hardware", hardware: this.#hardware });
+  }
+
   /** A time-out that keeps being put off leaves its alarm alone; the alarm then sets itself again. */
   wakeAt(t: Ns | undefined): void {
     this.#wakeAtNs = t ?? Infinity;
@@ -108,7 +130,11 @@ export class NodeSlot {
   }
 
   get #hardware(): Hardware {
-    return { driftPpm: this.#drifts.at(-1)?.ppm ?? 0, diskFailing: this.#diskErrors > 0 };
+    return {
+      driftPpm: this.#drifts.at(-1)?.ppm ?? 0,
+      diskFailing: this.#diskErrors > 0,
+      peerConnected: this.#peerConnected,
+    };
   }
 
   #alter(change: () => void, undo: () => void): () => void {

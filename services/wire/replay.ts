@@ -1,6 +1,7 @@
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { NodeLink } from "../../shared/kernel/step.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
+import { type Chunk, ChunkVerifier } from "../../shared/record/chunks.ts";
 import { TraceDigest, traceLine } from "../../shared/record/digest.ts";
 import type { JournalEntry } from "../../shared/record/journal.ts";
 import type { RecordReader } from "../../shared/record/reader.ts";
@@ -26,6 +27,8 @@ export interface ReplayReport extends Summary {
   /** The record has no summary, so it was replayed only as far as its trace is whole. */
   readonly cutOff: boolean;
   readonly firstDifference?: Difference;
+  /** The first stretch of a live run whose digest, taken live, the replay did not give. */
+  readonly failedChunk?: Chunk;
 }
 
 /** Runs a journal again, through `toNs`. A process that was lost in mid-step is lost at that same step. */
@@ -56,20 +59,16 @@ export async function rerun(
     } else if (entry.type === "restart") {
       run.restart();
       epoch++;
-    } else if (scenario.nodes.some((node) => node.name === entry.node)) {
-      run.setAbsent(entry.node, entry.type === "lost");
-    } else {
+    } else if (!scenario.nodes.some((node) => node.name === entry.node)) {
       throw new InputError(`the journal names node "${entry.node}", which the scenario lacks; the record is damaged`);
+    } else if (entry.type === "peer") {
+      run.fromPeer(entry.node, entry.news);
+    } else {
+      run.setAbsent(entry.node, entry.type === "lost");
     }
   }
   await advance(toNs);
   return run;
-}
-
-function lastTime(record: RecordReader): Ns {
-  let t = 0;
-  for (const event of record.trace()) t = event.t;
-  return t;
 }
 
 /** Runs a record again in this process and compares it, line by line, with what was recorded. */
@@ -81,6 +80,7 @@ export async function replay(
   const recorded = record.summary;
   const lines = record.traceLines();
   const digest = new TraceDigest();
+  const chunks = new ChunkVerifier(record.chunks());
   let line = 0;
   let firstDifference: Difference | undefined;
   const compare = (replayed: string | undefined) => {
@@ -94,20 +94,23 @@ export async function replay(
     event(event) {
       const text = traceLine(event);
       digest.add(text);
+      chunks.add(text);
       compare(text);
     },
   };
-  const run = await rerun(scenario, record.journal(), recorded?.durationNs ?? lastTime(record), observer, onProgress);
+  const run = await rerun(scenario, record.journal(), record.endNs, observer, onProgress);
   if (recorded?.ended ?? run.now === scenario.durationNs) run.finish();
   compare(undefined);
   lines.return();
+  const failedChunk = recorded ? chunks.end() : chunks.failed;
   const summary = run.tally.summary(run.now, digest.hex, run.ended);
   return {
     ...summary,
-    match: !firstDifference && (!recorded || recorded.digest === summary.digest),
+    match: !firstDifference && !failedChunk && (!recorded || recorded.digest === summary.digest),
     recordedDigest: recorded?.digest ?? null,
     recordedVersion: recorded?.version ?? null,
     cutOff: !recorded,
     ...(firstDifference && { firstDifference }),
+    ...(failedChunk && { failedChunk }),
   };
 }

@@ -3,7 +3,7 @@ import { assert } from "../../shared/kernel/assert.ts";
 import type { Files } from "../../shared/kernel/disk.ts";
 import type { NodeLink, Step, StepReply } from "../../shared/kernel/step.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
-import type { JournalEntry } from "../../shared/record/journal.ts";
+import type { JournalEntry, PeerNews } from "../../shared/record/journal.ts";
 import { Tally } from "../../shared/record/summary.ts";
 import { type Scenario, withDuration } from "../../shared/scenario/scenario.ts";
 import { type Action, writeAction } from "../../shared/scenario/script.ts";
@@ -50,6 +50,9 @@ export class Run {
       },
       diskWrite: (node, write) => {
         for (const observer of observers) observer.diskWrite?.(node, write);
+      },
+      toPeer: (node, bytes) => {
+        for (const observer of observers) observer.toPeer?.(node, bytes);
       },
       transmissionBegan: (t, medium, from) => {
         for (const observer of observers) observer.transmissionBegan?.(t, medium, from);
@@ -108,7 +111,7 @@ export class Run {
     }
   }
 
-  /** This and the next two need the present instant complete: call `advance` first. */
+  /** This and the next three need the present instant complete: call `advance` first. */
   act(action: Action, onResult?: OnResult): void {
     this.#journal({ t: this.now, type: "action", action: writeAction(action) });
     this.#engine.act(action, onResult);
@@ -117,6 +120,11 @@ export class Run {
   setAbsent(node: string, absent: boolean): void {
     this.#journal({ t: this.now, type: absent ? "lost" : "returned", node });
     this.#engine.faults.setAbsent(node, absent);
+  }
+
+  fromPeer(node: string, news: PeerNews): void {
+    this.#journal({ t: this.now, type: "peer", node, news });
+    this.#engine.fromPeer(node, news);
   }
 
   /** Begins a new epoch, just as a wire service does when it restarts from a commit. */

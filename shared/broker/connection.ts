@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { AuthorizationError, connect, type Msg, type NatsConnection } from "@nats-io/transport-node";
+import { AuthorizationError, connect, createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
 import type { z } from "zod";
 import { fromUtf8 } from "../kernel/bytes.ts";
 import { messageOf, UnreachableError } from "../kernel/errors.ts";
+import { parseJson } from "../kernel/json.ts";
 import type { Log } from "../process/log.ts";
 import { settlesWithin } from "../process/within.ts";
 import { parseBrokerAddress } from "./address.ts";
@@ -26,6 +27,7 @@ const PERSISTENT = {
 /** With other servers to go to, leave a silent one before its clients are taken for dead. */
 const FAILING_OVER = { pingInterval: 350, maxPingOut: 2, timeout: 1500 };
 
+const NO_RESPONDERS = 503;
 const RETRY_MS = 500;
 const TRIES_BETWEEN_LOGS = 20;
 const MALFORMED_LOGS_A_SECOND = 50;
@@ -73,14 +75,18 @@ export class Broker {
     void this.#followStatus();
   }
 
+  get hasJetStream(): boolean {
+    return this.connection.info?.jetstream === true;
+  }
+
   /** At most once: what is published while the connection is down is dropped. */
   publish(subject: string, message: unknown): void {
     this.publishBytes(subject, encodeJson(message));
   }
 
-  publishBytes(subject: string, bytes: Uint8Array): void {
+  publishBytes(subject: string, bytes: Uint8Array, reply?: string): void {
     if (!this.connected || this.connection.isClosed()) return;
-    for (const { data, headers } of split(bytes)) this.connection.publish(subject, data, { headers });
+    for (const { data, headers } of split(bytes)) this.connection.publish(subject, data, { headers, reply });
   }
 
   /** Returns a function that ends the subscription. */
@@ -89,24 +95,41 @@ export class Broker {
     const subscription = this.connection.subscribe(subject, {
       callback: (error, raw) => {
         const whole = error ? undefined : joiner.add(raw.subject, raw);
-        const message = whole && this.parse(raw.subject, whole, schema);
+        const message = whole && this.#parse(raw.subject, whole, schema);
         if (message !== undefined) onMessage(message, raw);
       },
     });
     return () => subscription.unsubscribe();
   }
 
+  /** Either side may be of any size. Gives `undefined` if no one listens, or once `giveUp` aborts. */
+  request<T>(subject: string, message: object, schema: z.ZodType<T>, giveUp: AbortSignal): Promise<T | undefined> {
+    const inbox = createInbox();
+    const joiner = new Joiner();
+    return new Promise((resolve) => {
+      const settle = (reply?: T) => {
+        subscription.unsubscribe();
+        resolve(reply);
+      };
+      const subscription = this.connection.subscribe(inbox, {
+        callback: (error, raw) => {
+          if (error || raw.headers?.code === NO_RESPONDERS) return settle();
+          const whole = joiner.add(inbox, raw);
+          if (whole) settle(this.#parse(subject, whole, schema));
+        },
+      });
+      giveUp.addEventListener("abort", () => settle());
+      if (this.connected) this.publishBytes(subject, encodeJson(message), inbox);
+      else settle();
+    });
+  }
+
   /** A malformed message is logged and gives `undefined`. */
-  parse<T>(subject: string, bytes: Uint8Array, schema: z.ZodType<T>): T | undefined {
-    try {
-      const parsed = schema.safeParse(JSON.parse(fromUtf8(bytes)));
-      if (parsed.success) return parsed.data;
-      const [issue] = parsed.error.issues;
-      this.dropped(subject, `${issue?.path.join(".") || "message"}: ${issue?.message}`);
-    } catch {
-      this.dropped(subject, "it is not JSON");
-    }
-    return undefined;
+  #parse<T>(subject: string, bytes: Uint8Array, schema: z.ZodType<T>): T | undefined {
+    const parsed = schema.safeParse(parseJson(fromUtf8(bytes)));
+    const issue = parsed.error?.issues[0];
+    if (issue) this.dropped(subject, `${issue.path.join(".") || "message"}: ${issue.message}`);
+    return parsed.data;
   }
 
   /** A flood of bad messages must not become a flood of logs. */

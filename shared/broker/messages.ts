@@ -11,6 +11,11 @@ export function encodeJson(message: unknown): Buffer {
   );
 }
 
+/** With its bytes as hex. */
+export function asJson(message: object): Json {
+  return JSON.parse(encodeJson(message).toString());
+}
+
 export const count = z.int().nonnegative();
 export const jsonObject = z.custom<JsonObject>(isRecord);
 
@@ -23,7 +28,7 @@ export const diskWrite = z.object({ type: z.enum(["write", "append", "remove"]),
 
 const token = z.string().min(1).max(200);
 const indexes = z.array(count).optional();
-const hardware = z.object({ driftPpm: z.number(), diskFailing: z.boolean() });
+const hardware = z.object({ driftPpm: z.number(), diskFailing: z.boolean(), peerConnected: z.boolean().optional() });
 
 function tagged<const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
   return z.object({ type: z.literal(type), ...shape });
@@ -58,6 +63,7 @@ const nodeInput: z.ZodType<NodeInput> = z.discriminatedUnion("type", [
   tagged("power-on", { seed: count, epoch: count, life: count, files: z.array(z.tuple([z.string(), hex])), hardware }),
   tagged("power-off", {}),
   tagged("wake", {}),
+  tagged("peer", { bytes: hex }),
   tagged("hardware", { hardware }),
   tagged("port", { port: count, signal: portSignal }),
   tagged("command", { id: count, name: z.string(), args: jsonObject }),
@@ -65,6 +71,7 @@ const nodeInput: z.ZodType<NodeInput> = z.discriminatedUnion("type", [
 
 const nodeOutput: z.ZodType<NodeOutput> = z.discriminatedUnion("type", [
   tagged("port", { port: count, request: portRequest }),
+  tagged("peer", { bytes: hex }),
   tagged("disk", { write: diskWrite }),
   tagged("note", { what: z.string(), details: jsonObject.refine(isFitForNote) }),
   tagged("result", {
@@ -104,7 +111,7 @@ export const replyMessage = z.object({
 
 export const stateMessage = z.object({
   powered: z.boolean(),
-  machines: z.array(z.object({ machine: z.string(), label: z.string(), value: z.custom<Json>() })),
+  machines: z.array(z.object({ machine: z.string(), label: z.string(), value: z.custom<Json>() })).readonly(),
   view: jsonObject,
 });
 

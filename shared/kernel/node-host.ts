@@ -3,8 +3,9 @@ import { Disk } from "./disk.ts";
 import { messageOf } from "./errors.ts";
 import type { JsonObject } from "./json.ts";
 import { type Inspector, type MachineState, Machines } from "./machines.ts";
-import type { NodeEnv, NodeProgram, NodeType } from "./node.ts";
+import type { NodeEnv, NodeProgram, NodeType, Reply } from "./node.ts";
 import { NodeClock } from "./node-clock.ts";
+import { bridge, type Peer } from "./peer.ts";
 import { HostedPort, type PortSpec } from "./port.ts";
 import { Random } from "./random.ts";
 import {
@@ -24,6 +25,8 @@ export interface NodeSpec {
   readonly settings: Record<string, unknown>;
   readonly options: unknown;
   readonly ports: readonly PortSpec[];
+  /** A real program attaches: at this port in the node's place or, with none, to the node itself. */
+  readonly peer?: { readonly port?: string };
 }
 
 /** What observers may see of a node. It is outside the trace and its digest. */
@@ -44,6 +47,7 @@ interface Life {
   readonly disk: Disk;
   readonly machines: Machines;
   readonly ports: readonly HostedPort[];
+  readonly peer: Peer;
   readonly program: NodeProgram;
 }
 
@@ -87,6 +91,7 @@ export class NodeHost {
     life.clock.moveTo(t);
     if (input.type === "port") life.ports[input.port]?.signal(input.signal);
     else if (input.type === "wake") life.clock.fireDueTimers();
+    else if (input.type === "peer") life.peer.onBytes?.(input.bytes);
     else if (input.type === "command") this.#command(life.program, input);
     else if (input.type === "hardware") adjust(life, input.hardware);
   }
@@ -113,17 +118,24 @@ export class NodeHost {
           (request) => this.#outputs.push({ type: "port", port, request }),
         ),
     );
-    adjust({ clock, disk }, input.hardware);
+    const peer: Peer = {
+      connected: false,
+      write: (bytes) => this.#outputs.push({ type: "peer", bytes: new Uint8Array(bytes) }),
+    };
+    adjust({ clock, disk, peer }, input.hardware);
+    const bridged = ports.find((port) => port.name === this.#spec.peer?.port);
+    const own = ports.map((port) => (port === bridged ? bridge(port, peer) : port));
     const env: NodeEnv<Record<string, unknown>> = {
       name,
       settings,
       options,
       disk,
-      ports,
+      ports: own,
+      peer: this.#spec.peer && !bridged ? peer : undefined,
       random: new Random(input.seed, "node", name, input.epoch, input.life),
       port: (portName) =>
         required(
-          ports.find((port) => port.name === portName),
+          own.find((port) => port.name === portName),
           `port ${portName}`,
         ),
       now: () => clock.now,
@@ -132,7 +144,8 @@ export class NodeHost {
       print: (text) => this.#note("terminal", { text }),
       start: (machine, machineInput, label) => machines.start(machine, machineInput, label),
     };
-    return { clock, disk, machines, ports, program: type.boot(env) };
+    const replaced = bridged !== undefined && ports.length === 1;
+    return { clock, disk, machines, ports, peer, program: replaced ? replacedProgram(type) : type.boot(env) };
   }
 
   #note(what: string, details: JsonObject): void {
@@ -141,7 +154,16 @@ export class NodeHost {
   }
 }
 
-function adjust({ clock, disk }: Pick<Life, "clock" | "disk">, hardware: Hardware): void {
-  clock.drift(hardware.driftPpm);
-  disk.failing = hardware.diskFailing;
+function adjust({ clock, disk, peer }: Pick<Life, "clock" | "disk" | "peer">, hardware: Hardware): void {
+  const { driftPpm, diskFailing, peerConnected = false } = hardware;
+  clock.drift(driftPpm);
+  disk.failing = diskFailing;
+  if (peer.connected === peerConnected) return;
+  peer.connected = peerConnected;
+  peer.onConnection?.(peerConnected);
+}
+
+function replacedProgram({ commands }: NodeType): NodeProgram {
+  const refuse = (_: unknown, reply: Reply) => reply.fail("a real program is in this node's place");
+  return { commands: Object.fromEntries(Object.keys(commands).map((name) => [name, refuse])) };
 }

@@ -2,11 +2,13 @@
  * The node contract. A node's code sees only its `NodeEnv`: no socket, file, wall clock or global
  * randomness. Power-off discards everything but the disk; power-on calls `boot` afresh.
  */
+
 import type { Actor, AnyStateMachine, InputFrom } from "xstate";
 import type { z } from "zod";
 import type { Disk } from "./disk.ts";
 import type { Timer } from "./event-queue.ts";
 import type { Json, JsonObject } from "./json.ts";
+import type { Peer } from "./peer.ts";
 import type { Port } from "./port.ts";
 import type { Random } from "./random.ts";
 import type { Ns } from "./time.ts";
@@ -20,6 +22,8 @@ export interface NodeEnv<Settings = unknown, Options = unknown> {
   readonly disk: Disk;
   readonly ports: readonly Port[];
   port(name: string): Port;
+  /** A real program, for a node type that `takesPeer` and a scenario that gives the node a `tcp` port. */
+  readonly peer?: Peer;
   /** The node's own clock, which may drift. */
   now(): Ns;
   after(delayNs: Ns, action: () => void): Timer;
@@ -71,6 +75,8 @@ export interface NodeType<
   readonly machines: readonly AnyStateMachine[];
   /** The node's terminal: each typed line goes to `command` as `{ line }`, and it answers by `print`. */
   readonly console?: { readonly title: string; readonly command: string; readonly hint: string };
+  /** The node talks to a real program through `env.peer`, taking this many of its bytes a second. */
+  readonly takesPeer?: { readonly bytesPerSecond: number };
   /** What the disk holds before the first power-on. */
   files?(settings: z.output<Settings>): Readonly<Record<string, Uint8Array>>;
   boot(env: NodeEnv<z.output<Settings>, Options>): NodeProgram<Commands>;

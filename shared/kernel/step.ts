@@ -65,10 +65,11 @@ export interface DiskWrite {
   readonly bytes: Uint8Array;
 }
 
-/** The state that faults have put a node's hardware in. */
+/** The state that faults, and a real program's connection, have put a node's hardware in. */
 export interface Hardware {
   readonly driftPpm: number;
   readonly diskFailing: boolean;
+  readonly peerConnected?: boolean;
 }
 
 export type NodeInput =
@@ -83,12 +84,14 @@ export type NodeInput =
     }
   | { readonly type: "power-off" }
   | { readonly type: "wake" }
+  | { readonly type: "peer"; readonly bytes: Uint8Array }
   | { readonly type: "hardware"; readonly hardware: Hardware }
   | { readonly type: "port"; readonly port: number; readonly signal: PortSignal }
   | { readonly type: "command"; readonly id: number; readonly name: string; readonly args: JsonObject };
 
 export type NodeOutput =
   | { readonly type: "port"; readonly port: number; readonly request: PortRequest }
+  | { readonly type: "peer"; readonly bytes: Uint8Array }
   | { readonly type: "disk"; readonly write: DiskWrite }
   | { readonly type: "note"; readonly what: string; readonly details: JsonObject }
   | { readonly type: "result"; readonly id: number; readonly outcome: CommandOutcome };

@@ -11,6 +11,8 @@ export interface FrameEvent {
   readonly start: Ns;
   /** Lower-case hex of what the sender got out, before damage. */
   readonly bytes: string;
+  /** The character that a truncated frame was in the middle of. */
+  readonly partial?: string;
   /** Which of the sender's ports, where it has several on this medium. */
   readonly port?: string;
   /** How many leading characters had the ninth bit set. */

@@ -25,6 +25,8 @@ export function frameEvent(medium: string, cable: Cable, transmission: Transmiss
     (transmission.burst.members.length > 1 && cable.rivals(transmission).length > 0);
   const overridden = collided && cable.overridden(transmission, 0, transmission.bitsOut);
 
+  if (truncated && isMidCharacter(transmission))
+    event.partial = toHex(bytes.subarray(transmission.bytesOut).slice(0, 1));
   if (tap.label) event.port = tap.label;
   if (options.marked) event.marked = options.marked;
   if (overridden || (!dropped && (flips || severed.length > 0))) event.damaged = true;
@@ -33,6 +35,10 @@ export function frameEvent(medium: string, cable: Cable, transmission: Transmiss
   if (dropped) event.dropped = true;
   else if (flips) Object.assign(event, sortFlips(transmission, flips));
   return event;
+}
+
+function isMidCharacter({ bytes, bytesOut, bitsOut, layout }: Transmission): boolean {
+  return bytesOut < bytes.length && bitsOut > (layout.endOf[bytesOut - 1] ?? 0);
 }
 
 function sortFlips(transmission: Transmission, flipped: ReadonlySet<number>) {

@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { InputError } from "../kernel/errors.ts";
-import type { Json } from "../kernel/json.ts";
+import type { Json, JsonObject } from "../kernel/json.ts";
 import type { CommandHandlers, CommandSpecs, NodeEnv, Reply } from "../kernel/node.ts";
 import { describeFields } from "../scenario/describe-fields.ts";
 import { text } from "../scenario/fields.ts";
 import { parseField } from "../scenario/parse.ts";
 import { matchName } from "../scenario/problem.ts";
+import { type ActionTargets, findCommand } from "../scenario/script.ts";
 
 /** The command that carries a typed line to a node's terminal. */
 export const consoleCommand = {
@@ -34,17 +35,26 @@ export function argumentsFromWords(schema: z.ZodObject, words: readonly string[]
   return Object.fromEntries([...named].map(([key, value]) => [key, isList(key) ? value.split(",") : value]));
 }
 
+/** A command as a script would have it, from words as they are typed. */
+export function commandFromWords(
+  typed: { node: string; do: string; words: readonly string[] },
+  targets: ActionTargets,
+): JsonObject {
+  const args = argumentsFromWords(findCommand(typed, targets, []).args, typed.words) as JsonObject;
+  return { node: typed.node, do: typed.do, args };
+}
+
 function splitWords(line: string): string[] {
   return (line.match(/(?:[^\s"]|"[^"]*"?)+/g) ?? []).map((word) => word.replaceAll('"', ""));
 }
 
-function render(value: Json | undefined): string {
+export function renderValue(value: Json | undefined): string {
   if (value === null || value === undefined) return "OK";
   if (typeof value !== "object") return String(value);
   if (Array.isArray(value))
     return value.map((item) => (typeof item === "string" ? item : JSON.stringify(item))).join("\n");
   return Object.entries(value)
-    .map(([key, item]) => (Array.isArray(item) ? `${key}:\n${render(item)}` : `${key}: ${JSON.stringify(item)}`))
+    .map(([key, item]) => (Array.isArray(item) ? `${key}:\n${renderValue(item)}` : `${key}: ${JSON.stringify(item)}`))
     .join("\n");
 }
 
@@ -61,7 +71,7 @@ export function commandConsole<Commands extends CommandSpecs>(
   return ({ line }, reply) => {
     const printing: Reply = {
       ok(value) {
-        env.print(`${render(value)}\n`);
+        env.print(`${renderValue(value)}\n`);
         reply.ok(value);
       },
       fail(error) {

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { constants } from "node:os";
 
 /** Aborts on Ctrl-C, SIGTERM or the loss of a parent that forked us. A second Ctrl-C exits at once. */
@@ -15,4 +16,8 @@ export function stopSignal(): AbortSignal {
   process.on("disconnect", () => controller.abort());
   process.channel?.unref();
   return controller.signal;
+}
+
+export async function whenAborted(signal: AbortSignal): Promise<void> {
+  if (!signal.aborted) await once(signal, "abort");
 }

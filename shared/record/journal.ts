@@ -4,12 +4,18 @@ import type { JsonObject } from "../kernel/json.ts";
 
 const t = z.int().nonnegative();
 
+const peerNews = z.union([z.object({ connected: z.boolean() }), z.object({ bytes: z.string().regex(/^[\da-f]*$/) })]);
+
+export type PeerNews = z.output<typeof peerNews>;
+
 export const journalEntry = z.discriminatedUnion("type", [
   /** A command or a fault, written as in a script. */
   z.object({ t, type: z.literal("action"), action: z.custom<JsonObject>() }),
   /** A node's process went away: between instants, or at that step of that epoch. */
   z.object({ t, type: z.literal("lost"), node: z.string(), epoch: t.optional(), step: t.optional() }),
   z.object({ t, type: z.literal("returned"), node: z.string() }),
+  /** A real program came, went or sent bytes. */
+  z.object({ t, type: z.literal("peer"), node: z.string(), news: peerNews }),
   /** The wire service began a new epoch from its last commit. */
   z.object({ t, type: z.literal("restart") }),
 ]);

@@ -1,9 +1,12 @@
 import { closeSync, existsSync, openSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { StringDecoder } from "node:string_decoder";
+import type { z } from "zod";
 import { InputError } from "../kernel/errors.ts";
-import { isRecord } from "../kernel/json.ts";
+import { isRecord, parseJson } from "../kernel/json.ts";
+import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
+import { type Chunk, chunkSchema } from "./chunks.ts";
 import { type JournalEntry, journalEntry } from "./journal.ts";
 import { RECORD_FORMAT, type Summary, summarySchema } from "./summary.ts";
 import { RECORD_FILES } from "./writer.ts";
@@ -26,14 +29,6 @@ export function* readLines(file: string): Generator<string, void> {
   }
 }
 
-function parseJson(text: string): unknown {
-  try {
-    return JSON.parse(text);
-  } catch {
-    return undefined;
-  }
-}
-
 /** A record's folder. One that was cut off opens as far as it is whole. */
 export class RecordReader {
   readonly folder: string;
@@ -50,14 +45,21 @@ export class RecordReader {
     this.summary = this.#readSummary(join(folder, RECORD_FILES.summary));
   }
 
+  /** How far the record is whole. */
+  get endNs(): Ns {
+    if (this.summary) return this.summary.durationNs;
+    let t = 0;
+    for (const event of this.trace()) t = event.t;
+    return t;
+  }
+
   journal(): JournalEntry[] {
-    const file = join(this.folder, RECORD_FILES.journal);
-    return [...readLines(file)].map((line, index) => {
-      const entry = journalEntry.safeParse(parseJson(line));
-      if (!entry.success)
-        throw new InputError(`${file}:${index + 1}: this is not a journal entry; the record is damaged`);
-      return entry.data;
-    });
+    return this.#readAll(RECORD_FILES.journal, journalEntry, "a journal entry");
+  }
+
+  /** Only a record saved from a live lab has any. */
+  chunks(): Chunk[] {
+    return this.#readAll(RECORD_FILES.chunks, chunkSchema, "a chunk's digest");
   }
 
   traceLines(): Generator<string, void> {
@@ -76,6 +78,15 @@ export class RecordReader {
       }
       yield event as unknown as TraceEvent;
     }
+  }
+
+  #readAll<T>(name: string, schema: z.ZodType<T>, what: string): T[] {
+    const file = join(this.folder, name);
+    return [...readLines(file)].map((line, index) => {
+      const item = schema.safeParse(parseJson(line));
+      if (item.success) return item.data;
+      throw new InputError(`${file}:${index + 1}: this is not ${what}; the record is damaged`);
+    });
   }
 
   #readSummary(file: string): Summary | undefined {

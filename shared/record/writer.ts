@@ -1,7 +1,8 @@
-import { appendFileSync, existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { InputError, messageOf } from "../kernel/errors.ts";
 import { type Scenario, toYaml, writeScenario } from "../scenario/scenario.ts";
+import type { Chunk } from "./chunks.ts";
 import { diskPaths } from "./disk-paths.ts";
 import type { JournalEntry } from "./journal.ts";
 import type { Summary } from "./summary.ts";
@@ -11,13 +12,26 @@ export const RECORD_FILES = {
   journal: "journal.jsonl",
   trace: "trace.jsonl",
   summary: "summary.json",
+  chunks: "chunks.jsonl",
   disks: "disks",
 } as const;
 
 export type Disks = ReadonlyMap<string, ReadonlyMap<string, Uint8Array>>;
 
-export function holdsRecord(folder: string): boolean {
-  return Object.values(RECORD_FILES).some((file) => existsSync(join(folder, file)));
+export function refuseToOverwrite(folder: string): void {
+  if (Object.values(RECORD_FILES).some((file) => existsSync(join(folder, file)))) {
+    throw new InputError(`${folder} already holds a record; choose another folder or remove it`);
+  }
+}
+
+export function isCutOffRecordOf(folder: string, scenario: Scenario): boolean {
+  const file = join(folder, RECORD_FILES.scenario);
+  const unfinished = existsSync(file) && !existsSync(join(folder, RECORD_FILES.summary));
+  return unfinished && readFileSync(file, "utf8") === toYaml(writeScenario(scenario));
+}
+
+export function removeRecord(folder: string): void {
+  for (const file of Object.values(RECORD_FILES)) rmSync(join(folder, file), { recursive: true, force: true });
 }
 
 /** Writes a record as its run goes. The summary comes last, so a record without one was cut off. */
@@ -26,8 +40,7 @@ export class RecordWriter {
 
   constructor(folder: string, scenario: Scenario) {
     this.folder = folder;
-    if (holdsRecord(folder))
-      throw new InputError(`${folder} already holds a record; choose another folder or remove it`);
+    refuseToOverwrite(folder);
     this.#guarded(() => {
       mkdirSync(folder, { recursive: true });
       writeFileSync(join(folder, RECORD_FILES.scenario), toYaml(writeScenario(scenario)), { flag: "wx" });
@@ -41,7 +54,11 @@ export class RecordWriter {
   }
 
   journal(entry: JournalEntry): void {
-    this.#guarded(() => appendFileSync(join(this.folder, RECORD_FILES.journal), `${JSON.stringify(entry)}\n`));
+    this.#append(RECORD_FILES.journal, [entry]);
+  }
+
+  chunks(chunks: readonly Chunk[]): void {
+    this.#append(RECORD_FILES.chunks, chunks);
   }
 
   /** `scenario` is the one that ran: a run that was stopped has a shorter duration. */
@@ -58,6 +75,11 @@ export class RecordWriter {
       this.#replace(RECORD_FILES.scenario, toYaml(writeScenario(scenario)));
       this.#replace(RECORD_FILES.summary, `${JSON.stringify(summary, null, 2)}\n`);
     });
+  }
+
+  #append(file: string, items: readonly object[]): void {
+    const lines = items.map((item) => `${JSON.stringify(item)}\n`);
+    this.#guarded(() => appendFileSync(join(this.folder, file), lines.join("")));
   }
 
   #replace(file: string, text: string): void {

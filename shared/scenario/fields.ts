@@ -147,6 +147,25 @@ export function hexBytes(minLength = 0, maxLength = 65_536) {
   return field({ kind: "hex", range: `${minLength} to ${maxLength} bytes` }, read, toHex);
 }
 
+export interface Endpoint {
+  readonly host?: string;
+  readonly port: number;
+}
+
+/** `7000`, `host:7000` or `[::1]:7000`. */
+export function endpoint() {
+  const read = (given: string): Endpoint | Refusal => {
+    const [, host, port] = /^(?:([\w.-]+|\[[\da-f:.]+\]):)?(\d{1,5})$/i.exec(given.trim()) ?? [];
+    if (Number(port) <= 65_535) return { host: host?.replace(/[[\]]/g, ""), port: Number(port) };
+    return new Refusal(`${JSON.stringify(given)} is not a TCP address; write it like 7000 or 127.0.0.1:7000`);
+  };
+  return field({ kind: "text" }, read, formatEndpoint);
+}
+
+export function formatEndpoint({ host, port }: Endpoint): string {
+  return host === undefined ? String(port) : `${host.includes(":") ? `[${host}]` : host}:${port}`;
+}
+
 /** One of a few words, in any letter case. */
 export function choice<const Words extends readonly [string, ...string[]]>(words: Words) {
   return z.enum(words);

@@ -3,6 +3,7 @@ import { InputError } from "../kernel/errors.ts";
 import { isRecord } from "../kernel/json.ts";
 import type { Network } from "../network/definition.ts";
 import { SourceDocument } from "./document.ts";
+import { takeField } from "./parse.ts";
 import { type FieldPath, FieldProblem } from "./problem.ts";
 import { resolveScenario } from "./resolve.ts";
 import type { Scenario } from "./scenario.ts";
@@ -24,9 +25,23 @@ function withIncludes(value: unknown, folder: string, path: FieldPath): unknown 
   }
 }
 
-export function loadScenarioFile(file: string, networks: readonly Network[]): Scenario {
+export interface ScenarioSource {
+  /** Where the user's module that it names is, if it names one. */
+  readonly module: string | undefined;
+  resolve(networks: readonly Network[]): Scenario;
+}
+
+/** Reads a file without loading any code. A record's scenario may include no other file. */
+export function readScenarioFile(file: string, { includes = true } = {}): ScenarioSource {
   const document = new SourceDocument(readTextFile(file), file);
-  return document.interpret(() =>
-    resolveScenario(withIncludes(document.value, dirname(file), []), networks, parse(file).name),
-  );
+  const [named] = takeField(isRecord(document.value) ? document.value : {}, "module");
+  const module = typeof named === "string" ? resolve(dirname(file), named) : undefined;
+  return {
+    module,
+    resolve: (networks) =>
+      document.interpret(() => {
+        const written = includes ? withIncludes(document.value, dirname(file), []) : document.value;
+        return { ...resolveScenario(written, networks, parse(file).name), module };
+      }),
+  };
 }

@@ -16,6 +16,7 @@ import { mappingAt, parseField, takeField } from "./parse.ts";
 import { type FieldPath, FieldProblem, matchName } from "./problem.ts";
 import { boundFields, SCENARIO_FORMAT, type Scenario, type ScenarioNode } from "./scenario.ts";
 import { parseEntry } from "./script.ts";
+import { tcpSettings, withPeerPlaced } from "./tcp-settings.ts";
 
 export const seedField = integer(0, Number.MAX_SAFE_INTEGER);
 
@@ -24,6 +25,7 @@ export const scenarioFields = z.object({
   name: text(200).optional().describe("By default, the file's name"),
   summary: text(1000).optional().describe("One line on what it shows"),
   network: text(200).describe("Which network"),
+  module: text(4096).optional().describe("A JavaScript file whose default export is the network; it is run as code"),
   seed: seedField.default(1).describe("All randomness follows from it"),
   duration: duration(0).optional().describe("Without it, a run takes the network's default and a lab goes on"),
   cutShort: flag().default(false).describe("Set in a record whose run ended before its script did"),
@@ -64,7 +66,8 @@ function parseNodes(written: Record<string, unknown>, network: Network, options:
     taken.add(nodeName);
 
     const [givenType, fields] = takeField(mappingAt(node, path), "type");
-    const [files, settings] = takeField(fields, "files");
+    const [files, rest] = takeField(fields, "files");
+    const [tcp, settings] = takeField(rest, "tcp");
     const types = Object.keys(network.nodeTypes);
     if (givenType === undefined && !types.includes(nodeName)) {
       throw new FieldProblem([...path, "type"], `is missing; choose from ${types.join(", ")}`);
@@ -77,6 +80,7 @@ function parseNodes(written: Record<string, unknown>, network: Network, options:
       type,
       options,
       settings: parseField(type.settings, settings, path),
+      peer: parseField(tcpSettings.optional(), tcp, [...path, "tcp"]),
       files: parseFiles(files, [...path, "files"]),
     };
   });
@@ -158,7 +162,7 @@ export function resolveScenario(document: unknown, networks: readonly Network[],
   const unwired = parseNodes(fields.nodes ?? network.standardNodes(options), network, options);
   const media = wire(network, options, unwired, fields.media);
   const ports = portsByNode(media);
-  const nodes = unwired.map((node) => ({ ...node, ports: ports.get(node.name) ?? [] }));
+  const nodes = unwired.map((node) => withPeerPlaced({ ...node, ports: ports.get(node.name) ?? [] }, media));
 
   if (fields.script.length > LIMITS.scriptEntries) {
     throw new FieldProblem(["script"], `has ${fields.script.length} entries; the limit is ${LIMITS.scriptEntries}`);
@@ -175,6 +179,7 @@ export function resolveScenario(document: unknown, networks: readonly Network[],
   return {
     name: fields.name ?? fallbackName ?? network.name,
     summary: fields.summary,
+    module: fields.module,
     network,
     seed: fields.seed,
     durationNs,

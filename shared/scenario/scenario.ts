@@ -11,6 +11,7 @@ import { decimal } from "./fields.ts";
 import { mediumSettings, settingsOf } from "./medium-settings.ts";
 import { writeFields } from "./parse.ts";
 import { type ScriptEntry, writeEntry } from "./script.ts";
+import { type TcpSettings, tcpSettings } from "./tcp-settings.ts";
 
 export const SCENARIO_FORMAT = 1;
 
@@ -20,6 +21,7 @@ export const boundFields = z.object({ min: anyNumber.optional(), max: anyNumber.
 
 export interface ScenarioNode extends NodeSpec {
   readonly typeName: string;
+  readonly peer?: TcpSettings;
   /** What the scenario puts on the node's disk, beyond what its type does. */
   readonly files: ReadonlyMap<string, Uint8Array>;
 }
@@ -29,6 +31,8 @@ export interface Scenario {
   readonly name: string;
   readonly summary?: string;
   readonly network: Network;
+  /** The user's file that defines the network. */
+  readonly module?: string;
   readonly seed: number;
   readonly durationNs: Ns;
   /** No duration was stated, so a live lab runs it until stopped. */
@@ -56,11 +60,12 @@ export function contextOf({ options, nodes, media }: Scenario): RunContext<Recor
   };
 }
 
-function writeNode({ typeName, type, settings, files }: ScenarioNode): JsonObject {
+function writeNode({ typeName, type, settings, files, peer }: ScenarioNode): JsonObject {
   const contents = [...files].map(([file, bytes]) => [file, { hex: toHex(bytes) }]);
   return {
     type: typeName,
     ...writeFields(type.settings, settings),
+    ...(peer && { tcp: writeFields(tcpSettings, peer) }),
     ...(files.size > 0 && { files: Object.fromEntries(contents) }),
   };
 }
@@ -76,6 +81,7 @@ export function writeScenario(scenario: Scenario): JsonObject {
     name: scenario.name,
     ...(scenario.summary !== undefined && { summary: scenario.summary }),
     network: scenario.network.name,
+    ...(scenario.module !== undefined && { module: scenario.module }),
     seed: scenario.seed,
     duration: formatDuration(scenario.durationNs),
     ...(scenario.cutShort && { cutShort: true }),

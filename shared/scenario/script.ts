@@ -49,12 +49,17 @@ export interface ActionTargets extends FaultTargets {
   readonly nodes: readonly Pick<NodeSpec, "name" | "type">[];
 }
 
-export function parseCommand(written: unknown, { nodes }: ActionTargets, path: FieldPath): Command {
-  const fields = parseField(commandFields, written, path);
+/** A node's command, by names in any letter case. */
+export function findCommand(given: Pick<Command, "node" | "do">, { nodes }: ActionTargets, path: FieldPath) {
   const names = nodes.map((node) => node.name);
-  const { type } = required(nodes[names.indexOf(matchName(fields.node, names, "node", [...path, "node"]))], "a node");
-  const command = matchName(fields.do, Object.keys(type.commands), `command of ${fields.node}`, [...path, "do"]);
-  const { args } = required(type.commands[command], "a command");
+  const { type } = required(nodes[names.indexOf(matchName(given.node, names, "node", [...path, "node"]))], "a node");
+  const command = matchName(given.do, Object.keys(type.commands), `command of ${given.node}`, [...path, "do"]);
+  return { command, args: required(type.commands[command], "a command").args };
+}
+
+export function parseCommand(written: unknown, targets: ActionTargets, path: FieldPath): Command {
+  const fields = parseField(commandFields, written, path);
+  const { command, args } = findCommand(fields, targets, path);
   return {
     node: fields.node,
     do: command,

@@ -1,0 +1,45 @@
+import type { Command } from "commander";
+import { InputError } from "../../shared/kernel/errors.ts";
+import { stopSignal } from "../../shared/process/stop-signal.ts";
+import { Pcapng } from "../../shared/record/pcapng.ts";
+import { writtenScenarioOf } from "../lab/lab.ts";
+import { loadWrittenScenario } from "../scenarios.ts";
+import { type LabOptions, liveCommand, withLab } from "./live.ts";
+import { chosenMedia, mediumOption, moduleOption } from "./options.ts";
+import { tell } from "./output.ts";
+
+/** Beyond this, frames are left out until the reader catches up. */
+const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
+
+interface Options extends LabOptions {
+  readonly medium?: string;
+  readonly module: readonly string[];
+}
+
+function capture(given: string, options: Options): Promise<void> {
+  if (process.stdout.isTTY)
+    throw new InputError(`this writes pcapng; pipe it, like: multidrop capture ${given} | wireshark -k -i -`);
+  const stop = stopSignal();
+  return withLab(options, async (lab) => {
+    const scenario = await loadWrittenScenario(await writtenScenarioOf(lab, given.toLowerCase()), options.module);
+    const pcapng = new Pcapng(scenario, chosenMedia(scenario, options.medium));
+    let missed = 0;
+    process.stdout.write(pcapng.header);
+    await lab.watch((message) => {
+      if (message.type !== "event" || message.network !== scenario.network.name || message.event.type !== "frame")
+        return;
+      if (process.stdout.writableLength > MAX_BACKLOG_BYTES) missed++;
+      else process.stdout.write(pcapng.packet(message.event) ?? "");
+    }, stop);
+    if (missed > 0) tell(`${missed} frames were left out because the reader fell behind.`);
+  });
+}
+
+export function register(program: Command): void {
+  liveCommand(program, "capture")
+    .description("write a live network's frames to standard output as pcapng, for Wireshark")
+    .argument("<network>")
+    .addOption(mediumOption())
+    .addOption(moduleOption())
+    .action(capture);
+}

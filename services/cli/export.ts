@@ -1,0 +1,84 @@
+import { createWriteStream, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
+import { dirname, extname, resolve } from "node:path";
+import { Readable } from "node:stream";
+import { pipeline } from "node:stream/promises";
+import type { Command } from "commander";
+import { required } from "../../shared/kernel/assert.ts";
+import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { formatClock } from "../../shared/kernel/time.ts";
+import { RecordReader } from "../../shared/record/reader.ts";
+import { RECORD_FILES } from "../../shared/record/writer.ts";
+import { duration } from "../../shared/scenario/fields.ts";
+import { parseField } from "../../shared/scenario/parse.ts";
+import { matchName } from "../../shared/scenario/problem.ts";
+import { FORMATS } from "../export/formats.ts";
+import { loadRecordedScenario } from "../scenarios.ts";
+import { chosenMedia, mediumOption, moduleOption } from "./options.ts";
+import { tell } from "./output.ts";
+
+interface Options {
+  readonly format?: string;
+  readonly out: string;
+  readonly medium?: string;
+  readonly from: string;
+  readonly to?: string;
+  readonly module: readonly string[];
+}
+
+/** A file that is already there is replaced only by a whole one. */
+async function writeWhole(file: string, pieces: Iterable<Uint8Array | string>): Promise<void> {
+  if (file === "-") return pipeline(Readable.from(pieces), process.stdout);
+  let draft: string | undefined;
+  try {
+    const existing = statSync(file, { throwIfNoEntry: false });
+    mkdirSync(dirname(file), { recursive: true });
+    // A pipe or a device is written as it is.
+    draft = existing && !existing.isFile() ? undefined : `${file}.${process.pid}.part`;
+    await pipeline(Readable.from(pieces), createWriteStream(draft ?? file));
+    if (draft) renameSync(draft, file);
+  } catch (error) {
+    if (draft) rmSync(draft, { force: true });
+    throw (error as NodeJS.ErrnoException).syscall
+      ? new InputError(`cannot write ${file}: ${messageOf(error)}`)
+      : error;
+  }
+}
+
+async function exportRecord(folder: string, options: Options): Promise<void> {
+  const format = matchName(options.format ?? extname(options.out).slice(1), Object.keys(FORMATS), "format", [
+    "--format",
+  ]);
+  if (Object.values(RECORD_FILES).some((file) => resolve(folder, file) === resolve(options.out))) {
+    throw new InputError(`--out: ${options.out} is part of the record; choose another file`);
+  }
+  const record = new RecordReader(folder);
+  const scenario = await loadRecordedScenario(record, options.module);
+  const endNs = record.endNs;
+  const fromNs = parseField(duration(), options.from, ["--from"]);
+  const toNs = options.to === undefined ? endNs : parseField(duration(), options.to, ["--to"]);
+  if (fromNs > endNs) throw new InputError(`--from: the record ends at ${formatClock(endNs)}`);
+  if (fromNs > toNs) throw new InputError("--from is after --to; swap them");
+  if (!record.summary) tell(`The record was cut off; it is exported as far as ${formatClock(endNs)}.`);
+  const excerpt = {
+    record,
+    scenario,
+    media: chosenMedia(scenario, options.medium),
+    fromNs,
+    toNs: Math.min(toNs, endNs),
+  };
+  await writeWhole(options.out, required(FORMATS[format], "a format")(excerpt));
+}
+
+export function register(program: Command): void {
+  program
+    .command("export")
+    .description("make a capture or a report from a record")
+    .argument("<dir>", "a record")
+    .option("--format <name>", `${Object.keys(FORMATS).join(", ")}; by default, the file's extension`)
+    .requiredOption("--out <file>", 'where to write it, or "-" for standard output')
+    .addOption(mediumOption())
+    .option("--from <time>", "the start of the window", "0s")
+    .option("--to <time>", "its end; by default, the record's")
+    .addOption(moduleOption())
+    .action(exportRecord);
+}

@@ -1,0 +1,115 @@
+/** What the commands that act on a live lab share. */
+import { type Command, Option } from "commander";
+import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
+import { formatClock } from "../../shared/kernel/time.ts";
+import { matchName } from "../../shared/scenario/problem.ts";
+import { type ControlRequest, DEFAULT_PORT, type NetworkStatus, networkStatus } from "../lab/control.ts";
+import { HttpLab } from "../lab/http-lab.ts";
+import type { Lab } from "../lab/lab.ts";
+import { jsonOption, natsOption } from "./options.ts";
+import { columns, print, printJson } from "./output.ts";
+
+export interface LabOptions {
+  readonly url?: string;
+  readonly nats?: string;
+  readonly json?: boolean;
+}
+
+export function liveCommand(program: Command, name: string): Command {
+  const url = new Option("--url <address>", `the lab's dashboard; by default, http://127.0.0.1:${DEFAULT_PORT}`);
+  return program.command(name).addOption(url.env("MULTIDROP_URL")).addOption(natsOption());
+}
+
+async function openLab({ url, nats }: LabOptions): Promise<Lab> {
+  // An option that was typed wins over the other's variable.
+  if (!nats || (url && nats === process.env.NATS_URL)) return new HttpLab(url || `127.0.0.1:${DEFAULT_PORT}`);
+  const [{ Broker }, { BrokerLab }, { createLog }] = await Promise.all([
+    import("../../shared/broker/connection.ts"),
+    import("../lab/broker-lab.ts"),
+    import("../../shared/process/log.ts"),
+  ]);
+  const log = createLog("warn");
+  return new BrokerLab(await Broker.connect(nats, { name: "operator", log }), log);
+}
+
+export async function withLab(options: LabOptions, use: (lab: Lab) => Promise<void>): Promise<void> {
+  const lab = await openLab(options);
+  await use(lab).finally(() => lab.close());
+}
+
+/** The statuses of the named networks, or of all. */
+export async function chosenNetworks(lab: Lab, given: readonly string[]): Promise<NetworkStatus[]> {
+  const statuses = await lab.statuses();
+  if (statuses.length === 0) throw new UnreachableError("the broker answers, but no network is running on it");
+  const names = statuses.map(({ network }) => network);
+  const wanted = given.map((name) => matchName(name, names, "network", []));
+  return statuses.filter(({ network }) => given.length === 0 || wanted.includes(network));
+}
+
+/** Finds `NETWORK/NAME`, or a bare name that only one network has. */
+export async function locate(
+  lab: Lab,
+  given: string,
+  what: "node" | "medium",
+): Promise<{ network: string; name: string }> {
+  const [name = "", network] = given.split("/").reverse();
+  if (network) return { network: network.toLowerCase(), name };
+  const statuses = await chosenNetworks(lab, []);
+  const namesOn = (status: NetworkStatus) => (what === "node" ? status.nodes.map((node) => node.name) : status.media);
+  const found = matchName(name, [...new Set(statuses.flatMap(namesOn))], what, []);
+  const [first = "", ...others] = statuses
+    .filter((status) => namesOn(status).includes(found))
+    .map((status) => status.network);
+  if (others.length === 0) return { network: first, name: found };
+  throw new InputError(
+    `several networks have a ${what} "${found}"; write ${[first, ...others].map((each) => `${each}/${found}`).join(" or ")}`,
+  );
+}
+
+export function printStatuses(statuses: readonly NetworkStatus[], json = false): void {
+  const rows = statuses.map(({ network, state, t, speed, lagMs, nodes, frames, violations }) => [
+    network,
+    state,
+    formatClock(t),
+    String(speed),
+    `${lagMs} ms`,
+    `${nodes.filter((node) => node.state === "on").length}/${nodes.length}`,
+    String(frames),
+    `${violations.unknown}${violations.known > 0 ? ` and ${violations.known} known` : ""}`,
+  ]);
+  const remarks = statuses.flatMap(({ network, waitingFor, faults, ports }) => [
+    ...(waitingFor.length > 0 ? [`${network} is waiting for ${waitingFor.join(", ")}`] : []),
+    ...faults.map(({ fault }) => `${network} has the fault ${fault.fault} on ${fault.node ?? fault.medium}`),
+    ...ports.map(
+      ({ node, address, connected }) =>
+        `${network}/${node} is TCP ${address}, ${connected ? "with" : "without"} a peer`,
+    ),
+  ]);
+  if (json) printJson({ networks: statuses });
+  else
+    print(
+      ...columns([["network", "state", "time", "speed", "lag", "nodes on", "frames", "violations"], ...rows], ""),
+      ...remarks,
+    );
+}
+
+/** A command that sends one request to the named networks, or to all, and shows how they then stand. */
+export function paceCommand(command: Command, requestOf: (command: Command) => ControlRequest): void {
+  command
+    .argument("[network...]", "every network by default")
+    .addOption(jsonOption())
+    .action(async () => {
+      const request = requestOf(command);
+      const options = command.opts<LabOptions>();
+      await withLab(options, async (lab) => {
+        const chosen = await chosenNetworks(lab, command.processedArgs.at(-1));
+        const replies = await Promise.all(
+          chosen.map((status) => (status.state === "ended" ? status : lab.request(status.network, request))),
+        );
+        printStatuses(
+          replies.map((reply) => networkStatus.parse(reply)),
+          options.json,
+        );
+      });
+    });
+}

@@ -1,0 +1,53 @@
+import type { Command } from "commander";
+import { formatClock } from "../../shared/kernel/time.ts";
+import type { Summary } from "../../shared/record/summary.ts";
+import { refuseToOverwrite } from "../../shared/record/writer.ts";
+import { saveRecord } from "../lab/save.ts";
+import { loadWrittenScenario } from "../scenarios.ts";
+import { chosenNetworks, type LabOptions, liveCommand, withLab } from "./live.ts";
+import { jsonOption, moduleOption, recordFolders } from "./options.ts";
+import { EXIT, print, printJson, tell } from "./output.ts";
+
+interface Options extends LabOptions {
+  readonly out: string;
+  readonly module: readonly string[];
+}
+
+function save(given: string[], options: Options): Promise<void> {
+  return withLab(options, async (lab) => {
+    // A network that is named is saved from JetStream even if nothing of it is running.
+    const networks =
+      given.length > 0
+        ? given.map((name) => name.toLowerCase())
+        : (await chosenNetworks(lab, [])).map(({ network }) => network);
+    const folders = recordFolders(options.out, networks);
+    for (const folder of folders.values()) refuseToOverwrite(folder);
+    const records: (Summary & { folder: string })[] = [];
+    for (const [network, folder] of folders) {
+      const snapshot = await lab.snapshot(network);
+      const scenario = await loadWrittenScenario(snapshot.base?.scenario ?? {}, options.module);
+      const { summary, unfaithful } = await saveRecord(snapshot, scenario, folder);
+      records.push({ folder, ...summary });
+      if (!options.json)
+        print(
+          `${folder}: ${network}, ${summary.frames} frames in ${formatClock(summary.durationNs)}, digest ${summary.digest}`,
+        );
+      if (!unfaithful) continue;
+      tell(
+        `The older trace of ${network} was made again, and from line ${unfaithful.firstLine + 1} on it is not what ran live.`,
+      );
+      process.exitCode = EXIT.failed;
+    }
+    if (options.json) printJson({ records });
+  });
+}
+
+export function register(program: Command): void {
+  liveCommand(program, "save")
+    .description("save a live lab's record so far")
+    .argument("[network...]", "every network by default")
+    .requiredOption("--out <dir>", "write the record here; with several networks, one folder for each")
+    .addOption(moduleOption())
+    .addOption(jsonOption())
+    .action(save);
+}

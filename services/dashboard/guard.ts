@@ -1,0 +1,42 @@
+import { timingSafeEqual } from "node:crypto";
+import type { Context, MiddlewareHandler } from "hono";
+import { getCookie, setCookie } from "hono/cookie";
+import { sha256 } from "../../shared/kernel/fingerprint.ts";
+
+const COOKIE = "multidrop-token";
+
+export function isLoopback(host: string): boolean {
+  return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
+}
+
+const matches = (given: string | undefined, token: string) =>
+  given !== undefined && timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(token)));
+
+const refuse = (context: Context, status: 401 | 403, error: string) => context.json({ error, badInput: false }, status);
+
+/**
+ * Keeps other sites' pages out. Without a token the Host must be a loopback name, which defeats
+ * DNS rebinding; with one, any name will do. An Origin must always be the lab's own.
+ */
+export function guard(token: string | undefined): MiddlewareHandler {
+  return async (context, next) => {
+    const host = context.req.header("host") ?? "";
+    const origin = context.req.header("origin");
+    if (origin !== undefined && origin.replace(/^https?:\/\//, "") !== host)
+      return refuse(context, 403, "this origin is not the lab's");
+    if (token === undefined) {
+      return isLoopback(host.replace(/:\d+$/, ""))
+        ? next()
+        : refuse(context, 403, "the lab answers only to a loopback name");
+    }
+    if (matches(context.req.query("token"), token)) {
+      setCookie(context, COOKIE, token, { httpOnly: true, sameSite: "Strict" });
+      // Takes the token out of the address bar.
+      return context.req.path === "/" ? context.redirect("/") : next();
+    }
+    const given = context.req.header("authorization")?.replace(/^Bearer /i, "") ?? getCookie(context, COOKIE);
+    return matches(given, token)
+      ? next()
+      : refuse(context, 401, "the lab needs its token; use the address that it printed, or set MULTIDROP_TOKEN");
+  };
+}

@@ -1,0 +1,87 @@
+/**
+ * One run in JetStream, as two logs. `commit` holds the recent commits, among them a base every so
+ * often, so a restart reads a bounded amount. `archive` keeps the journal and digests of older ones.
+ */
+import type { z } from "zod";
+import { type PatientJetStream, StreamLog } from "../../shared/broker/stream-log.ts";
+import { subjectsOf } from "../../shared/broker/subjects.ts";
+import { fromUtf8 } from "../../shared/kernel/bytes.ts";
+import { InputError } from "../../shared/kernel/errors.ts";
+import { isRecord, parseJson } from "../../shared/kernel/json.ts";
+import type { Log } from "../../shared/process/log.ts";
+import { archiveSchema, COMMIT_FORMAT, type Commit, commitSchema } from "./commit.ts";
+import { History } from "./history.ts";
+
+export class StoredRun {
+  readonly number: number;
+  readonly commits: StreamLog;
+  readonly archive: StreamLog;
+  /** The same run with positions of its own, for reading beside a writer. */
+  readonly reopened: () => StoredRun;
+  readonly #log: Log;
+
+  /** Newest first. */
+  static async list(jetStream: PatientJetStream, network: string, log: Log): Promise<StoredRun[]> {
+    const names = await jetStream.streamsOn(subjectsOf(network).store("*", "commit"));
+    const numbers = names.map((name) => Number(/-(\d+)-commit$/.exec(name)?.[1])).filter((number) => number > 0);
+    return numbers.sort((a, b) => b - a).map((number) => new StoredRun(jetStream, network, number, log));
+  }
+
+  constructor(jetStream: PatientJetStream, network: string, number: number, log: Log) {
+    const logOf = (what: "commit" | "archive") =>
+      new StreamLog(
+        jetStream,
+        `multidrop-${network}-${number}-${what}`,
+        subjectsOf(network).store(String(number), what),
+      );
+    this.number = number;
+    this.commits = logOf("commit");
+    this.archive = logOf("archive");
+    this.reopened = () => new StoredRun(jetStream, network, number, log);
+    this.#log = log;
+  }
+
+  /** What a restart needs: the commits since the last base, folded, and where the kept bases are. */
+  async latest(): Promise<{ state: Commit | undefined; bases: number[] }> {
+    const { firstSequence, note } = await this.commits.open();
+    const bases = note
+      .split(",")
+      .map(Number)
+      .filter((sequence) => sequence >= firstSequence);
+    const history = await this.#fold(bases.at(-1) ?? firstSequence, 0);
+    return { state: history.empty ? undefined : history.asCommit(), bases };
+  }
+
+  /** Safe while a wire service writes: what it purges from the commits is by then in the archive. */
+  async snapshot(): Promise<Commit | undefined> {
+    const history = await this.#fold((await this.commits.open()).firstSequence, Infinity);
+    if (history.empty) return undefined;
+    for await (const entry of this.archive.read((await this.archive.open()).firstSequence)) {
+      const archived = entry && this.#parse(entry, archiveSchema);
+      if (archived) history.addArchive(archived);
+    }
+    return history.asCommit();
+  }
+
+  async #fold(fromSequence: number, traceLimit: number): Promise<History> {
+    let history = new History(traceLimit);
+    for await (const entry of this.commits.read(fromSequence)) {
+      const commit = entry && this.#parse(entry, commitSchema);
+      if (commit) history.addCommit(commit);
+      if (!entry) history = new History(traceLimit);
+    }
+    return history;
+  }
+
+  #parse<T>(entry: Uint8Array, schema: z.ZodType<T>): T | undefined {
+    const written = parseJson(fromUtf8(entry));
+    if (isRecord(written) && Number(written.format) > COMMIT_FORMAT) {
+      throw new InputError(
+        `JetStream holds format ${written.format}, and this release reads up to ${COMMIT_FORMAT}; upgrade Multidrop`,
+      );
+    }
+    const parsed = schema.safeParse(written).data;
+    if (!parsed) this.#log.warn({ run: this.number }, "dropped a malformed message in JetStream");
+    return parsed;
+  }
+}

@@ -1,0 +1,45 @@
+import { expect, test } from "vitest";
+import { NETWORKS } from "../../services/networks.ts";
+import { stormyScenario } from "../support/stormy.ts";
+import { exported, tshark } from "../support/tshark.ts";
+
+const seconds = (ns) => `${Math.floor(ns / 1e9)}.${String(ns % 1e9).padStart(9, "0")}`;
+
+test.each(NETWORKS)("tshark reads $name's capture whole, with or without our dissectors", async (network) => {
+  const { file, frames } = await exported(await stormyScenario(network.name), "pcapng");
+  const packets = await tshark(file, ["frame.time_epoch", "frame.interface_name", "frame.comment", "frame.cap_len"]);
+  expect(packets.filter(({ trouble }) => trouble)).toEqual([]);
+  expect((await tshark(file, [], [])).filter(({ trouble }) => trouble)).toEqual([]);
+  expect(packets.map((packet) => [packet["frame.time_epoch"], packet["frame.interface_name"]])).toEqual(
+    frames.map(({ t, medium }) => [seconds(t), medium]),
+  );
+  for (const [index, { from, damaged, truncated, bytes, medium }] of frames.entries()) {
+    expect(packets[index]["frame.comment"]).toMatch(new RegExp(`^from ${from}\\b`));
+    expect(packets[index]["frame.comment"].includes("damaged")).toBe(!!damaged);
+    const trailer = truncated ? 0 : (network.capture(medium).trailerBytes ?? 0);
+    expect(Number(packets[index]["frame.cap_len"])).toBe(bytes.length / 2 - trailer);
+  }
+});
+
+test("times are right past 1 s, 2^32 ns and 2^32 µs, and to the nanosecond after 99 days", async () => {
+  const starts = [1e9 + 1, 2 ** 32 + 1, 2 ** 32 * 1000 + 1, 99 * 86_400e9 + 1];
+  const script = starts.map((ns) => ({ at: `${ns}ns`, fault: "inject", to: "wallops", bytes: "161616" }));
+  const { file } = await exported({ network: "tieline", nodes: { wallops: {} }, script }, "pcapng");
+  const packets = await tshark(file, ["frame.time_epoch"]);
+  expect(packets.map((packet) => packet["frame.time_epoch"])).toEqual(starts.map((ns) => seconds(ns + 5e6)));
+});
+
+test("the tie-line's dissector names each message and checks its parity", async () => {
+  const script = [{ at: "1.5s", fault: "inject", to: "wallops", bytes: "0170e0858369" }];
+  const { file } = await exported({ network: "tieline", duration: "1.6s", script }, "pcapng");
+  const packets = await tshark(file, ["_ws.col.Info", "tieline.block", "tieline.parity_good"]);
+  expect(packets.slice(0, 7).map((packet) => Object.values(packet).join("|"))).toEqual([
+    "CLEAR WRITE 141||1|",
+    "ACKNOWLEDGE 141||1|",
+    "POLL 160||1|",
+    "READ 161, 36 characters||1|",
+    "WRITE 161, 342 characters|1|1|",
+    "ACKNOWLEDGE 161||1|",
+    "POLL 140||0|",
+  ]);
+});
