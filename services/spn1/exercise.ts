@@ -1,0 +1,67 @@
+import type { JsonObject } from "../../shared/kernel/json.ts";
+import { formatDuration, MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
+import { type Exercise, type ExerciseContext, nodesOfType } from "../../shared/network/definition.ts";
+
+const mcl = (node: string, line: string) => ({ node, do: "mcl", args: { line } });
+
+function namesIn(context: ExerciseContext) {
+  const [mca, crate, sm1300, k1520] = ["mca", "crate", "sm1300", "k1520"].map(
+    (type) => nodesOfType(context, type)[0]?.name,
+  );
+  return { mca, crate, sm1300, k1520 };
+}
+
+/** The lines keep to variables, buffers, axes and events that the standard programs leave alone. */
+function choices(context: ExerciseContext): (() => JsonObject)[] {
+  const { random } = context;
+  const { mca, crate, sm1300 } = namesIn(context);
+  const file = () => `"CHAOS${random.int(1, 2)}"`;
+  const axis = () => random.int(3, 4);
+  const onEither = [mca, crate].flatMap((node) =>
+    node ? [() => mcl(node, `WRMCL "${node}": RDMCL "${node}"`), () => mcl(node, `LOAD "${node}.MCL"`)] : [],
+  );
+  const onAnalyser = (node: string) => [
+    () => mcl(node, `WRSPEC 1, ${file()}`),
+    () => mcl(node, `WASPEC 1, 110, ${random.int(1, 9)}`),
+    () => mcl(node, random.pick(["INCRT", "RECVB", "SENDB"])),
+  ];
+  const onCrate = (node: string) => [
+    () => mcl(node, `AXIS ${axis()}, ${random.int(0, 5000)}, 9`),
+    () => mcl(node, random.pick([`POSIT ${axis()}, Z`, `STAX ${axis()}`, "GSTOP"])),
+  ];
+  const onSm1300 = (node: string) => [
+    () => ({ node, do: "switch" }),
+    () => ({ node, do: "send", args: { line: "PRINT TIME" } }),
+  ];
+  return [
+    ...onEither,
+    ...(mca ? onAnalyser(mca) : []),
+    ...(crate ? onCrate(crate) : []),
+    ...(sm1300 ? onSm1300(sm1300) : []),
+  ];
+}
+
+export const exercise: Exercise = {
+  stormNs: 20 * SECOND,
+  settleNs: 15 * SECOND,
+  workload(context) {
+    const { random, fromNs, toNs } = context;
+    const commands = choices(context);
+    return Array.from({ length: commands.length > 0 ? random.int(3, 10) : 0 }, () => ({
+      at: formatDuration(MILLISECOND * Math.floor(random.between(fromNs, toNs) / MILLISECOND)),
+      ...random.pick(commands)(),
+    }));
+  },
+  probe(context) {
+    const { mca, crate, sm1300, k1520 } = namesIn(context);
+    const client = mca ?? crate;
+    const entries = [
+      ...(mca && crate ? [mcl(mca, "RECVB")] : []),
+      ...(crate && k1520 ? [mcl(crate, "POSIT 1, Z")] : []),
+      ...(sm1300 && client
+        ? [{ node: sm1300, do: "switch", args: { to: client } }, mcl(client, 'WRMCL 1, 20, "PROBE"')]
+        : []),
+    ];
+    return entries.map((entry) => ({ at: formatDuration(context.fromNs), ...entry, expect: { ok: true } }));
+  },
+};
