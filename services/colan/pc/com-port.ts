@@ -1,0 +1,62 @@
+import type { Actor } from "xstate";
+import type { NodeEnv } from "../../../shared/kernel/node.ts";
+import type { Port } from "../../../shared/kernel/port.ts";
+import type { Ns } from "../../../shared/kernel/time.ts";
+import type { Options } from "../options.ts";
+import { hex, toBytes, toText } from "../packets/characters.ts";
+import { type Report, ReportDeframer } from "../packets/reports.ts";
+import { dialogueMachine, type Exchange } from "./dialogue.ts";
+
+export type PcEnv = NodeEnv<{ readonly address: number; readonly patience: Ns }, Options>;
+
+/** COM 1: the PC's only way to its NIU. */
+export class ComPort {
+  /** Set in terminal mode, which takes every character. */
+  onCharacters: ((text: string) => void) | undefined;
+  /** Set while monitoring the bus. */
+  onTraffic: ((report: Report) => void) | undefined;
+  readonly #env: PcEnv;
+  readonly #port: Port;
+  readonly #deframer = new ReportDeframer();
+  readonly #dialogue: Actor<typeof dialogueMachine>;
+
+  constructor(env: PcEnv) {
+    this.#env = env;
+    this.#port = env.port("pc");
+    this.#dialogue = env.start(dialogueMachine, {
+      patienceNs: env.settings.patience,
+      send: (packet) => this.send(packet),
+      isArriving: () => this.isArriving,
+      show: (report) => this.#show(report),
+    });
+    this.#port.onReceive = ({ bytes }) => {
+      const text = toText(bytes);
+      if (this.onCharacters) this.onCharacters(text);
+      else for (const report of this.#deframer.push(text)) this.#dialogue.send({ type: "report", report });
+    };
+  }
+
+  get isArriving(): boolean {
+    return this.#port.receiving;
+  }
+
+  /** Gives how long the text takes to leave. */
+  send(text: string): Ns {
+    const bytes = toBytes(text);
+    // The remains of a damaged report must not swallow the answer to this.
+    if (!this.isArriving) this.#deframer.reset();
+    this.#port.send(bytes);
+    return this.#port.durationOf(bytes);
+  }
+
+  request(exchange: Exchange): void {
+    this.#dialogue.send({ type: "request", exchange });
+  }
+
+  #show(report: Report): void {
+    const { kind, subject, text } = report;
+    if (kind === "BUS") this.onTraffic?.(report);
+    if (kind === "MAIL") this.#env.print(`Mail from node ${subject}: ${text}\n`);
+    if (kind === "ENDED" || kind === "STOPPED") this.#env.print(`Task ${hex(subject)}: ${text}\n`);
+  }
+}
