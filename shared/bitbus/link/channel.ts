@@ -27,7 +27,7 @@ interface Pending {
 export class Channel implements MasterStation {
   readonly address: number;
   readonly #host: LinkHost;
-  readonly #machine: Actor<typeof masterMachine>;
+  #machine: Actor<typeof masterMachine> | undefined;
   /** Orders in their buffers. The first may have been sent, but none is acknowledged. */
   readonly #waiting: Pending[] = [];
   /** Acknowledged orders, whose replies are owed. */
@@ -44,7 +44,10 @@ export class Channel implements MasterStation {
   constructor(host: LinkHost, address: number) {
     this.#host = host;
     this.address = address;
-    this.#machine = host.env.start(masterMachine, this, `slave ${address}`);
+  }
+
+  start(): void {
+    this.#machine = this.#host.env.start(masterMachine, this, `slave ${this.address}`);
   }
 
   submit(order: Message): void {
@@ -62,11 +65,12 @@ export class Channel implements MasterStation {
     this.#owed.length = 0;
     this.#firstIsSent = false;
     this.#news = undefined;
-    this.#machine.send({ type: "OFFLINE" });
+    this.#machine?.send({ type: "OFFLINE" });
   }
 
   /** When the slave needs its next turn. */
   get need(): "now" | "after the poll interval" | "never" {
+    if (!this.#machine) return "never";
     if (this.#news || this.#retries > 0 || this.#phase === "DISC" || this.#phase === "SNRM") return "now";
     if (this.#waiting.length + this.#owed.length === 0) return "never";
     const hasMore = this.#phase === "offline" || this.#replyJustCame || this.#maySendOrder;
@@ -75,13 +79,13 @@ export class Channel implements MasterStation {
 
   /** The frame for this turn, if there is still a reason for one. */
   beginTurn(): Frame | undefined {
-    if (this.#news) this.#machine.send({ type: this.#news });
+    if (this.#news) this.#machine?.send({ type: this.#news });
     this.#news = undefined;
     this.#replyJustCame = false;
     const oldest = this.#owed[0] ?? this.#waiting[0];
     const connected = this.#phase === "transfer" || this.#phase === "poll";
-    if (oldest && connected && oldest.dueNs <= this.#host.env.now()) this.#machine.send({ type: "order overdue" });
-    if (oldest && this.#phase === "offline") this.#machine.send({ type: "order waiting" });
+    if (oldest && connected && oldest.dueNs <= this.#host.env.now()) this.#machine?.send({ type: "order overdue" });
+    if (oldest && this.#phase === "offline") this.#machine?.send({ type: "order waiting" });
 
     if (this.#phase === "DISC" || this.#phase === "SNRM") return { type: this.#phase };
     const [first] = this.#waiting;
@@ -93,7 +97,7 @@ export class Channel implements MasterStation {
   }
 
   endTurn(event: MasterEvent): void {
-    this.#machine.send(event);
+    this.#machine?.send(event);
   }
 
   enter(phase: Phase): void {

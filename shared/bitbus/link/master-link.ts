@@ -23,8 +23,7 @@ export class MasterLink {
   }
 
   submit(order: Message): void {
-    const channel = this.#channels.get(order.node) ?? new Channel(this.#host, order.node);
-    this.#channels.set(order.node, channel);
+    const channel = this.#channels.get(order.node) ?? this.#open(order.node);
     channel.submit(order);
     this.#schedule(channel);
   }
@@ -44,6 +43,17 @@ export class MasterLink {
     this.#due.length = 0;
     this.#current = undefined;
     for (const channel of this.#channels.values()) channel.clear();
+  }
+
+  /** The order may come from a machine's action, and XState does not expect an actor to be created in one. */
+  #open(address: number): Channel {
+    const channel = new Channel(this.#host, address);
+    this.#channels.set(address, channel);
+    this.#host.env.after(0, () => {
+      channel.start();
+      this.#schedule(channel);
+    });
+    return channel;
   }
 
   #schedule(channel: Channel): void {
