@@ -1,0 +1,59 @@
+import type { JsonObject } from "../../shared/kernel/json.ts";
+import { formatDuration, MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
+import type { Exercise } from "../../shared/network/definition.ts";
+import { masterOf, stationNumbers, weaknessAt } from "./trace.ts";
+
+/** Work is heaped on a few stations, so that jobs meet one another and the faults. */
+const BUSY_STATIONS = 2;
+const MAX_PROBED = 10;
+
+const entry = (atNs: number, node: string, command: string, args: JsonObject) => ({
+  at: formatDuration(MILLISECOND * Math.floor(atNs / MILLISECOND)),
+  node,
+  do: command,
+  args,
+});
+
+export const exercise: Exercise = {
+  stormNs: 20 * SECOND,
+  settleNs: 22 * SECOND,
+  workload(context) {
+    const { random, fromNs, toNs } = context;
+    const master = masterOf(context)?.name;
+    const stations = [...stationNumbers(context)];
+    if (!master || stations.length === 0) return [];
+    const busy = Array.from({ length: BUSY_STATIONS }, () => random.pick(stations));
+    const anyWork = () => {
+      const [node, station] = random.pick(busy);
+      const atNs = random.between(fromNs, toNs);
+      const ask = (command: string, args: JsonObject = {}) => entry(atNs, master, command, { station, ...args });
+      return random.pick([
+        ask(random.pick(["status", "list", "stop", "abort", "download"])),
+        ask("upload"),
+        ask("purge"),
+        ask("loopback", { size: random.pick([random.int(0, 100), random.int(0, 600), 60_000]) }),
+        entry(atNs, node, "hang", { for: `${random.int(1, 3000)}ms` }),
+        entry(atNs, master, "set-clock", { to: `1989-11-13 0${random.int(7, 8)}:00:${random.int(10, 59)}` }),
+      ]);
+    };
+    return [
+      ...busy.map(([, station]) => entry(fromNs, master, "start", { station, specification: "quick-check" })),
+      ...busy.map(([, station]) => entry(toNs, master, "purge", { station })),
+      ...Array.from({ length: random.int(2, 10) }, anyWork),
+    ];
+  },
+  // The first may be the order that finds a station restarted, if the polling job does not list it.
+  probe(context) {
+    const master = masterOf(context)?.name;
+    const numbers = stationNumbers(context);
+    const probed = [...numbers.values()].filter((station) => !weaknessAt(numbers, station)).slice(0, MAX_PROBED);
+    if (!master) return [];
+    return probed.flatMap((station) => [
+      entry(context.fromNs, master, "loopback", { station, size: 0 }),
+      {
+        ...entry(context.fromNs + 3 * SECOND, master, "loopback", { station, size: 60 }),
+        expect: { value: { intact: true } },
+      },
+    ]);
+  },
+};
