@@ -7,7 +7,7 @@ import { SERIAL_BIT_RATE } from "./link/link.ts";
 import { attempt, MclError } from "./mcl/errors.ts";
 import { Program } from "./mcl/program.ts";
 import type { Sm1300Settings } from "./sm1300/node.ts";
-import { switchPortName } from "./sm1300/station.ts";
+import { switchPortName, switchPositions } from "./sm1300/station.ts";
 
 const SERIAL = { framing: asynchronous(), bitRate: SERIAL_BIT_RATE };
 
@@ -33,6 +33,8 @@ export function media(plan: Plan): Record<string, MediumSpec> {
     if (program instanceof MclError) throw new FieldProblem(["nodes", name, "program"], program.message);
   }
   const names = controllers.map(({ name }) => name);
+  const unfit = names.find((name) => !switchPositions(switchPortName(names)).includes(name));
+  if (unfit) throw new FieldProblem(["nodes", unfit], "cannot name a position of the SM-1300's switch; rename it");
   if (sm1300?.settings.switch) matchName(sm1300.settings.switch, names, "controller", ["nodes", sm1300.name, "switch"]);
 
   // Without the SM-1300, two controllers on its line would be joined to each other.

@@ -2,31 +2,31 @@ import { fingerprint } from "../../../shared/kernel/fingerprint.ts";
 import type { Check } from "../../../shared/network/definition.ts";
 import { isRead } from "../operations.ts";
 import { followTransfers, successAtSm1300 } from "./operations.ts";
+import { followSaves } from "./saves.ts";
 
 export const fileIntact: Check = {
   name: "file-intact",
   summary: "A file reported as saved equals the memory that it came from, and what is loaded equals its file",
   start({ report, disk }) {
-    const follow = followTransfers((transfer) => {
+    const followWrites = followSaves({
+      saved(began, { node, file }, causes) {
+        const onDisk = disk(node).get(String(file));
+        if (onDisk && fingerprint(onDisk) === began.content) return;
+        const weakness = causes.since(began.t, "sm1300-line", "false-frame");
+        report(`${file} differs from the memory of ${began.node} that it came from`, weakness);
+      },
+    });
+    const followReads = followTransfers((transfer) => {
       const { began, ended, causes } = transfer;
       const served = successAtSm1300(transfer);
-      const reads = isRead(began.operation);
-      if (!served || (reads && !ended.ok) || (reads ? ended : began).content === served.content) return;
-      const weakness = causes.since(
-        began.t,
-        "sm1300-line",
-        "false-frame",
-        ...(reads ? ["tape-checksum" as const] : []),
-      );
-      report(`${served.file} differs from the memory of ${began.node} after ${began.operation}`, weakness);
+      if (!served || !isRead(began.operation) || !ended.ok || ended.content === served.content) return;
+      const weakness = causes.since(began.t, "sm1300-line", "false-frame", "tape-checksum");
+      report(`what ${began.node} loaded differs from ${served.file}`, weakness);
     });
     return {
       event(event) {
-        follow(event);
-        // The SM-1300's word is held to its disk at once, before its operator can delete the file.
-        if (event.type !== "note" || event.what !== "service-ended" || !event.ok || isRead(event.operation)) return;
-        const onDisk = disk(event.node).get(String(event.file));
-        if (!onDisk || fingerprint(onDisk) !== event.content) report(`${event.file} is not on the disk as reported`);
+        followWrites(event);
+        followReads(event);
       },
     };
   },

@@ -1,20 +1,20 @@
 import type { Check } from "../../../shared/network/definition.ts";
 import { ERROR_CODES } from "../mcl/errors.ts";
 import { isRead } from "../operations.ts";
-import { followTransfers, successAtSm1300 } from "./operations.ts";
+import { followSaves } from "./saves.ts";
 
 export const noFalseFile: Check = {
   name: "no-false-file",
   summary: "A write that fails leaves no new file, and any older one as it was",
   start({ report, disk }) {
     let writing: { readonly node: string; readonly file: string; readonly before?: Uint8Array } | undefined;
-    const follow = followTransfers((transfer) => {
-      const { began, ended, causes } = transfer;
-      const served = successAtSm1300(transfer);
-      if (ended.ok || !served || isRead(began.operation)) return;
-      const unconfirmed = ended.code === ERROR_CODES["OUTCOME UNKNOWN"] && served.content === began.content;
-      const weakness = unconfirmed ? "lost-confirmation" : causes.since(began.t, "sm1300-line", "false-frame");
-      report(`${began.node} reports ${began.operation} as failed, yet ${served.file} was saved`, weakness);
+    const follow = followSaves({
+      settled(began, saved, ended, causes) {
+        if (ended.ok) return;
+        const unconfirmed = ended.code === ERROR_CODES["OUTCOME UNKNOWN"] && saved.content === began.content;
+        const weakness = unconfirmed ? "lost-confirmation" : causes.since(began.t, "sm1300-line", "false-frame");
+        report(`${began.node} reports ${began.operation} as failed, yet ${saved.file} was saved`, weakness);
+      },
     });
     const expectUnchanged = () => {
       if (writing && disk(writing.node).get(writing.file) !== writing.before) {

@@ -17,9 +17,9 @@ export function channelShares(channels: number, angle: number): number[] {
     const flight = (channel + 0.5) / channels;
     const beam = (0.3 / flight) ** 5 * Math.exp(-((0.3 / flight) ** 2));
     const peaks = [1, 2].map(
-      (order) => Math.exp(-(((flight - firstOrder / order) / PEAK_WIDTH) ** 2) / 2) / order ** 2,
+      (order) => Math.exp(-(((flight - firstOrder / order) / PEAK_WIDTH) ** 2) / 2) / order ** 3,
     );
-    return BACKGROUND + beam * 0.4 + Math.sqrt(beam) * peaks.reduce((sum, peak) => sum + peak);
+    return BACKGROUND + 0.2 * beam + beam ** 0.25 * peaks.reduce((sum, peak) => sum + peak);
   });
   const total = weights.reduce((sum, weight) => sum + weight);
   return weights.map((weight) => weight / total);

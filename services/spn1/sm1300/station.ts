@@ -10,9 +10,13 @@ import { serverMachine } from "./server.ts";
 
 const MAX_HELD_LINES = 32;
 const LINE_FEED = 0x0a;
+const OR = "-or-";
+const UNPLUGGED = "no-controller";
 
 /** The DL-11's port is named for the controllers that its switch can reach, which is how the node learns them. */
-export const switchPortName = (controllers: readonly string[]) => ["dl11", ...controllers].join("/");
+export const switchPortName = (controllers: readonly string[]) => controllers.join(OR) || UNPLUGGED;
+
+export const switchPositions = (portName: string) => (portName === UNPLUGGED ? [] : portName.split(OR));
 
 /** The SM-1300's end of its line: the switch, the remote terminal and the file server. */
 export class Station {
@@ -24,12 +28,14 @@ export class Station {
   readonly #link: Link;
   readonly #server;
   readonly #heldLines: string[] = [];
+  /** Who opened the file, wherever the switch has gone since. */
+  #client: string | undefined;
   #unprinted = "";
 
   constructor(env: Spn1Env, store: FileStore) {
     this.#env = env;
     this.#port = required(env.ports[0], "the DL-11");
-    this.positions = this.#port.name.split("/").slice(1);
+    this.positions = switchPositions(this.#port.name);
     this.#link = new Link(env, this.#port, {
       receive: (message) => this.#server.send(eventOf(message)),
       failed: (reason) => this.#server.send({ type: "link failed", reason }),
@@ -43,7 +49,10 @@ export class Station {
       store,
       print: (text) => env.print(text),
       modeChanged: (mode) => this.#changeMode(mode),
-      opened: ({ operation, name }) => env.note("file-opened", { operation, file: name }),
+      opened: ({ operation, name }) => {
+        this.#client = this.position;
+        env.note("file-opened", { client: this.#client, operation, file: name });
+      },
       concluded: (outcome) => this.#noteOutcome(outcome),
     });
   }
@@ -80,7 +89,8 @@ export class Station {
   }
 
   #noteOutcome(outcome: Attempt): void {
-    const client = this.position;
+    const client = this.#client;
+    this.#client = undefined;
     if (typeof outcome === "string") this.#env.note("service-ended", { client, ok: false, error: outcome });
     else {
       const { operation, name, content } = outcome;
