@@ -11,6 +11,7 @@ const KEPT_FRAMES = 8;
 export class BusHistory {
   readonly outages = new Outages();
   readonly #frames: FrameEvent[] = [];
+  readonly #drops = new Map<unknown, { left: number; lastAtNs: Ns }>();
   #mendedAtNs: Ns = -Infinity;
 
   event(event: TraceEvent): void {
@@ -18,8 +19,20 @@ export class BusHistory {
     if (event.type === "fault" && event.medium === BUS && (event.fault === "cut" || event.fault === "jam")) {
       this.#mendedAtNs = event.t;
     }
-    if (event.type !== "frame" || event.medium !== BUS || event.dropped) return;
-    if (this.#frames.push(event) > KEPT_FRAMES) this.#frames.shift();
+    if (event.type === "fault" && event.medium === BUS && event.fault === "drop") {
+      const left = (this.#drops.get(event.from)?.left ?? 0) + Number(event.count);
+      this.#drops.set(event.from, { left, lastAtNs: event.t });
+    }
+    if (event.type !== "frame" || event.medium !== BUS) return;
+    const drops = this.#drops.get(event.from);
+    if (drops?.left && event.dropped) this.#drops.set(event.from, { left: drops.left - 1, lastAtNs: event.t });
+    if (!event.dropped && this.#frames.push(event) > KEPT_FRAMES) this.#frames.shift();
+  }
+
+  /** Whether a node's frames have been reaching no one, so that it may have been sending, and deaf, unnoticed. */
+  mutedSince(node: string | undefined, t: Ns): boolean {
+    const drops = this.#drops.get(node);
+    return !!drops && (drops.left > 0 || drops.lastAtNs >= t);
   }
 
   endedSince(t: Ns): FrameEvent[] {

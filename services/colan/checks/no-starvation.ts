@@ -73,7 +73,7 @@ class Contention {
       wait.overtakes.set(from, overtakes);
       if (overtakes < MAX_OVERTAKES || wait.reported) continue;
       wait.reported = true;
-      const message = `${node} starved: ${from} had the bus ${overtakes} times while it waited and lost ${wait.collisions} collisions`;
+      const message = `${node} starved: ${from} had the bus ${overtakes} times while it waited`;
       this.#context.report(message, is1988 && wait.collisions > 0 ? "fixed-priority" : undefined);
     }
   }

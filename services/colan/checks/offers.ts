@@ -112,10 +112,11 @@ export class Offers {
   }
 
   /** Faults that leave no mark on the try's own frames. */
-  #wasDisturbed({ sender }: Offer, { startNs }: Try): boolean {
+  #wasDisturbed({ sender, target }: Offer, { startNs }: Try): boolean {
     const { bus } = this;
     return (
       bus.brokenSince(startNs) ||
+      bus.mutedSince(target, startNs) ||
       bus.outages.on(sender, "drift") ||
       bus.endedSince(startNs).some(({ from }) => from === INJECTOR)
     );

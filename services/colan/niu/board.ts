@@ -70,5 +70,5 @@ export interface Board {
   readonly peripherals: Peripherals;
   command(type: "synchronise" | "abort" | "clear"): void;
   /** Reassures the PC for as long as its packet or its status listing takes. */
-  keepPcWaiting(): void;
+  keepPcWaiting(reason: "packet" | "status", wanted: boolean): void;
 }

@@ -54,8 +54,12 @@ function spoolingTo(device: "printer" | "serial"): Routine {
   });
 }
 
-/** Ours: an empty task goes to each address in turn, and those that acknowledge it are active. */
-function listActiveNodes({ env, link, keepPcWaiting }: Board, _: Job, finish: Finish): () => void {
+/**
+ * Ours: an empty task goes to each address in turn, and those that acknowledge it are active. A tick
+ * passes between addresses, in which a node with a short back-off can get the bus.
+ */
+function listActiveNodes(board: Board, _: Job, finish: Finish): () => void {
+  const { env, link } = board;
   const source = env.settings.address;
   const active = [source];
   let stopped = false;
@@ -71,16 +75,17 @@ function listActiveNodes({ env, link, keepPcWaiting }: Board, _: Job, finish: Fi
       origin: "status",
       done(outcome) {
         if (outcome === "acknowledged") active.push(destination);
-        if (!stopped) probeAfter(destination);
+        env.after(TICK_NS, () => stopped || probeAfter(destination));
       },
     });
     if (error) finish({ error });
   };
   env.note("status-begun");
+  board.keepPcWaiting("status", true);
   probeAfter(0);
-  keepPcWaiting();
   return () => {
     stopped = true;
+    board.keepPcWaiting("status", false);
   };
 }
 

@@ -87,14 +87,11 @@ export class Link {
     return this.#mac.getSnapshot().value === "idle" ? "idle" : "ready";
   }
 
-  isSendingFor(origin: Outgoing["origin"]): boolean {
-    return this.#outbox.some((outgoing) => outgoing.origin === origin);
-  }
-
   /** Takes a message to send in its turn, or gives the reason why not. */
   send(outgoing: Outgoing): string | undefined {
     if (this.monitoring) return "the NIU is monitoring the bus";
-    if (outgoing.origin === "pc" && this.isSendingFor("pc")) return "the NIU is still sending the last packet";
+    if (outgoing.origin === "pc" && this.#outbox.some(({ origin }) => origin === "pc"))
+      return "the NIU is still sending the last packet";
     if (outgoing.origin === "task") {
       const own = [...this.#outbox.filter(({ origin }) => origin !== "pc"), outgoing];
       const bytes = own.reduce((sum, { message }) => sum + emitTransportPacket(message).length, 0);

@@ -11,7 +11,7 @@ import { BROADCAST, highestAddress, TRIES } from "../options.ts";
 import { hex } from "../packets/characters.ts";
 import { isMail, type Message } from "../packets/message.ts";
 import type { Request } from "../packets/requests.ts";
-import { emitTask, TASKS, type Task, taskNamed } from "../packets/task.ts";
+import { emitTask, type Task, taskNamed } from "../packets/task.ts";
 import { type Board, Peripherals } from "./board.ts";
 import { HostLine } from "./host-line.ts";
 import { objectionTo, perform } from "./library.ts";
@@ -44,6 +44,7 @@ export class Niu implements Board {
   readonly mailbox = new Mailbox();
   readonly queue = new TaskQueue();
   readonly #taskmaster: Actor<typeof taskmasterMachine>;
+  readonly #pcWaitsFor = new Set<string>();
   #stopRunningJob: (() => void) | undefined;
   #reassurance: Timer | undefined;
   /** Receptions that the line to the PC had no room for since the last that it had. */
@@ -73,14 +74,17 @@ export class Niu implements Board {
 
   readonly command: Board["command"] = (type) => this.#taskmaster.send({ type });
 
-  readonly keepPcWaiting = (): void => {
-    this.#reassurance?.cancel();
-    if (!this.link.isSendingFor("pc") && !this.link.isSendingFor("status")) return;
-    this.#reassurance = this.env.after(WORKING_EVERY_NS, () => {
-      this.keepPcWaiting();
-      if (this.link.isSending) this.host.tell("WORKING", 0);
-    });
-  };
+  keepPcWaiting(reason: "packet" | "status", wanted: boolean): void {
+    const reassure = () => {
+      this.#reassurance = this.env.after(WORKING_EVERY_NS, () => {
+        this.host.tell("WORKING", 0);
+        reassure();
+      });
+    };
+    if (wanted && this.#pcWaitsFor.size === 0) reassure();
+    this.#pcWaitsFor[wanted ? "add" : "delete"](reason);
+    if (this.#pcWaitsFor.size === 0) this.#reassurance?.cancel();
+  }
 
   /** Any packet from the PC ends monitoring (ours). */
   #serve(request: Request): void {
@@ -104,11 +108,11 @@ export class Niu implements Board {
             done: (outcome) => {
               if (outcome !== "failed") this.host.answer("SENT", destination);
               else this.host.answer("FAILED", destination, `no acknowledgement in ${TRIES} tries`);
-              this.keepPcWaiting();
+              this.keepPcWaiting("packet", false);
             },
           });
     this.host.answer(refusal ? "REFUSED" : "TAKEN", destination, refusal);
-    this.keepPcWaiting();
+    if (!refusal) this.keepPcWaiting("packet", true);
   }
 
   /** Ours: what there is no room for gets no ACK, so that its sender reports a failure. */
@@ -161,7 +165,6 @@ export class Niu implements Board {
     this.env.note("task-ended", { task: emitTask(job.task), error });
     if (job.message) this.#mailBack(job.task, job.message.source, said);
     else if (said !== undefined) this.host.tell(error ? "STOPPED" : "ENDED", job.task.number, said);
-    if (job.task.number === TASKS.status) this.keepPcWaiting();
   }
 
   #mailBack(task: Task, destination: number, said: string | undefined): void {

@@ -35,7 +35,7 @@ const WEAKNESSES = [
   {
     weakness: "anonymous-ack",
     check: "status-exact",
-    script: [command("0s", 1, "status"), onBus("0.13s", "inject", { bytes: "06" })],
+    script: [command("0s", 1, "status"), onBus("0.16s", "inject", { bytes: "06" })],
   },
   {
     weakness: "fixed-priority",
@@ -62,6 +62,23 @@ test("damage between PC and NIU goes unseen in both variants", () => {
     expect(run.mailbox(2)).toEqual([[1, "Iello"]]);
     expect(run.violations.map(({ weakness }) => weakness)).toEqual(["bare-pc-line", "bare-pc-line"]);
   }
+});
+
+test("a node that is deaf while its own frames go nowhere counts as out of reach", () => {
+  const run = runColan([
+    onBus("0s", "drop", { from: "node-2", count: 5 }),
+    mail("0s", 2, 3, "x".repeat(70)),
+    command("0.05s", 4, "status"),
+  ]);
+  expect(run.values("status")).toEqual([[1, 3, 4]]);
+  expect(run.violations.filter(({ check }) => check === "status-exact")).toEqual([]);
+});
+
+test("a network status leaves room for other nodes' mail", () => {
+  const run = runColan([command("0s", 1, "status"), { ...mail("0s", 4, 3, "Hello"), every: "100ms", times: 20 }]);
+  expect(run.metrics.collisions).toBeGreaterThan(0);
+  expect(run.values("status")).toEqual([[1, 2, 3, 4]]);
+  expect(run.violations).toEqual([]);
 });
 
 test("a packet played back from outside is believed", () => {
