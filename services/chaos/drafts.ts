@@ -1,0 +1,181 @@
+/**
+ * What a seed runs: a storm of workload and faults, then a `heal`, time to settle, and a probe that
+ * the network must answer. A draft is that scenario in parts, which the shrinker can take away.
+ */
+import { InputError } from "../../shared/kernel/errors.ts";
+import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
+import { Random } from "../../shared/kernel/random.ts";
+import { formatDuration, MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
+import type { Exercise } from "../../shared/network/definition.ts";
+import { duration } from "../../shared/scenario/fields.ts";
+import { resolveScenario } from "../../shared/scenario/resolve.ts";
+import { contextOf, type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
+import { writeAction, writeEntry } from "../../shared/scenario/script.ts";
+import { inMilliseconds, randomFaults } from "./faults.ts";
+
+export type Mappings = Readonly<Record<string, JsonObject>>;
+
+export interface Draft {
+  readonly seed: number;
+  readonly durationNs: Ns;
+  readonly options: JsonObject;
+  readonly media: Mappings;
+  readonly nodes: Mappings;
+  readonly script: readonly JsonObject[];
+  /** The heal and the probe follow the script, made for whichever nodes there are. */
+  readonly probed: boolean;
+}
+
+export const timeOf = (entry: JsonObject): Ns => duration().parse(entry.at ?? "0s");
+
+export function without<T extends Readonly<Record<string, unknown>>>(mapping: T, ...keys: readonly string[]): T {
+  return Object.fromEntries(Object.entries(mapping).filter(([key]) => !keys.includes(key))) as T;
+}
+
+/**
+ * For a network that defines none: the scenario's own commands, again at random times. A command that
+ * repeats and expects something claims to work at any time, so it serves as the probe.
+ */
+function exerciseFromScript({ script, durationNs }: Scenario): Exercise {
+  const commands = script.filter(({ action }) => "do" in action);
+  const stormNs = Math.max(SECOND, Math.min(durationNs, 10 * MINUTE));
+  return {
+    stormNs,
+    settleNs: stormNs,
+    workload: ({ random, fromNs, toNs }) =>
+      Array.from({ length: commands.length > 0 ? random.int(0, 12) : 0 }, () => ({
+        at: inMilliseconds(random.between(fromNs, toNs)),
+        ...without(writeAction(random.pick(commands).action), "expect"),
+      })),
+    probe: ({ fromNs, nodes }) =>
+      commands
+        .filter(
+          ({ every, action }) =>
+            every && "do" in action && action.expect && nodes.some(({ name }) => name === action.node),
+        )
+        .map(({ at, action }) => ({
+          at: formatDuration(fromNs + (at % Math.floor(stormNs / 2))),
+          ...writeAction(action),
+        })),
+  };
+}
+
+export class Drafts {
+  readonly base: Scenario;
+  readonly exercise: Exercise;
+  readonly #setting: Pick<Draft, "options" | "media" | "nodes">;
+  /** The media's own noise, as faults, so that the heal ends it too. */
+  readonly #standingNoise: JsonObject[];
+
+  constructor(base: Scenario) {
+    const written = writeScenario(base);
+    const mappings = (value: unknown, omitted: string): Mappings =>
+      Object.fromEntries(Object.entries(value as Mappings).map(([name, fields]) => [name, without(fields, omitted)]));
+    this.base = base;
+    this.exercise = base.network.exercise ?? exerciseFromScript(base);
+    const setting = { options: written.options as JsonObject, nodes: mappings(written.nodes, "tcp"), media: {} };
+    // Only what differs from the defaults, which change as nodes are taken away.
+    const defaults = writeScenario(this.#resolve(setting)).media as Mappings;
+    const media = Object.entries(written.media as Mappings).flatMap(([name, settings]) => {
+      const changed = Object.entries({ ...settings, bitErrorRate: 0 }).filter(
+        ([key, value]) => JSON.stringify(value) !== JSON.stringify(defaults[name]?.[key]),
+      );
+      return changed.length > 0 ? [[name, Object.fromEntries(changed)]] : [];
+    });
+    this.#setting = { ...setting, media: Object.fromEntries(media) };
+    this.#standingNoise = Object.entries(base.media)
+      .filter(([, { bitErrorRate }]) => bitErrorRate > 0)
+      .map(([medium, { bitErrorRate, burstLength }]) => ({
+        at: "0s",
+        fault: "noise",
+        medium,
+        bitErrorRate,
+        burstLength,
+      }));
+  }
+
+  /** Half of the seeds also play the scenario's own script; all do if the network has no exercise. */
+  forSeed(seed: number): Draft {
+    const { stormNs, settleNs } = this.exercise;
+    const random = new Random(seed, "chaos");
+    const context = { ...contextOf(this.base), random };
+    const scripted = random.chance(0.5) || !this.base.network.exercise ? this.#ownScript() : [];
+    const workload = [...scripted, ...this.exercise.workload({ ...context, fromNs: 0, toNs: stormNs })];
+    const faults = randomFaults({ ...context, lengthNs: stormNs, busyAtNs: workload.map(timeOf) });
+    const script = [...this.#standingNoise, ...workload, ...faults].sort((a, b) => timeOf(a) - timeOf(b));
+    return { seed, durationNs: stormNs + 2 * settleNs, ...this.#setting, script, probed: true };
+  }
+
+  /** The same run, with the heal and the probe as ordinary entries that expect nothing. */
+  unprobed(draft: Draft): Draft {
+    const flat = this.#flattened(draft);
+    return { ...flat, script: flat.script.map((entry) => without(entry, "expect")) };
+  }
+
+  #flattened(draft: Draft): Draft {
+    if (!draft.probed) return draft;
+    const { stormNs, settleNs } = this.exercise;
+    const probe = this.exercise.probe({
+      ...contextOf(this.#resolve(draft)),
+      random: new Random(draft.seed, "probe"),
+      fromNs: stormNs + settleNs,
+      toNs: stormNs + 2 * settleNs,
+    });
+    return {
+      ...draft,
+      script: [...draft.script, { at: formatDuration(stormNs), fault: "heal" }, ...probe],
+      probed: false,
+    };
+  }
+
+  /** As it would be written in a file. */
+  document(draft: Draft): JsonObject {
+    const { seed, durationNs, options, media, nodes, script } = this.#flattened(draft);
+    const parts = Object.entries({ options, media, nodes }).filter(([, part]) => Object.keys(part).length > 0);
+    return {
+      network: this.base.network.name,
+      ...(this.base.module !== undefined && { module: this.base.module }),
+      seed,
+      duration: formatDuration(durationNs),
+      ...Object.fromEntries(parts),
+      script,
+    };
+  }
+
+  scenario(draft: Draft): Scenario {
+    return resolveScenario(this.document(draft), [this.base.network]);
+  }
+
+  /** Without these nodes and whatever names them or their media. Throws an `InputError` if the rest is no network. */
+  withoutNodes(draft: Draft, removed: readonly string[]): Draft {
+    const nodes = without(draft.nodes, ...removed);
+    if (Object.keys(nodes).length === 0) throw new InputError("no node is left");
+    const wired = this.#resolve({ ...draft, nodes, media: {} }).media;
+    const media = Object.entries(draft.media)
+      .filter(([name]) => name in wired)
+      .map(([name, { positions, ...rest }]) => [
+        name,
+        isRecord(positions) ? { ...rest, positions: without(positions, ...removed) } : rest,
+      ]);
+    const script = draft.script.filter(
+      ({ node, from, to, after, medium }) =>
+        ![node, from, to, after].some((name) => removed.includes(String(name))) && (!medium || String(medium) in wired),
+    );
+    return { ...draft, nodes, media: Object.fromEntries(media), script };
+  }
+
+  #resolve({ options, media, nodes }: Pick<Draft, "options" | "media" | "nodes">): Scenario {
+    return resolveScenario({ network: this.base.network.name, options, media, nodes }, [this.base.network]);
+  }
+
+  /** As far as the storm goes. What it expects cannot be asked of a network under faults. */
+  #ownScript(): JsonObject[] {
+    const lastNs = this.exercise.stormNs - 1;
+    return this.base.script
+      .filter(({ at }) => at <= lastNs)
+      .map(({ at, every, times = Infinity, until = Infinity, action }) => {
+        const fitting = every ? Math.min(times, 1 + Math.floor((Math.min(until, lastNs) - at) / every)) : 1;
+        return without(writeEntry({ at, ...(fitting > 1 && { every, times: fitting }), action }), "expect");
+      });
+  }
+}

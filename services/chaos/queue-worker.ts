@@ -1,0 +1,145 @@
+import { hostname } from "node:os";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { JsMsg } from "@nats-io/jetstream";
+import { z } from "zod";
+import type { Broker } from "../../shared/broker/connection.ts";
+import { fromUtf8 } from "../../shared/kernel/bytes.ts";
+import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { parseJson } from "../../shared/kernel/json.ts";
+import { VERSION } from "../../shared/kernel/version.ts";
+import type { Log } from "../../shared/process/log.ts";
+import { whenAborted } from "../../shared/process/stop-signal.ts";
+import { loadWrittenScenario } from "../scenarios.ts";
+import { ThreadPool } from "./thread-pool.ts";
+import { LEASE_MS, openQueue, QUEUE, seedMessage, subjectOf, termsMessage } from "./work-queue.ts";
+
+const POLL_MS = 1000;
+
+/** Threads hold a campaign's scenario, so those of the latest few campaigns are kept. */
+const MAX_CAMPAIGNS = 4;
+
+export interface QueueWorkerOptions {
+  readonly broker: Broker;
+  readonly log: Log;
+  readonly threads: number;
+  /** The code that it may run for a scenario that names a module. */
+  readonly modules: readonly string[];
+}
+
+interface Engagement {
+  /** Gives nothing if the campaign has gone. */
+  readonly pool: Promise<ThreadPool | undefined>;
+  seedsInHand: number;
+}
+
+/** A worker's side of the work queue. */
+export class QueueWorker {
+  readonly #name = `${hostname()} ${process.pid}`;
+  readonly #options: QueueWorkerOptions;
+  readonly #engagements = new Map<string, Engagement>();
+  readonly #inHand = new Set<JsMsg>();
+
+  constructor(options: QueueWorkerOptions) {
+    this.#options = options;
+  }
+
+  /** When stopped, it hands back the seeds that it holds. */
+  async serve(stop: AbortSignal): Promise<void> {
+    const { broker, log, threads } = this.#options;
+    await openQueue(broker, log, stop);
+    log.info({ threads }, "waiting for seeds");
+    const renewal = setInterval(() => {
+      for (const message of this.#inHand) message.working();
+    }, LEASE_MS / 5);
+    try {
+      await Promise.race([Promise.all(Array.from({ length: threads }, () => this.#lane(stop))), whenAborted(stop)]);
+    } finally {
+      clearInterval(renewal);
+      for (const message of this.#inHand) message.nak();
+      await Promise.all([...this.#engagements.keys()].map((campaign) => this.#leave(campaign)));
+    }
+  }
+
+  /** After any trouble the queue is opened anew, in case the broker has lost it. */
+  async #lane(stop: AbortSignal): Promise<void> {
+    const { broker, log } = this.#options;
+    while (!stop.aborted) {
+      try {
+        const queue = await openQueue(broker, log, stop);
+        const consumer = await queue.call((manager) => manager.jetstream().consumers.get(QUEUE.stream, QUEUE.consumer));
+        for (const since = broker.reconnections; !stop.aborted && since === broker.reconnections; ) {
+          const message = await consumer.next({ expires: POLL_MS });
+          if (stop.aborted) message?.nak();
+          else if (message) await this.#work(message);
+        }
+      } catch (error) {
+        if (stop.aborted) return;
+        log.warn({ cause: messageOf(error) }, "cannot take a seed");
+        await sleep(POLL_MS);
+      }
+    }
+  }
+
+  async #work(message: JsMsg): Promise<void> {
+    const { data: order } = seedMessage.safeParse(parseJson(fromUtf8(message.data)));
+    if (!order) {
+      this.#options.broker.dropped(message.subject, "it is not a seed");
+      message.term();
+      return;
+    }
+    const { campaign, seed } = order;
+    const engagement = this.#engage(campaign);
+    this.#inHand.add(message);
+    try {
+      const result = await (await engagement.pool)?.runSeed(seed);
+      const heard = result && (await this.#tell(campaign, { result }));
+      if (!heard && engagement.seedsInHand === 1) await this.#leave(campaign);
+      // Even if unheard: a campaign that is only out of reach will queue the seed again.
+      message.ack();
+    } catch (error) {
+      this.#options.log.warn({ campaign, cause: messageOf(error) }, "cannot run this campaign");
+      if (await this.#tell(campaign, { refusal: messageOf(error) })) message.nak(LEASE_MS);
+      else message.term();
+      // So that it does not snatch every seed from the workers that can.
+      await sleep(POLL_MS);
+    } finally {
+      engagement.seedsInHand--;
+      this.#inHand.delete(message);
+    }
+  }
+
+  #engage(campaign: string): Engagement {
+    const engagement = this.#engagements.get(campaign) ?? { pool: this.#join(campaign), seedsInHand: 0 };
+    engagement.seedsInHand++;
+    this.#engagements.set(campaign, engagement);
+    const [idle] = [...this.#engagements].find(([, { seedsInHand }]) => seedsInHand === 0) ?? [];
+    if (idle && this.#engagements.size > MAX_CAMPAIGNS) void this.#leave(idle);
+    return engagement;
+  }
+
+  async #join(campaign: string): Promise<ThreadPool | undefined> {
+    const { broker, log, threads, modules } = this.#options;
+    const terms = await broker.request(subjectOf(campaign, "terms"), {}, termsMessage, AbortSignal.timeout(LEASE_MS));
+    if (!terms) return undefined;
+    if (terms.version !== VERSION)
+      throw new InputError(`the campaign is of release ${terms.version}, and this worker of ${VERSION}`);
+    const scenario = await loadWrittenScenario(terms.scenario, modules);
+    log.info({ campaign, network: scenario.network.name }, "joined a campaign");
+    return new ThreadPool(scenario, { source: { written: terms.scenario, modules }, hangMs: terms.hangMs }, threads);
+  }
+
+  async #leave(campaign: string): Promise<void> {
+    const pool = this.#engagements.get(campaign)?.pool.catch(() => undefined);
+    this.#engagements.delete(campaign);
+    await (await pool)?.close();
+  }
+
+  /** Gives whether the campaign heard. */
+  async #tell(campaign: string, news: object): Promise<boolean> {
+    const message = { worker: this.#name, ...news };
+    const subject = subjectOf(campaign, "result");
+    return (
+      (await this.#options.broker.request(subject, message, z.object({}), AbortSignal.timeout(LEASE_MS))) !== undefined
+    );
+  }
+}

@@ -1,0 +1,154 @@
+/**
+ * Makes a failing draft small. Each pass proposes simpler drafts, and one is kept if it still fails
+ * in the same way. The passes repeat until none helps. The order is fixed and the limit is a count
+ * of runs, not a time, so a seed always shrinks to the same scenario.
+ */
+import { InputError } from "../../shared/kernel/errors.ts";
+import { isRecord, type Json, type JsonObject } from "../../shared/kernel/json.ts";
+import { formatDuration, MILLISECOND, type Ns, SECOND } from "../../shared/kernel/time.ts";
+import { type Draft, type Drafts, timeOf, without } from "./drafts.ts";
+import type { Failure } from "./trial.ts";
+
+/** Without these an entry or a node would be invalid, or harder to read. */
+const KEPT_FIELDS = new Set(["at", "node", "do", "fault", "medium", "type"]);
+
+const SHORT_TEXT = 8;
+
+/** One step simpler in one place: a field or an item less, or a text half as long. */
+function* simplerForms(value: Json | undefined): Generator<Json> {
+  if (typeof value === "string" && value.length > SHORT_TEXT) yield value.slice(0, 2 * Math.floor(value.length / 4));
+  if (Array.isArray(value) && value.length > 1) yield* value.map((_, index) => value.toSpliced(index, 1));
+  if (!isRecord(value)) return;
+  const mapping = value as JsonObject;
+  for (const key of Object.keys(mapping).filter((field) => !KEPT_FIELDS.has(field))) {
+    yield without(mapping, key);
+    for (const simpler of simplerForms(mapping[key])) yield { ...mapping, [key]: simpler };
+  }
+}
+
+const movedTo = (entry: JsonObject, t: Ns) => ({ ...entry, at: formatDuration(t) });
+
+export class Shrinker {
+  draft: Draft;
+  failure: Failure;
+  readonly #drafts: Drafts;
+  readonly #fails: (draft: Draft) => Failure | undefined;
+  #runsLeft: number;
+
+  constructor(
+    drafts: Drafts,
+    start: { draft: Draft; failure: Failure; runs: number },
+    fails: (draft: Draft) => Failure | undefined,
+  ) {
+    this.#drafts = drafts;
+    this.#fails = fails;
+    this.draft = start.draft;
+    this.failure = start.failure;
+    this.#runsLeft = start.runs;
+  }
+
+  run(): void {
+    for (let before: Draft | undefined; before !== this.draft && this.#runsLeft > 0; ) {
+      before = this.draft;
+      this.#endEarly();
+      this.#remove(
+        () => this.draft.script,
+        (gone) => ({ ...this.draft, script: this.draft.script.filter((entry) => !gone.includes(entry)) }),
+      );
+      this.#remove(
+        () => Object.keys(this.draft.nodes),
+        (gone) => this.#drafts.withoutNodes(this.draft, gone),
+      );
+      this.#startEarly();
+      this.#simplifyFields();
+    }
+  }
+
+  /** A proposal that is not a valid scenario costs nothing. */
+  #accepts(propose: () => Draft): boolean {
+    if (this.#runsLeft <= 0) return false;
+    try {
+      const draft = propose();
+      const failure = this.#fails(draft);
+      this.#runsLeft--;
+      if (failure) Object.assign(this, { draft, failure });
+      return failure !== undefined;
+    } catch (error) {
+      if (error instanceof InputError) return false;
+      throw error;
+    }
+  }
+
+  /** Delta debugging: take away halves, then quarters, down to single items. */
+  #remove<Item>(items: () => readonly Item[], lacking: (gone: readonly Item[]) => Draft): void {
+    for (let size = Math.ceil(items().length / 2); size >= 1; size = size > 1 ? Math.ceil(size / 2) : 0) {
+      for (let end = items().length; end > 0; end -= size) {
+        const gone = items().slice(Math.max(0, end - size), end);
+        this.#accepts(() => lacking(gone));
+      }
+    }
+  }
+
+  /** A probe keeps its place: moved nearer the faults, any probe would fail. */
+  #endEarly(): void {
+    const { draft, failure } = this;
+    const durationNs = SECOND * (Math.floor(failure.t / SECOND) + 1);
+    if (draft.probed || durationNs >= draft.durationNs) return;
+    this.#accepts(() => ({ ...draft, durationNs, script: draft.script.filter((entry) => timeOf(entry) <= failure.t) }));
+  }
+
+  /** Moves the script towards time 0, then rounds each entry's time. */
+  #startEarly(): void {
+    for (const [index] of this.draft.script.entries()) {
+      const { script } = this.draft;
+      const times = script.map(timeOf);
+      const idleNs = (times[index] ?? 0) - (times[index - 1] ?? 0);
+      const shiftNs = index === 0 ? idleNs : idleNs - SECOND;
+      if (shiftNs <= 0) continue;
+      const shifted = script.map((entry, at) =>
+        at < index ? entry : movedTo(entry, Math.max(0, timeOf(entry) - shiftNs)),
+      );
+      this.#accepts(() => ({ ...this.draft, script: shifted }));
+    }
+    for (const [index, entry] of this.draft.script.entries()) {
+      const t = timeOf(entry);
+      for (const unitNs of [SECOND, 100 * MILLISECOND, 10 * MILLISECOND]) {
+        if (t % unitNs === 0 || this.#accepts(() => this.#withEntry(index, movedTo(entry, t - (t % unitNs))))) break;
+      }
+    }
+  }
+
+  #simplifyFields(): void {
+    for (const [index] of this.draft.script.entries()) {
+      this.#simplify(
+        () => this.draft.script[index],
+        (entry) => this.#withEntry(index, entry),
+      );
+    }
+    for (const name of Object.keys(this.draft.nodes)) {
+      this.#simplify(
+        () => this.draft.nodes[name],
+        (node) => ({ ...this.draft, nodes: { ...this.draft.nodes, [name]: node } }),
+      );
+    }
+    for (const part of ["options", "media"] as const) {
+      this.#simplify(
+        () => this.draft[part],
+        (simpler) => ({ ...this.draft, [part]: simpler }),
+      );
+    }
+  }
+
+  /** Forms come in the order of the fields, so after a success those already refused are passed over. */
+  #simplify(current: () => JsonObject | undefined, using: (simpler: JsonObject) => Draft): void {
+    for (let refused = 0; this.#runsLeft > 0; ) {
+      const simpler = [...simplerForms(current())][refused];
+      if (simpler === undefined) return;
+      if (!this.#accepts(() => using(simpler as JsonObject))) refused++;
+    }
+  }
+
+  #withEntry(index: number, entry: JsonObject): Draft {
+    return { ...this.draft, script: this.draft.script.with(index, entry) };
+  }
+}

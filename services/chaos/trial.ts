@@ -1,0 +1,145 @@
+/** One run of one scenario, in which a crash or a hang of the emulator is an outcome like any violation. */
+import { createContext, Script } from "node:vm";
+import { z } from "zod";
+import { messageOf } from "../../shared/kernel/errors.ts";
+import type { Inspector } from "../../shared/kernel/machines.ts";
+import type { Step } from "../../shared/kernel/step.ts";
+import { formatClock } from "../../shared/kernel/time.ts";
+import type { FrameEvent, TraceEvent } from "../../shared/kernel/trace.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { LocalLink } from "../wire/local-link.ts";
+import { Run } from "../wire/run.ts";
+
+export const CRASH = "crash";
+export const HANG = "hang";
+
+/** The check that a probe trips when the healed network does not answer it. */
+export const NO_RECOVERY = "expect";
+
+/** A run goes in slices this long, and has hung if one of them does not end. */
+const STEPS_A_SLICE = 500;
+
+/** Time that crawls is a hang too. No shipped network needs a hundredth of this. */
+const MAX_STEPS = 5_000_000;
+
+const MAX_KINDS = 32;
+
+/** On a busy machine a slice may be late without being stuck; it gets this many longer tries. */
+const MAX_EXTENSIONS = 4;
+
+export const failureSchema = z.object({
+  /** Equal for failures that are reported as one. */
+  kind: z.string(),
+  check: z.string(),
+  weakness: z.string().optional(),
+  message: z.string(),
+  t: z.number(),
+});
+
+export type Failure = z.output<typeof failureSchema>;
+
+export interface TrialOptions {
+  readonly hangMs: number;
+  readonly inspect?: Inspector;
+  readonly onFrame?: (frame: FrameEvent) => void;
+  /** Stop at the first failure of this kind. */
+  readonly until?: string;
+}
+
+/** A known failure goes by its cause. Any other goes by its message, less the names and numbers in it. */
+function kindOf({ nodes, media }: Scenario, { check, weakness, message }: Omit<Failure, "kind">): string {
+  if (weakness !== undefined || check === HANG) return `${check} ${weakness ?? ""}`;
+  const names = new Set([...nodes.map(({ name }) => name), ...Object.keys(media)]);
+  const words = message.replace(/[\w-]+(?:[.:]\d+\w*)*/g, (word) => (names.has(word) || /\d/.test(word) ? "_" : word));
+  return `${check}: ${words.replace(/[[{].*/s, "").slice(0, 200)}`;
+}
+
+// A script's time limit is the one way to break out of an endless loop and keep the thread.
+const sandbox = createContext({ slice() {} });
+const callSlice = new Script("slice()");
+
+/** Gives false if the slice did not end in time. */
+function endsWithin(limitMs: number, slice: () => void): boolean {
+  try {
+    callSlice.runInContext(Object.assign(sandbox, { slice }), { timeout: Math.ceil(limitMs) });
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException | undefined)?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return false;
+    throw error;
+  }
+}
+
+class Attempt {
+  readonly failures = new Map<string, Failure>();
+  readonly #scenario: Scenario;
+  readonly #options: TrialOptions;
+  #latest: Pick<Step, "t" | "node" | "number"> = { t: 0, node: "", number: 0 };
+
+  constructor(scenario: Scenario, options: TrialOptions) {
+    this.#scenario = scenario;
+    this.#options = options;
+  }
+
+  /** Gives false if it ran out of time without having had the processor. */
+  play(limitMs: number): boolean {
+    try {
+      const run = this.#start();
+      while (!run.ended && !this.#found && this.#latest.number < MAX_STEPS) {
+        const cpuBefore = process.cpuUsage();
+        if (endsWithin(limitMs, () => this.#slice(run))) continue;
+        const { user, system } = process.cpuUsage(cpuBefore);
+        this.#hung("the emulator stopped making progress");
+        return (user + system) / 1000 > this.#options.hangMs / 2;
+      }
+      if (!run.ended && !this.#found) this.#hung(`the run had not ended after ${MAX_STEPS} steps`);
+    } catch (error) {
+      this.#fail({ check: CRASH, message: messageOf(error), t: this.#latest.t });
+    }
+    return true;
+  }
+
+  get #found(): boolean {
+    return this.failures.has(this.#options.until ?? "");
+  }
+
+  #start(): Run {
+    const link = new LocalLink(this.#scenario, this.#options.inspect);
+    const step = (next: Step) => {
+      this.#latest = next;
+      return link.step(next);
+    };
+    return new Run(this.#scenario, { step }, [{ event: (event) => this.#observe(event) }]);
+  }
+
+  #slice(run: Run): void {
+    const lastStep = this.#latest.number + STEPS_A_SLICE;
+    const enough = () => this.#latest.number >= lastStep || this.#found;
+    run.advanceNow(this.#scenario.durationNs, enough);
+    if (!enough()) run.finish();
+  }
+
+  #observe(event: TraceEvent): void {
+    if (event.type === "frame" && !this.#found) this.#options.onFrame?.(event);
+    if (event.type === "violation") this.#fail(event);
+  }
+
+  #hung(what: string): void {
+    const { t, node } = this.#latest;
+    this.#fail({ check: HANG, message: `${what}; its last step was node ${node} at ${formatClock(t)}`, t });
+  }
+
+  #fail({ check, weakness, message, t }: Omit<Failure, "kind">): void {
+    const kind = kindOf(this.#scenario, { check, weakness, message, t });
+    const hasRoom = this.failures.size < MAX_KINDS || check === CRASH || check === HANG;
+    if (hasRoom && !this.failures.has(kind)) this.failures.set(kind, { kind, check, weakness, message, t });
+  }
+}
+
+/** The first failure of each kind. */
+export function trial(scenario: Scenario, options: TrialOptions): Failure[] {
+  for (let extensions = 0; ; extensions++) {
+    const attempt = new Attempt(scenario, options);
+    if (attempt.play(options.hangMs * 3 ** extensions) || extensions === MAX_EXTENSIONS)
+      return [...attempt.failures.values()];
+  }
+}

@@ -1,0 +1,50 @@
+/**
+ * Seeds for other machines. One JetStream work queue holds the seeds of every campaign on a broker. A
+ * worker takes one, asks its campaign for the scenario, sends back the result and only then acknowledges
+ * the seed; if it dies first, the broker gives the seed to another.
+ */
+import { AckPolicy, RetentionPolicy } from "@nats-io/jetstream";
+import { z } from "zod";
+import type { Broker } from "../../shared/broker/connection.ts";
+import { PatientJetStream } from "../../shared/broker/stream-log.ts";
+import { UnreachableError } from "../../shared/kernel/errors.ts";
+import type { JsonObject } from "../../shared/kernel/json.ts";
+import { DAY, MILLISECOND } from "../../shared/kernel/time.ts";
+import type { Log } from "../../shared/process/log.ts";
+import { seedResultSchema } from "./explorer.ts";
+
+export const QUEUE = { stream: "multidrop-chaos", consumer: "workers" };
+
+/** A seed goes to another worker once its own has been silent this long. */
+export const LEASE_MS = 5000;
+
+export const subjectOf = (campaign: string, what: "seed" | "terms" | "result") => `multidrop.chaos.${campaign}.${what}`;
+
+export const seedMessage = z.object({ campaign: z.uuid(), seed: z.int().nonnegative() });
+
+/** All that a worker needs to give the same result as any other. */
+export const termsMessage = z.object({
+  version: z.string(),
+  scenario: z.custom<JsonObject>((value) => typeof value === "object" && value !== null),
+  hangMs: z.number().positive(),
+});
+
+export const resultMessage = z.union([
+  z.object({ worker: z.string(), result: seedResultSchema }),
+  z.object({ worker: z.string(), refusal: z.string() }),
+]);
+
+/** Whoever comes first creates the queue. */
+export async function openQueue(broker: Broker, log: Log, giveUp: AbortSignal): Promise<PatientJetStream> {
+  if (!broker.hasJetStream) {
+    throw new UnreachableError(`the broker at ${broker.address} has no JetStream; start it with --jetstream`);
+  }
+  const jetStream = new PatientJetStream(broker, log, giveUp);
+  await jetStream.call(async ({ streams, consumers }) => {
+    const subjects = [subjectOf("*", "seed")];
+    await streams.add({ name: QUEUE.stream, subjects, retention: RetentionPolicy.Workqueue, max_age: DAY });
+    const consumer = { durable_name: QUEUE.consumer, ack_policy: AckPolicy.Explicit, ack_wait: LEASE_MS * MILLISECOND };
+    await consumers.add(QUEUE.stream, consumer);
+  });
+  return jetStream;
+}
