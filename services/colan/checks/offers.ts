@@ -126,14 +126,13 @@ export class Offers {
     const offers = this.#bySender.get(this.#nodeAt.get(note.source) ?? "");
     const offer = offers?.find((candidate) => candidate.note.content === note.content);
     const frames = this.bus.endedSince(note.t - JUST_NOW_NS);
-    const forged = frames.some(({ from }) => from === INJECTOR);
     this.#answering.set(note.node, { offer, t: note.t });
     if (offer) {
       offer.copies.set(note.node, (offer.copies.get(note.node) ?? 0) + 1);
       offer.reachedTarget ||= note.node === offer.target;
-      if (forged) offer.misheard = "forged-packet";
+      const replayed = frames.some(({ from, marked, collided }) => from === INJECTOR && marked && !collided);
       const ackLost = this.#is1988 && offer.tries.slice(0, -1).some(({ spoiled }) => spoiled);
-      this.#listener.accepted?.(note, offer, offer.misheard ?? (ackLost ? "lost-ack" : undefined));
+      this.#listener.accepted?.(note, offer, replayed ? "forged-packet" : ackLost ? "lost-ack" : undefined);
       return;
     }
     const culprits = frames.filter((frame) => this.#is1988 && this.#fooledChecksum(frame, note));
@@ -141,7 +140,8 @@ export class Offers {
       const damaged = this.#bySender.get(from)?.[0];
       if (damaged) damaged.misheard = "xor-checksum";
     }
-    if (!forged) this.#listener.accepted?.(note, undefined, culprits.length > 0 ? "xor-checksum" : undefined);
+    if (frames.some(({ from }) => from === INJECTOR)) return;
+    this.#listener.accepted?.(note, undefined, culprits.length > 0 ? "xor-checksum" : undefined);
   }
 
   /** Where characters were lost or run together, only the receiver knows what it summed. */
@@ -153,7 +153,8 @@ export class Offers {
   #falseAckCause(offer: Offer, last: Try): Weakness | undefined {
     if (offer.misheard) return offer.misheard;
     const others = this.bus.endedSince(last.startNs).filter(({ from }) => from !== offer.sender);
-    if (!this.#is1988) return others.some(({ from }) => from === INJECTOR) ? "forged-packet" : undefined;
+    if (!this.#is1988)
+      return others.some((frame) => frame.from === INJECTOR && this.#isAck(frame)) ? "forged-packet" : undefined;
     // The destination's own ACK is a stray only if it has just accepted another message.
     const isOurs = (frame: FrameEvent) =>
       frame.from === offer.target && this.#isAck(frame) && !this.#answersAnother(frame.from, offer, last);

@@ -2,6 +2,8 @@ import { fromHex } from "../../../shared/kernel/bytes.ts";
 import type { FrameEvent, TraceEvent } from "../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../shared/media/medium.ts";
 import { hasGoodParity, SYN } from "../characters.ts";
+import { decode } from "../decode.ts";
+import { Deframer } from "../deframer.ts";
 
 export const WEAKNESSES = {
   "parity-rectangle":
@@ -25,6 +27,11 @@ function passesBothParities({ bytes, flips }: FrameEvent): boolean {
   return heard.every(hasGoodParity) && columns(heard) === columns(sent);
 }
 
+/** Rubbish is no forgery. Some installations ignore the message parity, so that alone may be wrong. */
+function isWellFormed(message: Uint8Array): boolean {
+  return decode(message).problems.every((problem) => problem.includes("message parity"));
+}
+
 /** One block on its way along one line, in one direction. */
 interface Offer {
   readonly content: unknown;
@@ -44,8 +51,10 @@ export interface Delivery {
 
 interface LineState {
   readonly offers: Map<string, Offer>;
+  /** A forged message may come in pieces, between two frames of the protocol. */
+  injected: Deframer;
   weakness?: Weakness;
-  /** A frame has come from outside the protocol since the two ends last agreed. */
+  /** A message has come from outside the protocol since the two ends last agreed. */
   forged: boolean;
 }
 
@@ -53,14 +62,16 @@ interface LineState {
 export function followDeliveries(onDelivery: (delivery: Delivery) => void): (event: TraceEvent) => void {
   const lines = new Map<unknown, LineState>();
   const stateOf = (line: unknown) => {
-    const state: LineState = lines.get(line) ?? { offers: new Map(), forged: false };
+    const state: LineState = lines.get(line) ?? { offers: new Map(), injected: new Deframer(), forged: false };
     lines.set(line, state);
     return state;
   };
   return (event) => {
     if (event.type === "frame") {
       const state = stateOf(event.medium);
-      if (event.from === INJECTOR) Object.assign(state, { weakness: "forged-message", forged: true });
+      const forges = event.from === INJECTOR && state.injected.push(fromHex(event.bytes)).some(isWellFormed);
+      if (event.from !== INJECTOR || !state.injected.midMessage) state.injected = new Deframer();
+      if (forges) Object.assign(state, { weakness: "forged-message", forged: true });
       else if (passesBothParities(event)) state.weakness = "parity-rectangle";
     }
     if (event.type !== "note" || event.line === undefined) return;
