@@ -2,6 +2,7 @@
  * What a seed runs: a storm of workload and faults, then a `heal`, time to settle, and a probe that
  * the network must answer. A draft is that scenario in parts, which the shrinker can take away.
  */
+import { fromUtf8, toHex } from "../../shared/kernel/bytes.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
 import { Random } from "../../shared/kernel/random.ts";
@@ -60,6 +61,15 @@ function exerciseFromScript({ script, durationNs }: Scenario): Exercise {
   };
 }
 
+/** A node with its text files as text, and without its `tcp` port: only the emulated node can be tested. */
+function readable(node: JsonObject, files: ReadonlyMap<string, Uint8Array>): JsonObject {
+  const contents = [...files].map(([file, bytes]) => {
+    const text = fromUtf8(bytes);
+    return [file, /^[ -~\n]*$/.test(text) ? text : { hex: toHex(bytes) }];
+  });
+  return { ...without(node, "tcp"), ...(files.size > 0 && { files: Object.fromEntries(contents) }) };
+}
+
 export class Drafts {
   readonly base: Scenario;
   readonly exercise: Exercise;
@@ -69,11 +79,10 @@ export class Drafts {
 
   constructor(base: Scenario) {
     const written = writeScenario(base);
-    const mappings = (value: unknown, omitted: string): Mappings =>
-      Object.fromEntries(Object.entries(value as Mappings).map(([name, fields]) => [name, without(fields, omitted)]));
+    const nodes = base.nodes.map(({ name, files }) => [name, readable((written.nodes as Mappings)[name] ?? {}, files)]);
     this.base = base;
     this.exercise = base.network.exercise ?? exerciseFromScript(base);
-    const setting = { options: written.options as JsonObject, nodes: mappings(written.nodes, "tcp"), media: {} };
+    const setting = { options: written.options as JsonObject, nodes: Object.fromEntries(nodes), media: {} };
     // Only what differs from the defaults, which change as nodes are taken away.
     const defaults = writeScenario(this.#resolve(setting)).media as Mappings;
     const media = Object.entries(written.media as Mappings).flatMap(([name, settings]) => {

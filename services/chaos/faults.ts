@@ -26,9 +26,11 @@ function spread(random: Random, min: number, max: number): number {
 
 export const inMilliseconds = (ns: Ns) => formatDuration(Math.floor(ns / MILLISECOND) * MILLISECOND);
 
-/** A few last until everything is healed. */
+/** Most are short beside the storm. Some outlast any retries, and a few last until everything is healed. */
 function lasting({ random, lengthNs }: Storm): JsonObject {
-  return random.chance(0.05) ? {} : { for: inMilliseconds(spread(random, MILLISECOND + 1, lengthNs / 2)) };
+  if (random.chance(0.1)) return {};
+  const shortestNs = Math.max(MILLISECOND + 1, random.chance(0.3) ? lengthNs / 20 : 0);
+  return { for: inMilliseconds(spread(random, shortestNs, lengthNs / 2)) };
 }
 
 const onNode = ({ random, nodes }: Storm) => ({ node: random.pick(nodes).name });

@@ -24,7 +24,7 @@ function toShortYaml(written: JsonObject): string {
   }
   const summary = document.get("summary", true);
   if (isScalar(summary)) summary.type = "QUOTE_DOUBLE";
-  return document.toString({ lineWidth: 0 });
+  return document.toString({ lineWidth: 0, doubleQuotedMinMultiLineLength: Infinity });
 }
 
 const shellWord = (word: string) => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);

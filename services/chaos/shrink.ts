@@ -103,12 +103,13 @@ export class Shrinker {
       const { script } = this.draft;
       const times = script.map(timeOf);
       const idleNs = (times[index] ?? 0) - (times[index - 1] ?? 0);
-      const shiftNs = index === 0 ? idleNs : idleNs - SECOND;
-      if (shiftNs <= 0) continue;
-      const shifted = script.map((entry, at) =>
-        at < index ? entry : movedTo(entry, Math.max(0, timeOf(entry) - shiftNs)),
-      );
-      this.#accepts(() => ({ ...this.draft, script: shifted }));
+      // Whole seconds keep an entry's place in a periodic protocol's cycle.
+      const wholeNs = [1, 2, 3, 4].map((seconds) => idleNs - (idleNs % SECOND) - seconds * SECOND);
+      const shifted = (shiftNs: Ns) =>
+        script.map((entry, at) => (at < index ? entry : movedTo(entry, Math.max(0, timeOf(entry) - shiftNs))));
+      for (const shiftNs of [index === 0 ? idleNs : idleNs - SECOND, ...wholeNs]) {
+        if (shiftNs > 0 && this.#accepts(() => ({ ...this.draft, script: shifted(shiftNs) }))) break;
+      }
     }
     for (const [index, entry] of this.draft.script.entries()) {
       const t = timeOf(entry);

@@ -7,7 +7,7 @@ import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { duration, integer } from "../../shared/scenario/fields.ts";
 import { parseField } from "../../shared/scenario/parse.ts";
-import { DEFAULT_HANG_MS, runCampaign } from "../chaos/campaign.ts";
+import { type CampaignOptions, DEFAULT_HANG_MS, runCampaign } from "../chaos/campaign.ts";
 import type { Crew } from "../chaos/explorer.ts";
 import { toJunit } from "../chaos/junit.ts";
 import { CampaignFolder } from "../chaos/report.ts";
@@ -19,6 +19,7 @@ import { withProgress } from "./progress.ts";
 
 const DEFAULT_SEEDS = 200;
 const MAX_SEEDS = 1e9;
+const PROGRESS_LINE_MS = 10_000;
 
 interface Options {
   readonly seeds?: string;
@@ -52,6 +53,25 @@ function writeJunit(file: string, xml: string): void {
   }
 }
 
+/** A bar on a terminal; elsewhere, as in CI, a line now and then. */
+function showingProgress<T>(seeds: number, job: (onProgress: CampaignOptions["onProgress"]) => Promise<T>): Promise<T> {
+  let label = "";
+  let toldAtMs = performance.now();
+  return withProgress(
+    seeds,
+    () => label,
+    (showProgress) =>
+      job((runs, failures) => {
+        const unknown = failures.filter(({ weakness }) => weakness === undefined).length;
+        label = `${runs} runs, ${unknown} unknown findings, ${failures.length - unknown} known`;
+        showProgress(runs);
+        if (process.stderr.isTTY || performance.now() - toldAtMs < PROGRESS_LINE_MS) return;
+        toldAtMs = performance.now();
+        tell(label);
+      }),
+  );
+}
+
 async function chaos(given: string, options: Options): Promise<void> {
   const { seeds, budgetMs, threads, hangMs } = readLimits(options);
   const scenario = await loadWithOverrides(given, options);
@@ -64,20 +84,9 @@ async function chaos(given: string, options: Options): Promise<void> {
   });
   if (budgetMs !== undefined) setTimeout(() => ending.abort(), budgetMs).unref();
 
-  let kinds = 0;
-  const label = (runs: number) => `${runs} runs, ${kinds} kinds of failure`;
   const campaignWith = (crew: Crew) =>
-    withProgress(seeds, label, (showProgress) =>
-      runCampaign(scenario, {
-        seeds,
-        crew,
-        stop: ending.signal,
-        onFound: (example) => folder.keep(example),
-        onProgress(runs, failures) {
-          kinds = failures.length;
-          showProgress(runs);
-        },
-      }),
+    showingProgress(seeds, (onProgress) =>
+      runCampaign(scenario, { seeds, crew, stop: ending.signal, onProgress, onFound: (found) => folder.keep(found) }),
     );
   const local = new ThreadPool(scenario, { source: { given }, hangMs }, Math.max(1, threads));
   const { nats } = options;
