@@ -122,10 +122,13 @@ export class FaultBoard {
     }
   }
 
+  /** Drops and flips that are still waiting for a frame go too. */
   #heal(node: string | undefined, medium: string | undefined): void {
-    for (const lasting of this.#lasting) {
-      const named = (node && lasting.fault.node === node) || (medium && lasting.fault.medium === medium);
-      if (named || (!node && !medium)) this.#end(lasting);
+    const covers = (onNode: unknown, onMedium: unknown) =>
+      (!node && !medium) || (node !== undefined && onNode === node) || (medium !== undefined && onMedium === medium);
+    for (const lasting of this.#lasting) if (covers(lasting.fault.node, lasting.fault.medium)) this.#end(lasting);
+    for (const [name, { taps }] of this.#media) {
+      for (const tap of taps) if (covers(tap.node, name)) Object.assign(tap.sabotage, { drops: 0, flips: [] });
     }
   }
 

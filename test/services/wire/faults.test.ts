@@ -47,6 +47,14 @@ test("drop loses that many of one sender's frames", () => {
   expect(run.metrics.droppedFrames).toBe(2);
 });
 
+test("heal forgets the drops and flips that still wait for a frame", () => {
+  const waiting = [
+    { fault: "drop", count: 5 },
+    { fault: "flip", bits: [0] },
+  ].map((fault) => ({ at: "0s", from: "a", ...fault }));
+  expect(runProbes([...waiting, { at: "1ms", fault: "heal" }, send("2ms", "a", "10")]).heard("b")).toEqual(["10"]);
+});
+
 test("flip changes the chosen bits of the next frame, least significant first", () => {
   const run = runProbes([
     { at: "0s", fault: "flip", from: "a", bits: [0, 15] },
