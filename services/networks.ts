@@ -1,11 +1,9 @@
-import { existsSync } from "node:fs";
 import type { Network } from "../shared/network/definition.ts";
-
-const extension = import.meta.url.slice(-2);
-const moduleOf = (name: string) => new URL(`./${name}/network.${extension}`, import.meta.url);
-const present = ["tieline", "dcm", "aesl", "colan", "spn1"].filter((name) => existsSync(moduleOf(name)));
+import { aesl } from "./aesl/network.ts";
+import { colan } from "./colan/network.ts";
+import { dcm } from "./dcm/network.ts";
+import { spn1 } from "./spn1/network.ts";
+import { tieline } from "./tieline/network.ts";
 
 /** The networks that ship with Multidrop. */
-export const NETWORKS: readonly Network[] = await Promise.all(
-  present.map(async (name) => (await import(moduleOf(name).pathname))[name]),
-);
+export const NETWORKS: readonly Network[] = [tieline, dcm, aesl, colan, spn1];

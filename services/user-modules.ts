@@ -5,22 +5,12 @@ import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../shared/kernel/errors.ts";
 import { isRecord } from "../shared/kernel/json.ts";
-import type { Network } from "../shared/network/definition.ts";
+import { defineNetwork, type Network } from "../shared/network/definition.ts";
 import { PACKAGE_ROOT } from "../shared/process/package-root.ts";
 import { name } from "../shared/scenario/fields.ts";
 import { NETWORKS } from "./networks.ts";
 
-const REQUIRED = [
-  "name",
-  "defaultDurationNs",
-  "options",
-  "nodeTypes",
-  "standardNodes",
-  "media",
-  "decode",
-  "checks",
-  "metrics",
-];
+const REQUIRED = ["name", "nodeTypes", "standardNodes", "media"];
 
 let libraryMapped = false;
 
@@ -48,7 +38,7 @@ export async function importNetwork(file: string): Promise<Network> {
   if (name().safeParse(network.name).data !== network.name) {
     throw new InputError(`the name of the network in ${file} may hold only small letters, digits, "-" and "_"`);
   }
-  return network as unknown as Network;
+  return defineNetwork(network as unknown as Network);
 }
 
 /** The shipped networks, after those of these modules, which may stand in for them. */

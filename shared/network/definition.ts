@@ -1,9 +1,9 @@
 /** Everything that the runner, the CLI, chaos and the dashboard know about a network. */
-import type { z } from "zod";
+import { z } from "zod";
 import type { JsonObject } from "../kernel/json.ts";
 import type { NodeType } from "../kernel/node.ts";
 import type { Random } from "../kernel/random.ts";
-import type { Ns } from "../kernel/time.ts";
+import { MINUTE, type Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import type { MediumSpec } from "../media/spec.ts";
 import type { MediumSettings } from "../scenario/medium-settings.ts";
@@ -134,7 +134,21 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   readonly figures?: readonly Figure[];
 }
 
-/** Checks a definition against its own options, then forgets them so that networks can share a list. */
-export function defineNetwork<OptionsSchema extends z.ZodObject>(network: Network<OptionsSchema>): Network {
-  return network as unknown as Network;
+type Optional = "title" | "summary" | "defaultDurationNs" | "options" | "decode" | "checks" | "weaknesses" | "metrics";
+
+/** Fills in what is left out, and forgets the type of the options so that networks can share a list. */
+export function defineNetwork<OptionsSchema extends z.ZodObject>(
+  network: Omit<Network<OptionsSchema>, Optional> & Partial<Pick<Network<OptionsSchema>, Optional>>,
+): Network {
+  const defaults: Pick<Network, Optional> = {
+    title: network.name,
+    summary: "",
+    defaultDurationNs: MINUTE,
+    options: z.object({}),
+    decode: (bytes) => ({ summary: `${bytes.length} bytes`, fields: [], problems: [] }),
+    checks: [],
+    weaknesses: {},
+    metrics: { summaries: {}, start: () => ({ event() {}, read: () => ({}) }) },
+  };
+  return { ...defaults, ...network } as unknown as Network;
 }

@@ -66,10 +66,7 @@ const probe = defineNode({
 export function probeNetwork({ kind = "bus", taps = {}, ...medium } = {}) {
   return defineNetwork({
     name: "probes",
-    title: "Probes",
-    summary: "",
     defaultDurationNs: 1e9,
-    options: z.object({}),
     nodeTypes: { probe },
     standardNodes: () => ({ a: { type: "probe" }, b: { type: "probe" }, c: { type: "probe" } }),
     media: ({ nodes }) => ({
@@ -80,10 +77,6 @@ export function probeNetwork({ kind = "bus", taps = {}, ...medium } = {}) {
         ...medium,
       }),
     }),
-    decode: () => ({ summary: "", fields: [], problems: [] }),
-    checks: [],
-    weaknesses: {},
-    metrics: { summaries: {}, start: () => ({ event() {}, read: () => ({}) }) },
   });
 }
 

@@ -1,0 +1,53 @@
+/** The package's public interface. Whatever is here is kept working; docs/library.md explains it. */
+import type { JsonObject } from "../../shared/kernel/json.ts";
+import type { Network } from "../../shared/network/definition.ts";
+import type { Summary } from "../../shared/record/summary.ts";
+import { choice, decimal, duration, flag, hexBytes, integer, text } from "../../shared/scenario/fields.ts";
+import { resolveScenario } from "../../shared/scenario/resolve.ts";
+import type { Scenario as Resolved } from "../../shared/scenario/scenario.ts";
+import { NETWORKS } from "../networks.ts";
+import { loadScenario as load } from "../scenarios.ts";
+import { runToEnd } from "../wire/run-to-end.ts";
+
+export { assign, setup } from "xstate";
+export { z } from "zod";
+export { InputError } from "../../shared/kernel/errors.ts";
+export type { Json, JsonObject } from "../../shared/kernel/json.ts";
+export { defineNode, type NodeEnv, type NodeType, type Reply } from "../../shared/kernel/node.ts";
+export type { Port } from "../../shared/kernel/port.ts";
+export { MICROSECOND, MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
+export type {
+  FaultEvent,
+  FrameEvent,
+  NoteEvent,
+  ResultEvent,
+  TraceEvent,
+  ViolationEvent,
+} from "../../shared/kernel/trace.ts";
+export { asynchronous, SYNCHRONOUS } from "../../shared/media/framing.ts";
+export { sdlc } from "../../shared/media/sdlc-framing.ts";
+export { bus, line } from "../../shared/media/spec.ts";
+export { type Check, defineNetwork, type Network } from "../../shared/network/definition.ts";
+export { type Duration, Simulation, type SimulationOptions } from "./simulation.ts";
+export type { Summary };
+
+/** A scenario that has been checked. Of its fields, only `name`, `seed` and `durationNs` are public. */
+export type Scenario = Resolved;
+
+/** The kinds of value for a node's settings and a command's arguments, within `z.object`. */
+export const fields = { choice, decimal, duration, flag, hexBytes, integer, text };
+
+/** From a file, or by a shipped scenario's name. This runs any module that the scenario names. */
+export function loadScenario(fileOrName: string): Promise<Scenario> {
+  return load(fileOrName);
+}
+
+/** From what a scenario file would hold. `network` is your own, if the scenario is for that. */
+export function buildScenario(written: JsonObject, network?: Network): Scenario {
+  return resolveScenario({ network: network?.name, ...written }, network ? [network, ...NETWORKS] : NETWORKS);
+}
+
+/** Runs a scenario to its end, as `multidrop run` does. */
+export function runScenario(scenario: Scenario, options: { readonly out?: string } = {}): Promise<Summary> {
+  return runToEnd(scenario, { out: options.out });
+}

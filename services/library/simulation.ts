@@ -1,0 +1,152 @@
+import { InputError } from "../../shared/kernel/errors.ts";
+import type { JsonObject } from "../../shared/kernel/json.ts";
+import { formatDuration, type Ns } from "../../shared/kernel/time.ts";
+import type { FrameEvent, NoteEvent, ResultEvent, TraceEvent, ViolationEvent } from "../../shared/kernel/trace.ts";
+import type { Summary } from "../../shared/record/summary.ts";
+import { type FaultKind, parseFault } from "../../shared/scenario/faults.ts";
+import { duration } from "../../shared/scenario/fields.ts";
+import { parseField } from "../../shared/scenario/parse.ts";
+import { matchName } from "../../shared/scenario/problem.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { parseCommand } from "../../shared/scenario/script.ts";
+import { asLive } from "../lab/live-network.ts";
+import { LocalLink } from "../wire/local-link.ts";
+import { Recorder } from "../wire/recorder.ts";
+import { Run } from "../wire/run.ts";
+
+/** Written as in a scenario, with its unit: `"500ms"`. */
+export type Duration = string;
+
+export interface SimulationOptions {
+  /** Write a record here, which `multidrop replay` and `export` read. It is whole after `finish`. */
+  readonly out?: string;
+  /** Gets each event instead of `events`, which then stays empty: for long runs. */
+  readonly onEvent?: (event: TraceEvent) => void;
+}
+
+const nanoseconds = (given: Duration) => parseField(duration(), given, []);
+
+/**
+ * A scenario in this process, on a clock that moves only when asked. Every call is synchronous.
+ * Unless the scenario states a duration, it can go on for as long as it is advanced.
+ */
+export class Simulation {
+  readonly #events: TraceEvent[] = [];
+  readonly #link: LocalLink;
+  readonly #recorder: Recorder;
+  readonly #run: Run;
+  #watcher: ((event: TraceEvent) => void) | undefined;
+  #summary: Summary | undefined;
+
+  constructor(scenario: Scenario, { out, onEvent = (event) => this.#events.push(event) }: SimulationOptions = {}) {
+    const live = asLive(scenario);
+    this.#link = new LocalLink(live);
+    this.#recorder = new Recorder(live, out);
+    this.#run = new Run(live, this.#link, [
+      this.#recorder,
+      { event: onEvent },
+      { event: (event) => this.#watcher?.(event) },
+    ]);
+    this.#run.advanceNow(0);
+  }
+
+  /** Virtual time, in nanoseconds. */
+  get now(): Ns {
+    return this.#run.now;
+  }
+
+  /** The trace so far. */
+  get events(): readonly TraceEvent[] {
+    return this.#events;
+  }
+
+  get frames(): FrameEvent[] {
+    return this.#events.filter((event) => event.type === "frame");
+  }
+
+  get violations(): ViolationEvent[] {
+    return this.#events.filter((event) => event.type === "violation");
+  }
+
+  get metrics(): Record<string, number> {
+    return this.#run.tally.metrics(this.now);
+  }
+
+  notes(what: string): NoteEvent[] {
+    return this.#events.filter((event): event is NoteEvent => event.type === "note" && event.what === what);
+  }
+
+  /** Moves the clock on, but not past the scenario's duration. */
+  advance(by: Duration): void {
+    this.#open.advanceNow(this.now + nanoseconds(by));
+  }
+
+  /** Moves the clock on to the next event that matches, and gives it. Throws if none comes in time. */
+  advanceUntil(matches: (event: TraceEvent) => boolean, within: Duration = "10min"): TraceEvent {
+    let found: TraceEvent | undefined;
+    this.#watcher = (event) => {
+      if (!found && matches(event)) found = event;
+    };
+    try {
+      return this.#waitFor(() => found, nanoseconds(within), "no matching event came");
+    } finally {
+      this.#watcher = undefined;
+    }
+  }
+
+  /** Gives a command without waiting. The function that comes back gives its result, once it has one. */
+  begin(node: string, command: string, args: JsonObject = {}): () => ResultEvent | undefined {
+    let result: ResultEvent | undefined;
+    this.#open.act(parseCommand({ node, do: command, args }, this.#run.scenario, []), (given) => {
+      result = given;
+    });
+    this.#run.advanceNow(this.now);
+    return () => result;
+  }
+
+  /** Gives a command and moves the clock on to its result, which may be a failure. */
+  do(node: string, command: string, args: JsonObject = {}, within: Duration = "10min"): ResultEvent {
+    const withinNs = nanoseconds(within);
+    return this.#waitFor(this.begin(node, command, args), withinNs, `${node} ${command} had no result`);
+  }
+
+  /** With the fields that it has in a script. */
+  fault(fault: FaultKind, fields: JsonObject = {}): void {
+    this.#open.act(parseFault({ ...fields, fault }, this.#run.scenario, []));
+    this.#run.advanceNow(this.now);
+  }
+
+  /** What the node's instrument panel shows. */
+  view(node: string): JsonObject {
+    return this.#link.snapshot(this.#node(node)).view;
+  }
+
+  /** A copy of the node's disk, by file name. */
+  disk(node: string): Map<string, Uint8Array> {
+    return structuredClone(this.#run.disks.get(this.#node(node)) ?? new Map());
+  }
+
+  /** Ends the run here, gives the checks their last word, and completes any record. */
+  finish(): Summary {
+    this.#run.finish();
+    this.#summary ??= this.#recorder.close(this.#run);
+    return this.#summary;
+  }
+
+  get #open(): Run {
+    if (this.#run.ended) throw new InputError("the simulation has finished");
+    return this.#run;
+  }
+
+  #node(given: string): string {
+    return matchName(given, [...this.#run.disks.keys()], "node", []);
+  }
+
+  #waitFor<T>(read: () => T | undefined, withinNs: Ns, complaint: string): T {
+    const startNs = this.now;
+    if (!read()) this.#open.advanceNow(startNs + withinNs, () => read() !== undefined);
+    const value = read();
+    if (value === undefined) throw new Error(`${complaint} within ${formatDuration(this.now - startNs)}`);
+    return value;
+  }
+}
