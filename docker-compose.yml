@@ -2,7 +2,7 @@
 
 x-multidrop: &multidrop
   image: multidrop:local
-  depends_on: [nats, tieline-wire]
+  depends_on: [nats, dashboard]
   restart: unless-stopped
   cap_drop: [ALL]
   logging:
@@ -29,7 +29,7 @@ services:
     command: [--jetstream, --store_dir, /data, --http_port, "8222"]
     ports: ["127.0.0.1:${NATS_PORT:-4222}:4222"]
     volumes: ["jetstream:/data"]
-  tieline-wire:
+  dashboard:
     <<: *multidrop
     build:
       context: "."
@@ -37,6 +37,10 @@ services:
       args:
         NODE_IMAGE: ${NODE_IMAGE:-node:24-slim}
     depends_on: [nats]
+    command: [dashboard, --host, 0.0.0.0, --published-on-loopback, "${MULTIDROP_PORT:-8080}"]
+    ports: ["127.0.0.1:${MULTIDROP_PORT:-8080}:8080"]
+  tieline-wire:
+    <<: *multidrop
     command: [wire, tieline]
   tieline-host:
     <<: *multidrop
@@ -44,5 +48,86 @@ services:
   tieline-wallops:
     <<: *multidrop
     command: [node, tieline, wallops]
+  dcm-wire:
+    <<: *multidrop
+    command: [wire, dcm]
+  dcm-master:
+    <<: *multidrop
+    command: [node, dcm, master]
+  dcm-joystick:
+    <<: *multidrop
+    command: [node, dcm, joystick]
+  dcm-display:
+    <<: *multidrop
+    command: [node, dcm, display]
+  dcm-motor:
+    <<: *multidrop
+    command: [node, dcm, motor]
+  aesl-wire:
+    <<: *multidrop
+    command: [wire, aesl]
+  aesl-master:
+    <<: *multidrop
+    command: [node, aesl, master]
+  aesl-station-1:
+    <<: *multidrop
+    command: [node, aesl, station-1]
+  aesl-station-2:
+    <<: *multidrop
+    command: [node, aesl, station-2]
+  aesl-station-3:
+    <<: *multidrop
+    command: [node, aesl, station-3]
+  aesl-station-4:
+    <<: *multidrop
+    command: [node, aesl, station-4]
+  aesl-station-5:
+    <<: *multidrop
+    command: [node, aesl, station-5]
+  aesl-station-6:
+    <<: *multidrop
+    command: [node, aesl, station-6]
+  aesl-station-7:
+    <<: *multidrop
+    command: [node, aesl, station-7]
+  aesl-station-8:
+    <<: *multidrop
+    command: [node, aesl, station-8]
+  aesl-station-9:
+    <<: *multidrop
+    command: [node, aesl, station-9]
+  aesl-station-10:
+    <<: *multidrop
+    command: [node, aesl, station-10]
+  colan-wire:
+    <<: *multidrop
+    command: [wire, colan]
+  colan-node-1:
+    <<: *multidrop
+    command: [node, colan, node-1]
+  colan-node-2:
+    <<: *multidrop
+    command: [node, colan, node-2]
+  colan-node-3:
+    <<: *multidrop
+    command: [node, colan, node-3]
+  colan-node-4:
+    <<: *multidrop
+    command: [node, colan, node-4]
+  spn1-wire:
+    <<: *multidrop
+    command: [wire, spn1]
+  spn1-mca:
+    <<: *multidrop
+    command: [node, spn1, mca]
+  spn1-crate:
+    <<: *multidrop
+    command: [node, spn1, crate]
+  spn1-sm1300:
+    <<: *multidrop
+    command: [node, spn1, sm1300]
+  spn1-k1520:
+    <<: *multidrop
+    command: [node, spn1, k1520]
 volumes:
   jetstream: {}

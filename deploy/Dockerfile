@@ -3,10 +3,11 @@ ARG NODE_IMAGE=node:24-slim
 
 FROM ${NODE_IMAGE} AS build
 WORKDIR /app
-COPY package.json package-lock.json .npmrc ./
-RUN npm ci --ignore-scripts
+COPY package*.json .npmrc* ./
+# A checkout is built here. An installed package has no lock file, and comes built.
+RUN if [ -f package-lock.json ]; then npm ci --ignore-scripts; else npm install --omit=dev --ignore-scripts; fi
 COPY . .
-RUN npm run build && npm prune --omit=dev --ignore-scripts
+RUN if [ -f package-lock.json ]; then npm run build && npm prune --omit=dev --ignore-scripts; fi
 
 FROM ${NODE_IMAGE}
 WORKDIR /app

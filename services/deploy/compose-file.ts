@@ -17,12 +17,14 @@ const LOGGING = { driver: "json-file", options: { "max-size": "5m", "max-file": 
 
 /** One process of the product's image. */
 export interface Process {
+  /** As a host plan names it: `aesl/master`, `aesl/wire` or `dashboard`. */
+  readonly path: string;
   readonly service: string;
   readonly command: readonly string[];
-  /** Without it, the process runs until stopped and is restarted if it fails. */
-  readonly finite?: boolean;
-  readonly extra?: JsonObject;
+  readonly extra: JsonObject;
 }
+
+export const mount = (source: string, target: string) => ({ type: "bind", source, target, read_only: true });
 
 export function brokerService(fields: JsonObject): JsonObject {
   return {
@@ -42,37 +44,38 @@ export function brokerService(fields: JsonObject): JsonObject {
 export interface ComposeParts {
   readonly comment: string;
   readonly broker: JsonObject;
-  /** The folder that the image is built from. */
-  readonly context: string;
-  readonly environment?: JsonObject;
+  readonly image: string;
+  /** The folder that the image is built from, unless the host has it already. */
+  readonly context?: string;
+  readonly common: JsonObject;
   readonly processes: readonly Process[];
 }
 
-export function composeFile({ comment, broker, context, environment, processes }: ComposeParts): string {
+export function composeFile({ comment, broker, image, context, common: given, processes }: ComposeParts): string {
   const build = {
     context,
     dockerfile: "deploy/Dockerfile",
     args: { NODE_IMAGE: variable("NODE_IMAGE", "node:24-slim") },
   };
+  // One service builds the image and the others reuse its tag, so they come after it.
+  const builder = context === undefined ? undefined : processes[0]?.service;
   const common = {
-    image: IMAGE,
-    // One service builds the image and the others reuse its tag, so they come after it.
-    depends_on: ["nats", processes[0]?.service],
+    image,
+    depends_on: builder ? ["nats", builder] : ["nats"],
     restart: "unless-stopped",
     cap_drop: ["ALL"],
     logging: LOGGING,
-    environment,
+    ...given,
   };
   const document = new Document(
     { "x-multidrop": common, services: { nats: broker }, volumes: { jetstream: {} } },
     YAML_1_1,
   );
   const shared = document.get("x-multidrop", true) as YAMLMap;
-  for (const [index, { service, command, finite, extra }] of processes.entries()) {
+  for (const { service, command, extra } of processes) {
     const fields = document.createNode({
-      ...(index === 0 && { build, depends_on: ["nats"] }),
+      ...(service === builder && { build, depends_on: ["nats"] }),
       command,
-      ...(finite && { restart: "no" }),
       ...extra,
     });
     fields.items.unshift(document.createPair("<<", document.createAlias(shared, "multidrop")));

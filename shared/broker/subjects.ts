@@ -2,6 +2,7 @@
 export function subjectsOf(network: string) {
   const root = `multidrop.${network}`;
   return {
+    all: `${root}.>`,
     clock: `${root}.clock`,
     control: `${root}.control`,
     event: (type: string) => `${root}.event.${type}`,
@@ -13,6 +14,9 @@ export function subjectsOf(network: string) {
 }
 
 export type Subjects = ReturnType<typeof subjectsOf>;
+
+/** Replies go only to subjects under this. */
+export const INBOX = "_INBOX";
 
 /** What a node may publish, and what it may hear. Its credentials allow nothing else. */
 export const FROM_NODE = ["hello", "reply", "state"] as const;

@@ -20,6 +20,11 @@ export function mappingAt(value: unknown, path: FieldPath): Record<string, unkno
   throw new FieldProblem(path, "must be a mapping, written as name: value");
 }
 
+/** A document's fields named x-… are the user's own, as a place for YAML anchors. */
+export function withoutOwnFields(document: unknown): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(mappingAt(document, [])).filter(([key]) => !/^x-/i.test(key)));
+}
+
 /** Removes one field from a mapping whose keys may be in any letter case. */
 export function takeField(mapping: Record<string, unknown>, field: string): [unknown, Record<string, unknown>] {
   const key = Object.keys(mapping).find((candidate) => candidate.toLowerCase() === field.toLowerCase());

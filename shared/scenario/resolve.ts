@@ -12,7 +12,7 @@ import type { Network } from "../network/definition.ts";
 import { duration, flag, hexBytes, integer, name, text } from "./fields.ts";
 import { LIMITS } from "./limits.ts";
 import { applySettings, mediumSettings } from "./medium-settings.ts";
-import { mappingAt, parseField, takeField } from "./parse.ts";
+import { mappingAt, parseField, takeField, withoutOwnFields } from "./parse.ts";
 import { type FieldPath, FieldProblem, matchName } from "./problem.ts";
 import { boundFields, SCENARIO_FORMAT, type Scenario, type ScenarioNode } from "./scenario.ts";
 import { parseEntry } from "./script.ts";
@@ -149,8 +149,7 @@ function checkHeader(written: Record<string, unknown>, networks: readonly Networ
 
 /** Turns a scenario as written into one that can run, or throws a `FieldProblem`. */
 export function resolveScenario(document: unknown, networks: readonly Network[], fallbackName?: string): Scenario {
-  // Fields named x-… are the user's own, as a place for YAML anchors.
-  const written = Object.fromEntries(Object.entries(mappingAt(document, [])).filter(([key]) => !/^x-/i.test(key)));
+  const written = withoutOwnFields(document);
   checkHeader(written, networks);
   const fields = parseField(scenarioFields, written, []);
   const names = networks.map((known) => known.name);
