@@ -1,5 +1,5 @@
 import type { Broker } from "../../shared/broker/connection.ts";
-import { subjectsOf } from "../../shared/broker/subjects.ts";
+import { INBOX, subjectsOf } from "../../shared/broker/subjects.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { asReply, controlRequest } from "./control.ts";
 import type { LiveNetwork } from "./live-network.ts";
@@ -12,7 +12,7 @@ export function offerOnBroker(live: LiveNetwork, broker: Broker, log: Log): () =
   const subjects = subjectsOf(live.run.scenario.network.name);
   const endControl = broker.subscribe(subjects.control, controlRequest, async (request, { reply }) => {
     const answer = await asReply(live.request(request));
-    if (reply) broker.publish(reply, answer);
+    if (reply?.startsWith(`${INBOX}.`)) broker.publish(reply, answer);
   });
   let logged = { waitingFor: "", atMs: 0 };
   const tick = () => {

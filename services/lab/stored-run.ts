@@ -65,11 +65,18 @@ export class StoredRun {
 
   async #fold(fromSequence: number, traceLimit: number): Promise<History> {
     let history = new History(traceLimit);
+    let afterGap = false;
+    let stranded = false;
     for await (const entry of this.commits.read(fromSequence)) {
       const commit = entry && this.#parse(entry, commitSchema);
-      if (commit) history.addCommit(commit);
-      if (!entry) history = new History(traceLimit);
+      // A purge can overtake a reader. Only a base can follow what is missing.
+      if (afterGap && commit?.base) history = new History(traceLimit);
+      afterGap = !entry || (afterGap && !commit?.base);
+      if (commit) stranded = afterGap;
+      if (commit && !stranded) history.addCommit(commit);
     }
+    if (stranded)
+      throw new InputError(`a commit of run ${this.number} has been deleted from JetStream; begin again with --fresh`);
     return history;
   }
 

@@ -1,0 +1,2 @@
+module: notebook.mjs
+network: notebook
