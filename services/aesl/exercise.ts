@@ -7,6 +7,9 @@ import { masterOf, stationNumbers, weaknessAt } from "./trace.ts";
 const BUSY_STATIONS = 2;
 const MAX_PROBED = 10;
 
+/** Long enough for a record to be uploaded before the purge that ends the storm. */
+const UPLOAD_NS = 4 * SECOND;
+
 const entry = (atNs: number, node: string, command: string, args: JsonObject) => ({
   at: formatDuration(MILLISECOND * Math.floor(atNs / MILLISECOND)),
   node,
@@ -15,8 +18,8 @@ const entry = (atNs: number, node: string, command: string, args: JsonObject) =>
 });
 
 export const exercise: Exercise = {
-  stormNs: 20 * SECOND,
-  settleNs: 22 * SECOND,
+  stormNs: 16 * SECOND,
+  settleNs: 6 * SECOND,
   workload(context) {
     const { random, fromNs, toNs } = context;
     const master = masterOf(context)?.name;
@@ -38,6 +41,7 @@ export const exercise: Exercise = {
     };
     return [
       ...busy.map(([, station]) => entry(fromNs, master, "start", { station, specification: "quick-check" })),
+      ...busy.map(([, station]) => entry(Math.max(fromNs, toNs - UPLOAD_NS), master, "upload", { station })),
       ...busy.map(([, station]) => entry(toNs, master, "purge", { station })),
       ...Array.from({ length: random.int(2, 10) }, anyWork),
     ];

@@ -73,12 +73,13 @@ export function bootMaster(
     scan({ slaves, port }, reply) {
       const scan = ++scans;
       const orders = slaves.map((node) => newOrder({ node, command: RAC.EXT_IO_READ, data: [port, 0] }));
-      const read = (index: number): boolean => {
+      const read = (index: number) => {
         const order = scan === scans ? orders[index] : undefined;
-        return !order || desk.submit(order, () => read((index + 1) % orders.length));
+        if (!order || desk.submit(order, () => read((index + 1) % orders.length))) return;
+        env.print(`The scan has stopped: ${queueIsFull}\n`);
       };
-      if (read(0)) reply.ok();
-      else reply.fail(queueIsFull);
+      read(0);
+      reply.ok();
     },
     "reset-board"(_, reply) {
       desk.resetBoard();

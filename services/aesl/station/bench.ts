@@ -103,15 +103,15 @@ export class Bench {
     const sign = action === "discharge" ? -1 : 1;
     const switchOn = () => {
       this.#state = action;
-      battery.amps = this.#ending ? 0 : sign * amps + 0;
+      battery.amps = this.#ending ? 0 : sign * amps;
     };
     const atLimit = () => untilVolts !== undefined && sign * battery.volts >= sign * untilVolts;
     this.#stepAh = 0;
     switchOn();
     for (let leftNs = Math.round(minutes * MINUTE); leftNs > 0 && !this.#ending && !atLimit(); ) {
       if (processor.now() >= this.#nextRecordNs) {
-        this.#nextRecordNs = processor.now() + recordMinutes * MINUTE;
         yield* this.#record(battery);
+        this.#nextRecordNs = processor.now() + recordMinutes * MINUTE;
         switchOn();
         continue;
       }

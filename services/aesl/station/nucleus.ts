@@ -11,7 +11,8 @@ import type { Processor } from "./processor.ts";
 
 export const LEASE_NS: Ns = 10 * SECOND;
 
-const MAX_OBJECTS = 64;
+/** A segment and a mailbox for each job that the master can run, and some for the station's own tasks. */
+const MAX_OBJECTS = 80;
 const LAST_TOKEN = 0xffff;
 
 export interface Segment {
