@@ -1,0 +1,139 @@
+import { describe, expect, test } from "vitest";
+import { NETWORKS } from "../../../services/networks.ts";
+import { emitFrame } from "../../../shared/bitbus/frame.ts";
+import { RAC } from "../../../shared/bitbus/message.ts";
+import { toHex } from "../../../shared/kernel/bytes.ts";
+import { resolveScenario } from "../../../shared/scenario/resolve.ts";
+import { inject, order, rig } from "../../shared/bitbus/rig.ts";
+import { simulate } from "../../support/simulate.ts";
+import { PLANTED } from "./planted.ts";
+
+const sample = (duration, script) => simulate({ network: "dcm", duration, script });
+const move = (at, position) => ({ at, node: "joystick", do: "move", args: { position } });
+const type = (at, line) => ({ at, node: "master", do: "console", args: { line } });
+const speeds = (run) => run.notes("motor-speed").map(({ speed }) => speed);
+const shown = (run) => run.notes("display-shows").map(({ text }) => text);
+
+describe("the sample application", () => {
+  test("the motor follows the joystick through noise and each slave's power cycle", () => {
+    const run = sample("16s", [
+      { at: "1s", fault: "noise", bitErrorRate: 2e-3, for: "6s" },
+      move("2s", 100),
+      move("5s", -60),
+      { at: "8s", fault: "power-off", node: "motor", for: "1s" },
+      { at: "11s", fault: "power-off", node: "joystick", for: "1s" },
+      move("14s", 0),
+    ]);
+    expect(speeds(run)).toEqual([40, 100, -60, -60, 0]);
+    expect(run.metrics.retries).toBeGreaterThan(10);
+    expect(run.violations).toEqual([]);
+  });
+
+  test("the shaft turns at the speed that it is given", () => {
+    const { results, notes } = sample("3s", [{ at: "2.5s", node: "motor", do: "shaft" }]);
+    const steps = Math.trunc((40 * (2.5e9 - notes("motor-speed")[0].t)) / 1e9);
+    expect(results[0].value).toEqual({ speed: 40, steps, degrees: (360 * steps) / 200 });
+  });
+
+  test("the four menu items, with the display noticing when polling stops", () => {
+    const lines = { "1s": "3 -127", "2s": "4 Two pieces of text", "3s": "4", "4s": "3", "5s": "2", "8s": "1" };
+    const run = sample(
+      "9s",
+      Object.entries(lines).map(([at, line]) => type(at, line)),
+    );
+    expect(speeds(run)).toEqual([40, -127, 40]);
+    const [forward, reverse] = ["  40 >>>", "-127 <<<<<<<<"];
+    expect(shown(run)).toEqual([forward, reverse, "Two pieces of text", reverse, forward, "NOT POLLED", forward]);
+    expect(run.frames.filter(({ t }) => t > 5.1e9 && t < 8e9)).toEqual([]);
+  });
+
+  test("text that the display cannot show is refused", () => {
+    expect(sample("1s", [type("0s", "4 Grüße")]).results[0].error).toContain("ASCII");
+  });
+});
+
+describe("the host", () => {
+  const read = order(RAC.EXT_IO_READ, "ff00");
+
+  test("ends the orders in hand when it resets its board, and goes on", () => {
+    const { replies, violations } = rig([read, { at: "0.102s", node: "master", do: "reset-board" }, read]);
+    expect([replies, violations]).toEqual([["91 ff00", "00 ff05"], []]);
+  });
+
+  test("loses no order round a reset of its own controller", () => {
+    const script = [read, order(RAC.RESET_STATION, "", { node: 255 }), read].map((entry) => ({ ...entry, at: "0.1s" }));
+    expect(rig(script)).toMatchObject({ replies: ["00 ff05", "none", "00 ff05"], violations: [] });
+  });
+
+  test("ends an order even if its controller has halted", () => {
+    expect(rig([read], { nodes: { master: { failTest: 2 } } })).toMatchObject({ replies: ["91 ff00"], violations: [] });
+  });
+
+  test("counts as answered the orders that reached a task", () => {
+    const { metrics } = rig([read, order(0x7f), order(RAC.NODE_INFO, "", { node: 9 })]);
+    expect(metrics).toMatchObject({ orders: 2, failedOrders: 1 });
+  });
+});
+
+describe("the wiring", () => {
+  const resolve = (nodes, media) => resolveScenario({ network: "dcm", nodes, media }, NETWORKS);
+
+  test.each([27, 28, 250])("with %i slaves, no segment has more than 28 loads", (count) => {
+    const slaves = Array.from({ length: count }, (_, index) => [`s${index}`, { type: "slave", address: index + 1 }]);
+    const { taps, segments } = resolve({ ...Object.fromEntries(slaves), master: {} }).media.bus;
+    const loads = [
+      ...taps.map(({ segment = "main" }) => segment),
+      ...segments.flatMap(({ name, parent }) => [name, parent]),
+    ];
+    expect(Math.max(...loads.map((name) => loads.filter((other) => other === name).length))).toBe(28);
+    expect(segments.length > 0).toBe(count > 27);
+  });
+
+  test.each([
+    [{ a: { type: "master" }, b: { type: "master" } }, {}, "nodes.b: is a second master"],
+    [{ slave: { bus: "attic" } }, {}, 'no gateway leads to "attic"'],
+    [{ slave: { address: 251 } }, {}, "use 1 to 250"],
+    [{ slave: {} }, { bus: { bitRate: 9600 } }, "media.bus.bitRate: 9600 is not a BITBUS rate"],
+  ])("refuses %j %j", (nodes, media, message) => {
+    expect(() => resolve(nodes, media)).toThrow(message);
+  });
+
+  test.each([20, 54])("a gateway relays a burst of orders and a reset at message length %i", (messageLength) => {
+    const far = (command, data) => ({ ...order(command, `0700${data}`, { node: 9, task: 1 }), at: "0.1s" });
+    const { replies, violations } = rig([...Array(10).fill(far(RAC.EXT_IO_READ, "ff00")), far(RAC.RESET_STATION, "")], {
+      options: { messageLength },
+      nodes: { gateway: { address: 9 }, distant: { type: "slave", address: 7, bus: "far-bus" } },
+    });
+    expect([replies, violations]).toEqual([[...Array(10).fill("00 0700ff07"), "00 0700"], []]);
+  });
+});
+
+describe("the checks", () => {
+  test.each(PLANTED)("$check catches the bug: $bug", ({ check, network, script }) => {
+    const scenario = { network: "dcm", duration: "15s", script };
+    expect(simulate(scenario, [network]).violations).toContainEqual(expect.objectContaining({ check, known: false }));
+    expect(simulate(scenario).violations).toEqual([]);
+  });
+
+  test("a forged SNRM makes a repeated order run twice, which is a known weakness", () => {
+    const { violations } = rig([
+      order(RAC.EXT_IO_XOR, "c001"),
+      { at: "0.1012s", fault: "drop", from: "slave" },
+      // The master would hear the forgery too, unless it were waiting for another slave.
+      { ...order(RAC.NODE_INFO, "", { node: 9 }), at: "0.103s" },
+      { ...inject({ type: "SNRM" }), at: "0.115s" },
+    ]);
+    expect(violations).toMatchObject([{ check: "runs-once", weakness: "forged-frame" }]);
+  });
+
+  test("damage that turns one good frame into another is a known weakness", () => {
+    const [sent, heard] = [9, 5].map((address) => emitFrame(address, { type: "DISC" }));
+    const bits = [...Array(32).keys()].filter((bit) => ((sent[bit >> 3] ^ heard[bit >> 3]) >> (bit & 7)) & 1);
+    const { violations, frames } = rig([
+      { fault: "flip", from: "master", bits },
+      order(RAC.NODE_INFO, "", { node: 9 }),
+    ]);
+    expect(frames[0].bytes).toBe(toHex(sent));
+    expect(violations).toMatchObject([{ check: "speaks-when-asked", weakness: "undetected-error" }]);
+  });
+});
