@@ -24,7 +24,7 @@ export type FunctionName = keyof typeof FUNCTION;
 
 export type Word = "status" | "segment" | "size" | "mailbox" | "offset";
 
-export type Direction = "order" | "reply";
+type Direction = "order" | "reply";
 
 export const WORDS: Readonly<Record<FunctionName, Readonly<Record<Direction, readonly Word[]>>>> = {
   openLoopCommand: { order: ["segment"], reply: ["status"] },

@@ -14,7 +14,7 @@ import type { NodeEnv } from "../../shared/kernel/node.ts";
 import { MILLISECOND, type Ns } from "../../shared/kernel/time.ts";
 
 /** There is no reply to a reset that was delivered. */
-export type OnEnd = (reply: Message | undefined) => void;
+type OnEnd = (reply: Message | undefined) => void;
 
 export const MAX_WAITING = 4096;
 

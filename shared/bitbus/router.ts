@@ -10,7 +10,7 @@ import { isSlaveAddress, lengthOf, type Message, NODE, replyTo, STATUS } from ".
 type Exit = (message: Message) => void;
 
 /** The ways out that this controller has. */
-export interface Exits {
+interface Exits {
   readonly toSlave?: Exit;
   readonly toMaster?: Exit;
   readonly toFifo?: Exit;

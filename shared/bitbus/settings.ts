@@ -4,7 +4,7 @@ import { choice, decimal, duration, integer } from "../scenario/fields.ts";
 import { DEFAULT_MESSAGE_LENGTH, NODE } from "./message.ts";
 
 /** Any longer and a controller has one buffer, too few for a master to both send and receive. */
-export const LONGEST_MESSAGE = 54;
+const LONGEST_MESSAGE = 54;
 
 export const messageLength = integer(DEFAULT_MESSAGE_LENGTH, LONGEST_MESSAGE);
 export const slaveAddress = integer(NODE.firstSlave, NODE.lastSlave);

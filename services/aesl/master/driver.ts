@@ -17,7 +17,7 @@ const RECOVERY_STEP_NS = 50 * MILLISECOND;
 
 const SOURCE_TASKS = 8;
 
-export interface Transaction {
+interface Transaction {
   readonly station: number;
   readonly name: FunctionName;
   readonly packet: Partial<Packet>;

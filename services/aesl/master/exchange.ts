@@ -5,7 +5,7 @@ import type { Driver } from "./driver.ts";
 /** How a transaction ended. `empty` is a mailbox with nothing in it; `broken` is no reply at all. */
 export type ExchangeEvent = { readonly type: "ok" | "empty" | "refused" | "broken" };
 
-export type Handover = "openLoopCommand" | "closedLoopCommand" | "deliverResponse";
+type Handover = "openLoopCommand" | "closedLoopCommand" | "deliverResponse";
 
 const REFUSALS: Readonly<Record<number, string>> = {
   [RESULT.E_MEM]: "has too little memory for that",

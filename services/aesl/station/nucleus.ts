@@ -9,7 +9,7 @@ import { type Ns, SECOND } from "../../../shared/kernel/time.ts";
 import { NIL, RESULT } from "../protocol.ts";
 import type { Processor } from "./processor.ts";
 
-export const LEASE_NS: Ns = 10 * SECOND;
+const LEASE_NS: Ns = 10 * SECOND;
 
 /** A segment and a mailbox for each job that the master can run, and some for the station's own tasks. */
 const MAX_OBJECTS = 80;

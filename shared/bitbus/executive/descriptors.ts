@@ -19,7 +19,7 @@ export interface TaskDescriptor {
   readonly interrupts: number;
 }
 
-export interface Configuration {
+interface Configuration {
   clockUnitUs: number;
   bufferBytes: number;
   reservedBytes: number;
@@ -27,7 +27,7 @@ export interface Configuration {
 }
 
 export const MAX_TASKS = 8;
-export const PRIORITIES = 4;
+const PRIORITIES = 4;
 
 const PATTERN = 0xaa55;
 const RELEASE_1_START = 0xfff0;

@@ -50,7 +50,7 @@ export class FifoSender {
   }
 }
 
-export interface MessageSink {
+interface MessageSink {
   /** Asked before a message's first byte is read. After a refusal, call `resume` when there is room. */
   reserve(): boolean;
   accept(bytes: Uint8Array): void;

@@ -5,7 +5,7 @@ export const INTERNAL_BYTES = 192;
 export const IO_BASE = 0xff00;
 
 /** What is read where nothing drives the data bus. */
-export const FLOATING = 0xff;
+const FLOATING = 0xff;
 
 const DATA_SITE_END = 0x8000;
 const CODE_SITE = { A: { start: 0x1000, end: 0x10000 }, B: { start: 0x8000, end: IO_BASE } } as const;

@@ -7,7 +7,7 @@ import type { IoDevice } from "./memory.ts";
 
 export const PORT = { A: 0xc0, B: 0xc1, C: 0xc2 } as const;
 
-export type PortName = keyof typeof PORT;
+type PortName = keyof typeof PORT;
 
 export class ParallelPorts implements IoDevice {
   onOutput?: () => void;
