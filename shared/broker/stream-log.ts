@@ -116,7 +116,8 @@ export class StreamLog {
   }
 
   async purgeBefore(seq: number): Promise<void> {
-    await this.#jetStream.call(({ streams }) => streams.purge(this.#name, { seq }));
+    // Asked to purge up to 1, some servers purge everything.
+    if (seq > 1) await this.#jetStream.call(({ streams }) => streams.purge(this.#name, { seq }));
   }
 
   #get(seq: number): Promise<StoredMsg | null> {

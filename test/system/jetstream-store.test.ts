@@ -70,6 +70,12 @@ test("the stream and a restart's reading stay bounded, and the whole run is stil
   expect((await saveRecord(snapshot, { ...scenario, script: [] })).unfaithful).toMatchObject({ firstLine: 0 });
 });
 
+test("the first purge leaves the run whole", async () => {
+  const { live } = await setUp();
+  await live(7);
+  expect((await live(0)).run.now).toBe(7e9);
+});
+
 test("a commit of many parts counts only once its last part is stored", async () => {
   const { live, manager } = await setUp();
   const { run } = await live(2, 100_000);
