@@ -9,7 +9,14 @@ export default defineConfig({
   test: {
     globalSetup: "test/support/build.ts",
     projects: [
-      { test: { name: "quick", include: ["test/**/*.test.ts"], exclude: ["test/system/**"], ...limit(3) } },
+      {
+        test: {
+          name: "quick",
+          include: ["test/**/*.test.ts", "examples/**/*.test.mjs"],
+          exclude: ["test/system/**"],
+          ...limit(3),
+        },
+      },
       { test: { name: "system", include: ["test/system/**/*.test.ts"], exclude: ["**/containers/**"], ...limit(5) } },
       // One at a time, since each lab publishes the same ports.
       {

@@ -7,6 +7,8 @@ import { DockerComposeEnvironment, getContainerRuntimeClient, Wait } from "testc
 import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
 import { startMultidrop, tempFolder } from "./processes.ts";
 
+export const docker = (...args) => promisify(execFile)("docker", args);
+
 /** Containers are found by their compose labels, since their names differ between versions of Compose. */
 export async function composeUp(folder = PACKAGE_ROOT, wait = Wait.forHealthCheck()) {
   const project = `multidrop${randomUUID().slice(0, 8)}`;
@@ -51,6 +53,6 @@ export const NO_WAIT = Wait.forAll([]);
 /** What a container wrote to standard output, once it has exited. */
 export async function outputOf(container) {
   const { StatusCode } = await container.wait();
-  const { stdout } = await promisify(execFile)("docker", ["logs", container.id]);
+  const { stdout } = await docker("logs", container.id);
   return { status: StatusCode, stdout };
 }
