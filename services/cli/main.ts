@@ -30,6 +30,7 @@ const COMMANDS: Readonly<Record<string, Loader>> = {
   describe: () => import("./describe.ts"),
   check: () => import("./check.ts"),
   decode: () => import("./decode.ts"),
+  figures: () => import("./figures.ts"),
 
   wire: () => import("./wire.ts"),
   node: () => import("./node.ts"),

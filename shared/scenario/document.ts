@@ -12,6 +12,7 @@ import {
   parseDocument,
   type Scalar,
   type YAMLMap,
+  type YAMLSeq,
 } from "yaml";
 import { InputError } from "../kernel/errors.ts";
 import { isRecord } from "../kernel/json.ts";
@@ -33,8 +34,9 @@ export class SourceDocument {
   readonly #file: string;
   readonly #lines = new LineCounter();
   readonly #offsets = new Map<string, number>();
-  readonly #anchors = new Map<string, Node>();
-  #valueCount = 0;
+  /** `undefined` while its own contents are being read. */
+  readonly #anchors = new Map<string, { value: unknown; values: number; height: number } | undefined>();
+  readonly #size = { values: 0, deepest: 0 };
 
   constructor(text: string, file: string) {
     this.#file = file;
@@ -42,7 +44,7 @@ export class SourceDocument {
     const document = parseDocument(text, options);
     const [error] = document.errors;
     if (error) throw new InputError(`${this.#place(error.pos[0])}: ${explain(error.code, error.message)}`);
-    this.value = this.interpret(() => this.#convert(document.contents, [], false));
+    this.value = this.interpret(() => this.#convert(document.contents, [], 0));
   }
 
   /** Runs a reader of this document, giving any `FieldProblem` its file and line. */
@@ -64,38 +66,64 @@ export class SourceDocument {
     return `${this.#file}:${Math.max(line, 1)}:${Math.max(col, 1)}`;
   }
 
-  #convert(node: unknown, path: FieldPath, viaAlias: boolean, depth = 0): unknown {
-    if (depth > LIMITS.nesting) {
-      throw new FieldProblem(path.slice(0, 3), `is nested more than ${LIMITS.nesting} deep, or refers to itself`);
-    }
-    if (++this.#valueCount > LIMITS.values) {
+  #convert(node: unknown, path: FieldPath, depth: number): unknown {
+    if (isAlias(node)) return this.#expand(node.source, path, depth);
+    this.#count(1, depth, path);
+    if (!isScalar(node) && !isSeq(node) && !isMap(node)) return null;
+    if (!node.anchor) return this.#convertContents(node, path, depth);
+    const { values, deepest } = this.#size;
+    this.#anchors.set(node.anchor, undefined);
+    this.#size.deepest = depth;
+    const value = this.#convertContents(node, path, depth);
+    this.#anchors.set(node.anchor, {
+      value,
+      values: 1 + this.#size.values - values,
+      height: this.#size.deepest - depth,
+    });
+    this.#size.deepest = Math.max(deepest, this.#size.deepest);
+    return value;
+  }
+
+  /** An alias shares its anchor's value and is only counted as a copy, so a bomb is refused at once. */
+  #expand(name: string, path: FieldPath, depth: number): unknown {
+    const anchor = this.#anchors.get(name);
+    if (!anchor)
+      throw new FieldProblem(
+        path,
+        this.#anchors.has(name) ? "refers to itself" : `no anchor &${name} comes before this alias`,
+      );
+    this.#count(anchor.values, depth + anchor.height, path);
+    return anchor.value;
+  }
+
+  #count(values: number, depth: number, path: FieldPath): void {
+    this.#size.values += values;
+    this.#size.deepest = Math.max(this.#size.deepest, depth);
+    if (depth > LIMITS.nesting) throw new FieldProblem(path.slice(0, 3), `is nested more than ${LIMITS.nesting} deep`);
+    if (this.#size.values > LIMITS.values) {
       throw new FieldProblem(path.slice(0, 1), `has more than ${LIMITS.values} values once aliases are expanded`);
     }
-    if (isAlias(node)) {
-      const target = this.#anchors.get(node.source);
-      if (!target) throw new FieldProblem(path, `no anchor &${node.source} comes before this alias`);
-      return this.#convert(target, path, true, depth + 1);
-    }
-    if (!isScalar(node) && !isSeq(node) && !isMap(node)) return null;
-    if (node.anchor && !viaAlias) this.#anchors.set(node.anchor, node);
+  }
+
+  #convertContents(node: Scalar | YAMLSeq | YAMLMap, path: FieldPath, depth: number): unknown {
     if (isScalar(node)) return scalarValue(node);
-    if (isMap(node)) return this.#convertMap(node, path, viaAlias, depth);
+    if (isMap(node)) return this.#convertMap(node, path, depth);
     return node.items.map((item, index) => {
-      if (!viaAlias) this.#remember([...path, index], item);
-      return this.#convert(item, [...path, index], viaAlias, depth + 1);
+      this.#remember([...path, index], item);
+      return this.#convert(item, [...path, index], depth + 1);
     });
   }
 
-  #convertMap(map: YAMLMap, path: FieldPath, viaAlias: boolean, depth: number): unknown {
+  #convertMap(map: YAMLMap, path: FieldPath, depth: number): unknown {
     const own = new Map<string, unknown>();
     const merged: [string, unknown][] = [];
     for (const { key: keyNode, value } of map.items) {
       if (!isScalar(keyNode)) throw new FieldProblem(path, "has a key that is not a plain name");
       const key = String(keyNode.value);
       const at = key === "<<" ? path : [...path, key];
-      if (!viaAlias && key !== "<<") this.#remember(at, keyNode);
+      if (key !== "<<") this.#remember(at, keyNode);
       if (own.has(key)) throw new FieldProblem(at, `is a duplicate key; keep one "${key}"`);
-      const converted = this.#convert(value, at, viaAlias, depth + 1);
+      const converted = this.#convert(value, at, depth + 1);
       if (key !== "<<") own.set(key, converted);
       else for (const source of [converted].flat()) merged.push(...mergeable(source, path));
     }

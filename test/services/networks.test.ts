@@ -1,8 +1,11 @@
 /** What must hold for every network and every shipped scenario. */
+import { readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { figureRow } from "../../services/cli/figures.ts";
 import { NETWORKS } from "../../services/networks.ts";
 import { loadScenario, shippedScenarios } from "../../services/scenarios.ts";
+import { measureFigure } from "../../services/wire/measure-figure.ts";
 import { toHex } from "../../shared/kernel/bytes.ts";
 import { metricSummaries } from "../../shared/network/common-metrics.ts";
 import { describeNetwork } from "../../shared/network/describe.ts";
@@ -24,14 +27,12 @@ test.each(shippedScenarios())("the scenario %s passes, and its written form give
 describe.each(NETWORKS)("$name", (network) => {
   const standard = resolveScenario({ network: network.name }, NETWORKS);
 
-  test.each(network.figures ?? [])("reproduces its source: $what", ({ scenario, measure, agrees, disagreement }) => {
-    const { trace, metrics, summary } = simulate(scenario);
-    const ours = measure(trace, metrics);
-    const [low, high] = disagreement?.ours ?? agrees;
-    expect(summary.ok).toBe(true);
-    expect(ours).toBeGreaterThanOrEqual(low);
-    expect(ours).toBeLessThanOrEqual(high);
-    expect(ours >= agrees[0] && ours <= agrees[1]).toBe(!disagreement);
+  test.each(network.figures ?? [])("reproduces its source, as the manual says: $what", async (figure) => {
+    const measured = await measureFigure(network, figure);
+    expect(measured).toMatchObject({ asDeclared: true, agrees: !figure.disagreement });
+    expect(readFileSync("docs/figures.md", "utf8"), "run `npm run generate`").toContain(
+      figureRow(measured).join(" | "),
+    );
   });
 
   test("explains every setting and argument", () => {

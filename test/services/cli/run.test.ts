@@ -111,9 +111,3 @@ test.each([
 ])("%j looks things up", async (args, output) => {
   expect(await multidrop(...args)).toMatchObject({ status: 0, stdout: expect.stringMatching(output) });
 });
-
-test("the committed compose file is the generated one", async () => {
-  expect(readFileSync("docker-compose.yml", "utf8"), "run `npm run generate`").toBe(
-    (await multidrop("compose")).stdout,
-  );
-});

@@ -1,0 +1,11 @@
+import { NETWORKS } from "../../dist/services/networks.js";
+import { machinesPage } from "./machines.mjs";
+import { multidrop } from "./multidrop.mjs";
+import { scenarioSchema } from "./schema.mjs";
+
+/** The generated files that take no run to make, by path. A test keeps them current. */
+export const quickFiles = () => ({
+  "docker-compose.yml": multidrop("compose"),
+  "docs/scenario.schema.json": `${JSON.stringify(scenarioSchema(NETWORKS))}\n`,
+  ...Object.fromEntries(NETWORKS.map((network) => [`docs/machines/${network.name}.md`, machinesPage(network)])),
+});

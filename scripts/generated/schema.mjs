@@ -1,0 +1,90 @@
+/** A JSON Schema of scenarios, for completion in editors. `multidrop check` is stricter, and has the last word. */
+import { z } from "zod";
+import { describeFields } from "../../dist/shared/scenario/describe-fields.js";
+import { FAULTS } from "../../dist/shared/scenario/faults.js";
+import { mediumSettings } from "../../dist/shared/scenario/medium-settings.js";
+import { scenarioFields } from "../../dist/shared/scenario/resolve.js";
+import { boundFields } from "../../dist/shared/scenario/scenario.js";
+import { commandFields, timingFields } from "../../dist/shared/scenario/script.js";
+import { tcpSettings } from "../../dist/shared/scenario/tcp-settings.js";
+
+/** A number may be written as text, like `1BH`, and any text may be `{ include: FILE }`. */
+const TYPES = {
+  integer: ["integer", "string"],
+  number: ["number", "string"],
+  duration: ["string"],
+  flag: ["boolean", "string"],
+  name: ["string", "number"],
+  hex: ["string", "number", "object"],
+  text: ["string", "number", "object"],
+  list: ["array"],
+  mapping: ["object"],
+};
+
+const reference = (name) => ({ $ref: `#/definitions/${name}` });
+const mappingOf = (values) => ({ type: "object", additionalProperties: values });
+const closed = (properties, required = []) => ({ type: "object", properties, required, additionalProperties: false });
+
+function propertiesOf(schema) {
+  const property = ({ kind, summary, range, choices, default: fallback }) => ({
+    ...(choices ? { enum: choices } : { type: TYPES[kind] }),
+    description: range ? `${summary} (${range})` : summary,
+    default: fallback,
+  });
+  return Object.fromEntries(describeFields(schema).map((field) => [field.name, property(field)]));
+}
+
+function scenarioOf(network, common) {
+  const types = Object.entries(network.nodeTypes);
+  const nodes = types.map(([type, { summary, settings }]) =>
+    closed({
+      type: { const: type, description: summary },
+      ...propertiesOf(settings),
+      files: { type: "object" },
+      tcp: reference("tcp"),
+    }),
+  );
+  const commands = types.flatMap(([, type]) => Object.entries(type.commands));
+  const entries = commands.map(([name, { summary, args }]) =>
+    JSON.stringify(
+      closed({ ...common, do: { const: name, description: summary }, args: closed(propertiesOf(args)) }, [
+        "node",
+        "do",
+      ]),
+    ),
+  );
+  const properties = {
+    ...propertiesOf(scenarioFields),
+    network: { const: network.name, description: network.title },
+    options: closed(propertiesOf(network.options)),
+    media: mappingOf(reference("medium")),
+    nodes: mappingOf({ anyOf: nodes }),
+    script: {
+      type: "array",
+      items: { anyOf: [reference("fault"), ...[...new Set(entries)].map((entry) => JSON.parse(entry))] },
+    },
+    bounds: mappingOf(closed(propertiesOf(boundFields))),
+  };
+  return { ...closed(properties, ["network"]), patternProperties: { "^x-": {} } };
+}
+
+export function scenarioSchema(networks) {
+  const entryFields = propertiesOf(z.object({ ...timingFields.shape, ...commandFields.shape }));
+  const common = Object.fromEntries(Object.keys(entryFields).map((name) => [name, reference(name)]));
+  const timing = Object.fromEntries(Object.keys(timingFields.shape).map((name) => [name, reference(name)]));
+  const faults = Object.entries(FAULTS).map(([name, fields]) =>
+    closed({ ...timing, fault: { const: name, description: fields.description }, ...propertiesOf(fields) }, ["fault"]),
+  );
+  const withModule = { type: "object", properties: { module: { type: "string" } }, required: ["module"] };
+  return {
+    $schema: "http://json-schema.org/draft-07/schema#",
+    title: "Multidrop scenario",
+    anyOf: [...networks.map((network) => scenarioOf(network, common)), withModule],
+    definitions: {
+      ...entryFields,
+      fault: { anyOf: faults },
+      medium: closed(propertiesOf(mediumSettings)),
+      tcp: closed(propertiesOf(tcpSettings)),
+    },
+  };
+}
