@@ -33,7 +33,7 @@ interface Heard {
 
 function withoutWire(network: string, last: NetworkStatus | undefined): NetworkStatus {
   if (last?.state === "ended") return last;
-  const unknown = { scenario: "", version: "", t: 0, epoch: 0, speed: 1, frames: 0, metrics: {} };
+  const unknown = { scenario: "", version: "", instance: "", t: 0, epoch: 0, speed: 1, frames: 0, metrics: {} };
   const lists = { violations: { known: 0, unknown: 0 }, nodes: [], media: [], ports: [], faults: [] };
   return { network, ...unknown, ...lists, ...last, state: "waiting", waitingFor: ["the wire service"], lagMs: 0 };
 }
@@ -70,18 +70,19 @@ export class BrokerLab implements Lab {
     return (await Promise.all(statuses)).flat();
   }
 
-  /** A command may take any time, so this waits for as long as the same wire service is heard. */
+  /** A command may take any time, so this waits for as long as the process that was asked is heard. */
   async request(network: string, request: ControlRequest): Promise<Json> {
+    const before = await this.#ask(network, { type: "status" }, AbortSignal.timeout(GIVE_UP_AFTER_MS));
+    if (request.type === "status") return before;
+    const asked = networkStatus.safeParse(before).data?.instance;
     const lost = new AbortController();
     const askedAtMs = performance.now();
     const { reconnections } = this.#broker;
-    let epoch: number | undefined;
     const watchdog = setInterval(() => {
       const { status, clockAtMs = 0 } = this.#heard.get(network) ?? {};
-      if (clockAtMs > askedAtMs) epoch ??= status?.epoch;
       const silent = performance.now() - Math.max(askedAtMs, clockAtMs) > GIVE_UP_AFTER_MS;
-      const restarted = epoch !== undefined && epoch !== status?.epoch;
-      if (silent || restarted || reconnections !== this.#broker.reconnections) lost.abort();
+      const replaced = clockAtMs > askedAtMs && status?.instance !== asked;
+      if (silent || replaced || reconnections !== this.#broker.reconnections) lost.abort();
     }, 100);
     return this.#ask(network, request, lost.signal).finally(() => clearInterval(watchdog));
   }
@@ -145,7 +146,7 @@ export class BrokerLab implements Lab {
     const subject = subjectsOf(parseField(name(), network, ["network"])).control;
     const reply = await this.#broker.request(subject, request, controlReply, giveUp);
     if (reply) return fromReply(reply);
-    const doubt = giveUp.aborted ? ", so the outcome is unknown" : "";
+    const doubt = giveUp.aborted && request.type !== "status" ? ", so the outcome is unknown" : "";
     throw new UnreachableError(`no answer from a ${network} wire service on ${this.#broker.address}${doubt}`);
   }
 }

@@ -43,6 +43,8 @@ export const networkStatus = z.object({
   network: z.string(),
   scenario: z.string(),
   version: z.string(),
+  /** Names the process that runs it. */
+  instance: z.string(),
   /** `waiting`: something in `waitingFor` holds the clock. */
   state: z.enum(["waiting", "running", "paused", "ended"]),
   waitingFor: z.array(z.string()),

@@ -3,6 +3,7 @@
  * only between instants, where the run journals them; the pace itself never reaches the trace.
  */
 
+import { randomUUID } from "node:crypto";
 import { setImmediate as breathe } from "node:timers/promises";
 import { asJson } from "../../shared/broker/messages.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
@@ -69,6 +70,7 @@ export class LiveNetwork {
   readonly #link: LiveLink;
   readonly #pacer: Pacer;
   readonly #committer: Committer;
+  readonly #instance = randomUUID();
   readonly #doorbell = new Doorbell();
   readonly #inbox: (() => void)[] = [];
   readonly #unanswered = new Set<(error: Error) => void>();
@@ -126,6 +128,7 @@ export class LiveNetwork {
       network: run.scenario.network.name,
       scenario: run.scenario.name,
       version: VERSION,
+      instance: this.#instance,
       state,
       waitingFor: [...(obstacle ? [obstacle] : []), ...missing.map((node) => `node ${node}`)],
       t: run.now,

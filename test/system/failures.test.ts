@@ -1,7 +1,8 @@
 /** Real processes, really killed. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
+import { controlRequest } from "../../services/lab/control.ts";
 import { Broker } from "../../shared/broker/connection.ts";
 import { expectReplay, NOTEBOOK, NOTEBOOK_MODULE, silent, startProcesses } from "../support/labs.ts";
 import {
@@ -101,6 +102,20 @@ test("a killed wire carries on with everything confirmed, its faults, and its re
   expect((await wire.stop()).status).toBe(0);
   await expectReplay(out);
   expect(readFileSync(join(out, "disks", "ann", "words"), "utf8")).toBe("kept ");
+});
+
+test("a request whose wire dies as it arrives fails, however soon the wire is back", async () => {
+  const lab = await wellLab();
+  const client = await Broker.connect(lab.url, { name: "killer", log: silent });
+  onTestFinished(() => client.close());
+  client.subscribe("multidrop.notebook.control", controlRequest, ({ type }) => {
+    if (type === "step") lab.wire.child.kill("SIGKILL");
+  });
+  await client.connection.flush();
+  const outcome = lab.lab.request("notebook", { type: "step", for: "1d" }).catch(({ message }) => message);
+  await lab.wire.ended;
+  lab.startWire();
+  expect(await outcome).toContain("the outcome is unknown");
 });
 
 test("a frozen wire that has been replaced can store nothing more", async () => {
