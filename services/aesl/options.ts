@@ -1,9 +1,14 @@
 import type { z } from "zod";
 import { type CoreSettings, firmwareOptions, messageLength } from "../../shared/bitbus/settings.ts";
+import { MILLISECOND } from "../../shared/kernel/time.ts";
 import { dateTime } from "./calendar.ts";
 
 export const labOptions = firmwareOptions.extend({
   messageLength: messageLength.default(54).describe("Bytes in the longest message (documented: 54, by Figure 5)"),
+  pollInterval: firmwareOptions.shape.pollInterval
+    .unwrap()
+    .default(10 * MILLISECOND)
+    .describe("Between polls of a station that owes a reply (ours: half of its 20 ms cycle)"),
   date: dateTime.default("1989-11-13 08:00:00").describe("The master clock at the start of the run (ours)"),
 });
 
