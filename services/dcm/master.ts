@@ -4,11 +4,13 @@ import { Controller } from "../../shared/bitbus/controller.ts";
 import type { TaskDefinition } from "../../shared/bitbus/executive/task.ts";
 import { FifoEnd } from "../../shared/bitbus/hardware/fifo.ts";
 import { PORT } from "../../shared/bitbus/hardware/parallel-ports.ts";
+import { PEER_BYTES_PER_SECOND, PeerHost } from "../../shared/bitbus/host/peer-host.ts";
 import { masterMachine } from "../../shared/bitbus/link/master-machine.ts";
 import { HEADER_BYTES, newOrder, RAC } from "../../shared/bitbus/message.ts";
 import { type FirmwareOptions, slaveAddress } from "../../shared/bitbus/settings.ts";
 import { toHex } from "../../shared/kernel/bytes.ts";
-import { type CommandHandlers, defineNode, type NodeEnv } from "../../shared/kernel/node.ts";
+import { type CommandHandlers, defineNode, type NodeEnv, type Reply } from "../../shared/kernel/node.ts";
+import type { Peer } from "../../shared/kernel/peer.ts";
 import { consoleCommand } from "../../shared/network/console.ts";
 import { flag, hexBytes, integer } from "../../shared/scenario/fields.ts";
 import { boardSettings, terminal, withConsole } from "./board.ts";
@@ -39,20 +41,20 @@ export const masterCommands = {
   "reset-board": { summary: "Resets the iSBX 344 through its FIFO", args: z.object({}) },
 };
 
-/** An iSBX 344 as the master of its bus, and the host computer that it is plugged into. */
-export function bootMaster(
-  env: NodeEnv<z.output<typeof masterSettings>, FirmwareOptions>,
-  tasks?: readonly TaskDefinition[],
-) {
+type MasterEnv = NodeEnv<z.output<typeof masterSettings>, FirmwareOptions>;
+
+/** An iSBX 344 as the master of its bus. */
+function fitBoard(env: MasterEnv, tasks?: readonly TaskDefinition[]) {
   const { settings } = env;
   const [fifo, hostSide] = FifoEnd.pair();
-  const controller = new Controller(env, {
-    port: env.port(MASTER_PORT),
-    address: settings.address,
-    settings,
-    tasks,
-    fifo,
-  });
+  const port = env.port(MASTER_PORT);
+  return { controller: new Controller(env, { port, address: settings.address, settings, tasks, fifo }), hostSide };
+}
+
+/** The board, and the host computer that it is plugged into. */
+export function bootMaster(env: MasterEnv, tasks?: readonly TaskDefinition[]) {
+  const { settings } = env;
+  const { controller, hostSide } = fitBoard(env, tasks);
   const desk = new OrderDesk(env, hostSide);
   const longestData = (settings.messageLength ?? env.options.messageLength) - HEADER_BYTES;
   const queueIsFull = `${MAX_WAITING} orders are waiting already`;
@@ -89,6 +91,22 @@ export function bootMaster(
   return { desk, handlers, view: () => ({ ...controller.view, orders: { ...desk.counts } }) };
 }
 
+/** The board, with a real program for its host. */
+function bootForPeer(env: MasterEnv, peer: Peer, tasks?: readonly TaskDefinition[]) {
+  const { controller, hostSide } = fitBoard(env, tasks);
+  const host = new PeerHost(env, peer, hostSide);
+  const refuse = (_: unknown, reply: Reply) => reply.fail("a real program is this board's host");
+  const handlers: CommandHandlers<typeof masterCommands> = {
+    order: refuse,
+    scan: refuse,
+    "reset-board"(_, reply) {
+      host.resetBoard();
+      reply.ok();
+    },
+  };
+  return { handlers, view: () => controller.view };
+}
+
 export function masterWith(summary: string, tasks?: readonly TaskDefinition[]) {
   return defineNode({
     summary,
@@ -96,8 +114,9 @@ export function masterWith(summary: string, tasks?: readonly TaskDefinition[]) {
     commands: { ...masterCommands, console: consoleCommand },
     machines: [masterMachine],
     console: terminal("iSBX 344 host"),
-    boot(env: NodeEnv<z.output<typeof masterSettings>, FirmwareOptions>) {
-      const { handlers, view } = bootMaster(env, tasks);
+    takesPeer: { bytesPerSecond: PEER_BYTES_PER_SECOND },
+    boot(env: MasterEnv) {
+      const { handlers, view } = env.peer ? bootForPeer(env, env.peer, tasks) : bootMaster(env, tasks);
       return { commands: withConsole(env, masterCommands, handlers), view };
     },
   });

@@ -133,7 +133,7 @@ export function emitMessage(message: Message): Uint8Array {
 }
 
 /** Whether the bytes hold a whole header and as much data as its length says. */
-export function isWellFormed(bytes: Uint8Array): boolean {
+export function isWellFormed(bytes: ArrayLike<number>): boolean {
   return bytes[0] === bytes.length + LINK_BYTES && bytes.length + LINK_BYTES >= HEADER_BYTES;
 }
 

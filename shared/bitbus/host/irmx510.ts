@@ -14,10 +14,12 @@ export class ProceduralHandler {
   readonly #end: FifoEnd;
   readonly #sender: FifoSender;
   readonly #receiver: FifoReceiver;
+  readonly #maxBacklog: number;
   #received: Message | undefined;
 
-  constructor(end: FifoEnd) {
+  constructor(end: FifoEnd, maxBacklog = MAX_BACKLOG) {
     this.#end = end;
+    this.#maxBacklog = maxBacklog;
     this.#sender = new FifoSender(end);
     this.#receiver = new FifoReceiver(end, {
       reserve: () => !this.#received,
@@ -31,7 +33,7 @@ export class ProceduralHandler {
 
   /** CQ$DCM$TRANSMIT. False if the controller has stopped taking messages and too many wait. */
   transmit(message: Message, onSent?: () => void): boolean {
-    if (this.#sender.backlog >= MAX_BACKLOG) return false;
+    if (this.#sender.backlog >= this.#maxBacklog) return false;
     this.#sender.send(emitMessage(message), onSent);
     return true;
   }
