@@ -1,0 +1,47 @@
+import { join } from "node:path";
+import { jetstreamManager } from "@nats-io/jetstream";
+import { headers as createHeaders } from "@nats-io/transport-node";
+import { expect, onTestFinished, test } from "vitest";
+import { Broker } from "../../shared/broker/connection.ts";
+import { drivingBroker, silent } from "../support/labs.ts";
+import { readJsonLines, startBroker, startMultidrop, tempFile, tempFolder } from "../support/processes.ts";
+
+/** Puts each message back under its own sequence number, with those before it purged. */
+async function restore(url, messages) {
+  const broker = await Broker.connect(url, { name: "restorer", log: silent });
+  onTestFinished(() => broker.close());
+  const manager = await jetstreamManager(broker.connection);
+  const begun = new Set();
+  for (const { stream, subject, seq, headers, data } of messages) {
+    if (!begun.has(stream)) {
+      begun.add(stream);
+      await manager.streams.add({ name: stream, subjects: [subject] });
+      for (let earlier = 1; earlier < seq; earlier++) await manager.jetstream().publish(subject);
+      await manager.streams.purge(stream);
+    }
+    const stored = createHeaders();
+    for (const [name, value] of Object.entries(headers)) stored.set(name, value);
+    expect(await manager.jetstream().publish(subject, data, { headers: stored })).toMatchObject({ seq });
+  }
+}
+
+test("JetStream contents of format 1, as they were first written, carry on and replay", async () => {
+  const { url } = await startBroker(["--jetstream", "--store_dir", tempFolder()]);
+  await restore(url, readJsonLines(join(import.meta.dirname, "../fixtures/jetstream-1.jsonl")));
+  const scenario = tempFile("tieline.json", { network: "tieline", duration: "1min" });
+  const start = (...args) => startMultidrop([...args, "--nats", url]);
+  start("wire", scenario, "--speed", "0.1");
+  for (const node of ["host", "wallops"]) start("node", scenario, node);
+
+  const lab = await drivingBroker(url);
+  expect(await lab.untilWell("tieline")).toMatchObject({ epoch: 1, faults: [{ fault: { fault: "drift" } }] });
+  expect((await lab.do("tieline", "host", "errors")).value.nonFatal).toMatchObject({ "phase-timeout": 1 });
+  const { journal } = await lab.saveAndReplay("tieline");
+  expect(journal.slice(0, 5).map(({ t, type, action }) => [t / 1e9, action?.fault ?? action?.do ?? type])).toEqual([
+    [1, "drop"],
+    [2, "status"],
+    [6, "drift"],
+    [7, "cut"],
+    [9, "restart"],
+  ]);
+});
