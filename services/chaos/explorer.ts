@@ -2,7 +2,6 @@
 import { z } from "zod";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
-import type { FrameEvent } from "../../shared/kernel/trace.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { Catalogue } from "./coverage.ts";
 import { type Draft, Drafts } from "./drafts.ts";
@@ -11,8 +10,7 @@ import { Shrinker } from "./shrink.ts";
 import { type Failure, failureSchema, HANG, NO_RECOVERY, type TrialOptions, trial } from "./trial.ts";
 
 /** Each run that still hangs costs the whole time limit. */
-const MAX_RUNS_FOR_A_HANG = 30;
-const HANG_MS_WHILE_SHRINKING = 1000;
+const SHRINKING_A_HANG = { runs: 30, hangMs: 1000 };
 
 export const seedResultSchema = z.object({
   seed: z.number(),
@@ -58,27 +56,25 @@ export class Explorer {
 
   runSeed(seed: number): SeedResult {
     const reached = new Set<number>();
-    const { failures } = this.#fairRun(seed, { inspect: this.#catalogue.inspector(reached) });
+    const failures = trial(this.#scenarioOf(seed), {
+      hangMs: this.#hangMs,
+      inspect: this.#catalogue.inspector(reached),
+    });
     return { seed, failures, reached: [...reached] };
   }
 
   shrink({ seed, failure, runs }: ShrinkJob): Example {
     const drafts = this.#drafts;
-    const isHang = failure.check === HANG;
-    const options = { until: failure.kind, ...(isHang && { hangMs: Math.min(this.#hangMs, HANG_MS_WHILE_SHRINKING) }) };
-    const first = drafts.forSeed(seed);
-    const fails = (draft: Draft, more?: Partial<TrialOptions>) =>
-      this.#judge(draft, { ...options, ...more }).failures.find(({ kind }) => kind === failure.kind);
-    const whole = isHang || fails(first) ? first : this.#fairRun(seed, options).draft;
+    const limits = failure.check === HANG ? SHRINKING_A_HANG : { runs, hangMs: this.#hangMs };
+    const options = { until: failure.kind, hangMs: Math.min(this.#hangMs, limits.hangMs) };
+    const fails = (draft: Draft, onFrame?: TrialOptions["onFrame"]) =>
+      trial(drafts.scenario(draft), { ...options, onFrame }).find(({ kind }) => kind === failure.kind);
+    const whole = drafts.forSeed(seed);
     const draft = failure.check === NO_RECOVERY ? whole : drafts.unprobed(whole);
-    const shrinker = new Shrinker(
-      drafts,
-      { draft, failure, runs: isHang ? Math.min(runs, MAX_RUNS_FOR_A_HANG) : runs },
-      fails,
-    );
+    const shrinker = new Shrinker(drafts, { draft, failure, runs: limits.runs }, fails);
     shrinker.run();
     const evidence = new Evidence();
-    fails(shrinker.draft, { onFrame: (frame) => evidence.add(frame) });
+    fails(shrinker.draft, (frame) => evidence.add(frame));
     const frames = evidence.explain(drafts.scenario(shrinker.draft));
     return { seed, failure: shrinker.failure, document: drafts.document(shrinker.draft), frames };
   }
@@ -88,38 +84,14 @@ export class Explorer {
     return { seed, failure, document: this.#drafts.document(this.#drafts.forSeed(seed)), frames: [] };
   }
 
-  /**
-   * A `drop` or `flip` waits for its sender's next frame, which may come after the heal. If the probe
-   * then fails, that proves nothing, so the seed is run again without that sender's.
-   */
-  #fairRun(seed: number, options: Partial<TrialOptions>): { draft: Draft; failures: Failure[] } {
+  #scenarioOf(seed: number): Scenario {
     try {
-      for (let draft = this.#drafts.forSeed(seed); ; ) {
-        const { failures, spoilers } = this.#judge(draft, options);
-        const script = draft.script.filter(
-          ({ fault, medium, from }) => !((fault === "drop" || fault === "flip") && spoilers.has(`${medium} ${from}`)),
-        );
-        if (script.length === draft.script.length) return { draft, failures };
-        draft = { ...draft, script };
-      }
+      return this.#drafts.scenario(this.#drafts.forSeed(seed));
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       throw new InputError(
         `the exercise of ${this.#drafts.base.network.name} is not valid for seed ${seed}: ${error.message}`,
       );
     }
-  }
-
-  /** `spoilers` are the senders whose frames were struck after the heal, if the probe failed. */
-  #judge(draft: Draft, options: Partial<TrialOptions>): { failures: Failure[]; spoilers: ReadonlySet<string> } {
-    const struck = new Set<string>();
-    const onFrame = (frame: FrameEvent) => {
-      options.onFrame?.(frame);
-      if (frame.start >= this.#drafts.exercise.stormNs && (frame.dropped || frame.flips))
-        struck.add(`${frame.medium} ${frame.from}`);
-    };
-    const all = trial(this.#drafts.scenario(draft), { hangMs: this.#hangMs, ...options, onFrame });
-    const failures = all.filter(({ check }) => check !== NO_RECOVERY || struck.size === 0);
-    return { failures, spoilers: failures.length < all.length ? struck : new Set() };
   }
 }

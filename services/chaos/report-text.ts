@@ -15,7 +15,7 @@ export function findingLines(finding: CampaignReport["findings"][number]): strin
   ]);
   return [
     `${known ? `known (${weakness})` : "FAILED"}: ${check}, in ${counted(count, "run")}`,
-    ...(cause ? [`  ${cause}.`] : []),
+    ...(cause ? [`  ${cause}`] : []),
     `  Seed ${seed}, in ${counted(entries, "script entry", "script entries")}:`,
     ...columns(rows, "    "),
     `    ${formatClock(t)}  ${message}`,

@@ -2,7 +2,7 @@
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { Document, isMap, isScalar, isSeq } from "yaml";
+import { Document, isMap, isSeq } from "yaml";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
@@ -15,16 +15,14 @@ import { CRASH, HANG } from "./trial.ts";
 
 const SUMMARY_FILE = "campaign.json";
 
-/** A line for each node and each entry, as a person would write it. */
+/** A line for each node and each entry, unless it holds lines of text. */
 function toShortYaml(written: JsonObject): string {
   const document = new Document(written, { aliasDuplicateObjects: false });
   for (const part of ["nodes", "media", "script"].map((key) => document.get(key))) {
     const items = isSeq(part) ? part.items : isMap(part) ? part.items.map(({ value }) => value) : [];
-    for (const item of items) if (isMap(item)) item.flow = true;
+    for (const item of items) if (isMap(item)) item.flow = !JSON.stringify(item).includes("\\n");
   }
-  const summary = document.get("summary", true);
-  if (isScalar(summary)) summary.type = "QUOTE_DOUBLE";
-  return document.toString({ lineWidth: 0, doubleQuotedMinMultiLineLength: Infinity });
+  return document.toString({ lineWidth: 0 });
 }
 
 const shellWord = (word: string) => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);

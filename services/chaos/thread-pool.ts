@@ -1,3 +1,4 @@
+import { availableParallelism } from "node:os";
 import { Worker } from "node:worker_threads";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
@@ -36,7 +37,8 @@ export class ThreadPool implements Crew {
 
   constructor(scenario: Scenario, setup: ThreadSetup, threads: number) {
     this.#scenario = scenario;
-    this.#setup = setup;
+    // Threads that share a core take that much longer without being stuck.
+    this.#setup = { ...setup, hangMs: setup.hangMs * Math.ceil(threads / availableParallelism()) };
     this.capacity = threads;
   }
 

@@ -26,6 +26,7 @@ export class ComPort {
     this.#dialogue = env.start(dialogueMachine, {
       patienceNs: env.settings.patience,
       send: (packet) => this.send(packet),
+      durationOf: (packet) => this.durationOf(packet),
       isArriving: () => this.isArriving,
       show: (report) => this.#show(report),
     });
@@ -40,13 +41,14 @@ export class ComPort {
     return this.#port.receiving;
   }
 
-  /** Gives how long the text takes to leave. */
-  send(text: string): Ns {
-    const bytes = toBytes(text);
+  durationOf(text: string): Ns {
+    return this.#port.durationOf(toBytes(text));
+  }
+
+  send(text: string): void {
     // The remains of a damaged report must not swallow the answer to this.
     if (!this.isArriving) this.#deframer.reset();
-    this.#port.send(bytes);
-    return this.#port.durationOf(bytes);
+    this.#port.send(toBytes(text));
   }
 
   request(exchange: Exchange): void {

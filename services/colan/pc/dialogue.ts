@@ -24,8 +24,8 @@ export interface Exchange {
 
 export interface DialogueIo {
   readonly patienceNs: Ns;
-  /** Gives how long the packet takes to leave. */
-  send(packet: string): Ns;
+  send(packet: string): void;
+  durationOf(packet: string): Ns;
   isArriving(): boolean;
   show(report: Report): void;
 }
@@ -35,7 +35,6 @@ type DialogueEvent = { type: "request"; exchange: Exchange } | { type: "report";
 interface DialogueContext {
   readonly io: DialogueIo;
   readonly exchange?: Exchange;
-  readonly sendingNs: Ns;
 }
 
 type Args = { context: DialogueContext; event: DialogueEvent };
@@ -59,28 +58,27 @@ export const dialogueMachine = setup({
     isArriving: ({ context }) => context.io.isArriving(),
   },
   actions: {
-    send: assign(({ context, event }) =>
-      event.type === "request" ? { exchange: event.exchange, sendingNs: context.io.send(event.exchange.packet) } : {},
-    ),
+    take: assign({ exchange: ({ event }) => (event.type === "request" ? event.exchange : undefined) }),
+    send: ({ context }) => context.io.send(context.exchange?.packet ?? ""),
     succeed: ({ context, event }) => context.exchange?.succeed(reportIn(event)?.text ?? ""),
     fail: ({ context, event }) => context.exchange?.fail(reportIn(event)?.text ?? ""),
     giveUp: ({ context }, error: string) => context.exchange?.fail(error),
     show: ({ context, event }) => event.type === "report" && context.io.show(event.report),
   },
   delays: {
-    answerTime: ({ context }) => context.sendingNs + SILENCE_NS,
+    answerTime: ({ context }) => context.io.durationOf(context.exchange?.packet ?? "") + SILENCE_NS,
     silence: SILENCE_NS,
     patience: ({ context }) => context.io.patienceNs,
   },
 }).createMachine({
   id: "colan-pc",
-  context: ({ input }) => ({ io: input, sendingNs: 0 }),
+  context: ({ input }) => ({ io: input }),
   initial: "menu",
   on: { report: { actions: "show" } },
   states: {
     menu: {
       id: "menu",
-      on: { request: { target: "waiting", actions: "send" } },
+      on: { request: { target: "waiting", actions: ["take", "send"] } },
     },
     waiting: {
       initial: "forAnswer",

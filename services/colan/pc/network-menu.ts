@@ -103,7 +103,9 @@ function terminal({ env, com }: Pc, args: Args<"terminal">, reply: Reply): void 
     heard = (heard + text).slice(-MAX_HEARD_LENGTH);
   };
   env.note("terminal-mode");
-  env.after(com.send(args.text.replaceAll("^Z", EOF)) + args.for, () => {
+  const typed = args.text.replaceAll("^Z", EOF);
+  com.send(typed);
+  env.after(com.durationOf(typed) + args.for, () => {
     com.onCharacters = undefined;
     reply.ok(heard.replaceAll(EOF, ""));
   });

@@ -1,0 +1,14 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { loadScenario, shippedScenarios } from "../../../services/scenarios.ts";
+import { simulate } from "../../support/simulate.ts";
+
+const SCENARIOS = shippedScenarios().filter((name) => name.startsWith("weakness-"));
+
+test.each(SCENARIOS)("%s shows that weakness and nothing else, and the manual explains it", async (name) => {
+  const scenario = await loadScenario(name);
+  const shown = simulate(scenario).violations.map(({ weakness }) => `weakness-${scenario.network.name}-${weakness}`);
+  expect([...new Set(shown)]).toEqual([name]);
+  expect(scenario.script.length).toBeLessThanOrEqual(3);
+  expect(readFileSync("docs/chaos.md", "utf8")).toContain(`\`${name}\``);
+});
