@@ -1,6 +1,7 @@
 /** Which states and transitions of a scenario's XState machines some run has reached. */
 import type { AnyStateNode, AnyTransitionDefinition } from "xstate";
 import type { Inspector } from "../../shared/kernel/machines.ts";
+import { type ChartState, statechartOf, transitionLabel } from "../../shared/network/statechart.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 interface Item {
@@ -16,29 +17,13 @@ export interface MachineCoverage {
   readonly transitions: { readonly total: number; readonly unreached: readonly string[] };
 }
 
-const nameOf = (state: AnyStateNode) => state.path.join(".") || "any state";
+const statesFrom = (state: ChartState): ChartState[] => [state, ...state.states.flatMap(statesFrom)];
 
-function statesUnder(parent: AnyStateNode): AnyStateNode[] {
-  const children = Object.values<AnyStateNode>(parent.states).filter(({ type }) => type !== "history");
-  return children.flatMap((child) => [child, ...statesUnder(child)]);
-}
-
-const transitionsFrom = (state: AnyStateNode): AnyTransitionDefinition[] => [
-  ...[...state.transitions.values()].flat(),
-  ...(state.always ?? []),
-];
-
-function labelOf(transition: AnyTransitionDefinition): string {
-  const { source, eventType, guard, target } = transition;
-  const trigger = "delay" in transition ? `after ${transition.delay}` : eventType ? `on ${eventType}` : "always";
-  const guardName = typeof guard === "string" ? guard : guard && "type" in guard ? guard.type : "guarded";
-  return `${nameOf(source)}: ${trigger}${guard ? ` [${guardName}]` : ""}${target ? ` -> ${target.map(nameOf).join(", ")}` : ""}`;
-}
-
-/** By place, not identity, since `provide` makes a machine's nodes anew. */
+/** By place, not identity, since `provide` makes a machine's nodes anew. A transition goes by its index in the chart. */
 function keyOf(part: AnyStateNode | AnyTransitionDefinition): string {
-  if (!("source" in part)) return `${part.machine.id} ${part.id}`;
-  return `${keyOf(part.source)} ${transitionsFrom(part.source).indexOf(part)}`;
+  if (!("source" in part)) return `${part.machine.id} ${part.path.join(".")}`;
+  const { transitions, always = [] } = part.source;
+  return `${keyOf(part.source)} ${[...transitions.values(), always].flat().indexOf(part)}`;
 }
 
 /** Numbers every state and transition, the same way in every process, so that a run's coverage is a list of numbers. */
@@ -48,11 +33,15 @@ export class Catalogue {
   readonly #indexByPart = new WeakMap<object, number>();
 
   constructor({ nodes }: Scenario) {
-    for (const machine of new Set(nodes.flatMap(({ type }) => type.machines))) {
-      const states = statesUnder(machine.root);
-      for (const state of states) this.#add(state, { machine: machine.id, sort: "states", label: nameOf(state) });
-      for (const transition of [machine.root, ...states].flatMap(transitionsFrom)) {
-        this.#add(transition, { machine: machine.id, sort: "transitions", label: labelOf(transition) });
+    for (const chart of [...new Set(nodes.flatMap(({ type }) => type.machines))].map(statechartOf)) {
+      const machine = chart.name;
+      for (const { path, type, transitions } of statesFrom(chart)) {
+        if (path && type !== "history") this.#add(`${machine} ${path}`, { machine, sort: "states", label: path });
+        transitions.forEach((transition, index) => {
+          const leadsTo = transition.targets.length > 0 ? ` -> ${transition.targets.join(", ")}` : "";
+          const label = `${path || "any state"}: ${transitionLabel(transition)}${leadsTo}`;
+          this.#add(`${machine} ${path} ${index}`, { machine, sort: "transitions", label });
+        });
       }
     }
   }
@@ -91,7 +80,7 @@ export class Catalogue {
     });
   }
 
-  #add(part: AnyStateNode | AnyTransitionDefinition, item: Item): void {
-    if (!this.#indexByKey.has(keyOf(part))) this.#indexByKey.set(keyOf(part), this.#items.push(item) - 1);
+  #add(key: string, item: Item): void {
+    if (!this.#indexByKey.has(key)) this.#indexByKey.set(key, this.#items.push(item) - 1);
   }
 }
