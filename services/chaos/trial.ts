@@ -19,6 +19,9 @@ export const NO_RECOVERY = "expect";
 /** A run goes in slices this long, and has hung if one of them does not end. */
 const STEPS_A_SLICE = 500;
 
+/** Each time limit starts a thread, so one serves all the slices that begin within this share of it. */
+const BATCH_SHARE = 0.1;
+
 /** Time that crawls is a hang too. No shipped network needs a hundredth of this. */
 const MAX_STEPS = 5_000_000;
 
@@ -84,9 +87,10 @@ class Attempt {
   play(limitMs: number): boolean {
     try {
       const run = this.#start();
-      while (!run.ended && !this.#found && this.#latest.number < MAX_STEPS) {
+      const batchMs = limitMs * BATCH_SHARE;
+      while (this.#goesOn(run)) {
         const cpuBefore = process.cpuUsage();
-        if (endsWithin(limitMs, () => this.#slice(run))) continue;
+        if (endsWithin(limitMs + batchMs, () => this.#slicesFor(batchMs, run))) continue;
         const { user, system } = process.cpuUsage(cpuBefore);
         this.#hung("the emulator stopped making progress");
         return (user + system) / 1000 > this.#options.hangMs / 2;
@@ -109,6 +113,16 @@ class Attempt {
       return link.step(next);
     };
     return new Run(this.#scenario, { step }, [{ event: (event) => this.#observe(event) }]);
+  }
+
+  #goesOn(run: Run): boolean {
+    return !run.ended && !this.#found && this.#latest.number < MAX_STEPS;
+  }
+
+  #slicesFor(batchMs: number, run: Run): void {
+    const endMs = performance.now() + batchMs;
+    do this.#slice(run);
+    while (this.#goesOn(run) && performance.now() < endMs);
   }
 
   #slice(run: Run): void {
