@@ -27,6 +27,9 @@ export interface Draft {
   readonly probed: boolean;
 }
 
+/** Every tenth seed settles ten times as long, for slow leaks and for checks with distant deadlines. */
+const SOAK = { everySeeds: 10, times: 10 };
+
 export const timeOf = (entry: JsonObject): Ns => duration().parse(entry.at ?? "0s");
 
 export function without<T extends Readonly<Record<string, unknown>>>(mapping: T, ...keys: readonly string[]): T {
@@ -112,7 +115,7 @@ export class Drafts {
     const workload = [...scripted, ...this.exercise.workload({ ...context, fromNs: 0, toNs: stormNs })];
     const faults = randomFaults({ ...context, lengthNs: stormNs, busyAtNs: workload.map(timeOf) });
     const script = [...this.#standingNoise, ...workload, ...faults].sort((a, b) => timeOf(a) - timeOf(b));
-    return { seed, durationNs: stormNs + 2 * settleNs, ...this.#setting, script, probed: true };
+    return { seed, durationNs: this.#probeAt(seed) + settleNs, ...this.#setting, script, probed: true };
   }
 
   /** The same run, with the heal and the probe as ordinary entries that expect nothing. */
@@ -127,8 +130,8 @@ export class Drafts {
     const probe = this.exercise.probe({
       ...contextOf(this.#resolve(draft)),
       random: new Random(draft.seed, "probe"),
-      fromNs: stormNs + settleNs,
-      toNs: stormNs + 2 * settleNs,
+      fromNs: this.#probeAt(draft.seed),
+      toNs: this.#probeAt(draft.seed) + settleNs,
     });
     return {
       ...draft,
@@ -171,6 +174,11 @@ export class Drafts {
         ![node, from, to, after].some((name) => removed.includes(String(name))) && (!medium || String(medium) in wired),
     );
     return { ...draft, nodes, media: Object.fromEntries(media), script };
+  }
+
+  #probeAt(seed: number): Ns {
+    const { stormNs, settleNs } = this.exercise;
+    return stormNs + settleNs * (seed % SOAK.everySeeds === 0 ? SOAK.times : 1);
   }
 
   #resolve({ options, media, nodes }: Pick<Draft, "options" | "media" | "nodes">): Scenario {

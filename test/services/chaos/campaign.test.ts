@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { crewOfThisThread, runCampaign } from "../../../services/chaos/campaign.ts";
 import { Drafts } from "../../../services/chaos/drafts.ts";
 import { NETWORKS } from "../../../services/networks.ts";
+import { loadScenario } from "../../../services/scenarios.ts";
 import { FAULTS } from "../../../shared/scenario/faults.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
 import { probeNetwork, send } from "../../support/probes.ts";
@@ -34,7 +35,7 @@ test.each(NETWORKS)(
 );
 
 test("finds COLAN's duplicated mail and shrinks it to two nodes and three entries at most", async () => {
-  const { runs, findings, coverage } = await runCampaign(scenarioOf(colan), { seeds: 25 });
+  const { runs, findings, coverage } = await runCampaign(await loadScenario("colan"), { seeds: 25 });
   const { document, frames } = findings.find(({ failure }) => failure.weakness === "lost-ack");
   expect(runs).toBe(25);
   expect(findings.filter(({ failure }) => !failure.weakness)).toEqual([]);
