@@ -23,13 +23,22 @@ if [ ${#missing[@]} -gt 0 ]; then
 fi
 
 npm ci --no-audit --no-fund
-npm test
-npm run test:system
+
+results=$(mktemp -d)
+trap 'node scripts/count-tests.mjs "$results"; rm -r "$results"' EXIT
+
+# A suite's name, then any command to run it under.
+suite() {
+  "${@:2}" npx vitest run --project "$1" --reporter default --reporter json --outputFile.json "$results/$1.json"
+}
+
+suite quick
+suite system
 
 if docker info >/dev/null 2>&1; then
-  npm run test:containers
+  suite containers
 elif command -v "$DOCKER_WRAPPER" >/dev/null; then
-  "$DOCKER_WRAPPER" npm run test:containers
+  suite containers "$DOCKER_WRAPPER"
 else
   echo "No Docker engine answers, so the container tests did not run. Debian has docker.io and docker-compose." >&2
   exit 3
