@@ -11,6 +11,7 @@ import {
   type Node,
   parseDocument,
   type Scalar,
+  type YAMLError,
   type YAMLMap,
   type YAMLSeq,
 } from "yaml";
@@ -43,7 +44,10 @@ export class SourceDocument {
     const options = { schema: "failsafe", uniqueKeys: false, prettyErrors: false, lineCounter: this.#lines } as const;
     const document = parseDocument(text, options);
     const [error] = document.errors;
-    if (error) throw new InputError(`${this.#place(error.pos[0])}: ${explain(error.code, error.message)}`);
+    if (error) {
+      const line = text.slice(text.lastIndexOf("\n", error.pos[0]) + 1).split("\n", 1)[0] ?? "";
+      throw new InputError(`${this.#place(error.pos[0])}: ${explain(error, line)}`);
+    }
     this.value = this.interpret(() => this.#convert(document.contents, [], 0));
   }
 
@@ -142,7 +146,9 @@ function mergeable(source: unknown, path: FieldPath): [string, unknown][] {
   return Object.entries(source);
 }
 
-function explain(code: string, message: string): string {
+function explain({ code, message }: YAMLError, line: string): string {
+  if (line.startsWith("```")) return "this is a Markdown fence, copied with the text; remove it at both ends";
+  if (/(^\s*|:)\u00a0/.test(line)) return "this line has a no-break space, as web pages do; type a plain space";
   if (code === "TAB_AS_INDENT") return "YAML cannot be indented with tabs; use spaces";
   if (code === "MULTIPLE_DOCS") return "a file holds one document; put the next in a file of its own";
   if (code === "RESOURCE_EXHAUSTION") return `this is nested more than ${LIMITS.nesting} deep`;

@@ -115,6 +115,8 @@ test.each([
   ["a value out of range", PLAIN.replace("27", "41"), /:4:\d+: .* use 0 to 40/],
   ["an unknown network", "network: tie-line", /:1:1: network: .*did you mean "tieline"/],
   ["a tab", "network: tieline\nnodes:\n\thost: {}", /:3:1: .*tabs/],
+  ["a Markdown fence", `\`\`\`yaml\n${PLAIN}\`\`\`\n`, /:1:1: this is a Markdown fence/],
+  ["a no-break space", PLAIN.replace("duration: ", "duration:\u00a0"), /:2:1: .*no-break space/],
   ["a legacy code page", Buffer.from("network: tieline\nname: caf\xe9", "latin1"), /:2: this is not UTF-8/],
   ["a node's name that is a path", "network: tieline\nnodes:\n  ../up: { type: host }", /:3:3: .*cannot be a name/],
   ["a later format", "format: 2\nnetwork: tieline", /upgrade Multidrop/],
