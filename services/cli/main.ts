@@ -2,6 +2,7 @@ import { inspect } from "node:util";
 import { Command, CommanderError } from "commander";
 import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
+import { keepGarbageYoung } from "../../shared/process/collector.ts";
 import { EXIT, printable } from "./output.ts";
 
 type Loader = () => Promise<{ register(program: Command): void }>;
@@ -62,6 +63,7 @@ export async function main(argv: readonly string[]): Promise<void> {
   try {
     const asked = Object.entries(COMMANDS).filter(([name]) => name === argv[2]);
     for (const [, load] of asked.length > 0 ? asked : Object.entries(COMMANDS)) (await load()).register(program);
+    keepGarbageYoung();
     await program.parseAsync(argv);
   } catch (error) {
     process.exitCode = exitStatusOf(error);
