@@ -9,6 +9,8 @@ import type { Burst, Transmission } from "./transmission.ts";
 /** Units already assembled in one burst, by the waveform that they came from. */
 type Views = Map<string, Unit[]>;
 
+const NO_TAPS: ReadonlySet<Tap> = new Set();
+
 /** Decides who hears what when a burst ends, and hands it over after the propagation delay. */
 export class Receivers {
   readonly #cable: Cable;
@@ -53,8 +55,7 @@ export class Receivers {
     const markedCount = addressing === "ninth-bit" ? Math.min(transmission.options.marked ?? 0, bytes.length) : 0;
     const whole: Reception =
       markedCount > 0 ? { bytes, marked: Array.from({ length: markedCount }, (_, index) => index) } : { bytes };
-    for (const tap of this.#addressed(bytes, addressing === "first-byte" ? 1 : markedCount)) {
-      if (!this.#cable.reaches(transmission, tap, startNs)) continue;
+    for (const tap of this.#addressed(transmission, addressing === "first-byte" ? 1 : markedCount)) {
       if (tap.bitRate === sender.bitRate && tap.poweredSinceNs <= startNs) {
         this.#handOver(burst, tap, whole, endNs + this.#cable.delay(sender, tap));
       } else {
@@ -63,14 +64,17 @@ export class Receivers {
     }
   }
 
-  #addressed(bytes: Uint8Array, addressCount: number): Tap[] {
-    const taps = [...this.#unfiltered];
+  /** The taps that it reaches and whose filters pass one of its first bytes, in their order on the medium. */
+  #addressed(transmission: Transmission, addressCount: number): Tap[] {
+    const taps: Tap[] = [];
+    const reaches = (tap: Tap) => this.#cable.reaches(transmission, tap, transmission.startNs);
+    for (const tap of this.#unfiltered) if (reaches(tap)) taps.push(tap);
     for (let index = 0; index < addressCount; index++) {
-      for (const tap of this.#byAddress.get(bytes[index] ?? -1) ?? []) {
-        if (index === 0 || !taps.includes(tap)) taps.push(tap);
+      for (const tap of this.#byAddress.get(transmission.bytes[index] ?? -1) ?? NO_TAPS) {
+        if (reaches(tap) && (index === 0 || !taps.includes(tap))) taps.push(tap);
       }
     }
-    return taps.sort((a, b) => a.index - b.index);
+    return taps.length > 1 ? taps.sort((a, b) => a.index - b.index) : taps;
   }
 
   #deliverAssembled(burst: Burst, tap: Tap, views: Views): void {

@@ -1,4 +1,5 @@
 import { type EventQueue, RANK } from "../kernel/event-queue.ts";
+import { remove } from "../kernel/lists.ts";
 import type { SendOptions, SendOutcome } from "../kernel/step.ts";
 import type { Cable } from "./cable.ts";
 import type { Tap } from "./tap.ts";
@@ -25,7 +26,8 @@ export class Transmitters {
   readonly #cable: Cable;
   readonly #queue: EventQueue;
   readonly #observer: TransmissionObserver;
-  readonly #sending = new Map<Tap, Transmission>();
+  /** In order of starting. A Map that changes this often would keep the garbage collector busy. */
+  readonly #sending: Transmission[] = [];
 
   constructor(cable: Cable, queue: EventQueue, observer: TransmissionObserver) {
     this.#cable = cable;
@@ -42,7 +44,7 @@ export class Transmitters {
 
   abort(tap: Tap): void {
     for (const { options } of this.#clearQueue(tap)) report(tap, options, { status: "aborted", characters: 0 });
-    const transmission = this.#sending.get(tap);
+    const transmission = this.#sendingAt(tap);
     if (!transmission) return;
     transmission.aborted = true;
     this.#endAtBit(transmission, transmission.characterEndAfter(this.#queue.now));
@@ -51,7 +53,7 @@ export class Transmitters {
   /** Power is lost: the driver lets go at once, even in mid-character. */
   silence(tap: Tap): void {
     this.#clearQueue(tap);
-    const transmission = this.#sending.get(tap);
+    const transmission = this.#sendingAt(tap);
     if (!transmission) return;
     transmission.bitsOut = Math.min(transmission.bitsOut, Math.ceil(transmission.bitAt(this.#queue.now)));
     transmission.endNs = this.#queue.now;
@@ -60,7 +62,11 @@ export class Transmitters {
 
   /** A jam has begun or a break has healed, so senders may have new company. */
   reconsider(): void {
-    for (const transmission of this.#sending.values()) this.#meetOthers(transmission);
+    for (const transmission of this.#sending) this.#meetOthers(transmission);
+  }
+
+  #sendingAt(tap: Tap): Transmission | undefined {
+    return this.#sending.find((transmission) => transmission.tap === tap);
   }
 
   #clearQueue(tap: Tap) {
@@ -71,7 +77,7 @@ export class Transmitters {
 
   #startNext(tap: Tap): void {
     const next = tap.queue[0];
-    if (!next || tap.starting || this.#sending.has(tap)) return;
+    if (!next || tap.starting || this.#sendingAt(tap)) return;
     if (next.notBeforeNs > this.#queue.now) {
       tap.starting = this.#queue.at(next.notBeforeNs, RANK.medium, () => {
         tap.starting = undefined;
@@ -81,7 +87,7 @@ export class Transmitters {
     }
     tap.queue.shift();
     const transmission = new Transmission(this.#cable.spec.framing, tap, next.bytes, next.options, this.#queue.now);
-    this.#sending.set(tap, transmission);
+    this.#sending.push(transmission);
     transmission.endTimer = this.#queue.at(transmission.endNs, RANK.medium, () => this.#end(transmission));
     this.#observer.began(transmission);
     this.#meetOthers(transmission);
@@ -147,7 +153,7 @@ export class Transmitters {
     transmission.ended = true;
     transmission.endTimer?.cancel();
     transmission.readBackTimer?.cancel();
-    this.#sending.delete(tap);
+    remove(this.#sending, transmission);
     this.#observer.ended(transmission);
     if (options.report || options.readBack) {
       report(tap, options, { status: this.#statusOf(transmission), characters: transmission.bytesOut });
