@@ -14,6 +14,7 @@ import { storedOnce } from "./checks/stored-once.ts";
 import { decode } from "./decode.ts";
 import { exercise } from "./exercise.ts";
 import { figures } from "./figures.ts";
+import { instrument } from "./instrument.ts";
 import { master } from "./master/node.ts";
 import { BENCHES } from "./master/settings.ts";
 import { metrics } from "./metrics.ts";
@@ -61,4 +62,5 @@ export const aesl = defineNetwork({
   metrics,
   exercise,
   figures,
+  instrument,
 });

@@ -13,6 +13,7 @@ import { WEAKNESSES } from "./checks/weaknesses.ts";
 import { decode } from "./decode.ts";
 import { exercise } from "./exercise.ts";
 import { figures } from "./figures.ts";
+import { instrument } from "./instrument.ts";
 import { metrics } from "./metrics.ts";
 import { type NodeSettings, node } from "./node.ts";
 import { BUS, highestAddress, type Options, optionFields, pcLineOf, timingOf } from "./options.ts";
@@ -73,4 +74,5 @@ export const colan = defineNetwork({
   metrics,
   exercise,
   figures,
+  instrument,
 });

@@ -18,6 +18,7 @@ import { orderEnds } from "./checks/order-ends.ts";
 import { exercise } from "./exercise.ts";
 import { figures } from "./figures.ts";
 import { gateway } from "./gateway.ts";
+import { instrument } from "./instrument.ts";
 import { masterWith } from "./master.ts";
 import { metrics } from "./metrics.ts";
 import { consoleMaster } from "./sample/console-master.ts";
@@ -96,6 +97,7 @@ export function withBoards(boards: Readonly<Record<string, UserBoard>>): Network
     metrics,
     exercise,
     figures,
+    instrument,
   });
 }
 

@@ -12,6 +12,7 @@ import { decode } from "./decode.ts";
 import { exercise } from "./exercise.ts";
 import { ANALYSER_PROGRAM, CRATE_PROGRAM } from "./experiment.ts";
 import { figures } from "./figures.ts";
+import { instrument } from "./instrument.ts";
 import { k1520 } from "./k1520/node.ts";
 import { crate } from "./kkmp/crate.ts";
 import { mca } from "./kkmp/mca.ts";
@@ -44,4 +45,5 @@ export const spn1 = defineNetwork({
   metrics,
   exercise,
   figures,
+  instrument,
 });

@@ -15,6 +15,7 @@ import { exercise } from "./exercise.ts";
 import { figures } from "./figures.ts";
 import { MAX_LINES } from "./host/io-table.ts";
 import { host } from "./host/node.ts";
+import { instrument } from "./instrument.ts";
 import { metrics } from "./metrics.ts";
 import { wallops } from "./wallops/node.ts";
 
@@ -58,4 +59,5 @@ export const tieline = defineNetwork({
   metrics,
   exercise,
   figures,
+  instrument,
 });

@@ -7,6 +7,7 @@ import { MINUTE, type Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import type { MediumSpec } from "../media/spec.ts";
 import type { MediumSettings } from "../scenario/medium-settings.ts";
+import type { Instrument } from "./instrument.ts";
 
 export interface PlannedNode<Settings = Record<string, unknown>> {
   readonly name: string;
@@ -132,6 +133,7 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   readonly metrics: Metrics<z.output<OptionsSchema>>;
   readonly exercise?: Exercise<z.output<OptionsSchema>>;
   readonly figures?: readonly Figure[];
+  readonly instrument?: Instrument;
 }
 
 type Optional = "title" | "summary" | "defaultDurationNs" | "options" | "decode" | "checks" | "weaknesses" | "metrics";

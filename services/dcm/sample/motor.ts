@@ -7,7 +7,7 @@ import { terminal, withConsole } from "../board.ts";
 import { bootSlave, type SlaveEnv, slaveCommands, slaveSettingsAt } from "../slave.ts";
 import { byteToSpeed } from "./speed.ts";
 
-const STEPS_PER_TURN = 200;
+export const STEPS_PER_TURN = 200;
 
 const commands = {
   shaft: { summary: "The speed in steps a second, the steps since power-on and the angle", args: z.object({}) },
