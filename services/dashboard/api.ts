@@ -11,7 +11,7 @@ import type { Lab, LabMessage } from "../lab/lab.ts";
 /** A watcher this far behind is cut off, so that it slows nothing and knows that it missed something. */
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 
-async function answer(context: Context, work: () => Promise<Json>): Promise<Response> {
+export async function answer(context: Context, work: () => Promise<Json>): Promise<Response> {
   const reply = await asReply(work());
   const status = "value" in reply ? 200 : reply.badInput ? 400 : 503;
   return context.body(JSON.stringify(reply), status, { "content-type": "application/json" });

@@ -4,11 +4,23 @@ import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { getRequestListener } from "@hono/node-server";
 import { Hono } from "hono";
+import { secureHeaders } from "hono/secure-headers";
 import { messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Log } from "../../shared/process/log.ts";
 import type { Lab } from "../lab/lab.ts";
 import { labApi } from "./api.ts";
+import { Downloads } from "./downloads.ts";
+import { Feed } from "./feed.ts";
 import { guard, isLoopback } from "./guard.ts";
+import { pageApi, pageFiles } from "./page-routes.ts";
+
+/** The page loads nothing but its own files, and no other page may frame it. */
+const HEADERS = {
+  contentSecurityPolicy: { defaultSrc: ["'self'"], baseUri: ["'none'"], frameAncestors: ["'none'"] },
+  // Any stricter, and a browser may send the page's own requests with a null Origin.
+  referrerPolicy: "same-origin",
+  strictTransportSecurity: false,
+};
 
 export interface DashboardOptions {
   readonly host: string;
@@ -29,18 +41,26 @@ export interface Dashboard {
 }
 
 export async function serveDashboard(lab: Lab, options: DashboardOptions): Promise<Dashboard> {
-  const { host, port, publishedOnLoopback } = options;
+  const { host, port, publishedOnLoopback, modules, log } = options;
   const needsToken = !isLoopback(host) && publishedOnLoopback === undefined;
   const madeUp = needsToken && !options.token ? randomBytes(18).toString("base64url") : undefined;
-  const app = new Hono().use(guard(options.token || madeUp)).route("/api", labApi(lab));
+  const closing = new AbortController();
+  const app = new Hono()
+    .use(secureHeaders(HEADERS), guard(options.token || madeUp))
+    .route("/", pageFiles())
+    .route("/api", labApi(lab))
+    .route("/api", pageApi(new Feed(lab, modules, log, closing.signal), new Downloads(lab, modules)))
+    .onError((error, context) => context.text(messageOf(error), 500));
   const server = createServer(getRequestListener(app.fetch));
   await once(server.listen(port, host), "listening").catch((error: unknown) => {
+    closing.abort();
     throw new UnreachableError(`cannot serve the dashboard: ${messageOf(error)}; choose another port with --port`);
   });
   const name = ["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : host.replace(/^.*:.*$/, "[$&]");
   return {
     url: `http://${name}:${publishedOnLoopback ?? (server.address() as AddressInfo).port}/${madeUp ? `?token=${madeUp}` : ""}`,
     async close() {
+      closing.abort();
       server.close();
       server.closeAllConnections();
     },

@@ -1,17 +1,7 @@
-import type { Ns } from "../../shared/kernel/time.ts";
 import { Pcapng } from "../../shared/record/pcapng.ts";
-import type { RecordReader } from "../../shared/record/reader.ts";
 import { vcd } from "../../shared/record/vcd.ts";
-import type { Scenario } from "../../shared/scenario/scenario.ts";
-
-/** The part of a record that goes into an export. */
-export interface Excerpt {
-  readonly record: RecordReader;
-  readonly scenario: Scenario;
-  readonly media: readonly string[];
-  readonly fromNs: Ns;
-  readonly toNs: Ns;
-}
+import { htmlReport } from "../report/html.ts";
+import type { Excerpt } from "./excerpt.ts";
 
 /** Gives a file's contents in pieces. */
 export type Exporter = (excerpt: Excerpt) => Iterable<Uint8Array | string>;
@@ -32,4 +22,4 @@ function waveforms({ record, scenario, media, fromNs, toNs }: Excerpt): Iterable
 }
 
 /** By the name of the format, which is also its file's extension. */
-export const FORMATS: Readonly<Record<string, Exporter>> = { pcapng, vcd: waveforms };
+export const FORMATS: Readonly<Record<string, Exporter>> = { pcapng, vcd: waveforms, html: htmlReport };

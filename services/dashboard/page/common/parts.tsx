@@ -1,0 +1,200 @@
+/** Small pieces that every view uses. */
+import type { ComponentChildren } from "preact";
+import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
+import { messageOf } from "../../../../shared/kernel/errors.ts";
+
+export type Tone = "good" | "warn" | "bad" | "idle";
+
+/** Each tone has a shape too, so that colour is never the only sign. */
+const SHAPES: Readonly<Record<Tone, string>> = { good: "●", warn: "▲", bad: "✕", idle: "○" };
+
+export function Shape({ tone, label }: { tone: Tone; label: string }) {
+  return (
+    <span class={`shape ${tone}`} role="img" aria-label={label} title={label}>
+      {SHAPES[tone]}
+    </span>
+  );
+}
+
+export function Badge({ tone, children }: { tone: Tone; children: ComponentChildren }) {
+  return (
+    <span class={`badge ${tone}`}>
+      <span aria-hidden="true">{SHAPES[tone]}</span> {children}
+    </span>
+  );
+}
+
+export function Brand() {
+  return (
+    <>
+      <svg class="logo" viewBox="0 0 24 24" aria-hidden="true">
+        <path d="M1 5h22v2h-3v6h2v6h-6v-6h2V7h-5v6h2v6H9v-6h2V7H6v6h2v6H2v-6h2V7H1z" />
+      </svg>
+      Multidrop
+    </>
+  );
+}
+
+/** Data that one view cannot draw leaves the rest of the page working. */
+function Contained({ children }: { children: ComponentChildren }) {
+  const [error, retry] = useErrorBoundary();
+  if (!error) return children;
+  return (
+    <p class="empty" role="alert">
+      This could not be drawn: {messageOf(error)}{" "}
+      <button type="button" onClick={retry}>
+        Try again
+      </button>
+    </p>
+  );
+}
+
+export function Card(props: { title: string; class?: string; tools?: ComponentChildren; children: ComponentChildren }) {
+  return (
+    <section class={`card ${props.class ?? ""}`} aria-label={props.title}>
+      <header>
+        <h2>{props.title}</h2>
+        {props.tools}
+      </header>
+      <Contained>{props.children}</Contained>
+    </section>
+  );
+}
+
+export function Facts({ values }: { values: Readonly<Record<string, ComponentChildren>> }) {
+  return (
+    <dl class="facts">
+      {Object.entries(values).map(([name, value]) => (
+        <div key={name}>
+          <dt>{name}</dt>
+          <dd>{value}</dd>
+        </div>
+      ))}
+    </dl>
+  );
+}
+
+interface ChoiceProps {
+  label: string;
+  value: string;
+  /** Values, or values with their labels. */
+  options: readonly (string | readonly [string, string])[];
+  onChange(value: string): void;
+}
+
+export function Choice({ label, value, options, onChange }: ChoiceProps) {
+  return (
+    <label class="choice">
+      <span>{label}</span>
+      <select aria-label={label} value={value} onChange={(event) => onChange(event.currentTarget.value)}>
+        {options
+          .map((option) => (typeof option === "string" ? [option, option] : option))
+          .map(([each, text]) => (
+            <option key={each} value={each}>
+              {text}
+            </option>
+          ))}
+      </select>
+    </label>
+  );
+}
+
+/** Where an arrow key, Home or End leads in a row of `count` things. */
+export function indexAfterKey(key: string, index: number, count: number): number | undefined {
+  const [next, previous] = [index + 1, index - 1];
+  const to = { ArrowRight: next, ArrowDown: next, ArrowLeft: previous, ArrowUp: previous, Home: 0, End: count }[key];
+  return to === undefined ? undefined : Math.max(0, Math.min(count - 1, to));
+}
+
+export interface Tab {
+  readonly id: string;
+  readonly label: string;
+  readonly count?: number;
+  readonly content: ComponentChildren;
+}
+
+export function Tabs({ tabs, current, onChange }: { tabs: Tab[]; current: string; onChange(id: string): void }) {
+  const index = Math.max(
+    0,
+    tabs.findIndex(({ id }) => id === current),
+  );
+  const onKeyDown = (event: KeyboardEvent) => {
+    const tab = tabs[indexAfterKey(event.key, index, tabs.length) ?? -1];
+    if (!tab) return;
+    event.preventDefault();
+    onChange(tab.id);
+    document.getElementById(`tab-${tab.id}`)?.focus();
+  };
+  return (
+    <section class="card tabs">
+      <div role="tablist" aria-label="Views" onKeyDown={onKeyDown}>
+        {tabs.map(({ id, label, count }, each) => (
+          <button
+            type="button"
+            role="tab"
+            key={id}
+            id={`tab-${id}`}
+            aria-selected={each === index}
+            tabIndex={each === index ? 0 : -1}
+            onClick={() => onChange(id)}
+          >
+            {label} {count ? <span class="count">{count}</span> : null}
+          </button>
+        ))}
+      </div>
+      <div role="tabpanel" aria-labelledby={`tab-${tabs[index]?.id}`}>
+        <Contained key={index}>{tabs[index]?.content}</Contained>
+      </div>
+    </section>
+  );
+}
+
+interface SparklineProps {
+  points: readonly (readonly [x: number, y: number])[];
+  label: string;
+  /** Draws it round its own middle, over at least this range. Otherwise it stands on zero. */
+  leastRange?: number;
+}
+
+export function Sparkline({ points, label, leastRange }: SparklineProps) {
+  const values = points.map(([, y]) => y);
+  const [least, most] = [Math.min(...values, leastRange ? Infinity : 0), Math.max(...values)];
+  const range = Math.max(most - least, leastRange ?? 0) || 1;
+  const low = leastRange ? (least + most - range) / 2 : least;
+  const start = points[0]?.[0] ?? 0;
+  const length = (points.at(-1)?.[0] ?? 0) - start || 1;
+  const line = points
+    .map(([x, y]) => `${((100 * (x - start)) / length).toFixed(1)},${(28 - (26 * (y - low)) / range).toFixed(1)}`)
+    .join(" ");
+  return (
+    <svg class="sparkline" viewBox="0 0 100 30" preserveAspectRatio="none" role="img" aria-label={label}>
+      {points.length > 1 && <polygon points={`0,30 ${line} 100,30`} />}
+      <polyline points={line} />
+    </svg>
+  );
+}
+
+/** A ref, and the width of the element that is given it. */
+export function useWidth() {
+  const ref = useRef<HTMLDivElement>(null);
+  const [width, setWidth] = useState(0);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(([entry]) => setWidth(Math.floor(entry?.contentRect.width ?? 0)));
+    if (ref.current) observer.observe(ref.current);
+    return () => observer.disconnect();
+  }, []);
+  return [ref, width] as const;
+}
+
+/** A ref for a scrolling element, which stays at its end unless the user has scrolled back. */
+export function useTail<Box extends HTMLElement>(content: unknown) {
+  const ref = useRef<Box>(null);
+  const heightBefore = useRef(0);
+  useLayoutEffect(() => {
+    const box = ref.current;
+    if (!box) return;
+    if (box.scrollTop + box.clientHeight >= heightBefore.current - 8) box.scrollTop = box.scrollHeight;
+    heightBefore.current = box.scrollHeight;
+  }, [content]);
+  return ref;
+}

@@ -1,0 +1,106 @@
+/** The script of the dashboard. An address such as `#/colan/console` names a network and a tab. */
+import { render } from "preact";
+import { useEffect, useRef, useState } from "preact/hooks";
+import { required } from "../../../shared/kernel/assert.ts";
+import type { Experiment } from "../../../shared/network/instrument.ts";
+import type { NetworkBrief } from "../model.ts";
+import { Brand, Shape } from "./common/parts.tsx";
+import { ThemeButton, Themed } from "./common/theme.tsx";
+import { ask, usePolling } from "./live/client.ts";
+import { healthOf } from "./live/health.tsx";
+import { NetworkPage } from "./live/network-page.tsx";
+import { type Listing, Overview } from "./live/overview.tsx";
+import { outlineOf } from "./live/session.ts";
+
+const POLL_EVERY_MS = 500;
+
+async function listNetworks(signal: AbortSignal): Promise<Listing[]> {
+  const briefs = await ask<NetworkBrief[]>("api/overview", undefined, signal);
+  return Promise.all(
+    briefs.map(async (brief) => ({
+      ...brief,
+      outline: await outlineOf(brief.status.network, brief.run, signal).catch(() => undefined),
+    })),
+  );
+}
+
+function useRoute() {
+  const [hash, setHash] = useState(location.hash);
+  useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
+  const [, network = "", tab = ""] = hash.split("/");
+  return { network, tab };
+}
+
+function Navigation({ listings, current }: { listings: readonly Listing[]; current: string }) {
+  return (
+    <nav aria-label="Networks">
+      <a href="#/" aria-current={current === "" ? "page" : undefined}>
+        Overview
+      </a>
+      {listings.map(({ status, outline }) => {
+        const { tone, text } = healthOf(status);
+        return (
+          <a
+            key={status.network}
+            href={`#/${status.network}`}
+            title={outline?.title}
+            aria-current={current === status.network ? "page" : undefined}
+          >
+            <Shape tone={tone} label={text} /> {status.network}
+          </a>
+        );
+      })}
+    </nav>
+  );
+}
+
+function Dashboard() {
+  const { value: listings, trouble } = usePolling(POLL_EVERY_MS, listNetworks);
+  const { network, tab } = useRoute();
+  const chosen = useRef<Experiment[]>([]);
+  useEffect(() => {
+    document.title = network ? `${network} · Multidrop` : "Multidrop";
+  }, [network]);
+  const onTry = (name: string, experiment: Experiment) => {
+    chosen.current = [experiment];
+    location.hash = `#/${name}`;
+  };
+  const onTab = (name: string) => location.replace(`#/${network}/${name}`);
+  return (
+    <>
+      <header class="top">
+        <a class="brand" href="#/">
+          <Brand />
+        </a>
+        <Navigation listings={listings ?? []} current={network} />
+        <span class="end">
+          <ThemeButton />
+        </span>
+      </header>
+      {trouble && (
+        <p class="banner" role="alert">
+          Reconnecting: {trouble}. What you see is the last that was heard.
+        </p>
+      )}
+      {network ? (
+        <NetworkPage
+          key={network}
+          network={network}
+          tab={tab}
+          onTab={onTab}
+          offline={!!trouble}
+          takeExperiment={() => chosen.current.pop()}
+        />
+      ) : (
+        listings && <Overview listings={listings} onTry={onTry} />
+      )}
+    </>
+  );
+}
+
+render(
+  <Themed>
+    <Dashboard />
+  </Themed>,
+  required(document.getElementById("app") ?? undefined, "the page's root"),
+);

@@ -1,0 +1,116 @@
+import { useRef, useState } from "preact/hooks";
+import { messageOf } from "../../../../shared/kernel/errors.ts";
+import type { ResultEvent } from "../../../../shared/kernel/trace.ts";
+import type { Experiment } from "../../../../shared/network/instrument.ts";
+import type { ControlRequest } from "../../../lab/control.ts";
+import { Card } from "../common/parts.tsx";
+import { useFocus } from "../wire/focus.ts";
+import { Timeline } from "../wire/timeline.tsx";
+import { control, usePolling } from "./client.ts";
+import { Experiments } from "./experiments.tsx";
+import { ActiveFaults, FaultBar } from "./fault-bar.tsx";
+import { Health } from "./health.tsx";
+import { Instrument } from "./instrument.tsx";
+import { type Act, nextSession, type Session } from "./session.ts";
+import { type Target, Topology } from "./topology.tsx";
+import { Transport } from "./transport.tsx";
+import { Views } from "./views.tsx";
+
+const POLL_EVERY_MS = 200;
+
+interface Props {
+  network: string;
+  tab: string;
+  onTab(tab: string): void;
+  /** Gives the experiment that was chosen on the overview, once. */
+  takeExperiment(): Experiment | undefined;
+}
+
+interface RunProps extends Props {
+  session: Session;
+  node: string;
+  onNode(node: string): void;
+}
+
+function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: RunProps) {
+  const { outline, status } = session;
+  const focus = useFocus(session.past, true);
+  const [medium, setMedium] = useState<string>();
+  const [complaint, setComplaint] = useState<string>();
+  const [first] = useState(takeExperiment);
+  const target: Target = medium ? { kind: "medium", name: medium } : { kind: "node", name: node };
+  const complain = (error: unknown) => setComplaint(messageOf(error));
+  const send = (request: ControlRequest) => {
+    // Whoever changes something wants to see what comes of it.
+    if (request.type !== "pause" && request.type !== "speed") focus.follow();
+    setComplaint(undefined);
+    control<Partial<ResultEvent>>(network, request).then(({ error }) => error && setComplaint(error), complain);
+  };
+  const act: Act = (action) => send({ type: "act", action });
+  const pick = ({ kind, name }: Target) => {
+    setMedium(kind === "medium" ? name : undefined);
+    if (kind === "node") onNode(name);
+  };
+  const showFrames = () => onTab("frames");
+  return (
+    <main class="network">
+      <div class="heading">
+        <div class="title">
+          <h1>
+            {outline.title} <Health status={status} />
+          </h1>
+          <p>{outline.scenario.summary ?? outline.summary}</p>
+        </div>
+        <Transport status={status} send={send} complain={complain} />
+        {status.waitingFor.length > 0 && <p class="notice">Waiting for {status.waitingFor.slice(0, 8).join(", ")}.</p>}
+        <Experiments experiments={outline.experiments} first={first} focus={focus} act={act} onShow={showFrames} />
+      </div>
+      <div class="stack">
+        <Card title="Topology" tools={<ActiveFaults status={status} act={act} />}>
+          <Topology session={session} target={target} onPick={pick} />
+          <FaultBar outline={outline} target={target} act={act} />
+        </Card>
+        <Timeline outline={outline} focus={focus} chosenNode={node} onPick={showFrames} />
+        <Views
+          session={session}
+          focus={focus}
+          act={act}
+          node={node}
+          onNode={(name) => pick({ kind: "node", name })}
+          tab={tab}
+          onTab={onTab}
+        />
+      </div>
+      <Instrument session={session} act={act} />
+      {complaint && (
+        <p class="toast" role="alert">
+          {complaint}{" "}
+          <button type="button" onClick={() => setComplaint(undefined)}>
+            Dismiss
+          </button>
+        </p>
+      )}
+    </main>
+  );
+}
+
+export function NetworkPage(props: Props & { offline: boolean }) {
+  const [picked, setPicked] = useState<string>();
+  const last = useRef<Session | undefined>(undefined);
+  const nodes = last.current?.outline.nodes ?? [];
+  const node = (nodes.find(({ name }) => name === picked) ?? nodes[0])?.name ?? "";
+  const { value: session, trouble } = usePolling(POLL_EVERY_MS, async (signal) => {
+    last.current = await nextSession(props.network, node, last.current, signal);
+    return last.current;
+  });
+  return (
+    <>
+      {trouble && !props.offline && (
+        <p class="banner" role="alert">
+          Cannot show this network: {trouble}
+        </p>
+      )}
+      {session && <Run key={session.run} {...props} session={session} node={node} onNode={setPicked} />}
+    </>
+  );
+}

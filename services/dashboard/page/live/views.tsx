@@ -1,0 +1,83 @@
+/** The tabs under the timeline. */
+import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
+import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
+import type { DecodedFrame } from "../../../../shared/network/definition.ts";
+import type { Entry } from "../../model.ts";
+import { Choice, type Tab, Tabs } from "../common/parts.tsx";
+import type { Focus } from "../wire/focus.ts";
+import { Frames } from "../wire/frames.tsx";
+import { Metrics } from "../wire/metrics.tsx";
+import { Violations } from "../wire/violations.tsx";
+import { ask, pathOf } from "./client.ts";
+import { Console, type TypedLine } from "./console.tsx";
+import { injectionOf } from "./fault-bar.tsx";
+import { CommandForms, FaultForms, typeOf } from "./forms.tsx";
+import { Machines } from "./machines.tsx";
+import type { Act, Session } from "./session.ts";
+
+interface Props {
+  session: Session;
+  focus: Focus;
+  act: Act;
+  node: string;
+  onNode(node: string): void;
+  tab: string;
+  onTab(tab: string): void;
+}
+
+export function Views({ session, focus, act, node, onNode, tab, onTab }: Props) {
+  const { outline, status, samples, past } = session;
+  const [typed, setTyped] = useState<readonly TypedLine[]>([]);
+  const port = status.ports.find((each) => each.node === node);
+  const ofNode = (view: ComponentChildren) => (
+    <>
+      <div class="toolbar">
+        <Choice label="Node" value={node} options={outline.nodes.map(({ name }) => name)} onChange={onNode} />
+        <span class="muted">{typeOf(outline, node)?.summary}</span>
+        {port && (
+          <span class="muted end">
+            TCP {port.address}, {port.connected ? "connected" : "free"}
+          </span>
+        )}
+      </div>
+      <div key={node}>{view}</div>
+    </>
+  );
+  const decode = ({ medium, bytes }: FrameEvent) =>
+    ask<DecodedFrame>(pathOf(outline.name, "decode"), { medium, bytes });
+  const actions = (frame: FrameEvent) => (
+    <button type="button" onClick={() => act(injectionOf(frame, outline))}>
+      Inject this frame again
+    </button>
+  );
+  const show = (entry: Entry) => {
+    focus.reveal(entry);
+    onTab("frames");
+  };
+  const tabs: Tab[] = [
+    {
+      id: "frames",
+      label: "Frames",
+      content: <Frames outline={outline} focus={focus} decode={decode} actions={actions} />,
+    },
+    {
+      id: "console",
+      label: "Console",
+      content: ofNode(<Console session={session} node={node} typed={typed} setTyped={setTyped} />),
+    },
+    { id: "commands", label: "Commands", content: ofNode(<CommandForms outline={outline} node={node} />) },
+    { id: "faults", label: "Faults", content: <FaultForms outline={outline} /> },
+    { id: "machines", label: "Machines", content: ofNode(<Machines session={session} node={node} />) },
+    { id: "metrics", label: "Metrics", content: <Metrics outline={outline} samples={samples} /> },
+    {
+      id: "violations",
+      label: "Violations",
+      count: status.violations.known + status.violations.unknown,
+      content: (
+        <Violations outline={outline} entries={past.shelves.violation} counts={status.violations} onShow={show} />
+      ),
+    },
+  ];
+  return <Tabs tabs={tabs} current={tab} onChange={onTab} />;
+}

@@ -1,0 +1,84 @@
+/** The stretch of a run that the page has, and what in it deserves a mark. */
+import type { Ns } from "../../../../shared/kernel/time.ts";
+import type { FaultEvent, TraceEvent } from "../../../../shared/kernel/trace.ts";
+import { isLasting, LastingFaults } from "../../lasting-faults.ts";
+import type { Entry, Gap, MediumOutline } from "../../model.ts";
+import type { Shelves } from "../../retention.ts";
+
+/** Never changed once made, so that the page can hold one still while the lab goes on. */
+export interface Past {
+  readonly shelves: Shelves;
+  readonly gaps: readonly Gap[];
+  readonly fromNs: Ns;
+  readonly toNs: Ns;
+}
+
+/** Each has a shape as well as a colour. */
+export const MARKS = {
+  collision: { glyph: "✕", colour: "bad" },
+  damage: { glyph: "▲", colour: "warn" },
+  loss: { glyph: "○", colour: "warn" },
+  retry: { glyph: "↻", colour: "retry" },
+  fault: { glyph: "▨", colour: "warn" },
+  violation: { glyph: "⚑", colour: "bad" },
+} as const;
+
+export type Mark = keyof typeof MARKS;
+
+export function markOf(event: TraceEvent): Mark | undefined {
+  switch (event.type) {
+    case "frame":
+      if (event.collided) return "collision";
+      if (event.damaged) return "damage";
+      return event.dropped || event.truncated ? "loss" : undefined;
+    case "note":
+      return event.what.endsWith("retry") || event.what.endsWith("retransmitted") ? "retry" : undefined;
+    case "fault":
+      return event.phase === "start" ? "fault" : undefined;
+    case "violation":
+      return "violation";
+    case "result":
+      return undefined;
+  }
+}
+
+export function nodeOf(event: TraceEvent): string | undefined {
+  if (event.type === "violation") return undefined;
+  return event.type === "frame" ? event.from : event.node;
+}
+
+/** Such as the line from a PC to its own interface unit. */
+export const isWithinNode = ({ kind, taps }: MediumOutline) =>
+  kind === "line" && taps.length > 1 && taps.every(({ node }) => node === taps[0]?.node);
+
+export interface FaultSpan {
+  readonly entry: Entry<FaultEvent>;
+  toNs: Ns;
+}
+
+function faultSpans({ shelves }: Past): FaultSpan[] {
+  const pairs = new LastingFaults<FaultSpan>();
+  return (shelves.fault as Entry<FaultEvent>[]).flatMap((entry) => {
+    const span = { entry, toNs: Infinity };
+    const begun = pairs.add(entry.event, span);
+    if (begun) begun.toNs = entry.event.t;
+    return entry.event.phase === "start" && isLasting(entry.event) ? span : [];
+  });
+}
+
+export type Survey = ReturnType<typeof survey>;
+
+export function survey(past: Past) {
+  const { traffic, fault, violation } = past.shelves;
+  const marked: Record<Mark, Entry[]> = { collision: [], damage: [], loss: [], retry: [], fault: [], violation: [] };
+  let longestFrameNs = 0;
+  for (const shelf of [traffic, fault, violation]) {
+    for (const entry of shelf) {
+      const { event } = entry;
+      const mark = markOf(event);
+      if (mark) marked[mark].push(entry);
+      if (event.type === "frame") longestFrameNs = Math.max(longestFrameNs, event.t - event.start);
+    }
+  }
+  return { marked, longestFrameNs, faults: faultSpans(past) };
+}

@@ -1,0 +1,253 @@
+/** Draws the timeline. The work follows the pixels: what falls on one already drawn is skipped. */
+import { MINUTE, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
+import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
+import type { Entry } from "../../model.ts";
+import { firstIndex } from "../../retention.ts";
+import { describeFault, formatTime } from "../common/format.ts";
+import type { Palette } from "../common/theme.tsx";
+import type { Window } from "./focus.ts";
+import { MARKS, type Mark, markOf, nodeOf, type Past, type Survey } from "./past.ts";
+
+export const AXIS_HEIGHT = 22;
+export const LABEL_WIDTH = 92;
+
+const TICK_SPACING = 120;
+const NEAR_PIXELS = 8;
+const MARK_RADIUS = 8;
+const TEXT_FITS_FROM = 44;
+const GRAVEST_FIRST: readonly Mark[] = ["violation", "fault", "collision", "damage", "retry", "loss"];
+
+export interface Scene {
+  readonly past: Past;
+  readonly survey: Survey;
+  readonly window: Window;
+  /** The first is for what belongs to no node. */
+  readonly lanes: readonly string[];
+  readonly laneOf: ReadonlyMap<string | undefined, number>;
+  /** Media whose frames are drawn faintly. */
+  readonly minor: ReadonlySet<string>;
+  readonly laneHeight: number;
+  readonly scrollTop: number;
+  readonly width: number;
+  readonly height: number;
+  readonly selected?: Entry;
+  readonly chosenNode?: string;
+}
+
+const xOf = ({ window: { toNs, spanNs }, width }: Scene, t: Ns) =>
+  Math.max(-10, Math.min(width + 10, width - ((toNs - t) / spanNs) * (width - LABEL_WIDTH)));
+
+const topOf = (scene: Scene, lane: number) => AXIS_HEIGHT + lane * scene.laneHeight - scene.scrollTop;
+
+const laneOf = (scene: Scene, { event }: Entry) => scene.laneOf.get(nodeOf(event)) ?? 0;
+
+const startOf = ({ event }: Entry) => (event.type === "frame" ? event.start : event.t);
+
+/** Frames and marked events. Shelves are in order of ends, so a long frame is looked for past the window. */
+function inSight({ past: { shelves }, survey, window: { toNs, spanNs } }: Scene): Entry[] {
+  return [shelves.traffic, shelves.fault, shelves.violation].flatMap((shelf) =>
+    shelf
+      .slice(
+        firstIndex(shelf, ({ event }) => event.t >= toNs - spanNs),
+        firstIndex(shelf, ({ event }) => event.t > toNs + survey.longestFrameNs),
+      )
+      .filter((entry) => startOf(entry) <= toNs && (entry.event.type === "frame" || markOf(entry.event))),
+  );
+}
+
+/** What is drawn at a point or near it. A marked entry wins over its plain neighbours. */
+export function entryAt(scene: Scene, x: number, y: number): Entry | undefined {
+  const lane = Math.floor((y - AXIS_HEIGHT + scene.scrollTop) / scene.laneHeight);
+  let best: { entry?: Entry; distance: number } = { distance: NEAR_PIXELS };
+  for (const entry of x < LABEL_WIDTH || y < AXIS_HEIGHT ? [] : inSight(scene)) {
+    const away = Math.max(0, xOf(scene, startOf(entry)) - x, x - xOf(scene, entry.event.t));
+    const distance = away - (markOf(entry.event) ? NEAR_PIXELS / 2 : 0);
+    if (laneOf(scene, entry) === lane && distance < best.distance) best = { entry, distance };
+  }
+  return best.entry;
+}
+
+function tickStep(roughNs: Ns): Ns {
+  const sixties = [1, 2, 5, 10, 15, 30].flatMap((step) => [step * SECOND, step * MINUTE]).sort((a, b) => a - b);
+  const unit = roughNs < SECOND ? 1 : 60 * MINUTE;
+  const power = unit * 10 ** Math.max(0, Math.floor(Math.log10(roughNs / unit)));
+  const steps = [...(roughNs < SECOND ? [] : sixties), ...[1, 2, 5].map((step) => step * power)];
+  return steps.find((step) => step >= roughNs) ?? 10 * power;
+}
+
+class Painter {
+  readonly #pen: CanvasRenderingContext2D;
+  readonly #scene: Scene;
+  readonly #palette: Palette;
+
+  constructor(pen: CanvasRenderingContext2D, scene: Scene, palette: Palette) {
+    this.#pen = pen;
+    this.#scene = scene;
+    this.#palette = palette;
+  }
+
+  paint(): void {
+    const scene = this.#scene;
+    const { width, height } = scene;
+    const entries = inSight(scene).filter((entry) => this.#isVisible(laneOf(scene, entry)));
+    Object.assign(this.#pen, { font: this.#palette.font, textBaseline: "middle" });
+    this.#pen.clearRect(0, 0, width, height);
+    this.#clipped([0, AXIS_HEIGHT, width, height], () => this.#lanes());
+    this.#clipped([LABEL_WIDTH, 0, width, height], () => this.#axis());
+    this.#clipped([LABEL_WIDTH, AXIS_HEIGHT, width, height], () => {
+      this.#bands();
+      this.#frames(entries);
+      this.#marks(entries);
+      if (scene.selected) this.#outline(scene.selected);
+    });
+  }
+
+  #isVisible(lane: number): boolean {
+    const top = topOf(this.#scene, lane);
+    return top + this.#scene.laneHeight > AXIS_HEIGHT && top < this.#scene.height;
+  }
+
+  #clipped(box: [number, number, number, number], draw: () => void): void {
+    this.#pen.save();
+    this.#pen.beginPath();
+    this.#pen.rect(...box);
+    this.#pen.clip();
+    draw();
+    this.#pen.restore();
+  }
+
+  #fill(colour: keyof Palette, x: number, y: number, width: number, height: number): void {
+    this.#pen.fillStyle = this.#palette[colour];
+    this.#pen.fillRect(x, y, width, height);
+  }
+
+  /** In one lane, between two edges. */
+  #write(colour: keyof Palette, text: string, left: number, right: number, top: number): void {
+    const { laneHeight } = this.#scene;
+    if (right - left < TEXT_FITS_FROM) return;
+    this.#clipped([left, top, right - left - 3, laneHeight], () => {
+      this.#pen.fillStyle = this.#palette[colour];
+      this.#pen.fillText(text, left + 5, top + laneHeight / 2 + 1);
+    });
+  }
+
+  #lanes(): void {
+    const { lanes, laneHeight, width, chosenNode } = this.#scene;
+    for (const [lane, name] of lanes.entries()) {
+      if (!this.#isVisible(lane)) continue;
+      const top = topOf(this.#scene, lane);
+      const chosen = lane > 0 && name === chosenNode;
+      if (chosen || lane % 2 === 0) this.#fill(chosen ? "chosen" : "stripe", 0, top, width, laneHeight);
+      this.#write(lane === 0 ? "muted" : "text", name, 7, LABEL_WIDTH, top);
+    }
+  }
+
+  #axis(): void {
+    const { window, width, height, past } = this.#scene;
+    const stepNs = tickStep((window.spanNs * TICK_SPACING) / (width - LABEL_WIDTH));
+    const digits = Math.max(0, 9 - Math.floor(Math.log10(stepNs)));
+    const firstNs = Math.max(past.fromNs, Math.floor((window.toNs - window.spanNs) / stepNs) * stepNs);
+    for (let t = Math.ceil(firstNs / stepNs) * stepNs; t <= window.toNs; t += stepNs) {
+      const x = Math.round(xOf(this.#scene, t));
+      this.#fill("rule", x, 6, 1, height);
+      this.#pen.fillStyle = this.#palette.muted;
+      if (x >= LABEL_WIDTH) this.#pen.fillText(formatTime(t, digits), x + 5, AXIS_HEIGHT / 2 + 1);
+    }
+  }
+
+  #hatch(colour: keyof Palette, [fromNs, toNs]: [Ns, Ns], top: number, height: number, label: string): void {
+    const [left, right] = [Math.max(LABEL_WIDTH, xOf(this.#scene, fromNs)), xOf(this.#scene, toNs)];
+    if (right <= left) return;
+    const pen = this.#pen;
+    this.#clipped([left, top, right - left, height], () => {
+      pen.globalAlpha = 0.1;
+      this.#fill(colour, left, top, right - left, height);
+      pen.beginPath();
+      for (let x = left - height; x < right; x += 9) {
+        pen.moveTo(x, top + height);
+        pen.lineTo(x + height, top);
+      }
+      Object.assign(pen, { globalAlpha: 0.22, strokeStyle: this.#palette[colour] }).stroke();
+    });
+    this.#write("text", label, left + MARK_RADIUS, right, top);
+  }
+
+  /** A fault on a medium lies across every lane. */
+  #bands(): void {
+    const scene = this.#scene;
+    for (const gap of scene.past.gaps) {
+      this.#hatch("muted", [gap.fromNs, gap.toNs], AXIS_HEIGHT, scene.height, "traffic not kept");
+    }
+    for (const { entry, toNs } of scene.survey.faults) {
+      const lane = laneOf(scene, entry);
+      const [top, height] = lane === 0 ? [AXIS_HEIGHT, scene.height] : [topOf(scene, lane), scene.laneHeight];
+      this.#hatch("warn", [entry.event.t, Math.min(toNs, scene.past.toNs)], top, height, describeFault(entry.event));
+    }
+  }
+
+  #frames(entries: readonly Entry[]): void {
+    const scene = this.#scene;
+    const drawnTo = new Map<number, number>();
+    const frames = entries.filter((entry): entry is Entry<FrameEvent> => entry.event.type === "frame");
+    const rank = ({ event }: Entry<FrameEvent>) => (markOf(event) ? 2 : scene.minor.has(event.medium) ? 0 : 1);
+    for (const layer of [0, 1, 2]) {
+      drawnTo.clear();
+      for (const frame of frames) {
+        if (rank(frame) !== layer) continue;
+        const lane = laneOf(scene, frame);
+        const left = Math.floor(xOf(scene, frame.event.start));
+        const right = Math.max(left + 2, Math.floor(xOf(scene, frame.event.t)) - 1);
+        if (drawnTo.get(lane) === right) continue;
+        drawnTo.set(lane, right);
+        const mark = markOf(frame.event);
+        const top = topOf(scene, lane);
+        const [down, height] = layer === 0 ? [scene.laneHeight - 3, 2] : [3, scene.laneHeight - 7];
+        const colour = mark ? MARKS[mark].colour : layer === 0 ? "muted" : "accent";
+        this.#fill(colour, left, top + down, right - left, height);
+        if (layer > 0) this.#write("on-accent", frame.summary ?? "", Math.max(left, LABEL_WIDTH), right, top);
+      }
+    }
+  }
+
+  /** A frame's mark stands just before it. Where they crowd, the graver kinds get the room. */
+  #marks(entries: readonly Entry[]): void {
+    const [scene, pen] = [this.#scene, this.#pen];
+    const drawn: { mark: Mark; x: number }[][] = [];
+    const marked = entries.filter(({ event }) => markOf(event));
+    Object.assign(pen, { textAlign: "center", strokeStyle: this.#palette["on-accent"], lineWidth: 1.5 });
+    for (const mark of GRAVEST_FIRST) {
+      for (const entry of marked.filter(({ event }) => markOf(event) === mark)) {
+        const lane = laneOf(scene, entry);
+        const x = xOf(scene, startOf(entry)) - (entry.event.type === "frame" ? MARK_RADIUS : 0);
+        const others = drawn[lane] ?? [];
+        if (others.some((other) => Math.abs(other.x - x) < MARK_RADIUS * (other.mark === mark ? 6 : 1.5))) continue;
+        drawn[lane] = [...others, { mark, x }];
+        const y = topOf(scene, lane) + scene.laneHeight / 2;
+        pen.fillStyle = this.#palette[MARKS[mark].colour];
+        pen.beginPath();
+        pen.arc(x, y, MARK_RADIUS, 0, 2 * Math.PI);
+        pen.fill();
+        pen.stroke();
+        pen.fillStyle = this.#palette["on-accent"];
+        pen.fillText(MARKS[mark].glyph, x, y + 0.5);
+      }
+    }
+  }
+
+  #outline(entry: Entry): void {
+    const scene = this.#scene;
+    const margin = entry.event.type === "frame" ? 2 : NEAR_PIXELS;
+    const [left, right] = [xOf(scene, startOf(entry)) - margin, xOf(scene, entry.event.t) + margin];
+    Object.assign(this.#pen, { strokeStyle: this.#palette.text, lineWidth: 1.5 });
+    this.#pen.strokeRect(left, topOf(scene, laneOf(scene, entry)) + 1, right - left, scene.laneHeight - 2);
+  }
+}
+
+export function paintTimeline(canvas: HTMLCanvasElement, scene: Scene, palette: Palette): void {
+  const pen = canvas.getContext("2d");
+  if (!pen || scene.width <= LABEL_WIDTH) return;
+  const [width, height] = [Math.round(scene.width * devicePixelRatio), Math.round(scene.height * devicePixelRatio)];
+  if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
+  pen.setTransform(devicePixelRatio, 0, 0, devicePixelRatio, 0, 0);
+  new Painter(pen, scene, palette).paint();
+}

@@ -1,0 +1,12 @@
+import type { Ns } from "../../shared/kernel/time.ts";
+import type { RecordReader } from "../../shared/record/reader.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+
+/** The part of a record that goes into an export. */
+export interface Excerpt {
+  readonly record: RecordReader;
+  readonly scenario: Scenario;
+  readonly media: readonly string[];
+  readonly fromNs: Ns;
+  readonly toNs: Ns;
+}
