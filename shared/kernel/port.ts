@@ -7,6 +7,8 @@ export interface PortSpec {
   readonly name: string;
   readonly medium: string;
   readonly bitRate: number;
+  /** At the near end of a line, the nodes that `select` may choose; empty anywhere else. */
+  readonly farEnds: readonly string[];
   durationOf(bytes: Uint8Array): Ns;
 }
 
@@ -37,6 +39,7 @@ export class HostedPort implements Port {
   readonly name: string;
   readonly medium: string;
   readonly bitRate: number;
+  readonly farEnds: readonly string[];
   readonly durationOf: (bytes: Uint8Array) => Ns;
   onReceive?: (reception: Reception) => void;
   onBegin?: () => void;
@@ -50,6 +53,7 @@ export class HostedPort implements Port {
     this.name = spec.name;
     this.medium = spec.medium;
     this.bitRate = spec.bitRate;
+    this.farEnds = spec.farEnds;
     this.durationOf = spec.durationOf;
     this.#sense = sense;
     this.#request = request;

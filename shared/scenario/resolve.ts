@@ -111,9 +111,10 @@ function wire(network: Network, options: Record<string, unknown>, nodes: Unwired
 function portsByNode(media: Readonly<Record<string, MediumSpec>>): Map<string, PortSpec[]> {
   const ports = new Map<string, PortSpec[]>();
   for (const [medium, spec] of Object.entries(media)) {
-    for (const { node, port, bitRate = spec.bitRate } of spec.taps) {
+    for (const [index, { node, port, bitRate = spec.bitRate }] of spec.taps.entries()) {
       const durationOf = (bytes: Uint8Array) => bitsToNs(spec.framing.bitCount(bytes), bitRate);
-      const own = [...(ports.get(node) ?? []), { name: port, medium, bitRate, durationOf }];
+      const farEnds = spec.kind === "line" && index === 0 ? spec.taps.slice(1).map((tap) => tap.node) : [];
+      const own = [...(ports.get(node) ?? []), { name: port, medium, bitRate, farEnds, durationOf }];
       assert(own.length <= MAX_PORTS, `node ${node} has more than ${MAX_PORTS} ports`);
       ports.set(node, own);
     }
