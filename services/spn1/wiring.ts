@@ -7,7 +7,6 @@ import { SERIAL_BIT_RATE } from "./link/link.ts";
 import { attempt, MclError } from "./mcl/errors.ts";
 import { Program } from "./mcl/program.ts";
 import type { Sm1300Settings } from "./sm1300/node.ts";
-import { switchPortName, switchPositions } from "./sm1300/station.ts";
 
 const SERIAL = { framing: asynchronous(), bitRate: SERIAL_BIT_RATE };
 
@@ -33,14 +32,12 @@ export function media(plan: Plan): Record<string, MediumSpec> {
     if (program instanceof MclError) throw new FieldProblem(["nodes", name, "program"], program.message);
   }
   const names = controllers.map(({ name }) => name);
-  const unfit = names.find((name) => !switchPositions(switchPortName(names)).includes(name));
-  if (unfit) throw new FieldProblem(["nodes", unfit], "cannot name a position of the SM-1300's switch; rename it");
   if (sm1300?.settings.switch) matchName(sm1300.settings.switch, names, "controller", ["nodes", sm1300.name, "switch"]);
 
   // Without the SM-1300, two controllers on its line would be joined to each other.
-  const switched = tapsOf("sm1300-line", sm1300 ? controllers : controllers.slice(0, 1));
+  const switched = sm1300 ? controllers : controllers.slice(0, 1);
   return {
-    "sm1300-line": line({ ...SERIAL, taps: [...tapsOf(switchPortName(names), [sm1300]), ...switched] }),
+    "sm1300-line": line({ ...SERIAL, taps: tapsOf("sm1300-line", [sm1300, ...switched]) }),
     "crate-line": line({ ...SERIAL, taps: tapsOf("crate-line", controllers) }),
     "k1520-link": line({ ...PARALLEL, taps: tapsOf("k1520-link", [crate, soleNode(plan, "k1520")]) }),
   };

@@ -1,4 +1,3 @@
-import { required } from "../../../shared/kernel/assert.ts";
 import { concatBytes } from "../../../shared/kernel/bytes.ts";
 import { fingerprint } from "../../../shared/kernel/fingerprint.ts";
 import type { Port } from "../../../shared/kernel/port.ts";
@@ -10,13 +9,6 @@ import { serverMachine } from "./server.ts";
 
 const MAX_HELD_LINES = 32;
 const LINE_FEED = 0x0a;
-const OR = "-or-";
-const UNPLUGGED = "no-controller";
-
-/** The DL-11's port is named for the controllers that its switch can reach, which is how the node learns them. */
-export const switchPortName = (controllers: readonly string[]) => controllers.join(OR) || UNPLUGGED;
-
-export const switchPositions = (portName: string) => (portName === UNPLUGGED ? [] : portName.split(OR));
 
 /** The SM-1300's end of its line: the switch, the remote terminal and the file server. */
 export class Station {
@@ -34,8 +26,8 @@ export class Station {
 
   constructor(env: Spn1Env, store: FileStore) {
     this.#env = env;
-    this.#port = required(env.ports[0], "the DL-11");
-    this.positions = switchPositions(this.#port.name);
+    this.#port = env.port("sm1300-line");
+    this.positions = this.#port.farEnds;
     this.#link = new Link(env, this.#port, {
       receive: (message) => this.#server.send(eventOf(message)),
       failed: (reason) => this.#server.send({ type: "link failed", reason }),

@@ -75,9 +75,9 @@ test("an operation whose peer is missing fails, and an idle network is silent", 
   expect(bench([]).trace).toEqual([]);
 });
 
-test("the switch finds controllers by whatever names they have", () => {
-  const nodes = { left: { type: "mca" }, right: { type: "crate" }, sm1300: {} };
+test.each(["right", "this-or-that", "no-controller"])("the switch finds a controller named %s", (name) => {
+  const nodes = { left: { type: "mca" }, [name]: { type: "crate" }, sm1300: {} };
   const flick = (at, to) => ({ at, node: "sm1300", do: "switch", args: { to } });
-  const script = [flick("0s", "crate"), flick("1s", "right"), mcl("2s", "right", 'WRMCL "A"')];
+  const script = [flick("0s", "crate"), flick("1s", name), mcl("2s", name, 'WRMCL "A"')];
   expect(simulate({ network: "spn1", nodes, script }).results.map(({ ok }) => ok)).toEqual([false, true, true]);
 });
