@@ -1,10 +1,11 @@
 /**
  * A small stop-and-wait protocol with a flaw for `multidrop chaos` to find.
  *
- * The sender repeats a frame (sequence bit, value, their complements) until it is acknowledged. The
+ * The sender repeats a frame (sequence bit, value, CRC) until it is acknowledged. The
  * receiver drops a frame whose sequence bit it has just seen. It keeps that bit in RAM, though, so
  * a power cut between a delivery and its acknowledgement delivers the value twice.
  */
+import { crc32 } from "node:zlib";
 import {
   assign,
   asynchronous,
@@ -18,16 +19,20 @@ import {
   z,
 } from "multidrop";
 
-const FRAME_BYTES = 4;
+const FRAME_BYTES = 6;
 const MAX_TRIES = 50;
 
-const emit = (bit, value) => Uint8Array.of(bit, value, ~bit, ~value);
-const parse = (bytes) =>
-  bytes.length === FRAME_BYTES && bytes[0] + bytes[2] === 255 && bytes[1] + bytes[3] === 255
-    ? { bit: bytes[0], value: bytes[1] }
-    : undefined;
+function emit(bit, value) {
+  const crc = crc32(Uint8Array.of(bit, value));
+  return Uint8Array.of(bit, value, crc, crc >> 8, crc >> 16, crc >> 24);
+}
 
-/** A delivery may hold any part of a frame, so this looks at the last four characters. */
+function parse(bytes) {
+  const [bit, value] = bytes;
+  return emit(bit, value).every((byte, index) => byte === bytes[index]) ? { bit, value } : undefined;
+}
+
+/** A delivery may hold any part of a frame, so this looks at the last six characters. */
 function onFrame(port, handle) {
   let window = [];
   port.onReceive = ({ bytes }) => {
@@ -98,8 +103,11 @@ const receiver = defineNode({
   boot(env) {
     const port = env.port("line");
     const { remembers } = env.settings;
-    let last = remembers ? parse(env.disk.read("last") ?? []) : undefined;
+    let last;
     onFrame(port, ({ bit, value }) => {
+      // Without its disk it cannot tell a repeat, so it leaves the sender to try again.
+      if (remembers && env.disk.failing) return;
+      if (remembers) last = parse(env.disk.read("last") ?? []);
       if (bit !== last?.bit || value !== last.value) {
         if (remembers && !env.disk.write("last", emit(bit, value))) return;
         last = { bit, value };
