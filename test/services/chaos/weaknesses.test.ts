@@ -1,5 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { NETWORKS } from "../../../services/networks.ts";
 import { loadScenario, shippedScenarios } from "../../../services/scenarios.ts";
 import { simulate } from "../../support/simulate.ts";
 
@@ -11,4 +12,10 @@ test.each(SCENARIOS)("%s shows that weakness and nothing else, and the manual ex
   expect([...new Set(shown)]).toEqual([name]);
   expect(scenario.script.length).toBeLessThanOrEqual(3);
   expect(readFileSync("docs/chaos.md", "utf8")).toContain(`\`${name}\``);
+});
+
+test.each(NETWORKS)("every weakness that $name declares has a scenario", ({ weaknesses }) => {
+  // Networks that stand on one link share its weaknesses, and their scenarios.
+  const shown = SCENARIOS.map((name) => name.replace(/^weakness-[^-]+-/, ""));
+  expect(shown).toEqual(expect.arrayContaining(Object.keys(weaknesses)));
 });
