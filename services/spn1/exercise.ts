@@ -12,9 +12,9 @@ function namesIn(context: ExerciseContext) {
 }
 
 /** The lines keep to variables, buffers, axes and events that the standard programs leave alone. */
-function choices(context: ExerciseContext): (() => JsonObject)[] {
+function choices(context: ExerciseContext): (() => JsonObject | JsonObject[])[] {
   const { random } = context;
-  const { mca, crate, sm1300 } = namesIn(context);
+  const { mca, crate, sm1300, k1520 } = namesIn(context);
   const file = () => `"CHAOS${random.int(1, 2)}"`;
   const axis = () => random.int(3, 4);
   const onEither = [mca, crate].flatMap((node) =>
@@ -33,11 +33,17 @@ function choices(context: ExerciseContext): (() => JsonObject)[] {
     () => ({ node, do: "switch" }),
     () => ({ node, do: "send", args: { line: "PRINT TIME" } }),
   ];
+  // An arrival that the crate does not expect, while it is asking about another axis.
+  const moveByHand = (node: string, asker: string) => () => [
+    { node, do: "move", args: { axis: 5, position: random.int(1, 600) } },
+    mcl(asker, `FOR Y = 1 TO 10: POSIT ${axis()}, Z: NEXT`),
+  ];
   return [
     ...onEither,
     ...(mca ? onAnalyser(mca) : []),
     ...(crate ? onCrate(crate) : []),
     ...(sm1300 ? onSm1300(sm1300) : []),
+    ...(k1520 && crate ? [moveByHand(k1520, crate)] : []),
   ];
 }
 
@@ -47,10 +53,10 @@ export const exercise: Exercise = {
   workload(context) {
     const { random, fromNs, toNs } = context;
     const commands = choices(context);
-    return Array.from({ length: commands.length > 0 ? random.int(3, 10) : 0 }, () => ({
-      at: formatDuration(MILLISECOND * Math.floor(random.between(fromNs, toNs) / MILLISECOND)),
-      ...random.pick(commands)(),
-    }));
+    return Array.from({ length: commands.length > 0 ? random.int(3, 10) : 0 }).flatMap(() => {
+      const at = formatDuration(MILLISECOND * Math.floor(random.between(fromNs, toNs) / MILLISECOND));
+      return [random.pick(commands)()].flat().map((action) => ({ at, ...action }));
+    });
   },
   probe(context) {
     const { mca, crate, sm1300, k1520 } = namesIn(context);
