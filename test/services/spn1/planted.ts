@@ -9,11 +9,15 @@ const SAVING = "12.2s";
 const noSequenceBit = { guards: { isRepeat: () => false } };
 const drop = (at, medium, from, count = 1) => ({ at, fault: "drop", medium, from, count });
 
-/** Protocol bugs, each with the check that must catch it and faults that bring it out. */
+/**
+ * Protocol bugs, each with the check that must catch it and faults that bring it out. Where a bug
+ * needs a fault at a rare moment, `campaignNodes` leaves a campaign only the one line to strike.
+ */
 export const PLANTED = [
   {
     bug: "the SM-1300 ignores the alternating bit",
     check: "file-intact",
+    campaignNodes: { mca: {}, sm1300: {} },
     network: withTamperedMachine(spn1, "sm1300", "reckadr", noSequenceBit),
     script: [drop("13s", "sm1300-line", "sm1300")],
   },
@@ -55,6 +59,7 @@ export const PLANTED = [
   {
     bug: "any packet is taken for the answer",
     check: "axis-as-reported",
+    campaignNodes: { crate: {}, k1520: {} },
     network: withTamperedMachine(spn1, "crate", "kkmp-packet-exchange", { guards: { isAnswer: () => true } }),
     script: [
       { at: "5s", node: "crate", do: "mcl", args: { line: "POSIT 1, Z" } },
