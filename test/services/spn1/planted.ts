@@ -30,6 +30,7 @@ export const PLANTED = [
   {
     bug: "the SM-1300 waits for ever",
     check: "returns-to-remote",
+    campaignNodes: { mca: {}, sm1300: {} },
     network: withTamperedMachine(spn1, "sm1300", "sm1300-server", { delays: { replyTimeout: NEVER } }),
     script: [{ at: SAVING, fault: "power-off", node: "mca" }],
   },
