@@ -64,10 +64,11 @@ export function commandConsole<Commands extends CommandSpecs>(
   commands: Commands,
   handlers: CommandHandlers<Commands>,
 ): (args: { line: string }, reply: Reply) => void {
-  const help = Object.entries(commands).map(([name, { summary, args }]) => {
-    const words = describeFields(args).map((field) => (field.required ? ` ${field.name}` : ` [${field.name}]`));
-    return `${name}${words.join("")}: ${summary}`;
-  });
+  const help = () =>
+    Object.entries(commands).map(([name, { summary, args }]) => {
+      const words = describeFields(args).map((field) => (field.required ? ` ${field.name}` : ` [${field.name}]`));
+      return `${name}${words.join("")}: ${summary}`;
+    });
   return ({ line }, reply) => {
     const printing: Reply = {
       ok(value) {
@@ -84,7 +85,7 @@ export function commandConsole<Commands extends CommandSpecs>(
       const name = matchName(first, [...Object.keys(commands), "help"], "command", []);
       const schema = commands[name]?.args;
       if (schema) handlers[name]?.(parseField(schema, argumentsFromWords(schema, words), []) as never, printing);
-      else printing.ok(help);
+      else printing.ok(help());
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       printing.fail(error.message);
