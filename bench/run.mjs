@@ -13,12 +13,10 @@ const { values: options, positionals: chosen } = parseArgs({
 
 const show = (value) => Number(value.toPrecision(3)).toLocaleString("en");
 const range = (count) => Array.from({ length: count }, (_, index) => index + 1);
-const median = (measure) =>
-  range(3)
-    .map(measure)
-    .sort((a, b) => a - b)[1];
-const run = (scenario) =>
-  JSON.parse(execFileSync(process.execPath, ["bench/in-process.mjs", JSON.stringify(scenario)]));
+const middle = (values) => values.sort((a, b) => a - b)[values.length >> 1];
+const median = (measure) => middle(range(3).map(measure));
+const run = (scenario, command = ["bench/in-process.mjs"]) =>
+  JSON.parse(execFileSync(process.execPath, [...command, JSON.stringify(scenario)]));
 const named = (prefix, count, type) =>
   Object.fromEntries(range(count).map((address) => [`${prefix}-${address}`, { type, address }]));
 
@@ -36,7 +34,7 @@ const scanning = (slaves) => ({
 
 const mailing = (nodes) => ({
   network: "colan",
-  duration: "1h",
+  duration: "4h",
   options: { switchBits: 8 },
   nodes: named("node", nodes, "node"),
   script: range(4).map((turn) => ({
@@ -50,16 +48,19 @@ const mailing = (nodes) => ({
 
 function peakMegabytes(network, durationNs) {
   const args = ["--import", "./bench/peak-memory.mjs", "bin/multidrop.js", "run", network, "--for", `${durationNs}ns`];
-  return Number(spawnSync(process.execPath, args).stderr);
+  const { status, stderr } = spawnSync(process.execPath, args, { encoding: "utf8" });
+  if (status !== 0) throw new Error(`\`run ${network}\` failed: ${stderr}`);
+  return Number(stderr.trim().split("\n").at(-1));
 }
 
 const MEASURES = {
   orders() {
-    const ours = median(() => {
+    // By turns, so that a change in the machine's load meets both.
+    const rounds = range(5).map(() => {
       const { metrics, seconds } = run({ name: "dcm-saturated", durationNs: 60e9 });
-      return metrics.orders / seconds;
+      return [metrics.orders / seconds, options.baseline && JSON.parse(execSync(options.baseline)).ordersPerSecond];
     });
-    const theirs = options.baseline && median(() => JSON.parse(execSync(options.baseline)).ordersPerSecond);
+    const [ours, theirs] = [0, 1].map((side) => middle(rounds.map((round) => round[side])));
     const beside = theirs ? `, ${show(ours / theirs)} of the baseline's ${show(theirs)}` : "";
     report(
       "orders a second on `dcm-saturated`",
@@ -67,6 +68,13 @@ const MEASURES = {
       "0.35 of it",
       theirs && ours / theirs >= 0.35,
     );
+  },
+  profile() {
+    // Inlined, a function's time would be charged to its caller's part.
+    const command = ["--no-turbo-inlining", "bench/profile.mjs"];
+    const { transitions, shares } = run({ name: "dcm-saturated", durationNs: 120e9 }, command);
+    report("XState transitions a frame on `dcm-saturated`", transitions.toFixed(2), "at most 2", transitions <= 2);
+    report("its profile", shares.map(({ part, share }) => `${part} ${Math.round(100 * share)}%`).join("; "), "");
   },
   standard() {
     for (const [name, hours, goal] of [
