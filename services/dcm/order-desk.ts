@@ -10,6 +10,7 @@ import { MAX_OUTSTANDING } from "../../shared/bitbus/link/channel.ts";
 import { answers, isReset, type Message, NODE, replyTo, STATUS } from "../../shared/bitbus/message.ts";
 import type { FirmwareOptions } from "../../shared/bitbus/settings.ts";
 import type { Timer } from "../../shared/kernel/event-queue.ts";
+import { remove } from "../../shared/kernel/lists.ts";
 import type { NodeEnv } from "../../shared/kernel/node.ts";
 import { MILLISECOND, type Ns } from "../../shared/kernel/time.ts";
 
@@ -121,8 +122,7 @@ export class OrderDesk {
   }
 
   #end(inHand: InHand, reply?: Message): void {
-    const index = this.#inHand.indexOf(inHand);
-    if (index >= 0) this.#inHand.splice(index, 1);
+    remove(this.#inHand, inHand);
     if (reply) this.counts[isUndelivered(reply.command) ? "failed" : "answered"]++;
     this.#env.note("order-ended", { id: inHand.id, response: reply?.command });
     inHand.onEnd(reply);

@@ -9,6 +9,7 @@ import type { Burst, Transmission } from "./transmission.ts";
 /** Units already assembled in one burst, by the waveform that they came from. */
 type Views = Map<string, Unit[]>;
 
+const FIRST_BYTE = [0];
 const NO_TAPS: ReadonlySet<Tap> = new Set();
 
 /** Decides who hears what when a burst ends, and hands it over after the propagation delay. */
@@ -119,15 +120,16 @@ export class Receivers {
   /** Gives each receiver bytes of its own, as a broker would. */
   #filter(heard: Reception, addresses: Listening["addresses"]): Reception | undefined {
     const { bytes, marked, broken } = heard;
-    const candidates = this.#cable.spec.framing.addressing === "first-byte" ? [0] : marked;
+    const candidates = this.#cable.spec.framing.addressing === "first-byte" ? FIRST_BYTE : marked;
     const from = addresses === "all" ? 0 : candidates?.find((index) => addresses.includes(bytes[index] ?? -1));
     if (from === undefined) return undefined;
-    const rest = (indexes?: readonly number[]) => {
-      const kept = indexes?.filter((index) => index >= from).map((index) => index - from);
-      return kept?.length ? kept : undefined;
-    };
-    return { bytes: bytes.slice(from), marked: rest(marked), broken: rest(broken) };
+    return { bytes: bytes.slice(from), marked: indexesFrom(from, marked), broken: indexesFrom(from, broken) };
   }
+}
+
+function indexesFrom(from: number, indexes?: readonly number[]): number[] | undefined {
+  const kept = indexes?.filter((index) => index >= from).map((index) => index - from);
+  return kept?.length ? kept : undefined;
 }
 
 function join(units: readonly Unit[]): Reception {

@@ -58,6 +58,9 @@ export class Stations {
   }
 }
 
+/** The value of a lower-case hex digit, from its character code. */
+const digit = (code: number) => (code <= 0x39 ? code - 0x30 : code - 0x57);
+
 /** One byte of a traced frame; `NaN` past its end. */
-export const byteOf = (frame: FrameEvent, index: number) =>
-  Number.parseInt(frame.bytes.slice(2 * index, 2 * index + 2), 16);
+export const byteOf = ({ bytes }: FrameEvent, index: number) =>
+  16 * digit(bytes.charCodeAt(2 * index)) + digit(bytes.charCodeAt(2 * index + 1));

@@ -9,6 +9,7 @@
  */
 import type { Timer } from "../../kernel/event-queue.ts";
 import type { JsonObject } from "../../kernel/json.ts";
+import { remove } from "../../kernel/lists.ts";
 import type { NodeEnv } from "../../kernel/node.ts";
 import { MICROSECOND, type Ns } from "../../kernel/time.ts";
 import type { BufferPool } from "../buffer-pool.ts";
@@ -91,7 +92,7 @@ export class Executive {
     if (!task) return undefined;
     this.#tasks[id] = undefined;
     task.alarm?.cancel();
-    this.#leaveReady(task);
+    remove(this.#ready, task);
     this.#pool.release(task.stack);
     return task.messages;
   }
@@ -138,7 +139,7 @@ export class Executive {
   sleep(task: Task, events: number, timeoutTicks: number): void {
     if (timeoutTicks === 0 || this.#happened(task) & events) return;
     task.awaited = events;
-    this.#leaveReady(task);
+    remove(this.#ready, task);
     const dueTick = Math.min(
       timeoutTicks === WAIT_FOREVER ? Infinity : this.clock.tick + timeoutTicks,
       (events & EVENT.interval ? task.interval?.nextTick : undefined) ?? Infinity,
@@ -214,11 +215,5 @@ export class Executive {
     const lower = this.#ready.findIndex((other) => other.descriptor.priority < task.descriptor.priority);
     if (lower < 0) this.#ready.push(task);
     else this.#ready.splice(lower, 0, task);
-  }
-
-  #leaveReady(task: Task): void {
-    const index = this.#ready.indexOf(task);
-    if (index === 0) this.#ready.shift();
-    else if (index > 0) this.#ready.splice(index, 1);
   }
 }
