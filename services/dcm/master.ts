@@ -14,7 +14,7 @@ import type { Peer } from "../../shared/kernel/peer.ts";
 import { consoleCommand } from "../../shared/network/console.ts";
 import { flag, hexBytes, integer } from "../../shared/scenario/fields.ts";
 import { boardSettings, terminal, withConsole } from "./board.ts";
-import { MAX_WAITING, OrderDesk } from "./order-desk.ts";
+import { isUndelivered, MAX_WAITING, OrderDesk } from "./order-desk.ts";
 
 export const masterSettings = boardSettings.extend({
   address: integer(0, 255).default(0).describe("The address jumpers, which a master's link does not use"),
@@ -95,6 +95,11 @@ export function bootMaster(env: MasterEnv, tasks?: readonly TaskDefinition[]) {
 function bootForPeer(env: MasterEnv, peer: Peer, tasks?: readonly TaskDefinition[]) {
   const { controller, hostSide } = fitBoard(env, tasks);
   const host = new PeerHost(env, peer, hostSide);
+  const orders = { answered: 0, failed: 0 };
+  host.onReply = ({ command: response }) => {
+    orders[isUndelivered(response) ? "failed" : "answered"]++;
+    env.note("order-ended", { response });
+  };
   const refuse = (_: unknown, reply: Reply) => reply.fail("a real program is this board's host");
   const handlers: CommandHandlers<typeof masterCommands> = {
     order: refuse,
@@ -104,7 +109,7 @@ function bootForPeer(env: MasterEnv, peer: Peer, tasks?: readonly TaskDefinition
       reply.ok();
     },
   };
-  return { handlers, view: () => controller.view };
+  return { handlers, view: () => ({ ...controller.view, orders: { ...orders } }) };
 }
 
 export function masterWith(summary: string, tasks?: readonly TaskDefinition[]) {

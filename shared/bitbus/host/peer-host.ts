@@ -15,6 +15,8 @@ export const PEER_BYTES_PER_SECOND = 100_000;
 export const MAX_PEER_BACKLOG = 1024;
 
 export class PeerHost {
+  /** A reply is on its way to the program. */
+  onReply?: (reply: Message) => void;
   readonly #env: Pick<NodeEnv, "note">;
   readonly #peer: Peer;
   readonly #handler: ProceduralHandler;
@@ -54,7 +56,7 @@ export class PeerHost {
   /** With no program there, a message is read and dropped, so that it does not hold a buffer. */
   #toProgram(message: Message | undefined): void {
     if (!message || !this.#peer.connected) return;
-    if (message.reply) this.#env.note("order-ended", { response: message.command });
+    if (message.reply) this.onReply?.(message);
     this.#peer.write(emitMessage(message));
   }
 }

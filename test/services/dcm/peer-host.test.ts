@@ -1,4 +1,5 @@
 /** A real program as the master's host, with its bytes given as the TCP gateway would give them. */
+import fc from "fast-check";
 import { expect, test } from "vitest";
 import { NETWORKS } from "../../../services/networks.ts";
 import { LocalLink } from "../../../services/wire/local-link.ts";
@@ -17,7 +18,8 @@ function connected(master = {}, script = []) {
   const trace = [];
   const heard = [];
   const observer = { event: (event) => trace.push(event), toPeer: (_, bytes) => heard.push(toHex(bytes)) };
-  const run = new Run(scenario, new LocalLink(scenario), [observer]);
+  const link = new LocalLink(scenario);
+  const run = new Run(scenario, link, [observer]);
   const tell = (news, forNs = 200 * MILLISECOND) => {
     run.fromPeer("master", news);
     run.advanceNow(run.now + forNs);
@@ -27,6 +29,7 @@ function connected(master = {}, script = []) {
   tell({ connected: true });
   return {
     run,
+    link,
     trace,
     tell,
     send: (bytes, forNs) => tell({ bytes }, forNs),
@@ -49,10 +52,16 @@ test.each([
   expect(count("controller-reset")).toBe(0);
 });
 
-test("a message may come a byte at a time, and counts as an order", () => {
-  const { send, run } = connected();
+test("a message may come a byte at a time", () => {
+  const { send } = connected();
   expect(READ_JUMPERS.match(/../g).map((byte) => send(byte))).toEqual([[], [], [], [], [], [], [JUMPERS]]);
-  expect(run.tally.metrics(run.now).orders).toBe(1);
+});
+
+test("a program's orders show in the metrics and on the master's panel", () => {
+  const { send, run, link } = connected();
+  send(`${READ_JUMPERS.repeat(2)}0940060005ff00`);
+  expect(run.tally.metrics(run.now)).toMatchObject({ orders: 2, failedOrders: 1 });
+  expect(link.snapshot("master").view.orders).toEqual({ answered: 2, failed: 1 });
 });
 
 test.each(["01", "06"])("a length of %s resets the board, which forgets its orders and takes the next", (length) => {
@@ -61,10 +70,19 @@ test.each(["01", "06"])("a length of %s resets the board, which forgets its orde
   expect(count("controller-reset")).toBe(1);
 });
 
-test("252 zeros and a reset bring a program back into step", () => {
-  const { send } = connected();
-  send(`ff${"00".repeat(252)}01`);
-  expect(send(READ_JUMPERS)).toEqual([JUMPERS]);
+test("whatever a program has sent, 252 zeros and a reset bring it back into step", () => {
+  const byte = fc.nat(255);
+  const header = fc.tuple(byte, fc.constantFrom(0, 5, 6, 255), fc.constantFrom(0, 1, 0x10), fc.nat(0x13));
+  const message = fc
+    .tuple(header, fc.array(byte, { maxLength: 14 }))
+    .map(([head, data]) => [7 + data.length, ...head, ...data]);
+  const recovers = fc.property(fc.array(message, { maxLength: 40 }), fc.array(byte), (messages, junk) => {
+    const { send } = connected();
+    send(toHex([...messages.flat(), ...junk]), SECOND);
+    send(`${"00".repeat(252)}01`);
+    expect(send("0940ff0005fe00")).toEqual(["09c0ff0000fe21"]);
+  });
+  fc.assert(recovers, { seed: 1, numRuns: 50, examples: [[[], [0xff]]] });
 });
 
 test("a program that hangs up leaves neither half a message nor its replies to the next", () => {
