@@ -1,4 +1,5 @@
 /** The events of a trace. Key order is part of the format: the digest covers each line as written. */
+import { fromHex } from "./bytes.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { Ns } from "./time.ts";
 
@@ -69,4 +70,11 @@ export type TraceEvent = FrameEvent | ResultEvent | FaultEvent | NoteEvent | Vio
 /** Whether a frame left whole, met nothing on its way and was not lost. */
 export function isClean(frame: FrameEvent): boolean {
   return !(frame.damaged || frame.collided || frame.truncated || frame.dropped);
+}
+
+/** A frame's bytes with its flipped data bits inverted. */
+export function flippedBytes({ bytes, flips = [] }: FrameEvent): Uint8Array {
+  const heard = fromHex(bytes);
+  for (const bit of flips) heard[bit >> 3] = (heard[bit >> 3] ?? 0) ^ (1 << (bit & 7));
+  return heard;
 }
