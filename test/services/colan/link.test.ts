@@ -125,6 +125,16 @@ test.each(["1988", "improved"])("all 63 nodes send at once, and every message is
   expect(run.violations.filter(({ known }) => !known)).toEqual([]);
 });
 
+test.each(["1988", "improved"])("with the wider switch, 255 nodes are reached and listed (%s)", (variant) => {
+  // 5B and 5D are the brackets of a MAP, and 1A and 06 its end of data and the ACK.
+  const awkward = [0x06, 0x1a, 0x5b, 0x5d, 0x80, 0xff];
+  const script = [...awkward.map((to) => mail("0s", 254, to, "Hello")), command("5s", 255, "status")];
+  const run = runColan(script, { nodes: nodesAt(upTo(255)), options: { variant, switchBits: 8 } });
+  expect(awkward.map(run.mailbox)).toEqual(awkward.map(() => [[254, "Hello"]]));
+  expect(run.values("status")).toEqual([upTo(255)]);
+  expect(run.violations).toEqual([]);
+});
+
 test.each([
   [{ nodes: nodesAt([1, 64]) }, "add options: { switchBits: 8 }"],
   [{ nodes: { a: { type: "node", address: 5 }, b: { type: "node", address: 5 } } }, "already the address of a"],

@@ -53,6 +53,17 @@ test.each([
   expect(run.bus).toEqual([]);
 });
 
+test("the longest typed message and the longest file arrive whole", () => {
+  const ascii = (length) => upTo(length).reduce((text, at) => text + String.fromCharCode(32 + (at % 95)), "");
+  const script = [
+    mail("0s", 1, 2, ascii(700)),
+    command("0s", 1, "mail", { to: 2, file: "long.txt" }),
+    ...[1, 2].map((number) => command("30s", 2, "read", { number })),
+  ];
+  const run = runColan(script, withFiles({ "long.txt": ascii(8192) }));
+  expect(run.values("read").map(({ text }) => text)).toEqual([ascii(700), ascii(8192)]);
+});
+
 test("a full mailbox acknowledges nothing and keeps what it has", () => {
   const sendFile = (at) => command(at, 1, "mail", { to: 2, file: "full.txt" });
   const run = runColan(
