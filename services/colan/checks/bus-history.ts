@@ -1,6 +1,5 @@
-import { fromHex } from "../../../shared/kernel/bytes.ts";
 import type { Ns } from "../../../shared/kernel/time.ts";
-import type { FrameEvent, TraceEvent } from "../../../shared/kernel/trace.ts";
+import { type FrameEvent, flippedBytes, type TraceEvent } from "../../../shared/kernel/trace.ts";
 import { Outages } from "../../../shared/network/outages.ts";
 import { BUS } from "../options.ts";
 import { EOF } from "../packets/characters.ts";
@@ -46,10 +45,9 @@ export class BusHistory {
 }
 
 /** Whether a 1988 packet's flipped data bits leave its checksum right, worked out from the flips alone. */
-export function flipsPassChecksum({ bytes, flips }: FrameEvent): boolean {
-  if (!flips) return false;
-  const heard = fromHex(bytes);
-  for (const bit of flips) heard[bit >> 3] = (heard[bit >> 3] ?? 0) ^ (1 << (bit & 7));
+export function flipsPassChecksum(frame: FrameEvent): boolean {
+  if (!frame.flips) return false;
+  const heard = flippedBytes(frame);
   const checksumAt = heard.indexOf(EOF.charCodeAt(0), 2) + 1;
   return heard[0] === heard[1] && heard.subarray(2, checksumAt + 1).reduce((sum, byte) => sum ^ byte, 0) === 0x80;
 }

@@ -1,9 +1,9 @@
 import { fromHex } from "../../../shared/kernel/bytes.ts";
-import { type FrameEvent, isClean, type TraceEvent } from "../../../shared/kernel/trace.ts";
+import { type FrameEvent, flippedBytes, isClean, type TraceEvent } from "../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../shared/media/medium.ts";
 import { Deframer } from "../link/deframer.ts";
 import { parse } from "../link/frame.ts";
-import { BLOCK_MARK } from "../link/tape.ts";
+import { BLOCK_MARK, sumOf } from "../link/tape.ts";
 
 export const WEAKNESSES = {
   "lost-confirmation":
@@ -21,18 +21,20 @@ function holdsSoundFrame(bytes: Uint8Array): boolean {
   return bytes.some((byte) => deframer.push(byte)?.kind === "frame");
 }
 
+/** Flipped data bits must leave the block's sum at zero. Other damage cannot be rebuilt from the frame's event. */
+function escapesSum(block: FrameEvent): boolean {
+  const { damaged = false, collided, flips, framingFlips } = block;
+  return flips && !framingFlips && !collided ? sumOf(flippedBytes(block)) === 0 : damaged;
+}
+
 function weaknessOpenedBy(frame: FrameEvent): Weakness | undefined {
   const injected = frame.from === INJECTOR;
   if (frame.dropped || (isClean(frame) && !injected)) return undefined;
   if (frame.medium === "k1520-link") return "unchecked-packet";
   const bytes = fromHex(frame.bytes);
   if (injected) return holdsSoundFrame(bytes) ? "false-frame" : undefined;
-  const flips = frame.flips ?? [];
-  // One flipped data bit always changes the sum.
-  if (bytes[0] === BLOCK_MARK)
-    return frame.damaged && (flips.length !== 1 || frame.framingFlips) ? "tape-checksum" : undefined;
-  for (const bit of flips) bytes[bit >> 3] = (bytes[bit >> 3] ?? 0) ^ (1 << (bit & 7));
-  return flips.length > 0 && parse(bytes) ? "false-frame" : undefined;
+  if (bytes[0] === BLOCK_MARK) return escapesSum(frame) ? "tape-checksum" : undefined;
+  return frame.flips && parse(flippedBytes(frame)) ? "false-frame" : undefined;
 }
 
 /** When the trace last showed the cause of each weakness on each medium. */

@@ -1,5 +1,5 @@
 import { fromHex } from "../../../shared/kernel/bytes.ts";
-import type { FrameEvent, TraceEvent } from "../../../shared/kernel/trace.ts";
+import { type FrameEvent, flippedBytes, type TraceEvent } from "../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../shared/media/medium.ts";
 import { hasGoodParity, SYN } from "../characters.ts";
 import { decode } from "../decode.ts";
@@ -14,11 +14,10 @@ export const WEAKNESSES = {
 export type Weakness = keyof typeof WEAKNESSES;
 
 /** Worked out from the flips alone, so that a receiver which skips its checks is never excused. */
-function passesBothParities({ bytes, flips }: FrameEvent): boolean {
-  if (!flips) return false;
-  const sent = fromHex(bytes);
-  const heard = sent.slice();
-  for (const bit of flips) heard[bit >> 3] = (heard[bit >> 3] ?? 0) ^ (1 << (bit & 7));
+function passesBothParities(frame: FrameEvent): boolean {
+  if (!frame.flips) return false;
+  const sent = fromHex(frame.bytes);
+  const heard = flippedBytes(frame);
   const columns = (characters: Uint8Array) =>
     characters.reduce(
       (sum, character, index) => (character === SYN && index < sent.length - 1 ? sum : sum ^ character),

@@ -5,6 +5,7 @@ import type { Check } from "../../network/definition.ts";
 import { hasGoodFcs } from "../frame.ts";
 import type { FirmwareOptions } from "../settings.ts";
 import { byteOf, type Station, Stations } from "./stations.ts";
+import { escapesFcs } from "./undetected-error.ts";
 
 const SNRM = 0x93;
 
@@ -40,7 +41,7 @@ export const runsOnce: Check<FirmwareOptions> = {
       const frame = lastFrame.get(station.medium);
       const order = latest.get(station);
       if (frame?.from === INJECTOR || (order && ++order.runs === 1)) return;
-      const damage = frame?.damaged ? "undetected-error" : undefined;
+      const damage = frame && escapesFcs(frame, context.options.preambleBytes) ? "undetected-error" : undefined;
       const rival = station.sharesAddress ? "shared-address" : undefined;
       context.report(
         `${station.node} took ${order ? `one order ${order.runs} times` : "an order that the master never sent"}`,

@@ -1,7 +1,9 @@
 import { MILLISECOND, type Ns } from "../../kernel/time.ts";
+import type { FrameEvent } from "../../kernel/trace.ts";
 import type { Check } from "../../network/definition.ts";
 import type { FirmwareOptions } from "../settings.ts";
 import { byteOf, type Station, Stations } from "./stations.ts";
+import { escapesFcs } from "./undetected-error.ts";
 
 /** Covers the cable, and an answer that queues behind the one before it. */
 const SLACK_NS = 20 * MILLISECOND;
@@ -13,7 +15,9 @@ export const speaksWhenAsked: Check<FirmwareOptions> = {
     const stations = new Stations(context);
     const windowNs = context.options.turnaround + SLACK_NS;
     const asked = new Map<Station, { unanswered: number; atNs: Ns }>();
-    const damagedAtNs = new Map<string, Ns>();
+    let damaged: FrameEvent[] = [];
+    const mayHaveAsked = (frame: FrameEvent, { medium, start }: FrameEvent) =>
+      frame.medium === medium && start - frame.t <= windowNs && escapesFcs(frame, context.options.preambleBytes);
     return {
       event(event) {
         if (event.type !== "frame") return;
@@ -22,8 +26,7 @@ export const speaksWhenAsked: Check<FirmwareOptions> = {
         if (polls && polls.unanswered > 0 && event.start - polls.atNs <= windowNs) {
           polls.unanswered--;
         } else if (speaker) {
-          const afterDamage = event.start - (damagedAtNs.get(event.medium) ?? -Infinity) <= windowNs;
-          const damage = afterDamage ? "undetected-error" : undefined;
+          const damage = damaged.some((frame) => mayHaveAsked(frame, event)) ? "undetected-error" : undefined;
           context.report(`${speaker.node} spoke unasked`, speaker.sharesAddress ? "shared-address" : damage);
         } else if (!event.dropped) {
           for (const station of stations.at(event.medium, byteOf(event, 0))) {
@@ -32,7 +35,7 @@ export const speaksWhenAsked: Check<FirmwareOptions> = {
             asked.set(station, { unanswered: unanswered + 1, atNs: event.t });
           }
         }
-        if (event.damaged) damagedAtNs.set(event.medium, event.t);
+        if (event.damaged) damaged = [...damaged.filter(({ t }) => event.start - t <= windowNs), event];
       },
     };
   },

@@ -1,5 +1,6 @@
 import { dcm } from "../../../services/dcm/network.ts";
-import { withTamperedMachine } from "../../support/simulate.ts";
+import { fcs } from "../../../shared/bitbus/frame.ts";
+import { withTamperedMachine, withTamperedNode } from "../../support/simulate.ts";
 
 const inSlaves = (implementations) =>
   ["joystick", "display", "motor"].reduce(
@@ -8,8 +9,27 @@ const inSlaves = (implementations) =>
   );
 const inMaster = (implementations) => withTamperedMachine(dcm, "console", "sdlc-master", implementations);
 
+/** Whatever a port hears reaches its node with a good FCS. */
+function ignoringFcs(env) {
+  for (const port of env.ports) {
+    let receive;
+    const mended = (reception) => {
+      const body = reception.bytes.subarray(0, -2);
+      receive({ ...reception, bytes: Uint8Array.of(...body, fcs(body), fcs(body) >> 8) });
+    };
+    Object.defineProperty(port, "onReceive", { get: () => receive && mended, set: (handler) => (receive = handler) });
+  }
+  return {};
+}
+
 /** Protocol bugs, each with the check that must catch it and faults that bring it out. */
 export const PLANTED = [
+  {
+    bug: "the FCS is ignored",
+    check: "speaks-when-asked",
+    network: withTamperedNode(dcm, "display", ignoringFcs),
+    script: [{ at: "0.3s", fault: "noise", bitErrorRate: 1e-2, for: "9s" }],
+  },
   {
     bug: "a repeated order is taken again",
     check: "runs-once",

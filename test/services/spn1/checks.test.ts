@@ -1,5 +1,7 @@
 import { expect, test } from "vitest";
+import { Causes } from "../../../services/spn1/checks/causes.ts";
 import { emit } from "../../../services/spn1/link/frame.ts";
+import { punch } from "../../../services/spn1/link/tape.ts";
 import { toHex } from "../../../shared/kernel/bytes.ts";
 import { simulate } from "../../support/simulate.ts";
 import { bench, mcl } from "./bench.ts";
@@ -32,6 +34,16 @@ test("two errors that cancel in a tape block load a wrong program", () => {
   const run = spoiling("mca", 'LOAD "P": PRINT PEEK(0), PEEK(1)', ({ bytes }) => bytes.startsWith("ff"), flip, nodes);
   expect(run.said[0]).toMatch(/\n1 0$/);
   expect(run.violations).toMatchObject([{ check: "file-intact", weakness: "tape-checksum" }]);
+});
+
+test.each([
+  [[32, 40], "tape-checksum"],
+  [[32, 41], undefined],
+])("flips at %j in a tape block are excused only if they cancel", (flips, weakness) => {
+  const causes = new Causes();
+  const bytes = toHex(punch(Uint8Array.of(0, 1))[1]);
+  causes.event({ t: 1, type: "frame", medium: "sm1300-line", from: "sm1300", start: 0, bytes, damaged: true, flips });
+  expect(causes.since(0, "sm1300-line", "tape-checksum")).toBe(weakness);
 });
 
 test("a damaged K-1520 packet is believed", () => {
