@@ -1,7 +1,7 @@
 -- COLAN IV. Link type 148 (USER 1) is the bus, in either variant:
 --   dest dest [ S S {task} data 1A checksum ]   or a lone 06
 --   dest dest kind source message(4) index length payload crc(4)
--- Link type 149 (USER 2) is the line between a PC and its NIU:
+-- Link type 153 (USER 6) is the line between a PC and its NIU:
 --   [ D D S S {task} data 1A ]   {00 task}   *KIND XX text 1A CR LF
 local colan = Proto("colan", "COLAN IV")
 local pc_line = Proto("colan_pc", "COLAN IV, between a PC and its NIU")
@@ -178,4 +178,4 @@ pc_line.dissector = dissector_of({ transport_packet, local_task, report })
 
 local encapsulations = wtap_encaps or wtap
 DissectorTable.get("wtap_encap"):add(encapsulations.USER1, colan)
-DissectorTable.get("wtap_encap"):add(encapsulations.USER2, pc_line)
+DissectorTable.get("wtap_encap"):add(encapsulations.USER6, pc_line)

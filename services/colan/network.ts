@@ -68,7 +68,8 @@ export const colan = defineNetwork({
     Object.fromEntries([1, 2, 3, 4].map((address) => [`node-${address}`, { type: "node", address }])),
   media,
   decode,
-  capture: (medium) => ({ linkType: medium === BUS ? 148 : 149 }),
+  // Not 149, which Wireshark takes for Apple's PKTAP.
+  capture: (medium) => ({ linkType: medium === BUS ? 148 : 153 }),
   checks: [deliveredOnce, deliveredIntact, acknowledgedDelivered, printOrder, noStarvation, statusExact],
   weaknesses: WEAKNESSES,
   metrics,
