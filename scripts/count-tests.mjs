@@ -6,4 +6,6 @@ const folder = process.argv[2];
 const reports = readdirSync(folder).map((name) => JSON.parse(readFileSync(join(folder, name), "utf8")));
 const total = (field) => reports.reduce((sum, report) => sum + report[field], 0);
 
-console.log(`${total("numPassedTests")} passed, ${total("numFailedTests")} failed, ${total("numPendingTests")} skipped`);
+console.log(
+  `${total("numPassedTests")} passed, ${total("numFailedTests")} failed, ${total("numPendingTests")} skipped`,
+);
