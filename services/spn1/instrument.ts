@@ -67,7 +67,7 @@ export const instrument: Instrument = {
       },
       {
         label: "Put noise on the crates' line",
-        watch: "For 30 s, frames between the controllers arrive damaged and are sent again.",
+        watch: "For 30 s, frames arrive damaged and are sent again. An exchange that runs out of tries fails.",
         action: { fault: "noise", medium: "crate-line", bitErrorRate: 1e-3, for: "30s" },
       },
     ]),

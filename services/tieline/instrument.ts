@@ -56,7 +56,7 @@ export const instrument: Instrument = {
       },
       {
         label: "Cut the line",
-        watch: "The picture freezes for 10 s. Then the CYBER reaches Wallops again, and the sweeps go on.",
+        watch: "The traffic on the scope freezes for 10 s. Then the CYBER reaches Wallops again, and the sweeps go on.",
         action: { fault: "cut", medium: "line", for: "10s" },
       },
       {

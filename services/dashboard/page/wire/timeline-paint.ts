@@ -155,7 +155,7 @@ class Painter {
     }
   }
 
-  #hatch(colour: keyof Palette, [fromNs, toNs]: [Ns, Ns], top: number, height: number, label: string): void {
+  #hatch(colour: keyof Palette, [fromNs, toNs]: [Ns, Ns], top: number, height: number): void {
     const [left, right] = [Math.max(LABEL_WIDTH, xOf(this.#scene, fromNs)), xOf(this.#scene, toNs)];
     if (right <= left) return;
     const pen = this.#pen;
@@ -169,19 +169,26 @@ class Painter {
       }
       Object.assign(pen, { globalAlpha: 0.22, strokeStyle: this.#palette[colour] }).stroke();
     });
-    this.#write("text", label, left + MARK_RADIUS, right, top);
   }
 
   /** A fault on a medium lies across every lane. */
   #bands(): void {
     const scene = this.#scene;
+    const leftOf = (t: Ns) => Math.max(LABEL_WIDTH, xOf(scene, t));
     for (const gap of scene.past.gaps) {
-      this.#hatch("muted", [gap.fromNs, gap.toNs], AXIS_HEIGHT, scene.height, "traffic not kept");
+      this.#hatch("muted", [gap.fromNs, gap.toNs], AXIS_HEIGHT, scene.height);
+      this.#write("muted", "traffic not kept", leftOf(gap.fromNs), xOf(scene, gap.toNs), topOf(scene, 1));
     }
-    for (const { entry, toNs } of scene.survey.faults) {
+    // The latest first, so that each label stops where the next begins.
+    const labelledFrom = new Map<number, number>();
+    for (const { entry, toNs } of scene.survey.faults.toReversed()) {
       const lane = laneOf(scene, entry);
       const [top, height] = lane === 0 ? [AXIS_HEIGHT, scene.height] : [topOf(scene, lane), scene.laneHeight];
-      this.#hatch("warn", [entry.event.t, Math.min(toNs, scene.past.toNs)], top, height, describeFault(entry.event));
+      const endNs = Math.min(toNs, scene.past.toNs);
+      const [left, right] = [leftOf(entry.event.t), Math.min(xOf(scene, endNs), labelledFrom.get(lane) ?? Infinity)];
+      this.#hatch("warn", [entry.event.t, endNs], top, height);
+      this.#write("text", describeFault(entry.event), left + MARK_RADIUS, right - MARK_RADIUS, top);
+      if (right > left) labelledFrom.set(lane, left);
     }
   }
 
