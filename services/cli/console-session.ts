@@ -7,7 +7,7 @@ import type { Lab, LabMessage } from "../lab/lab.ts";
 const OUTPUT_LIMIT_MS = 10_000;
 const REMEMBERED_CHARACTERS = 4096;
 
-export interface Terminal {
+interface Terminal {
   readonly network: string;
   readonly node: string;
   /** The command that carries a typed line. */
@@ -57,6 +57,11 @@ export class ConsoleSession {
     if (result.ok) return undefined;
     this.failures++;
     return this.#printed.includes(result.error ?? "") ? undefined : result.error;
+  }
+
+  /** Resolves once the node has printed this since the last line was typed. */
+  async untilPrinted(text: string): Promise<void> {
+    while (!this.#printed.includes(text)) await Promise.race([once(this.#news, "message"), this.lost]);
   }
 
   close(): void {

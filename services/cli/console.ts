@@ -14,6 +14,7 @@ const HISTORY_LINES = 500;
 
 interface Options extends LabOptions {
   readonly module: readonly string[];
+  readonly until?: string;
 }
 
 async function findTerminal(lab: Lab, given: string, modules: readonly string[]) {
@@ -62,8 +63,8 @@ async function converse(session: ConsoleSession, prompt: string): Promise<void> 
   });
 }
 
-/** Each line waits until the one before is done, or has asked a question. */
-async function feed(session: ConsoleSession): Promise<void> {
+/** Each line waits until the one before is done, or has asked a question. A program that it starts may run on. */
+async function feed(session: ConsoleSession, until: string | undefined): Promise<void> {
   let asked = () => {};
   let underWay: Promise<unknown> = Promise.resolve();
   let waiting = false;
@@ -80,6 +81,7 @@ async function feed(session: ConsoleSession): Promise<void> {
     waiting = await Promise.race([underWay.then(() => false), question, session.lost]);
   }
   if (waiting) tell("\nThe input ended while the node was waiting for an answer.");
+  else if (until !== undefined) await session.untilPrinted(until);
   if (waiting || session.failures > 0) process.exitCode = EXIT.failed;
 }
 
@@ -90,7 +92,9 @@ function openConsole(given: string, options: Options): Promise<void> {
     const interactive = process.stdin.isTTY && process.stdout.isTTY;
     if (interactive) tell(`${terminal.title} on ${terminal.network}/${terminal.node}. Try: ${terminal.hint}`);
     if (interactive) tell("Ctrl-D leaves.");
-    await (interactive ? converse(session, `${terminal.node}> `) : feed(session)).finally(() => session.close());
+    await (interactive ? converse(session, `${terminal.node}> `) : feed(session, options.until)).finally(() =>
+      session.close(),
+    );
   });
 }
 
@@ -98,6 +102,7 @@ export function register(program: Command): void {
   liveCommand(program, "console")
     .description("open a node's terminal in a live lab, or pipe lines to it")
     .argument("<node>", "its name, or NETWORK/NAME")
+    .option("--until <text>", "after the last piped line, stay until the node prints this")
     .addOption(moduleOption())
     .action(openConsole);
 }

@@ -6,8 +6,9 @@ import type { Entry, Sample } from "./model.ts";
 export const ROOM = { traffic: 12_000, fault: 500, violation: 500, terminal: 2000 } as const;
 
 export const MAX_SAMPLES = 400;
+const RECENT_SAMPLES = 100;
 
-export type Sort = keyof typeof ROOM;
+type Sort = keyof typeof ROOM;
 
 export function sortOf(event: TraceEvent): Sort {
   if (event.type === "fault" || event.type === "violation") return event.type;
@@ -24,10 +25,12 @@ export function shelve(shelves: Shelves, entry: Entry): Entry[] | undefined {
   return shelves[sort].push(entry) > ROOM[sort] ? shelves[sort].splice(0, ROOM[sort] / 4) : undefined;
 }
 
-/** A full series loses every other sample of its older half: the whole run stays, the recent past in detail. */
+/** A full series loses the sample that is missed least: the whole run stays evenly, and the recent past in detail. */
 export function withSample<Item extends Sample>(samples: readonly Item[], sample: Item): Item[] {
-  const full = samples.length >= MAX_SAMPLES;
-  return [...samples.filter((_, index) => !full || index % 2 === 0 || index >= MAX_SAMPLES / 2), sample];
+  if (samples.length < MAX_SAMPLES) return [...samples, sample];
+  const older = samples.slice(0, -RECENT_SAMPLES);
+  const holes = older.slice(2).map(({ t }, index) => t - (older[index] as Item).t);
+  return [...samples.toSpliced(holes.indexOf(Math.min(...holes)) + 1, 1), sample];
 }
 
 /** The index of the first item that has reached something, in a list whose later items all have. */

@@ -28,6 +28,7 @@ export { asynchronous, SYNCHRONOUS } from "../../shared/media/framing.ts";
 export { sdlc } from "../../shared/media/sdlc-framing.ts";
 export { bus, line } from "../../shared/media/spec.ts";
 export { type Check, defineNetwork, type Network } from "../../shared/network/definition.ts";
+export { type Instrument, panelsOf } from "../../shared/network/instrument.ts";
 export { type Duration, Simulation, type SimulationOptions } from "./simulation.ts";
 export type { Summary };
 

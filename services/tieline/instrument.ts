@@ -51,7 +51,7 @@ export const instrument: Instrument = {
     withFirst(nodes, "host", (node) => [
       {
         label: "Put noise on the line",
-        watch: "For 20 s, blocks arrive damaged. Wallops disregards them, and the CYBER sends them again.",
+        watch: "For 20 s, some blocks arrive damaged. The CYBER sends each again while the sweep has time for it.",
         action: { fault: "noise", medium: "line", bitErrorRate: 1.5e-4, for: "20s" },
       },
       {

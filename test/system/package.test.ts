@@ -71,6 +71,9 @@ test.each([
   expect(await succeed(folder, join(folder, "node_modules/.bin/multidrop"), "run", "aesl")).toContain(
     "Every check held.",
   );
+  expect(readdirSync(join(folder, "node_modules/multidrop/dist/page"))).toEqual(
+    expect.arrayContaining(["index.html", "dashboard.js", "report.js", "page.css"]),
+  );
   writeFileSync(join(folder, "program.mts"), PROGRAM);
   await succeed(
     folder,

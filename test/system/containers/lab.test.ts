@@ -1,7 +1,10 @@
 /** The committed compose file, as `docker compose up` runs it. */
 import { afterAll, beforeAll, expect, test } from "vitest";
+import { expectStationToSleepAndWake, useBrowser } from "../../support/browser.ts";
 import { composeUp } from "../../support/compose.ts";
+import { until } from "../../support/processes.ts";
 
+const open = useBrowser();
 let lab;
 
 beforeAll(async () => {
@@ -17,4 +20,11 @@ test("every container is healthy, ours run without root, and ports are on loopba
     new Set(containers.flatMap(({ Ports }) => Ports.filter((port) => port.PublicPort).map((port) => port.IP))),
   ).toEqual(new Set(["127.0.0.1"]));
   expect((await (await lab.container("tieline-host")).inspect()).Config.User).toBe("node");
+});
+
+test("the page lists the five networks, and a station that it powers off falls asleep and wakes", async () => {
+  const page = await open(`http://127.0.0.1:${process.env.MULTIDROP_PORT ?? 8080}/`);
+  await until(async () => (await page.getByRole("article").count()) === 5);
+  await page.getByRole("link", { name: "Aerospace Energy Systems Laboratory" }).click();
+  await expectStationToSleepAndWake(page);
 });

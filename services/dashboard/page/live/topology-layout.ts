@@ -72,6 +72,10 @@ function inStubOrder(spans: ReturnType<typeof levelsIn>, column: number) {
   return spans.filter(({ columns }) => columns.includes(column)).sort((a, b) => place(a) - place(b));
 }
 
+function beginsSegment({ taps, segments }: MediumOutline, node: string | undefined): boolean {
+  return segments.some(({ name }) => taps.find(({ segment }) => segment === name)?.node === node);
+}
+
 export function layOutTopology(outline: Outline, width: number) {
   const media = outline.media.filter((medium) => !isWithinNode(medium));
   const compact = outline.nodes.length >= COMPACT_FROM_NODES;
@@ -108,7 +112,7 @@ export function layOutTopology(outline: Outline, width: number) {
         left: whole ? (stubs[0]?.x ?? 0) - overhang : MARGIN + 4 * (media.indexOf(medium) % 4),
         right: (stubs.at(-1)?.x ?? 0) + overhang,
         joinsY: wires.findLast((wire) => wire.medium === medium)?.y,
-        repeater: medium.taps.some(({ node, segment }) => node === row[0] && segment !== undefined),
+        repeater: beginsSegment(medium, row[0]),
       });
     }
     top = y + size.height + (compact ? 6 : 24);

@@ -6,6 +6,7 @@ import type { Session } from "./session.ts";
 import { type Box, layOutTopology, type Wire } from "./topology-layout.ts";
 
 const CHARACTER_WIDTH = 6.3;
+const SHORTEST_WITH_STEM = 7;
 const NARROWEST = 240;
 
 export interface Target {
@@ -24,7 +25,7 @@ function fitted(text: string, width: number): string {
   const room = Math.floor((width - 2) / CHARACTER_WIDTH);
   if (text.length <= room) return text;
   const number = /\d+$/.exec(text)?.[0] ?? "";
-  return room <= number.length + 2
+  return room < SHORTEST_WITH_STEM
     ? number || text.slice(0, room)
     : `${text.slice(0, room - number.length - 1)}…${number}`;
 }

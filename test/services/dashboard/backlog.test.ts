@@ -1,0 +1,51 @@
+import { expect, test } from "vitest";
+import { Backlog, MAX_TRAFFIC_AN_UPDATE } from "../../../services/dashboard/backlog.ts";
+import { MAX_SAMPLES, ROOM } from "../../../services/dashboard/retention.ts";
+import { BUDGET, Selection } from "../../../services/report/selection.ts";
+
+const frame = (t) => ({ t, type: "frame", medium: "bus", from: "a", start: t, bytes: "00" });
+const violation = (t) => ({ t, type: "violation", check: "c", message: "m", known: false });
+const since = (backlog, cursor, seenNs = 0) => backlog.since(cursor, seenNs, () => "a frame");
+
+test("a page that keeps up gets each event once, with no gap", () => {
+  const backlog = new Backlog();
+  for (let t = 0, cursor = 0; t < 2 * ROOM.traffic; t++) {
+    backlog.addEvent(frame(t));
+    if (t % 1000 !== 999) continue;
+    const update = since(backlog, cursor);
+    expect([update.entries[0].event.t, update.entries.length, update.gap]).toEqual([t - 999, 1000, undefined]);
+    cursor = update.cursor;
+  }
+});
+
+test("a page that falls behind is told of its gap, and a busy bus pushes out no violation", () => {
+  const backlog = new Backlog();
+  backlog.addEvent(violation(0));
+  for (let t = 1; t <= 100_000; t++) backlog.addEvent(frame(t));
+  const { entries, gap } = since(backlog, 0, 7);
+  expect(entries).toHaveLength(MAX_TRAFFIC_AN_UPDATE + 1);
+  expect(entries.at(-1).event).toEqual(violation(0));
+  expect(gap).toEqual({ fromNs: 7, toNs: 100_001 - MAX_TRAFFIC_AN_UPDATE });
+});
+
+test("samples stay bounded, and span the whole run", () => {
+  const backlog = new Backlog();
+  for (let second = 0; second <= 5000; second++)
+    backlog.addStatus({ state: "running", t: second * 1e9, frames: 0, metrics: {} });
+  const times = since(backlog, 0).samples.map(({ t }) => t / 1e9);
+  expect(times.length).toBeLessThanOrEqual(MAX_SAMPLES);
+  expect([times[0], times.at(-1)]).toEqual([0, 5000]);
+  const widest = Math.max(...times.slice(1).map((t, index) => t - times[index]));
+  expect(widest).toBeLessThan(5000 / 50);
+});
+
+test("a long run's report keeps its start, its end and the run-up to a violation, and owns up to the rest", () => {
+  const selection = new Selection();
+  for (let t = 0; t < 100_000; t++) selection.add(t === 50_000 ? violation(t) : frame(t));
+  const { entries, gaps, omitted } = selection.result;
+  expect(gaps).toEqual([
+    { fromNs: BUDGET.start - 1, toNs: 50_001 - BUDGET.runUp },
+    { fromNs: 50_000, toNs: 100_000 - BUDGET.end },
+  ]);
+  expect(entries.length + omitted).toBe(100_000);
+});
