@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { InputError } from "../kernel/errors.ts";
-import type { Json, JsonObject } from "../kernel/json.ts";
+import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import type { CommandHandlers, CommandSpecs, NodeEnv, Reply } from "../kernel/node.ts";
 import { describeFields } from "../scenario/describe-fields.ts";
 import { text } from "../scenario/fields.ts";
@@ -48,13 +48,37 @@ function splitWords(line: string): string[] {
   return (line.match(/(?:[^\s"]|"[^"]*"?)+/g) ?? []).map((word) => word.replaceAll('"', ""));
 }
 
+const cellOf = (value: Json | undefined) => (typeof value === "string" ? value : (JSON.stringify(value) ?? ""));
+
+/** Columns under the names of their fields. */
+function tableOf(items: readonly JsonObject[]): string[] {
+  const names = [...new Set(items.flatMap((item) => Object.keys(item)))];
+  const rows = [names, ...items.map((item) => names.map((name) => cellOf(item[name]).replaceAll("\n", "\\n")))];
+  const widths = names.map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join("  ")
+      .trimEnd(),
+  );
+}
+
+function linesOf(items: readonly Json[]): string[] {
+  if (items.length === 0) return ["none"];
+  if (items.every((item) => typeof item === "number")) return [items.join(" ")];
+  return items.every(isRecord) ? tableOf(items as JsonObject[]) : items.map(cellOf);
+}
+
 export function renderValue(value: Json | undefined): string {
   if (value === null || value === undefined) return "OK";
   if (typeof value !== "object") return String(value);
-  if (Array.isArray(value))
-    return value.map((item) => (typeof item === "string" ? item : JSON.stringify(item))).join("\n");
+  if (Array.isArray(value)) return linesOf(value).join("\n");
   return Object.entries(value)
-    .map(([key, item]) => (Array.isArray(item) ? `${key}:\n${renderValue(item)}` : `${key}: ${JSON.stringify(item)}`))
+    .filter(([, item]) => item !== undefined)
+    .map(([key, item]) => {
+      const lines = Array.isArray(item) ? linesOf(item) : [JSON.stringify(item)];
+      return lines.length === 1 ? `${key}: ${lines[0]}` : [`${key}:`, ...lines].join("\n  ");
+    })
     .join("\n");
 }
 
