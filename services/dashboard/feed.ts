@@ -10,6 +10,7 @@ import { matchName } from "../../shared/scenario/problem.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { NetworkStatus } from "../lab/control.ts";
 import { type Lab, type LabMessage, writtenScenarioOf } from "../lab/lab.ts";
+import { NETWORKS } from "../networks.ts";
 import { loadWrittenScenario } from "../scenarios.ts";
 import { Backlog } from "./backlog.ts";
 import type { NetworkBrief, NetworkUpdate } from "./model.ts";
@@ -45,8 +46,13 @@ export class Feed {
       .catch((error: unknown) => log.error(`the dashboard no longer hears the lab: ${messageOf(error)}`));
   }
 
+  /** In one order, whichever was heard first. */
   get briefs(): NetworkBrief[] {
-    return [...this.#backlogs.values()].flatMap((backlog) => (backlog.status ? backlog.brief(backlog.status) : []));
+    const names = new Set([...NETWORKS.map(({ name }) => name), ...[...this.#backlogs.keys()].sort()]);
+    return [...names].flatMap((name) => {
+      const backlog = this.#backlogs.get(name);
+      return backlog?.status ? backlog.brief(backlog.status) : [];
+    });
   }
 
   /** Asked for once a run; a failure is not remembered. */

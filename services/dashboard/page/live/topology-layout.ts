@@ -1,6 +1,6 @@
 /**
  * Lays a network out as a schematic: nodes in rows, each medium a wire above them, each tap a stub.
- * A bus that takes several rows is joined down the left, through a repeater for each further segment.
+ * A segment too long for a row folds back to the next. Further segments hang on a trunk down the left.
  */
 import type { MediumOutline, Outline } from "../../model.ts";
 import { isWithinNode } from "../wire/past.ts";
@@ -8,8 +8,8 @@ import { isWithinNode } from "../wire/past.ts";
 const MARGIN = 14;
 const TRUNK_ROOM = 26;
 const LEVEL_HEIGHT = 22;
-const ROOMY = { minPitch: 66, maxPitch: 220, maxWidth: 132, height: 42, gap: 6, stub: 16 };
-const COMPACT = { minPitch: 26, maxPitch: 44, maxWidth: 40, height: 18, gap: 3, stub: 6 };
+const ROOMY = { minPitch: 56, maxPitch: 220, maxWidth: 132, height: 42, gap: 6, stub: 16, fold: 8, rowGap: 24 };
+const COMPACT = { minPitch: 26, maxPitch: 44, maxWidth: 40, height: 18, gap: 3, stub: 6, fold: 4, rowGap: 10 };
 const COMPACT_FROM_NODES = 25;
 
 export interface Box {
@@ -26,8 +26,9 @@ export interface Wire {
   readonly left: number;
   readonly right: number;
   readonly stubs: readonly { readonly node: string; readonly x: number; readonly toY: number }[];
-  /** The height of this medium's wire in the row before, if it has one. */
-  readonly joinsY?: number;
+  /** A path from its left end to this medium's wire in an earlier row, if it has one. */
+  readonly feed?: string;
+  readonly folded: boolean;
   readonly repeater: boolean;
 }
 
@@ -105,17 +106,25 @@ export function layOutTopology(outline: Outline, width: number) {
         };
       });
       const overhang = medium.kind === "bus" ? Math.min(24, pitch / 2) : 0;
+      const repeater = beginsSegment(medium, row[0]);
+      const before = wires.findLast((wire) => wire.medium === medium);
+      const folded = !!before && medium.kind === "bus" && !repeater;
+      const onTrunk = !whole && !folded && (medium.kind === "line" || medium.segments.length > 0);
+      const trunk = wires.findLast((wire) => wire.medium === medium && !wire.folded);
       wires.push({
         medium,
         stubs,
+        folded,
+        repeater,
         y: y - size.stub - level * LEVEL_HEIGHT,
-        left: whole ? (stubs[0]?.x ?? 0) - overhang : MARGIN + 4 * (media.indexOf(medium) % 4),
+        left: onTrunk ? MARGIN + 4 * (media.indexOf(medium) % 4) : (stubs[0]?.x ?? 0) - overhang,
         right: (stubs.at(-1)?.x ?? 0) + overhang,
-        joinsY: wires.findLast((wire) => wire.medium === medium)?.y,
-        repeater: beginsSegment(medium, row[0]),
+        feed: folded
+          ? `V${top - size.rowGap + size.fold}H${width - MARGIN / 2}V${before.y}H${before.right}`
+          : trunk && `V${trunk.y}`,
       });
     }
-    top = y + size.height + (compact ? 6 : 24);
+    top = y + size.height + size.rowGap;
   }
-  return { boxes, wires, compact, pitch, height: top + (compact ? 4 : -12) };
+  return { boxes, wires, compact, pitch, height: top - size.rowGap + 12 };
 }

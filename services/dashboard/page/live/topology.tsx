@@ -49,12 +49,12 @@ function WireShape({
   senders: ReadonlySet<string>;
   pitch: number;
 }) {
-  const { medium, left, right, y, stubs, joinsY, repeater } = wire;
-  const path = `M${right} ${y}H${left}${joinsY === undefined ? "" : `V${joinsY}`}`;
+  const { medium, left, right, y, stubs, feed, repeater } = wire;
+  const path = `M${right} ${y}H${left}`;
   const breaks = faults.flatMap(({ fault, after }) => {
     if (fault !== "cut") return [];
     if (after) return stubs.filter(({ node }) => node === after).map(({ x }) => x + pitch / 2);
-    return joinsY === undefined ? (left + right) / 2 : [];
+    return feed ? [] : (left + right) / 2;
   });
   const troubles = [...new Set(faults.map(({ fault }) => fault))].join(", ");
   return (
@@ -64,6 +64,7 @@ function WireShape({
         <path key={node} class={senders.has(node) ? "stub sending" : "stub"} d={`M${x} ${y}V${toY}`} />
       ))}
       <path class="cable" d={path} />
+      {feed && <path d={`M${left} ${y}${feed}`} />}
       {repeater && <path class="repeater" d={`M${left + 7} ${y - 6}l11 6l-11 6z`} />}
       {breaks.map((x) => (
         <g key={x} class="break" transform={`translate(${x} ${y})`}>
@@ -71,7 +72,7 @@ function WireShape({
           <path d="M-3 -8l-6 16M9 -8l-6 16" />
         </g>
       ))}
-      {joinsY === undefined && (
+      {!feed && (
         <text x={left + 6} y={y - 8}>
           {medium.name} · {troubles ? <tspan class="trouble">▲ {troubles}</tspan> : formatBitRate(medium.bitRate)}
         </text>

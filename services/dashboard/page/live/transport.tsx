@@ -1,5 +1,5 @@
 /** The clock, what drives it, and the downloads. */
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useRef, useState } from "preact/hooks";
 import type { ControlRequest, NetworkStatus } from "../../../lab/control.ts";
 import { formatNumber, formatTime } from "../common/format.ts";
 import { Choice } from "../common/parts.tsx";
@@ -32,6 +32,11 @@ function Downloads({ status, complain }: Props) {
   const menu = useRef<HTMLDetailsElement>(null);
   const [busy, setBusy] = useState(false);
   const close = () => menu.current?.removeAttribute("open");
+  useEffect(() => {
+    const closeIfOutside = ({ target }: Event) => menu.current?.contains(target as Node) || close();
+    addEventListener("click", closeIfOutside);
+    return () => removeEventListener("click", closeIfOutside);
+  }, []);
   const start = (format: string) => {
     close();
     setBusy(true);

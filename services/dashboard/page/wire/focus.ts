@@ -5,15 +5,14 @@
 import { useMemo, useRef, useState } from "preact/hooks";
 import { MICROSECOND, MILLISECOND, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
 import type { Entry } from "../../model.ts";
-import { firstIndex } from "../../retention.ts";
 import { type Past, survey } from "./past.ts";
 
 const SHORTEST_SPAN_NS = 10 * MICROSECOND;
 const USUAL_SPAN_NS = 30 * SECOND;
 const EVENTS_IN_SIGHT = 1500;
 
-/** What follows an event is shown up to the first of these limits. `lengths` are a frame's own. */
-const AFTERMATH = { ns: 2 * SECOND, lengths: 300, frames: 10 };
+/** What surrounds an event is shown up to the first of these limits. `lengths` are a frame's own. */
+const CONTEXT = { ns: 2 * SECOND, lengths: 300, frames: 10 };
 
 export interface Window {
   readonly toNs: Ns;
@@ -33,22 +32,22 @@ function fittingSpan({ shelves: { traffic }, toNs }: Past, before: Ns): Ns {
   return wanted < before / 2.5 || wanted > before * 2.5 ? Number(wanted.toPrecision(1)) : before;
 }
 
-/** An event and what came of it: the frames that follow soon after. */
+/** A frame and what came of it. Any other event ends a story as often as it begins one, so it gets both sides. */
 function windowOn({ event }: Entry, { shelves: { traffic } }: Past): Window {
   const startNs = event.type === "frame" ? event.start : event.t;
-  const reachNs = Math.min(AFTERMATH.ns, (event.t - startNs) * AFTERMATH.lengths || Infinity);
-  const after = traffic.slice(
-    firstIndex(traffic, (entry) => entry.event.t > event.t),
-    firstIndex(traffic, (entry) => entry.event.t > event.t + reachNs),
+  const reachNs = Math.min(CONTEXT.ns, (event.t - startNs) * CONTEXT.lengths || Infinity);
+  const near = traffic.flatMap((entry) =>
+    entry.event.type === "frame" && Math.abs(entry.event.t - event.t) <= reachNs ? entry.event : [],
   );
-  const last = after
-    .filter((entry) => entry.event.type === "frame")
-    .slice(0, AFTERMATH.frames)
+  const first = near.filter(({ t }) => t <= event.t).slice(-CONTEXT.frames)[0];
+  const last = near
+    .filter(({ t }) => t > event.t)
+    .slice(0, CONTEXT.frames)
     .at(-1);
-  const lengthNs = Math.max((last?.event.t ?? 0) - startNs, 2 * (event.t - startNs)) || reachNs;
-  // With no length of its own, it is the end of a story as often as the start.
-  const beforeNs = event.type === "frame" ? lengthNs / 4 : lengthNs;
-  return { toNs: startNs + 1.1 * lengthNs, spanNs: Math.max(SHORTEST_SPAN_NS, beforeNs + 1.1 * lengthNs) };
+  const fromNs = event.type === "frame" ? startNs : (first?.start ?? startNs - reachNs);
+  const toNs = last?.t ?? event.t;
+  const marginNs = Math.max(SHORTEST_SPAN_NS, (toNs - fromNs) / 6);
+  return { toNs: toNs + marginNs, spanNs: toNs - fromNs + 2 * marginNs };
 }
 
 export type Focus = ReturnType<typeof useFocus>;

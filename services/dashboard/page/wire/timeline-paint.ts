@@ -60,7 +60,8 @@ export function entryAt(scene: Scene, x: number, y: number): Entry | undefined {
   const lane = Math.floor((y - AXIS_HEIGHT + scene.scrollTop) / scene.laneHeight);
   let best: { entry?: Entry; distance: number } = { distance: NEAR_PIXELS };
   for (const entry of x < LABEL_WIDTH || y < AXIS_HEIGHT ? [] : inSight(scene)) {
-    const away = Math.max(0, xOf(scene, startOf(entry)) - x, x - xOf(scene, entry.event.t));
+    const left = xOf(scene, startOf(entry)) - (markOf(entry.event) ? MARK_RADIUS : 0);
+    const away = Math.max(0, left - x, x - xOf(scene, entry.event.t));
     const distance = away - (markOf(entry.event) ? NEAR_PIXELS / 2 : 0);
     if (laneOf(scene, entry) === lane && distance < best.distance) best = { entry, distance };
   }
@@ -187,8 +188,8 @@ class Painter {
       const endNs = Math.min(toNs, scene.past.toNs);
       const [left, right] = [leftOf(entry.event.t), Math.min(xOf(scene, endNs), labelledFrom.get(lane) ?? Infinity)];
       this.#hatch("warn", [entry.event.t, endNs], top, height);
-      this.#write("text", describeFault(entry.event), left + MARK_RADIUS, right - MARK_RADIUS, top);
-      if (right > left) labelledFrom.set(lane, left);
+      this.#write("text", describeFault(entry.event), Math.max(left, LABEL_WIDTH + 2 * MARK_RADIUS), right, top);
+      if (right > left) labelledFrom.set(lane, left - 2 * MARK_RADIUS);
     }
   }
 
@@ -216,7 +217,7 @@ class Painter {
     }
   }
 
-  /** A frame's mark stands just before it. Where they crowd, the graver kinds get the room. */
+  /** A mark ends where its event begins, and so hides none of it. Where they crowd, the graver kinds get the room. */
   #marks(entries: readonly Entry[]): void {
     const [scene, pen] = [this.#scene, this.#pen];
     const drawn: { mark: Mark; x: number }[][] = [];
@@ -225,7 +226,8 @@ class Painter {
     for (const mark of GRAVEST_FIRST) {
       for (const entry of marked.filter(({ event }) => markOf(event) === mark)) {
         const lane = laneOf(scene, entry);
-        const x = xOf(scene, startOf(entry)) - (entry.event.type === "frame" ? MARK_RADIUS : 0);
+        const at = xOf(scene, startOf(entry));
+        const x = at < LABEL_WIDTH ? at - MARK_RADIUS : Math.max(at - MARK_RADIUS, LABEL_WIDTH + MARK_RADIUS);
         const others = drawn[lane] ?? [];
         if (others.some((other) => Math.abs(other.x - x) < MARK_RADIUS * (other.mark === mark ? 6 : 1.5))) continue;
         drawn[lane] = [...others, { mark, x }];
@@ -243,8 +245,8 @@ class Painter {
 
   #outline(entry: Entry): void {
     const scene = this.#scene;
-    const margin = entry.event.type === "frame" ? 2 : NEAR_PIXELS;
-    const [left, right] = [xOf(scene, startOf(entry)) - margin, xOf(scene, entry.event.t) + margin];
+    const before = entry.event.type === "frame" ? 2 : 2 * MARK_RADIUS + 2;
+    const [left, right] = [xOf(scene, startOf(entry)) - before, xOf(scene, entry.event.t) + 2];
     Object.assign(this.#pen, { strokeStyle: this.#palette.text, lineWidth: 1.5 });
     this.#pen.strokeRect(left, topOf(scene, laneOf(scene, entry)) + 1, right - left, scene.laneHeight - 2);
   }
