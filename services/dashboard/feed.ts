@@ -29,7 +29,7 @@ interface Position {
 
 /** A wire service that starts afresh, or goes back to its last commit, makes what was seen untrue. */
 function startsOver(before: NetworkStatus, now: NetworkStatus): boolean {
-  return now.t < before.t || now.epoch !== before.epoch || now.scenario !== before.scenario;
+  return now.instance !== before.instance || now.epoch !== before.epoch || now.t < before.t;
 }
 
 export class Feed {
