@@ -1,3 +1,4 @@
+import { pathToFileURL } from "node:url";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { columns } from "../cli/output.ts";
 import type { MachineCoverage } from "./coverage.ts";
@@ -20,7 +21,7 @@ export function findingLines(finding: CampaignReport["findings"][number]): strin
     ...columns(rows, "    "),
     `    ${formatClock(t)}  ${message}`,
     `  ${reproduce}`,
-    ...(report ? [`  Report: ${report}`] : []),
+    ...(report ? [`  Report: ${pathToFileURL(report)}`] : []),
   ];
 }
 

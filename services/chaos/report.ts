@@ -6,8 +6,10 @@ import { Document, isMap, isSeq } from "yaml";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
+import { RecordReader } from "../../shared/record/reader.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { htmlReport } from "../report/html.ts";
 import { runToEnd } from "../wire/run-to-end.ts";
 import { type Campaign, entriesIn, type Finding } from "./campaign.ts";
 import type { Example } from "./explorer.ts";
@@ -97,10 +99,15 @@ export class CampaignFolder {
     };
   }
 
-  async #record(finding: Finding): Promise<{ record: string; report?: string }> {
+  async #record(finding: Finding): Promise<{ record: string; report: string }> {
     const record = this.#stemOf(finding);
-    await runToEnd(resolveScenario(finding.document, [this.#scenario.network]), { out: record });
-    return { record };
+    const report = `${record}.html`;
+    const scenario = resolveScenario(finding.document, [this.#scenario.network]);
+    const { durationNs: toNs } = await runToEnd(scenario, { out: record });
+    const media = Object.keys(scenario.media);
+    const html = [...htmlReport({ record: new RecordReader(record), scenario, media, fromNs: 0, toNs })].join("");
+    this.#guarded(() => writeFileSync(report, html));
+    return { record, report };
   }
 
   /** Named for the check and the weakness, and never on top of what was there before. */

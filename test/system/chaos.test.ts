@@ -62,10 +62,12 @@ test("each finding's scenario shows its violation, whatever the number of worker
     junit,
   );
   expect(report.findings).toContainEqual(expect.objectContaining({ check: "delivered-once", known: true }));
-  for (const { check, weakness, scenario, record } of report.findings) {
+  for (const { check, weakness, scenario, record, report: html } of report.findings) {
     const summary = await multidropJson("run", scenario);
     expect(summary.violations).toContainEqual(expect.objectContaining({ check, weakness }));
     expect(readJson(record, "summary.json").digest).toBe(summary.digest);
+    expect(readFileSync(html, "utf8")).toContain(summary.digest);
+    expect(readFileSync(junit, "utf8")).toContain(`Report: file://${html}`);
   }
   expect(readJson(out, "campaign.json")).toEqual(report);
   expect(readFileSync(junit, "utf8")).toMatch(/failures="0".*name="delivered-once">\s*<system-out>known \(lost-ack\)/s);
