@@ -1,6 +1,10 @@
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { formatDuration, MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
 import { type Exercise, type ExerciseContext, nodesOfType } from "../../shared/network/definition.ts";
+import type { Sm1300Settings } from "./sm1300/node.ts";
+
+/** More than the line can fill before the probe. */
+const ROOMY_DISK_BYTES = 1_000_000;
 
 const mcl = (node: string, line: string) => ({ node, do: "mcl", args: { line } });
 
@@ -47,6 +51,16 @@ function choices(context: ExerciseContext): (() => JsonObject | JsonObject[])[] 
   ];
 }
 
+/** A small disk may be full by now, and then only a refusal is sure to come. */
+function fileRequest(context: ExerciseContext, client: string): JsonObject {
+  const mayBeFull = nodesOfType<Sm1300Settings>(context, "sm1300").some(
+    ({ settings }) => settings.diskBytes < ROOMY_DISK_BYTES,
+  );
+  return mayBeFull
+    ? { ...mcl(client, 'LOAD "PROBE"'), expect: { error: "FILE NOT FOUND" } }
+    : { ...mcl(client, 'WRMCL 1, 20, "PROBE"'), expect: { ok: true } };
+}
+
 export const exercise: Exercise = {
   stormNs: 20 * SECOND,
   settleNs: 15 * SECOND,
@@ -61,13 +75,14 @@ export const exercise: Exercise = {
   probe(context) {
     const { mca, crate, sm1300, k1520 } = namesIn(context);
     const client = mca ?? crate;
+    const succeeding = (entry: JsonObject) => ({ ...entry, expect: { ok: true } });
     const entries = [
-      ...(mca && crate ? [mcl(mca, "RECVB")] : []),
-      ...(crate && k1520 ? [mcl(crate, "POSIT 1, Z")] : []),
+      ...(mca && crate ? [succeeding(mcl(mca, "RECVB"))] : []),
+      ...(crate && k1520 ? [succeeding(mcl(crate, "POSIT 1, Z"))] : []),
       ...(sm1300 && client
-        ? [{ node: sm1300, do: "switch", args: { to: client } }, mcl(client, 'WRMCL 1, 20, "PROBE"')]
+        ? [succeeding({ node: sm1300, do: "switch", args: { to: client } }), fileRequest(context, client)]
         : []),
     ];
-    return entries.map((entry) => ({ at: formatDuration(context.fromNs), ...entry, expect: { ok: true } }));
+    return entries.map((entry) => ({ at: formatDuration(context.fromNs), ...entry }));
   },
 };
