@@ -40,7 +40,7 @@ function userScenario(onRestart) {
   return scenario;
 }
 
-test.each([...NETWORKS.map(({ name }) => name), "colan-improved", "spn1-failures"])(
+test.each([...NETWORKS.map(({ name }) => name), "colan-improved", "spn1-failures", "tieline-rje"])(
   "a short campaign on %s finds nothing unknown",
   async (name) => {
     expect(await campaign(name, "--seeds", "20")).toMatchObject({ runs: 20, ok: true });

@@ -4,10 +4,10 @@ import { followDeliveries } from "./deliveries.ts";
 export const acknowledgedDelivered: Check = {
   name: "acknowledged-delivered",
   summary: "No acknowledged block is lost",
-  start: ({ report }) => ({
-    event: followDeliveries(({ stage, subject, deliveries, weakness }) => {
+  start: (context) => ({
+    event: followDeliveries(context, ({ stage, subject, deliveries, weakness }) => {
       if (stage === "acknowledged" && deliveries === 0)
-        report(`${subject} was acknowledged and never delivered`, weakness);
+        context.report(`${subject} was acknowledged and never delivered`, weakness);
     }),
   }),
 };

@@ -4,9 +4,9 @@ import { followDeliveries } from "./deliveries.ts";
 export const deliveredIntact: Check = {
   name: "delivered-intact",
   summary: "No block is delivered damaged",
-  start: ({ report }) => ({
-    event: followDeliveries(({ subject, intact, weakness }) => {
-      if (!intact) report(`${subject} was delivered damaged`, weakness);
+  start: (context) => ({
+    event: followDeliveries(context, ({ subject, intact, weakness }) => {
+      if (!intact) context.report(`${subject} was delivered damaged`, weakness);
     }),
   }),
 };

@@ -4,10 +4,10 @@ import { followDeliveries } from "./deliveries.ts";
 export const deliveredOnce: Check = {
   name: "delivered-once",
   summary: "No block is delivered twice",
-  start: ({ report }) => ({
-    event: followDeliveries(({ stage, subject, intact, deliveries, weakness }) => {
+  start: (context) => ({
+    event: followDeliveries(context, ({ stage, subject, intact, deliveries, weakness }) => {
       if (stage === "delivered" && intact && deliveries > 1)
-        report(`${subject} was delivered ${deliveries} times`, weakness);
+        context.report(`${subject} was delivered ${deliveries} times`, weakness);
     }),
   }),
 };

@@ -1,6 +1,7 @@
 import { fromHex } from "../../../shared/kernel/bytes.ts";
 import { type FrameEvent, flippedBytes, type TraceEvent } from "../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../shared/media/medium.ts";
+import type { RunContext } from "../../../shared/network/definition.ts";
 import { hasGoodParity, SYN } from "../characters.ts";
 import { decode } from "../decode.ts";
 import { Deframer } from "../deframer.ts";
@@ -8,6 +9,7 @@ import { Deframer } from "../deframer.ts";
 export const WEAKNESSES = {
   "parity-rectangle":
     "Errors that leave every character and every bit column with even damage pass both parity checks; four bits are enough",
+  "ignored-parity": "A receiver that is set to ignore the message parity misses two errors in one character",
   "forged-message": "Nothing shows who sent a message, so a well-formed one from outside is obeyed",
 };
 
@@ -24,6 +26,14 @@ function passesBothParities(frame: FrameEvent): boolean {
       0,
     ) & 0x7f;
   return heard.every(hasGoodParity) && columns(heard) === columns(sent);
+}
+
+/** The last character is the message parity, which such a receiver does not look at. */
+function passesLenientReceiver(frame: FrameEvent, { media, nodes }: RunContext): boolean {
+  if (!frame.flips) return false;
+  const receiver = media[frame.medium]?.taps.find(({ node }) => node !== frame.from)?.node;
+  const lenient = nodes.some(({ name, settings }) => name === receiver && settings.messageParity === "ignored");
+  return lenient && flippedBytes(frame).subarray(0, -1).every(hasGoodParity);
 }
 
 /** Rubbish is no forgery. Some installations ignore the message parity, so that alone may be wrong. */
@@ -58,7 +68,10 @@ interface LineState {
 }
 
 /** Follows each block from its offer to its delivery and acknowledgement. */
-export function followDeliveries(onDelivery: (delivery: Delivery) => void): (event: TraceEvent) => void {
+export function followDeliveries(
+  context: RunContext,
+  onDelivery: (delivery: Delivery) => void,
+): (event: TraceEvent) => void {
   const lines = new Map<unknown, LineState>();
   const stateOf = (line: unknown) => {
     const state: LineState = lines.get(line) ?? { offers: new Map(), injected: new Deframer(), forged: false };
@@ -72,6 +85,7 @@ export function followDeliveries(onDelivery: (delivery: Delivery) => void): (eve
       if (event.from !== INJECTOR || !state.injected.midMessage) state.injected = new Deframer();
       if (forges) Object.assign(state, { weakness: "forged-message", forged: true });
       else if (passesBothParities(event)) state.weakness = "parity-rectangle";
+      else if (passesLenientReceiver(event, context)) state.weakness = "ignored-parity";
     }
     if (event.type !== "note" || event.line === undefined) return;
     const state = stateOf(event.line);
