@@ -7,7 +7,7 @@ import { join } from "node:path";
 import { chromium } from "playwright-core";
 import { MULTIDROP_BIN } from "../dist/shared/process/package-root.js";
 
-const SECONDS = Number(process.argv[2] ?? 30);
+const SECONDS = Number(process.argv[2] ?? 60);
 const addresses = Array.from({ length: 250 }, (_, index) => index + 1);
 const many = (type) => Object.fromEntries(addresses.map((address) => [`${type}-${address}`, { type, address }]));
 

@@ -15,6 +15,8 @@ interface Battery {
 
 type BenchView = { readonly state: string } & (Battery | { readonly volts?: undefined });
 
+const NO_BATTERY: Widget = { kind: "readings", values: { battery: "none" } };
+
 const batteryWidgets = ({ volts, amps, celsius, chargePercent }: Battery): Widget[] => [
   {
     kind: "curve",
@@ -45,7 +47,7 @@ export const instrument: Instrument = {
         // Asleep is the central system's opinion: the bench itself may be hard at work.
         state: asleep.has(address) ? "asleep" : view?.state,
         alarm: asleep.has(address),
-        widgets: view?.volts === undefined ? [] : batteryWidgets(view),
+        widgets: view && (view.volts === undefined ? [NO_BATTERY] : batteryWidgets(view)),
       })),
     ];
   },

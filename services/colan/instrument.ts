@@ -2,7 +2,7 @@ import { type Experiment, type Instrument, panelsOf } from "../../shared/network
 import { BUS } from "./options.ts";
 
 interface NiuView {
-  readonly mailbox: readonly { readonly from: number; readonly text: string }[];
+  readonly mailbox: readonly { readonly from: number; readonly bytes: number; readonly text: string }[];
   readonly messages: number;
   readonly paper: string;
   readonly printJobs: number;
@@ -26,7 +26,9 @@ export const instrument: Instrument = {
       widgets: view && [
         {
           kind: "list",
-          rows: view.mailbox.map(({ from, text }) => [`from ${from}`, text] as const).reverse(),
+          rows: view.mailbox
+            .map(({ from, bytes, text }) => [`from ${from}`, bytes > text.length ? `${text}…` : text] as const)
+            .reverse(),
           empty: "No mail",
         },
       ],

@@ -105,7 +105,8 @@ export function layOutTopology(outline: Outline, width: number) {
           toY: y,
         };
       });
-      const overhang = medium.kind === "bus" ? Math.min(24, pitch / 2) : 0;
+      // Short, so that two buses which meet at a gateway do not look like one.
+      const overhang = medium.kind === "bus" ? boxWidth / 10 : 0;
       const repeater = beginsSegment(medium, row[0]);
       const before = wires.findLast((wire) => wire.medium === medium);
       const folded = !!before && medium.kind === "bus" && !repeater;

@@ -8,6 +8,7 @@ import type { Entry } from "../../model.ts";
 import { type Past, survey } from "./past.ts";
 
 const SHORTEST_SPAN_NS = 10 * MICROSECOND;
+const FIRST_SPAN_NS = 2 * SECOND;
 const USUAL_SPAN_NS = 30 * SECOND;
 const EVENTS_IN_SIGHT = 1500;
 
@@ -25,9 +26,9 @@ interface State {
   readonly selected?: Entry;
 }
 
-/** Short enough to tell frames apart. It changes only when far off, so that the scale stays put. */
+/** Short enough to tell frames apart, and for a young run to fill. It changes only when far off, so that the scale stays put. */
 function fittingSpan({ shelves: { traffic }, toNs }: Past, before: Ns): Ns {
-  const oldest = traffic.at(-EVENTS_IN_SIGHT)?.event.t ?? -Infinity;
+  const oldest = traffic.at(-EVENTS_IN_SIGHT)?.event.t ?? Math.min(0, toNs - FIRST_SPAN_NS);
   const wanted = Math.max(MILLISECOND, Math.min(USUAL_SPAN_NS, toNs - oldest));
   return wanted < before / 2.5 || wanted > before * 2.5 ? Number(wanted.toPrecision(1)) : before;
 }
