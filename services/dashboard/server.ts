@@ -22,7 +22,7 @@ const HEADERS = {
   strictTransportSecurity: false,
 };
 
-export interface DashboardOptions {
+interface DashboardOptions {
   readonly host: string;
   readonly port: number;
   /** Off loopback, one is made up unless this gives it, or `publishedOnLoopback` says that none is needed. */

@@ -51,7 +51,7 @@ export function nodeOf(event: TraceEvent): string | undefined {
 export const isWithinNode = ({ kind, taps }: MediumOutline) =>
   kind === "line" && taps.length > 1 && taps.every(({ node }) => node === taps[0]?.node);
 
-export interface FaultSpan {
+interface FaultSpan {
   readonly entry: Entry<FaultEvent>;
   toNs: Ns;
 }
