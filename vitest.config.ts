@@ -8,6 +8,8 @@ const limit = (minutes: number) => ({ testTimeout: minutes * MINUTE_MS, hookTime
 export default defineConfig({
   test: {
     globalSetup: "test/support/build.ts",
+    // The default leaves a core free, which on two cores halves the speed.
+    maxWorkers: "100%",
     projects: [
       {
         test: {

@@ -6,10 +6,12 @@ import { connect } from "@nats-io/transport-node";
 import { loadScenario, locateScenario } from "../dist/services/scenarios.js";
 import { runDistributed } from "../dist/services/wire/distributed.js";
 import { startLocalServer } from "../dist/shared/broker/local-server.js";
+import { keepGarbageYoung } from "../dist/shared/process/collector.js";
 import { createLog } from "../dist/shared/process/log.js";
 
-const WARM_UP_MS = 8000;
-const MEASURED_MS = 8000;
+/** Each node sees only its share of the steps, so V8 takes this long to optimise them all. */
+const WARM_UP_MS = 25_000;
+const MEASURED_MS = 15_000;
 
 /** Counts the calls of `tick` after a warm-up, and aborts its signal when it has a rate. */
 function meter() {
@@ -54,6 +56,7 @@ async function steps(nats, name) {
 }
 
 export async function overNats(name) {
+  keepGarbageYoung();
   const server = await startLocalServer();
   try {
     return { bare: await bare(server.url), steps: await steps(server.url, name) };

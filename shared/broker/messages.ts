@@ -98,16 +98,23 @@ export const verdictMessage = z.discriminatedUnion("type", [
   tagged("refused", { instance: token, reason: z.string() }),
 ]);
 
-export const stepMessage = z.object({ lease: token, number: count, t: count, sense: count, input: nodeInput });
+/** This and the reply are compiled, since every step of a run waits for both. */
+export const stepMessage = z.compile(
+  z.object({ lease: token, number: count, t: count, sense: count, input: nodeInput }),
+  { strict: true },
+);
 
-export const replyMessage = z.object({
-  lease: token,
-  number: count,
-  outputs: z.array(nodeOutput),
-  wakeAt: count.optional(),
-  /** The node's own code threw. */
-  crash: z.string().optional(),
-});
+export const replyMessage = z.compile(
+  z.object({
+    lease: token,
+    number: count,
+    outputs: z.array(nodeOutput),
+    wakeAt: count.optional(),
+    /** The node's own code threw. */
+    crash: z.string().optional(),
+  }),
+  { strict: true },
+);
 
 export const stateMessage = z.object({
   powered: z.boolean(),
