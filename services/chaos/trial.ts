@@ -72,6 +72,12 @@ function endsWithin(limitMs: number, slice: () => void): boolean {
   }
 }
 
+/** Where an attempt ran out of time. */
+interface Stall {
+  readonly step: number;
+  readonly hadProcessor: boolean;
+}
+
 class Attempt {
   readonly failures = new Map<string, Failure>();
   readonly #scenario: Scenario;
@@ -83,8 +89,7 @@ class Attempt {
     this.#options = options;
   }
 
-  /** Gives false if it ran out of time without having had the processor. */
-  play(limitMs: number): boolean {
+  play(limitMs: number): Stall | undefined {
     try {
       const run = this.#start();
       const batchMs = limitMs * BATCH_SHARE;
@@ -93,13 +98,13 @@ class Attempt {
         if (endsWithin(limitMs + batchMs, () => this.#slicesFor(batchMs, run))) continue;
         const { user, system } = process.cpuUsage(cpuBefore);
         this.#hung("the emulator stopped making progress");
-        return (user + system) / 1000 > this.#options.hangMs / 2;
+        return { step: this.#latest.number, hadProcessor: (user + system) / 1000 > this.#options.hangMs / 2 };
       }
       if (!run.ended && !this.#found) this.#hung(`the run had not ended after ${MAX_STEPS} steps`);
     } catch (error) {
       this.#fail({ check: CRASH, message: messageOf(error), t: this.#latest.t });
     }
-    return true;
+    return undefined;
   }
 
   get #found(): boolean {
@@ -149,11 +154,19 @@ class Attempt {
   }
 }
 
-/** The first failure of each kind. */
+/**
+ * The first failure of each kind. A run repeats exactly and a pause of the machine does not, so a
+ * hang must come twice at one step. Once is enough in a run that is meant to show a hang again.
+ */
 export function trial(scenario: Scenario, options: TrialOptions): Failure[] {
-  for (let extensions = 0; ; extensions++) {
+  const expected = options.until === kindOf(scenario, { check: HANG, message: "", t: 0 });
+  let last: Stall | undefined;
+  for (let extensions = 0; ; ) {
     const attempt = new Attempt(scenario, options);
-    if (attempt.play(options.hangMs * 3 ** extensions) || extensions === MAX_EXTENSIONS)
-      return [...attempt.failures.values()];
+    const stall = attempt.play(options.hangMs * 3 ** extensions);
+    const stuck = stall?.hadProcessor && (expected || stall.step === last?.step);
+    if (!stall || stuck || extensions === MAX_EXTENSIONS) return [...attempt.failures.values()];
+    if (last || !stall.hadProcessor) extensions++;
+    last = stall;
   }
 }
