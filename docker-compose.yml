@@ -38,96 +38,158 @@ services:
         NODE_IMAGE: ${NODE_IMAGE:-node:24-slim}
     depends_on: [nats]
     command: [dashboard, --host, 0.0.0.0, --published-on-loopback, "${MULTIDROP_PORT:-8080}"]
+    healthcheck:
+      interval: 15000ms
     ports: ["127.0.0.1:${MULTIDROP_PORT:-8080}:8080"]
   tieline-wire:
     <<: *multidrop
     command: [wire, tieline]
+    healthcheck:
+      interval: 15500ms
   tieline-host:
     <<: *multidrop
     command: [node, tieline, host]
+    healthcheck:
+      interval: 16000ms
   tieline-wallops:
     <<: *multidrop
     command: [node, tieline, wallops]
+    healthcheck:
+      interval: 16500ms
   dcm-wire:
     <<: *multidrop
     command: [wire, dcm]
+    healthcheck:
+      interval: 17000ms
   dcm-master:
     <<: *multidrop
     command: [node, dcm, master]
+    healthcheck:
+      interval: 17500ms
   dcm-joystick:
     <<: *multidrop
     command: [node, dcm, joystick]
+    healthcheck:
+      interval: 18000ms
   dcm-display:
     <<: *multidrop
     command: [node, dcm, display]
+    healthcheck:
+      interval: 18500ms
   dcm-motor:
     <<: *multidrop
     command: [node, dcm, motor]
+    healthcheck:
+      interval: 19000ms
   aesl-wire:
     <<: *multidrop
     command: [wire, aesl]
+    healthcheck:
+      interval: 19500ms
   aesl-master:
     <<: *multidrop
     command: [node, aesl, master]
+    healthcheck:
+      interval: 20000ms
   aesl-station-1:
     <<: *multidrop
     command: [node, aesl, station-1]
+    healthcheck:
+      interval: 20500ms
   aesl-station-2:
     <<: *multidrop
     command: [node, aesl, station-2]
+    healthcheck:
+      interval: 21000ms
   aesl-station-3:
     <<: *multidrop
     command: [node, aesl, station-3]
+    healthcheck:
+      interval: 21500ms
   aesl-station-4:
     <<: *multidrop
     command: [node, aesl, station-4]
+    healthcheck:
+      interval: 22000ms
   aesl-station-5:
     <<: *multidrop
     command: [node, aesl, station-5]
+    healthcheck:
+      interval: 22500ms
   aesl-station-6:
     <<: *multidrop
     command: [node, aesl, station-6]
+    healthcheck:
+      interval: 23000ms
   aesl-station-7:
     <<: *multidrop
     command: [node, aesl, station-7]
+    healthcheck:
+      interval: 23500ms
   aesl-station-8:
     <<: *multidrop
     command: [node, aesl, station-8]
+    healthcheck:
+      interval: 24000ms
   aesl-station-9:
     <<: *multidrop
     command: [node, aesl, station-9]
+    healthcheck:
+      interval: 24500ms
   aesl-station-10:
     <<: *multidrop
     command: [node, aesl, station-10]
+    healthcheck:
+      interval: 25000ms
   colan-wire:
     <<: *multidrop
     command: [wire, colan]
+    healthcheck:
+      interval: 25500ms
   colan-node-1:
     <<: *multidrop
     command: [node, colan, node-1]
+    healthcheck:
+      interval: 26000ms
   colan-node-2:
     <<: *multidrop
     command: [node, colan, node-2]
+    healthcheck:
+      interval: 26500ms
   colan-node-3:
     <<: *multidrop
     command: [node, colan, node-3]
+    healthcheck:
+      interval: 27000ms
   colan-node-4:
     <<: *multidrop
     command: [node, colan, node-4]
+    healthcheck:
+      interval: 27500ms
   spn1-wire:
     <<: *multidrop
     command: [wire, spn1]
+    healthcheck:
+      interval: 28000ms
   spn1-mca:
     <<: *multidrop
     command: [node, spn1, mca]
+    healthcheck:
+      interval: 28500ms
   spn1-crate:
     <<: *multidrop
     command: [node, spn1, crate]
+    healthcheck:
+      interval: 29000ms
   spn1-sm1300:
     <<: *multidrop
     command: [node, spn1, sm1300]
+    healthcheck:
+      interval: 29500ms
   spn1-k1520:
     <<: *multidrop
     command: [node, spn1, k1520]
+    healthcheck:
+      interval: 30000ms
 volumes:
   jetstream: {}

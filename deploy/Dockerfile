@@ -19,5 +19,5 @@ COPY --from=build /app/dist dist
 ENV NODE_ENV=production MULTIDROP_HEALTH_FILE=/tmp/healthy
 USER node
 # A healthy process refills the file every second.
-HEALTHCHECK --interval=5s --timeout=10s --start-period=2m --retries=3 CMD test -s /tmp/healthy && : >/tmp/healthy
+HEALTHCHECK --interval=30s --timeout=10s --start-period=2m --retries=3 CMD test -s /tmp/healthy && : >/tmp/healthy
 ENTRYPOINT ["node", "/app/bin/multidrop.js"]

@@ -41,6 +41,9 @@ export function brokerService(fields: JsonObject): JsonObject {
   };
 }
 
+/** Docker starts a process for each check. Dozens at once stall a small host, so no two neighbours keep step. */
+const healthInterval = (index: number) => `${15_000 + 500 * (index % 40)}ms`;
+
 export interface ComposeParts {
   readonly comment: string;
   readonly broker: JsonObject;
@@ -72,10 +75,11 @@ export function composeFile({ comment, broker, image, context, common: given, pr
     YAML_1_1,
   );
   const shared = document.get("x-multidrop", true) as YAMLMap;
-  for (const { service, command, extra } of processes) {
+  for (const [index, { service, command, extra }] of processes.entries()) {
     const fields = document.createNode({
       ...(service === builder && { build, depends_on: ["nats"] }),
       command,
+      healthcheck: { interval: healthInterval(index) },
       ...extra,
     });
     fields.items.unshift(document.createPair("<<", document.createAlias(shared, "multidrop")));
