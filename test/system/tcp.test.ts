@@ -120,8 +120,12 @@ test("socat turns a port into a pty", async () => {
     `tcp:127.0.0.1:${await portOf(lab, "tieline")}`,
   ]);
   await until(() => socat.stderr.includes("starting data transfer"));
-  const { stdout } = await startProgram("od", ["-An", "-tx1", "-N", "12", pty]).ended;
-  expect(stdout.trim()).toBe("16 16 16 16 01 70 61 92 9b c2 83 a7");
+  const { stdout } = await startProgram("od", ["-An", "-v", "-tx1", "-w24", "-N24", pty]).ended;
+  // The host repeats this message, and a peer may join the line at any byte of it.
+  const signOn = " 16 16 16 16 01 70 61 92 9b c2 83 a7";
+  const read = stdout.trimEnd();
+  const joinedAt = read.indexOf(signOn);
+  expect(read.slice(joinedAt) + read.slice(0, joinedAt)).toBe(signOn.repeat(2));
 });
 
 test("the Python example reads a slave's port through the master's FIFO", async () => {
