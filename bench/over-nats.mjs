@@ -1,73 +1,126 @@
-/** Round trips a second on one local broker: a bare request-reply loop, and a run's steps. */
+/**
+ * A run's steps a second on one local broker, beside a bare request-reply loop. The two take short
+ * turns, because a shared machine's speed drifts by more than the difference between them.
+ */
 import { fork } from "node:child_process";
 import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { connect } from "@nats-io/transport-node";
 import { loadScenario, locateScenario } from "../dist/services/scenarios.js";
 import { runDistributed } from "../dist/services/wire/distributed.js";
+import { LocalLink } from "../dist/services/wire/local-link.js";
+import { Run } from "../dist/services/wire/run.js";
 import { startLocalServer } from "../dist/shared/broker/local-server.js";
 import { keepGarbageYoung } from "../dist/shared/process/collector.js";
 import { createLog } from "../dist/shared/process/log.js";
 
+const THIS_FILE = fileURLToPath(import.meta.url);
+
 /** Each node sees only its share of the steps, so V8 takes this long to optimise them all. */
 const WARM_UP_MS = 25_000;
-const MEASURED_MS = 15_000;
+const TURN_MS = 500;
+const TURNS = 40;
 
-/** Counts the calls of `tick` after a warm-up, and aborts its signal when it has a rate. */
-function meter() {
-  const done = new AbortController();
-  let startMs;
-  let count = 0;
-  return {
-    signal: done.signal,
-    rate: () => (1000 * count) / MEASURED_MS,
-    tick() {
-      startMs ??= performance.now();
-      const elapsedMs = performance.now() - startMs - WARM_UP_MS;
-      if (elapsedMs > MEASURED_MS) done.abort();
-      else if (elapsedMs > 0) count++;
-    },
+const endless = async (name) => ({ ...(await loadScenario(name)), durationNs: 8.64e15 });
+
+/** What the benchmark's child processes do. Each says when it is under way, and ends on disconnection. */
+const ROLES = {
+  async responder(url) {
+    const connection = await connect({ servers: url });
+    connection.subscribe("bare", { callback: (_, message) => message.respond(message.data) });
+    await connection.flush();
+    process.on("disconnect", () => connection.close());
+    process.send("ready");
+  },
+  async wire(nats, name) {
+    const stop = new AbortController();
+    let t = 0;
+    let trips = 0;
+    process.on("message", () => process.send({ t, trips, ms: performance.now() }));
+    process.on("disconnect", () => stop.abort());
+    const onProgress = (nowNs) => {
+      t = nowNs;
+      if (trips++ === 0) process.send("ready");
+    };
+    const { file } = locateScenario(name);
+    await runDistributed(await endless(name), { file, nats, log: createLog("error"), signal: stop.signal, onProgress });
+  },
+};
+
+async function start(...args) {
+  const child = fork(THIS_FILE, args);
+  await once(child, "message");
+  return child;
+}
+
+async function stop(child) {
+  child.kill("SIGCONT");
+  child.disconnect();
+  await once(child, "exit");
+}
+
+async function bareTurn(connection, forMs) {
+  const payload = new Uint8Array(200);
+  const startMs = performance.now();
+  let trips = 0;
+  for (; performance.now() - startMs < forMs; trips++) await connection.request("bare", payload);
+  return { trips, ms: performance.now() - startMs };
+}
+
+async function wireTurn(wire, forMs) {
+  const progress = async () => {
+    wire.send("progress");
+    return (await once(wire, "message"))[0];
   };
+  wire.kill("SIGCONT");
+  const from = await progress();
+  await sleep(forMs);
+  const to = await progress();
+  wire.kill("SIGSTOP");
+  return { fromNs: from.t, toNs: to.t, trips: to.trips - from.trips, ms: to.ms - from.ms };
 }
 
-async function bare(url) {
-  const responder = fork(fileURLToPath(import.meta.url), [url]);
-  await once(responder, "message");
-  const connection = await connect({ servers: url });
-  const trips = meter();
-  for (const payload = new Uint8Array(200); !trips.signal.aborted; trips.tick())
-    await connection.request("bare", payload);
-  responder.kill();
-  await connection.close();
-  return trips.rate();
-}
-
-async function steps(nats, name) {
-  const scenario = { ...(await loadScenario(name)), durationNs: 8.64e15 };
-  const { signal, tick, rate } = meter();
-  await runDistributed(scenario, {
-    file: locateScenario(name).file,
-    nats,
-    log: createLog("error"),
-    signal,
-    onProgress: tick,
-  });
-  return rate();
+/** A run takes the same steps everywhere, so those of each turn can be counted here afterwards. */
+function countSteps(scenario, turns) {
+  const run = new Run(scenario, new LocalLink(scenario));
+  let steps = 0;
+  for (const { fromNs, toNs } of turns) {
+    run.advanceNow(fromNs);
+    run.advanceNow(toNs, () => void steps++);
+  }
+  return steps;
 }
 
 export async function overNats(name) {
   keepGarbageYoung();
   const server = await startLocalServer();
+  const connection = await connect({ servers: server.url });
+  const children = await Promise.all([start("wire", server.url, name), start("responder", server.url)]);
+  const bareTurns = [];
+  const wireTurns = [];
   try {
-    return { bare: await bare(server.url), steps: await steps(server.url, name) };
+    await wireTurn(children[0], WARM_UP_MS);
+    await bareTurn(connection, WARM_UP_MS / 5);
+    for (let turn = 0; turn < TURNS; turn++) {
+      wireTurns.push(await wireTurn(children[0], TURN_MS));
+      bareTurns.push(await bareTurn(connection, TURN_MS));
+    }
   } finally {
+    await Promise.all([...children.map(stop), connection.close()]);
     await server.stop();
   }
+  const total = (turns, field) => turns.reduce((sum, turn) => sum + turn[field], 0);
+  const steps = countSteps(await endless(name), wireTurns);
+  return {
+    bare: (1000 * total(bareTurns, "trips")) / total(bareTurns, "ms"),
+    steps: (1000 * steps) / total(wireTurns, "ms"),
+    stepsPerTrip: steps / total(wireTurns, "trips"),
+  };
 }
 
-if (process.argv[1] === fileURLToPath(import.meta.url)) {
-  const connection = await connect({ servers: process.argv[2] });
-  connection.subscribe("bare", { callback: (_, message) => message.respond(message.data) });
-  await connection.flush();
-  process.send("ready");
+if (process.argv[1] === THIS_FILE) {
+  const [role, ...args] = process.argv.slice(2);
+  keepGarbageYoung();
+  await ROLES[role](...args);
 }
