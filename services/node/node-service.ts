@@ -11,7 +11,9 @@ import {
 } from "../../shared/broker/messages.ts";
 import { type Subjects, subjectsOf } from "../../shared/broker/subjects.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { wakeAhead } from "../../shared/kernel/lull.ts";
 import { NodeHost } from "../../shared/kernel/node-host.ts";
+import type { Step, StepReply } from "../../shared/kernel/step.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { type Scenario, type ScenarioNode, wiringFingerprint } from "../../shared/scenario/scenario.ts";
@@ -31,6 +33,7 @@ export class NodeService {
   readonly #identity: Hello;
   #lease: string | undefined;
   #last: { readonly number: number; readonly reply: Uint8Array } | undefined;
+  #crash: string | undefined;
   #beatsUntilState = 0;
 
   constructor(scenario: Scenario, node: ScenarioNode, broker: Broker, log: Log) {
@@ -77,6 +80,7 @@ export class NodeService {
     if (verdict.lease === this.#lease) return;
     this.#lease = verdict.lease;
     this.#last = undefined;
+    this.#crash = undefined;
     this.#log.info("admitted by the wire service");
     this.#hello();
   }
@@ -100,13 +104,23 @@ export class NodeService {
     this.#beatsUntilState = 0;
   }
 
-  #apply({ lease, ...step }: StepMessage): ReplyMessage {
+  /** A crash in a wake taken ahead is kept for the next step, so that the steps before it still count. */
+  #apply({ lease, number, t, sense, input, lull }: StepMessage): ReplyMessage {
+    const step = { number, t, node: this.#name, sense, input };
+    const reply = this.#take(step);
+    if (!reply) return { lease, number, outputs: [], crash: this.#crash };
+    const ahead = lull && wakeAhead(step, reply, lull, (wake) => this.#take(wake));
+    return { lease, number, outputs: reply.outputs, wakeAt: reply.wakeAt, ahead: ahead?.length ? ahead : undefined };
+  }
+
+  #take(step: Step): StepReply | undefined {
+    if (this.#crash !== undefined) return undefined;
     try {
-      const { outputs, wakeAt } = this.#host.step({ ...step, node: this.#name });
-      return { lease, number: step.number, outputs: [...outputs], wakeAt };
+      return this.#host.step(step);
     } catch (error) {
       this.#log.error({ err: error }, "the node crashed");
-      return { lease, number: step.number, outputs: [], crash: messageOf(error) };
+      this.#crash = messageOf(error);
+      return undefined;
     }
   }
 }

@@ -4,11 +4,18 @@
  * outage of the broker, or a pause of this process, holds the clock and kills no one.
  */
 import type { Broker } from "../../shared/broker/connection.ts";
-import { type Hello, helloMessage, type ReplyMessage, replyMessage } from "../../shared/broker/messages.ts";
+import {
+  type Hello,
+  helloMessage,
+  type ReplyMessage,
+  replyMessage,
+  type StepMessage,
+} from "../../shared/broker/messages.ts";
 import { namesIn, type Subjects, subjectsOf } from "../../shared/broker/subjects.ts";
 import { required } from "../../shared/kernel/assert.ts";
+import { flawIn } from "../../shared/kernel/lull.ts";
 import { NodeCrash } from "../../shared/kernel/node-host.ts";
-import type { NodeLink, Step, StepReply } from "../../shared/kernel/step.ts";
+import type { Lull, NodeLink, Step, StepAnswer } from "../../shared/kernel/step.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
 import { Doorbell } from "../../shared/process/doorbell.ts";
 import type { Log } from "../../shared/process/log.ts";
@@ -28,7 +35,8 @@ const GRACE_MS = 5000;
 
 interface InFlight {
   readonly step: Step;
-  readonly resolve: (reply: StepReply | undefined) => void;
+  readonly lull: Lull | undefined;
+  readonly resolve: (answer: StepAnswer | undefined) => void;
   readonly reject: (error: Error) => void;
   sentAtMs: number;
   resendMs: number;
@@ -43,6 +51,7 @@ export interface BrokerLinkOptions {
 }
 
 export class BrokerLink implements NodeLink {
+  readonly distant = true;
   /** Called when a node has come or gone, or the broker has. */
   onChange: () => void = () => {};
   readonly #broker: Broker;
@@ -107,9 +116,9 @@ export class BrokerLink implements NodeLink {
     return changes;
   }
 
-  step(step: Step): Promise<StepReply | undefined> {
+  step(step: Step, lull?: Lull): Promise<StepAnswer | undefined> {
     return new Promise((resolve, reject) => {
-      this.#inFlight = { step, resolve, reject, sentAtMs: 0, resendMs: FIRST_RESEND_MS };
+      this.#inFlight = { step, lull, resolve, reject, sentAtMs: 0, resendMs: FIRST_RESEND_MS };
       this.#send();
     });
   }
@@ -126,30 +135,33 @@ export class BrokerLink implements NodeLink {
   #send(): void {
     const flight = this.#inFlight;
     if (!flight) return;
-    const { node, ...step } = flight.step;
+    const { node, number, t, sense, input } = flight.step;
     const seat = required(this.#seats.get(node), "a seat");
     if (seat.lost || this.#closed) {
       this.#inFlight = undefined;
       flight.resolve(undefined);
     } else if (seat.lease) {
       flight.sentAtMs = performance.now();
-      this.#broker.publish(this.#subjects.node(node, "step"), { lease: seat.lease, ...step });
+      const message: StepMessage = { lease: seat.lease, number, t, sense, input, lull: flight.lull };
+      this.#broker.publish(this.#subjects.node(node, "step"), message);
     }
   }
 
-  #reply(subject: string, { lease, number, outputs, wakeAt, crash }: ReplyMessage): void {
+  #reply(subject: string, { lease, number, outputs, wakeAt, ahead, crash }: ReplyMessage): void {
     const node = namesIn(subject).name;
     const seat = this.#seats.get(node);
     const flight = this.#inFlight;
     if (flight?.step.node !== node || flight.step.number !== number || seat?.lease !== lease) return;
-    if (wakeAt !== undefined && wakeAt < flight.step.t) {
-      this.#broker.dropped(subject, "wakeAt: is in the past");
+    const answer = { outputs, wakeAt, ahead };
+    const flaw = flawIn(answer, flight.step, flight.lull);
+    if (flaw) {
+      this.#broker.dropped(subject, flaw);
       return;
     }
     seat.heard();
     this.#inFlight = undefined;
     if (crash === undefined) {
-      flight.resolve({ outputs, wakeAt });
+      flight.resolve(answer);
     } else if (this.#options.strict) {
       flight.reject(new NodeCrash(crash));
     } else {

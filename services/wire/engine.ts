@@ -8,7 +8,7 @@ import { assert, required } from "../../shared/kernel/assert.ts";
 import { applyWrite, type Files } from "../../shared/kernel/disk.ts";
 import { EventQueue, RANK } from "../../shared/kernel/event-queue.ts";
 import { Random } from "../../shared/kernel/random.ts";
-import type { DiskWrite, NodeInput, NodeOutput, Step, StepReply } from "../../shared/kernel/step.ts";
+import type { DiskWrite, Lull, NodeInput, NodeOutput, Step, StepReply } from "../../shared/kernel/step.ts";
 import { formatClock, type Ns } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { Medium } from "../../shared/media/medium.ts";
@@ -123,9 +123,14 @@ export class Engine {
       number: this.#steps++,
       t: queue.now,
       node: waiting.slot.name,
-      sense: waiting.slot.sense,
+      sense: waiting.slot.senseAt(queue.now),
       input: waiting.input,
     };
+  }
+
+  /** The lull that follows the step just handed out, if one does by `limitNs`. */
+  lull(step: Step, limitNs: Ns): Lull | undefined {
+    return this.#waiting.length > 0 ? undefined : this.#slot(step.node).lull(limitNs);
   }
 
   settle(step: Step, reply: StepReply): void {

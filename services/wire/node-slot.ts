@@ -1,7 +1,7 @@
 import { fromHex } from "../../shared/kernel/bytes.ts";
 import type { Files } from "../../shared/kernel/disk.ts";
 import { type EventQueue, RANK, type Timer } from "../../shared/kernel/event-queue.ts";
-import type { Hardware, NodeInput } from "../../shared/kernel/step.ts";
+import type { Hardware, Lull, NodeInput } from "../../shared/kernel/step.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
 import type { Medium } from "../../shared/media/medium.ts";
 import type { Tap } from "../../shared/media/tap.ts";
@@ -53,14 +53,24 @@ export class NodeSlot {
     attachment.tap.signal = (signal) => this.#owner.give(this, { type: "port", port, signal });
   }
 
-  get sense(): number {
+  senseAt(t: Ns): number {
     let bits = 0;
     let shift = 0;
     for (const { medium, tap } of this.attachments) {
-      bits |= medium.sense(tap) << shift;
+      bits |= medium.sense(tap, t) << shift;
       shift += 2;
     }
     return bits;
+  }
+
+  /** The last stretch before the next event of anyone else's, over which its ports sense no change. */
+  lull(limitNs: Ns): Lull | undefined {
+    const { queue } = this.#owner;
+    const toNs = Math.min(queue.nextAtWithout(this.#alarm?.timer) - 1, limitNs);
+    if (toNs < queue.now) return undefined;
+    let fromNs = queue.now;
+    for (const { medium, tap } of this.attachments) fromNs = Math.max(fromNs, medium.steadyFrom(tap, toNs));
+    return { fromNs, toNs, sense: this.senseAt(toNs) };
   }
 
   /** Powers on, unless something still holds the power off. */

@@ -1,7 +1,7 @@
 import { setImmediate as breathe } from "node:timers/promises";
 import { assert } from "../../shared/kernel/assert.ts";
 import type { Files } from "../../shared/kernel/disk.ts";
-import type { NodeLink, Step, StepReply } from "../../shared/kernel/step.ts";
+import type { Lull, NodeLink, Step, StepAnswer, StepReply } from "../../shared/kernel/step.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
 import type { JournalEntry, PeerNews } from "../../shared/record/journal.ts";
 import { Tally } from "../../shared/record/summary.ts";
@@ -91,12 +91,15 @@ export class Run {
   async advance(toNs: Ns, enough?: () => boolean): Promise<void> {
     let limitNs = Math.min(toNs, this.#scenario.durationNs);
     for (let step = this.#engine.next(limitNs); step; step = this.#engine.next(limitNs)) {
-      const answer = this.#link.step(step);
-      const waited = answer instanceof Promise;
-      this.#settle(step, waited ? await answer : answer);
+      const lull = this.#link.distant ? this.#engine.lull(step, limitNs) : undefined;
+      const pending = this.#link.step(step, lull);
+      const waited = pending instanceof Promise;
+      const answer: StepAnswer | undefined = waited ? await pending : pending;
+      this.#settle(step, answer);
+      if (lull && answer?.ahead) this.#catchUp(step.node, lull, answer.ahead);
       const breathes = step.number % STEPS_BETWEEN_BREATHS === 0;
       if (breathes) await breathe();
-      if ((waited || breathes) && enough?.()) limitNs = step.t;
+      if ((waited || breathes) && enough?.()) limitNs = this.now;
     }
   }
 
@@ -149,6 +152,15 @@ export class Run {
     }
     this.#journal({ t: step.t, type: "lost", node: step.node, epoch: this.#engine.epoch, step: step.number });
     this.#engine.faults.setAbsent(step.node, true);
+  }
+
+  /** The node has taken these wakes already, so nothing from outside may come between them. */
+  #catchUp(node: string, { toNs, sense }: Lull, replies: readonly StepReply[]): void {
+    for (const reply of replies) {
+      const step = this.#engine.next(toNs);
+      assert(step?.node === node && step.input.type === "wake" && step.sense === sense, "a lull was broken");
+      this.#engine.settle(step, reply);
+    }
   }
 
   #journal(entry: JournalEntry): void {

@@ -1,7 +1,8 @@
 /** The messages between a wire service and its nodes: JSON, with bytes as hex. */
 import { z } from "zod";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
-import { isFitForNote, type NodeInput, type NodeOutput } from "../kernel/step.ts";
+import { MAX_WAKES_AHEAD } from "../kernel/lull.ts";
+import { isFitForNote, type NodeInput, type NodeOutput, type StepAnswer } from "../kernel/step.ts";
 
 export function encodeJson(message: unknown): Buffer {
   return Buffer.from(
@@ -98,9 +99,12 @@ export const verdictMessage = z.discriminatedUnion("type", [
   tagged("refused", { instance: token, reason: z.string() }),
 ]);
 
+const lull = z.object({ fromNs: count, toNs: count, sense: count });
+const stepReply = z.object({ outputs: z.array(nodeOutput), wakeAt: count.optional() });
+
 /** This and the reply are compiled, since every step of a run waits for both. */
 export const stepMessage = z.compile(
-  z.object({ lease: token, number: count, t: count, sense: count, input: nodeInput }),
+  z.object({ lease: token, number: count, t: count, sense: count, input: nodeInput, lull: lull.optional() }),
   { strict: true },
 );
 
@@ -108,8 +112,8 @@ export const replyMessage = z.compile(
   z.object({
     lease: token,
     number: count,
-    outputs: z.array(nodeOutput),
-    wakeAt: count.optional(),
+    ...stepReply.shape,
+    ahead: z.array(stepReply).max(MAX_WAKES_AHEAD).optional(),
     /** The node's own code threw. */
     crash: z.string().optional(),
   }),
@@ -125,4 +129,4 @@ export const stateMessage = z.object({
 export type Hello = z.output<typeof helloMessage>;
 export type Verdict = z.output<typeof verdictMessage>;
 export type StepMessage = z.output<typeof stepMessage>;
-export type ReplyMessage = z.output<typeof replyMessage>;
+export type ReplyMessage = Omit<z.output<typeof replyMessage>, keyof StepAnswer> & StepAnswer;

@@ -65,6 +65,17 @@ export class EventQueue {
     return Infinity;
   }
 
+  /** What `nextAt` would be without that timer. */
+  nextAtWithout(timer: Timer | undefined): Ns {
+    const { nextAt } = this;
+    const first = this.#heap.peek();
+    if (!first || first !== timer) return nextAt;
+    this.#heap.pop();
+    const secondAt = this.nextAt;
+    this.#heap.push(first);
+    return secondAt;
+  }
+
   /** Runs the next event if it is due by `limit`. */
   runNext(limit: Ns): boolean {
     const event = this.nextAt <= limit ? this.#heap.pop() : undefined;

@@ -121,7 +121,22 @@ export interface StepReply {
   readonly wakeAt?: Ns;
 }
 
+/** A span, ends included, in which nothing but its own timers can reach the node that is being stepped. */
+export interface Lull {
+  readonly fromNs: Ns;
+  readonly toNs: Ns;
+  /** What its ports sense throughout. */
+  readonly sense: number;
+}
+
+export interface StepAnswer extends StepReply {
+  /** The replies to the wakes that follow in the lull, which the node has already taken. */
+  readonly ahead?: readonly StepReply[];
+}
+
 /** How the wire reaches its nodes. `undefined` means that the node's process is gone. */
 export interface NodeLink {
-  step(step: Step): StepReply | Promise<StepReply | undefined>;
+  /** Its nodes are far enough away for lulls to be worth working out. */
+  readonly distant?: boolean;
+  step(step: Step, lull?: Lull): StepReply | Promise<StepAnswer | undefined>;
 }

@@ -29,15 +29,28 @@ export class CarrierSense {
     return carrierEndNs + this.#cable.delayBoundNs + this.#latencyNs;
   }
 
-  /** The tap's `SENSE` bits. */
-  sense(tap: Tap): number {
+  /** From when the tap's `SENSE` bits stay as they are at `toNs`, if no event comes first. */
+  steadyFrom(tap: Tap, toNs: Ns): Ns {
+    let fromNs = 0;
+    for (const transmission of this.#cable.recent) {
+      if (!this.#isSensed(transmission, tap)) continue;
+      const { startNs, endNs, carrierEndNs } = transmission;
+      const lagNs = this.#lagOf(transmission, tap);
+      for (const edgeNs of [startNs + lagNs, endNs + lagNs - this.#latencyNs, carrierEndNs + lagNs]) {
+        if (edgeNs <= toNs) fromNs = Math.max(fromNs, edgeNs);
+      }
+    }
+    return fromNs;
+  }
+
+  /** The tap's `SENSE` bits, now or at a time before the next event. */
+  sense(tap: Tap, t = this.#queue.now): number {
     const cable = this.#cable;
-    const now = this.#queue.now;
     const onBus = cable.spec.kind === "bus";
-    let bits = (onBus ? cable.conditions.isJammed(now) : this.#hasFarEnd(tap)) ? SENSE.carrier : 0;
+    let bits = (onBus ? cable.conditions.isJammed(t) : this.#hasFarEnd(tap)) ? SENSE.carrier : 0;
     for (const transmission of cable.recent) {
-      if (now >= this.forgottenAt(transmission) || !this.#isSensed(transmission, tap)) continue;
-      const sentAtNs = now - cable.delay(transmission.tap, tap);
+      if (t >= this.forgottenAt(transmission) || !this.#isSensed(transmission, tap)) continue;
+      const sentAtNs = t - cable.delay(transmission.tap, tap);
       if (sentAtNs - this.#latencyNs < transmission.startNs) continue;
       if (onBus && sentAtNs - this.#latencyNs < transmission.carrierEndNs) bits |= SENSE.carrier;
       if (transmission.tap !== tap && sentAtNs < transmission.endNs) bits |= SENSE.receiving;

@@ -7,6 +7,7 @@ import { type EventQueue, RANK } from "../kernel/event-queue.ts";
 import { DEFAULT_LISTENING } from "../kernel/port.ts";
 import type { Random } from "../kernel/random.ts";
 import type { Listening, PortRequest } from "../kernel/step.ts";
+import type { Ns } from "../kernel/time.ts";
 import type { FrameEvent } from "../kernel/trace.ts";
 import { Cable } from "./cable.ts";
 import { CarrierSense } from "./carrier.ts";
@@ -66,8 +67,12 @@ export class Medium {
     return this.#cable.taps;
   }
 
-  sense(tap: Tap): number {
-    return this.#carrier.sense(tap);
+  sense(tap: Tap, t: Ns): number {
+    return this.#carrier.sense(tap, t);
+  }
+
+  steadyFrom(tap: Tap, toNs: Ns): Ns {
+    return this.#carrier.steadyFrom(tap, toNs);
   }
 
   request(tap: Tap, request: PortRequest): void {

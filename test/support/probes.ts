@@ -28,10 +28,11 @@ const probe = defineNode({
     sense: command(),
     select: command({ to: text() }),
     wait: command({ for: duration() }),
+    watch: command({ every: duration(), times: integer(1, 1e4) }),
     write: command({ file: text(), text: text(), times: integer(1, 1e7).default(1) }),
     read: command({ file: text() }),
     draw: command(),
-    crash: command(),
+    crash: command({ after: duration().optional() }),
   },
   machines: [],
   boot(env) {
@@ -44,19 +45,27 @@ const probe = defineNode({
     port.onSent = (outcome) => env.note("sent", outcome);
     env.note("booted");
     const atOnce = (act) => (args, reply) => reply.ok(act(args));
+    const sense = () => ({ carrier: port.carrier, receiving: port.receiving });
+    const watch = ({ every, times }) =>
+      env.after(every, () => {
+        env.note("sensed", sense());
+        if (times > 1) watch({ every, times: times - 1 });
+      });
+    const crash = () => {
+      throw new Error("as asked");
+    };
     return {
       commands: {
         send: atOnce(({ bytes, delay, ...rest }) => port.send(bytes, { ...rest, delayNs: delay, report: true })),
         abort: atOnce(() => port.abort()),
-        sense: atOnce(() => ({ carrier: port.carrier, receiving: port.receiving })),
+        sense: atOnce(sense),
+        watch: atOnce((args) => void watch(args)),
         select: atOnce(({ to }) => port.select(to)),
         wait: (args, reply) => env.after(args.for, () => reply.ok()),
         write: atOnce((args) => env.disk.write(args.file, toUtf8(args.text.repeat(args.times)))),
         read: atOnce(({ file }) => (env.disk.read(file) ? fromUtf8(env.disk.read(file)) : null)),
         draw: atOnce(() => env.random.int(0, 1e9)),
-        crash() {
-          throw new Error("as asked");
-        },
+        crash: ({ after }) => (after ? env.after(after, crash) : crash()),
       },
     };
   },

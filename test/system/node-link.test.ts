@@ -38,26 +38,20 @@ function loseEveryOther(broker, ending) {
   };
 }
 
+async function powerOn(link, files = []) {
+  let number = 0;
+  const step = async (t, input, lull) => link.step({ number: number++, t, node: "a", sense: 0, input }, lull);
+  await step(0, { type: "power-on", seed: 1, epoch: 0, life: 0, files, hardware: { driftPpm: 0, diskFailing: false } });
+  return { step, command: (t, name, args = {}, lull) => step(t, { type: "command", id: number, name, args }, lull) };
+}
+
 describe.each([
   ["in one process", async () => new LocalLink(scenario)],
   ["over a broker", () => overBroker()],
   ["over a broker that loses steps", () => overBroker((wire) => loseEveryOther(wire, ".step"))],
   ["over a broker that loses replies", () => overBroker((_, node) => loseEveryOther(node, ".reply"))],
 ])("a link %s", (_, open) => {
-  async function poweredOn(files = []) {
-    const link = await open();
-    let number = 0;
-    const step = async (t, input) => link.step({ number: number++, t, node: "a", sense: 0, input });
-    await step(0, {
-      type: "power-on",
-      seed: 1,
-      epoch: 0,
-      life: 0,
-      files,
-      hardware: { driftPpm: 0, diskFailing: false },
-    });
-    return { step, command: (t, name, args = {}) => step(t, { type: "command", id: number, name, args }) };
-  }
+  const poweredOn = async (files) => powerOn(await open(), files);
 
   test("carries inputs, outputs and the time to wake", async () => {
     const { step, command } = await poweredOn();
@@ -87,5 +81,39 @@ describe.each([
   test("reports a node's crash", async () => {
     const { command } = await poweredOn();
     await expect(command(1, "crash")).rejects.toThrow(/node a crashed .* as asked/);
+  });
+});
+
+describe("a lull over a broker", () => {
+  const lull = { fromNs: 0, toNs: 3000, sense: 1 };
+  const sensed = [{ type: "note", what: "sensed", details: { carrier: true, receiving: false } }];
+  const threeWakes = [2000, 3000, 4000].map((wakeAt) => ({ outputs: sensed, wakeAt }));
+  const watch = ({ command }) => command(0, "watch", { every: "1us", times: 9 }, lull);
+
+  test("has its wakes answered at once, and taken once though the reply is lost", async () => {
+    const node = await powerOn(await overBroker((_, nodeEnd) => loseEveryOther(nodeEnd, ".reply")));
+    expect((await watch(node)).ahead).toEqual(threeWakes);
+    expect((await node.step(4000, { type: "wake" })).wakeAt).toBe(5000);
+  });
+
+  test("keeps the wakes before a crash, which is reported at its own step", async () => {
+    const node = await powerOn(await overBroker());
+    await node.command(0, "crash", { after: "2500ns" });
+    expect((await watch(node)).ahead).toEqual([threeWakes[0], { outputs: sensed, wakeAt: 2500 }]);
+    await expect(node.step(2500, { type: "wake" })).rejects.toThrow(/node a crashed .* as asked/);
+  });
+
+  test("is not overrun by a reply that claims more wakes than it holds", async () => {
+    let forged = 0;
+    const forgeOnce = (_, nodeEnd) => {
+      const publish = nodeEnd.publishBytes.bind(nodeEnd);
+      nodeEnd.publishBytes = (subject, bytes) => {
+        const message = JSON.parse(bytes);
+        if (message.ahead && forged++ === 0) message.ahead.push({ outputs: [] });
+        publish(subject, Buffer.from(JSON.stringify(message)));
+      };
+    };
+    expect((await watch(await powerOn(await overBroker(forgeOnce)))).ahead).toEqual(threeWakes);
+    expect(forged).toBeGreaterThan(1);
   });
 });
