@@ -73,6 +73,12 @@ test.each([
   expect(saved).toBeGreaterThan(1000);
 });
 
+test("there is no lull while another input of the same instant waits", async () => {
+  const queued = send("0s", "a", "55", { delay: "1s" });
+  const abortBoth = { at: "1ms", node: "a", do: "abort" };
+  expect(await expectSameSteps(probes([queued, queued, abortBoth, watch("0s", "a", "2ms", 3)]))).toBe(3);
+});
+
 test("a node never gets ahead of the time that was asked for", async () => {
   const far = start(probes([watch("0s", "a", "1ms", 100)]), true);
   await far.run.advance(10e6);
