@@ -109,13 +109,15 @@ const MEASURES = {
     }
   },
   async nats() {
-    const { bare, steps } = await overNats("dcm");
-    report(
-      "steps a second over NATS",
-      `${show(steps)}, ${show(steps / bare)} of a bare loop's ${show(bare)}`,
-      "0.7 of it",
-      steps / bare >= 0.7,
-    );
+    for (const { name } of NETWORKS) {
+      const { bare, steps, stepsPerTrip } = await overNats(name);
+      report(
+        `steps a second over NATS, \`${name}\``,
+        `${show(steps)}, ${show(steps / bare)} of a bare loop's ${show(bare)}; ${show(stepsPerTrip)} to a round trip`,
+        "0.7 of it",
+        steps / bare >= 0.7,
+      );
+    }
   },
   memory() {
     for (const { name, defaultDurationNs } of NETWORKS) {
