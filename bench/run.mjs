@@ -109,7 +109,7 @@ const MEASURES = {
     }
   },
   async nats() {
-    for (const { name } of NETWORKS) {
+    for (const name of [...NETWORKS.map((network) => network.name), "dcm-saturated"]) {
       const { bare, steps, stepsPerTrip } = await overNats(name);
       report(
         `steps a second over NATS, \`${name}\``,
