@@ -2,16 +2,21 @@
  * In a lull, a node's next steps can only be its own timers. A distant node takes them unasked and
  * answers them all at once, which saves a round trip each. The steps themselves do not change.
  */
-import type { Lull, Step, StepAnswer, StepReply } from "./step.ts";
+import type { Lull, NodeOutput, Step, StepAnswer, StepReply } from "./step.ts";
 import type { Ns } from "./time.ts";
 
 /** Bounds one answer's size, and the time for which it holds up heartbeats and commands. */
 export const MAX_WAKES_AHEAD = 32;
 
-/** When the wake that is certain to follow a reply falls, if one is. Any use of a port ends a lull. */
+/** A receiver's filters act only on what some other event sends it. A watch on the carrier makes events of its own. */
+function endsLull(output: NodeOutput): boolean {
+  return output.type === "port" && (output.request.type !== "listen" || output.request.listening.carrier);
+}
+
+/** When the wake that is certain to follow a reply falls, if one is. */
 export function certainWake({ outputs, wakeAt }: StepReply, { fromNs, toNs }: Lull): Ns | undefined {
   if (wakeAt === undefined || wakeAt < fromNs || wakeAt > toNs) return undefined;
-  return outputs.some((output) => output.type === "port") ? undefined : wakeAt;
+  return outputs.some(endsLull) ? undefined : wakeAt;
 }
 
 /** Takes the wakes that are certain to follow a step's reply, until `take` gives no reply. */

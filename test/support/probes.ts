@@ -28,7 +28,7 @@ const probe = defineNode({
     sense: command(),
     select: command({ to: text() }),
     wait: command({ for: duration() }),
-    watch: command({ every: duration(), times: integer(1, 1e4) }),
+    watch: command({ every: duration(), times: integer(1, 1e4), toggle: text().optional() }),
     write: command({ file: text(), text: text(), times: integer(1, 1e7).default(1) }),
     read: command({ file: text() }),
     draw: command(),
@@ -46,10 +46,12 @@ const probe = defineNode({
     env.note("booted");
     const atOnce = (act) => (args, reply) => reply.ok(act(args));
     const sense = () => ({ carrier: port.carrier, receiving: port.receiving });
-    const watch = ({ every, times }) =>
+    const watch = ({ every, times, toggle }) =>
       env.after(every, () => {
+        const on = times % 2 === 0;
         env.note("sensed", sense());
-        if (times > 1) watch({ every, times: times - 1 });
+        if (toggle) port.listen(toggle === "addresses" ? { addresses: on ? "all" : [] } : { [toggle]: on });
+        if (times > 1) watch({ every, times: times - 1, toggle });
       });
     const crash = () => {
       throw new Error("as asked");

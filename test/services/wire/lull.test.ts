@@ -42,14 +42,13 @@ function probes(script, medium) {
   return resolveScenario({ network: "probes", nodes, script }, [probeNetwork(medium)]);
 }
 
-const watch = (at, node, every, times) => ({ at, node, do: "watch", args: { every, times } });
+const watch = (at, node, every, times, toggle) => ({ at, node, do: "watch", args: { every, times, toggle } });
 
 test.each(NETWORKS)("$name takes the same steps through storms of faults", async ({ name }) => {
   const drafts = new Drafts(await loadScenario(name));
   let saved = 0;
   for (const seed of [1, 2, 3]) saved += await expectSameSteps(drafts.scenario(drafts.forSeed(seed)));
-  // COLAN sets its timers as it sends or retunes its port, which ends a lull.
-  expect(saved > 0).toBe(name !== "colan");
+  expect(saved).toBeGreaterThan(0);
 });
 
 test.each([
@@ -59,9 +58,10 @@ test.each([
   // On one coarse grid, so that wakes often fall exactly on an edge or on another event.
   const time = (min, max) => fc.integer({ min, max }).map((ticks) => `${100 * ticks}us`);
   const node = fc.constantFrom("a", "b");
+  const toggle = fc.constantFrom(undefined, "addresses", "begin", "carrier");
   const entry = fc.oneof(
     fc.tuple(time(0, 60), node, fc.constantFrom("55", "00ff")).map((args) => send(...args)),
-    fc.tuple(time(0, 60), node, time(1, 7), fc.integer({ min: 1, max: 60 })).map((args) => watch(...args)),
+    fc.tuple(time(0, 60), node, time(1, 7), fc.integer({ min: 1, max: 60 }), toggle).map((args) => watch(...args)),
     fc.record({ at: time(0, 60), fault: fc.constant("cut"), medium: fc.constant("wire"), for: time(1, 20) }),
     fc.record({ at: time(0, 60), fault: fc.constant("power-off"), node, for: time(1, 20) }),
   );
@@ -77,6 +77,14 @@ test("there is no lull while another input of the same instant waits", async () 
   const queued = send("0s", "a", "55", { delay: "1s" });
   const abortBoth = { at: "1ms", node: "a", do: "abort" };
   expect(await expectSameSteps(probes([queued, queued, abortBoth, watch("0s", "a", "2ms", 3)]))).toBe(3);
+});
+
+test.each([
+  ["addresses", 6],
+  ["begin", 6],
+  ["carrier", 3],
+])("of six wakes that turn listening for %s on and off, %i are taken ahead", async (toggle, saved) => {
+  expect(await expectSameSteps(probes([watch("1ms", "a", "1ms", 6, toggle)]))).toBe(saved);
 });
 
 test("a node never gets ahead of the time that was asked for", async () => {
@@ -100,7 +108,7 @@ test.each([
   ["before the lull", [quiet(19), quiet()], "outside the lull"],
   ["after the lull", [quiet(31), quiet()], "outside the lull"],
   ["that it never asked for", [quiet(), quiet()], "outside the lull"],
-  ["after using a port", [aborting, quiet()], "outside the lull"],
+  ["after stopping a transmitter", [aborting, quiet()], "outside the lull"],
   ["earlier than the last", [quiet(25), quiet(24), quiet()], "outside the lull"],
   ["and then asks for one in the past", [quiet(25), quiet(24)], "in the past"],
 ])("an answer is refused if the node took a wake %s", (_, [reply, ...ahead], flaw) => {
