@@ -18,7 +18,7 @@ export function offerOnBroker(live: LiveNetwork, broker: Broker, log: Log): () =
   const tick = () => {
     const { status } = live;
     const waitingFor = status.waitingFor.join(", ");
-    broker.publish(subjects.clock, status);
+    broker.announce(subjects.clock, status);
     if (waitingFor === logged.waitingFor && performance.now() - logged.atMs < WAITING_LOG_EVERY_MS) return;
     logged = { waitingFor, atMs: performance.now() };
     if (waitingFor) log.info(`waiting for ${waitingFor}`);
@@ -26,7 +26,7 @@ export function offerOnBroker(live: LiveNetwork, broker: Broker, log: Log): () =
   const clock = setInterval(tick, CLOCK_EVERY_MS);
   return () => {
     clearInterval(clock);
-    broker.publish(subjects.clock, live.status);
+    broker.announce(subjects.clock, live.status);
     endControl();
   };
 }

@@ -5,8 +5,7 @@ import type { RunObserver } from "./run.ts";
 /** Shows the bus to any NATS client. Nothing waits for a subscriber, so none can slow the run. */
 export function busPublisher(network: string, broker: Broker): RunObserver {
   const subjects = subjectsOf(network);
-  const publish = (subject: string, message: object) =>
-    broker.publishBytes(subject, Buffer.from(JSON.stringify(message)));
+  const publish = (subject: string, message: object) => broker.announce(subject, message);
   return {
     transmissionBegan: (t, medium, from) => publish(subjects.medium(medium, "carrier", from), { t, on: true }),
     event(event) {

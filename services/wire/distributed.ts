@@ -72,7 +72,7 @@ async function runOverBroker(
   let t = 0;
   let outageMs = 0;
   const clock = setInterval(() => {
-    broker.publish(subjectsOf(network).clock, { network, t });
+    broker.announce(subjectsOf(network).clock, { network, t });
     outageMs = link.obstacle ? outageMs + CLOCK_EVERY_MS : 0;
     if (outageMs > LONGEST_OUTAGE_MS) fail(`lost ${link.obstacle}`);
   }, CLOCK_EVERY_MS);
@@ -89,7 +89,7 @@ async function runOverBroker(
       },
     });
     if (failure) throw new UnreachableError(failure);
-    broker.publish(subjectsOf(network).clock, { network, t: summary.durationNs });
+    broker.announce(subjectsOf(network).clock, { network, t: summary.durationNs });
     return summary;
   } finally {
     clearInterval(clock);

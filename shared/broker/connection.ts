@@ -31,6 +31,7 @@ const NO_RESPONDERS = 503;
 const RETRY_MS = 500;
 const TRIES_BETWEEN_LOGS = 20;
 const MALFORMED_LOGS_A_SECOND = 50;
+const ANNOUNCE_WITHIN_MS = 10;
 
 export interface BrokerOptions {
   /** Shown in the broker's list of connections. */
@@ -48,6 +49,7 @@ export class Broker {
   /** Rises each time the connection is made again. */
   reconnections = 0;
   readonly #log: Log;
+  readonly #announcements: { readonly subject: string; readonly message: object }[] = [];
   #malformed = { second: 0, count: 0 };
 
   static async connect(url: string, { name, log, patience }: BrokerOptions): Promise<Broker> {
@@ -87,6 +89,18 @@ export class Broker {
   publishBytes(subject: string, bytes: Uint8Array, reply?: string): void {
     if (!this.connected || this.connection.isClosed()) return;
     for (const { data, headers } of split(bytes)) this.connection.publish(subject, data, { headers, reply });
+  }
+
+  /** Publishes plain JSON for watchers, in order and a batch at a time, so that no step waits behind it. */
+  announce(subject: string, message: object): void {
+    if (this.#announcements.push({ subject, message }) > 1) return;
+    setTimeout(() => this.#publishAnnouncements(), ANNOUNCE_WITHIN_MS);
+  }
+
+  #publishAnnouncements(): void {
+    for (const { subject, message } of this.#announcements.splice(0)) {
+      this.publishBytes(subject, Buffer.from(JSON.stringify(message)));
+    }
   }
 
   /** Returns a function that ends the subscription. */
@@ -146,6 +160,7 @@ export class Broker {
   }
 
   async close(): Promise<void> {
+    this.#publishAnnouncements();
     await this.answers(1000);
     await this.connection.close();
   }
