@@ -81,7 +81,8 @@ export class BrokerLab implements Lab {
     const watchdog = setInterval(() => {
       const { status, clockAtMs = 0 } = this.#heard.get(network) ?? {};
       const silent = performance.now() - Math.max(askedAtMs, clockAtMs) > GIVE_UP_AFTER_MS;
-      const replaced = clockAtMs > askedAtMs && status?.instance !== asked;
+      // A network known only by its nodes' heartbeats has no status yet.
+      const replaced = status !== undefined && clockAtMs > askedAtMs && status.instance !== asked;
       if (silent || replaced || reconnections !== this.#broker.reconnections) lost.abort();
     }, 100);
     return this.#ask(network, request, lost.signal).finally(() => clearInterval(watchdog));

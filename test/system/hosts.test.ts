@@ -90,7 +90,7 @@ test("a lab on three hosts survives the loss of a broker and a partition, and ke
   await untilStatus((status) => status.frames > frames + 5);
   gamma.heal();
   await untilWell();
-  expect((await cli(["do", "notebook/bob", "read"])).stdout).toBe("kept\n");
+  expect(await cli(["do", "notebook/bob", "read"])).toEqual({ status: 0, stdout: "kept\n", stderr: "" });
   const record = await save();
   expect(
     readJsonLines(record, "journal.jsonl")
