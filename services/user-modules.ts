@@ -1,6 +1,6 @@
 /** The one place where a user's code is loaded. */
 import { existsSync } from "node:fs";
-import { register } from "node:module";
+import nodeModule, { type ResolveHook } from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
 import { InputError, messageOf } from "../shared/kernel/errors.ts";
@@ -11,6 +11,7 @@ import { name } from "../shared/scenario/fields.ts";
 import { NETWORKS } from "./networks.ts";
 
 const REQUIRED = ["name", "nodeTypes", "standardNodes", "media"];
+const LIBRARY = /^multidrop($|\/)/;
 
 let libraryMapped = false;
 
@@ -18,10 +19,17 @@ let libraryMapped = false;
 function mapLibrary(): void {
   if (libraryMapped) return;
   libraryMapped = true;
-  const parentURL = JSON.stringify(pathToFileURL(resolve(PACKAGE_ROOT, "package.json")).href);
-  const hook = `export const resolve = (name, context, next) =>
-    next(name, /^multidrop($|\\/)/.test(name) ? { ...context, parentURL: ${parentURL} } : context);`;
-  register(`data:text/javascript,${encodeURIComponent(hook)}`);
+  const parentURL = pathToFileURL(resolve(PACKAGE_ROOT, "package.json")).href;
+  // Node 26 warns of `register`, and Node 20 has nothing else.
+  if ("registerHooks" in nodeModule && typeof nodeModule.registerHooks === "function") {
+    const hook: ResolveHook = (name, context, next) =>
+      next(name, LIBRARY.test(name) ? { ...context, parentURL } : context);
+    nodeModule.registerHooks({ resolve: hook });
+    return;
+  }
+  const source = `export const resolve = (name, context, next) =>
+    next(name, ${LIBRARY}.test(name) ? { ...context, parentURL: ${JSON.stringify(parentURL)} } : context);`;
+  nodeModule.register(`data:text/javascript,${encodeURIComponent(source)}`);
 }
 
 export async function importNetwork(file: string): Promise<Network> {
