@@ -5,18 +5,18 @@ import type { RunObserver } from "./run.ts";
 /** Shows the bus to any NATS client. Nothing waits for a subscriber, so none can slow the run. */
 export function busPublisher(network: string, broker: Broker): RunObserver {
   const subjects = subjectsOf(network);
-  const publish = (subject: string, message: object) => broker.announce(subject, message);
   return {
-    transmissionBegan: (t, medium, from) => publish(subjects.medium(medium, "carrier", from), { t, on: true }),
+    transmissionBegan: (t, medium, from) => broker.announce(subjects.medium(medium, "carrier", from), { t, on: true }),
     event(event) {
       if (event.type !== "frame") {
-        publish(subjects.event(event.type), event);
+        broker.announce(subjects.event(event.type), event);
         return;
       }
       const { t, medium, from, start } = event;
-      if (event.collided) publish(subjects.medium(medium, "collision", from), { t, start, damaged: !!event.damaged });
-      publish(subjects.medium(medium, "frame", from), event);
-      publish(subjects.medium(medium, "carrier", from), { t, on: false });
+      if (event.collided)
+        broker.announce(subjects.medium(medium, "collision", from), { t, start, damaged: !!event.damaged });
+      broker.announce(subjects.medium(medium, "frame", from), event);
+      broker.announce(subjects.medium(medium, "carrier", from), { t, on: false });
     },
   };
 }

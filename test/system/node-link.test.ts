@@ -1,5 +1,4 @@
 /** The one contract that a link to the nodes must meet, by function call or by broker. */
-import { pino } from "pino";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { NodeService } from "../../services/node/node-service.ts";
 import { BrokerLink } from "../../services/wire/broker-link.ts";
@@ -7,11 +6,11 @@ import { LocalLink } from "../../services/wire/local-link.ts";
 import { Broker } from "../../shared/broker/connection.ts";
 import { Random } from "../../shared/kernel/random.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
+import { silent as log } from "../support/labs.ts";
 import { probeNetwork } from "../support/probes.ts";
 import { startBroker, until } from "../support/processes.ts";
 
 const scenario = resolveScenario({ network: "probes", nodes: { a: { type: "probe" } } }, [probeNetwork()]);
-const log = pino({ level: "silent" });
 
 /** `meddle` may alter the connections before they are used. */
 async function overBroker(meddle = () => {}) {
