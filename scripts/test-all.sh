@@ -8,7 +8,7 @@ DOCKER_WRAPPER=${DOCKER_WRAPPER:-../shared/tools/with-docker}
 
 missing=()
 for pair in nats-server:nats-server chromium:chromium tshark:tshark sigrok-cli:sigrok-cli python3:python3 \
-  socat:socat ip:iproute2 nft:nftables git:git; do
+  socat:socat pdp11:simh ip:iproute2 nft:nftables git:git; do
   command -v "${pair%%:*}" >/dev/null || missing+=("${pair##*:}")
 done
 

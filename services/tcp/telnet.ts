@@ -4,9 +4,8 @@ const [SE, SB, WILL, WONT, DO, DONT, IAC] = [240, 250, 251, 252, 253, 254, 255];
 const [BINARY, SUPPRESS_GO_AHEAD] = [0, 3];
 const CR = 13;
 
-export const TELNET_GREETING = Uint8Array.from(
-  [BINARY, SUPPRESS_GO_AHEAD].flatMap((option) => [IAC, WILL, option, IAC, DO, option]),
-);
+/** Offers binary alone: SIMH 3.8.1 types the number of any other offer at its guest, and 3 is Ctrl-C. */
+export const TELNET_GREETING = Uint8Array.of(IAC, WILL, BINARY, IAC, DO, BINARY, IAC, DO, SUPPRESS_GO_AHEAD);
 
 export function escapeTelnet(bytes: Uint8Array): Uint8Array {
   return Uint8Array.from([...bytes].flatMap((byte) => (byte === IAC ? [IAC, IAC] : [byte])));
@@ -17,8 +16,9 @@ export class TelnetReader {
   #verb = 0;
   #binary = false;
   #afterReturn = false;
+  #suppressesGoAhead = false;
 
-  /** Gives the data among these bytes, and the refusals that are owed to the peer. */
+  /** Gives the data among these bytes, and the answers that are owed to the peer. */
   push(bytes: Uint8Array): { data: Uint8Array; answer: Uint8Array } {
     const data: number[] = [];
     const answer: number[] = [];
@@ -45,9 +45,13 @@ export class TelnetReader {
     return { data: Uint8Array.from(data), answer: Uint8Array.from(answer) };
   }
 
-  /** The greeting has already agreed to our two options, so only refusals are sent and no loop can start. */
+  /** Nothing is agreed to twice, here or after the greeting, so no loop can start. */
   #negotiate(option: number): number[] {
     if (option === BINARY && (this.#verb === WILL || this.#verb === WONT)) this.#binary = this.#verb === WILL;
+    if (option === SUPPRESS_GO_AHEAD && this.#verb === DO && !this.#suppressesGoAhead) {
+      this.#suppressesGoAhead = true;
+      return [IAC, WILL, option];
+    }
     if (option === BINARY || option === SUPPRESS_GO_AHEAD) return [];
     if (this.#verb === WILL) return [IAC, DONT, option];
     return this.#verb === DO ? [IAC, WONT, option] : [];

@@ -12,6 +12,7 @@ function read(pieces) {
 test.each([
   ["SIMH's greeting", "fffb22 fffb03 fffb01 fffb00 fffd00 41", "41", "fffe22fffe01"],
   ["a request for an option", "fffd18", "", "fffc18"],
+  ["a repeated request to suppress go-ahead", "fffd03 fffd03", "", "fffb03"],
   ["a subnegotiation", "41 fffa18ffff01fff0 42", "4142", ""],
   ["a bare return outside binary mode", "0d00 00", "0d00", ""],
 ])("%s is taken out of the stream", (_, hex, data, answer) => {
