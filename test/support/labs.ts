@@ -45,6 +45,12 @@ export async function expectReplay(out) {
   });
 }
 
+/** All that a node put on the wire in a record, as hex. */
+export const hexSentBy = (out, node) =>
+  readJsonLines(out, "trace.jsonl")
+    .flatMap(({ type, from, bytes }) => (type === "frame" && from === node ? bytes : []))
+    .join("");
+
 export const drivingUrl = (url) => driving(new HttpLab(url), (args) => startMultidrop([...args, "--url", url]));
 
 export async function drivingBroker(url) {

@@ -1,5 +1,6 @@
 /** Hosts as network namespaces, joined by a bridge in one more. Nothing touches this machine's own network. */
 import { execFileSync } from "node:child_process";
+import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
 import { startProgram, until } from "./processes.ts";
 
 const env = { ...process.env, PATH: `${process.env.PATH}:/usr/sbin:/sbin` };
@@ -25,13 +26,15 @@ export async function createHosts(addresses) {
     shell(pid, `ip link set lo up; ip address add ${address}/24 dev eth0; ip link set eth0 up`);
     const drop = (hook, way) =>
       `nft add chain inet cut ${hook} '{ type filter hook ${hook} priority 0; }'; nft add rule inet cut ${hook} ${way} eth0 drop`;
+    const start = (program, args, options) =>
+      startProgram("nsenter", [...enter(pid).slice(1), program, ...args], {
+        ...options,
+        env: { PATH: env.PATH, ...options?.env },
+      });
     hosts.push({
       address,
-      start: (program, args, options) =>
-        startProgram("nsenter", [...enter(pid).slice(1), program, ...args], {
-          ...options,
-          env: { PATH: env.PATH, ...options?.env },
-        }),
+      start,
+      startMultidrop: (args, options) => start(process.execPath, [MULTIDROP_BIN, ...args], options),
       partition: () => shell(pid, `nft add table inet cut; ${drop("input", "iifname")}; ${drop("output", "oifname")}`),
       heal: () => shell(pid, "nft delete table inet cut"),
     });

@@ -3,7 +3,6 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
 import { expectReplay, NOTEBOOK, NOTEBOOK_MODULE } from "../support/labs.ts";
 import { createHosts } from "../support/namespaces.ts";
 import { multidrop, readJson, readJsonLines, tempFile, tempFolder, until } from "../support/processes.ts";
@@ -41,7 +40,7 @@ function runBundle(host, folder) {
     broker: startBroker(),
     startBroker,
     env: envOf(service),
-    process: host.start(process.execPath, [MULTIDROP_BIN, ...args], { env: envOf(service) }),
+    process: host.startMultidrop(args, { env: envOf(service) }),
   };
 }
 
@@ -53,7 +52,7 @@ async function startLab() {
   const made = await createHosts(Object.values(PLAN.hosts).map(({ address }) => address));
   const hosts = Object.keys(PLAN.hosts).map((name, index) => runBundle(made[index], join(bundles, name)));
   const operator = { cwd: join(bundles, "operator"), env: readEnv(bundles, "operator", "operator.env") };
-  const cli = (args, options = operator) => hosts[0].start(process.execPath, [MULTIDROP_BIN, ...args], options).ended;
+  const cli = (args, options = operator) => hosts[0].startMultidrop(args, options).ended;
   const untilStatus = (holds) =>
     until(async () => JSON.parse((await cli(["status", "--json"])).stdout).networks.find(holds));
   const untilWell = (afterNs = 0) =>
@@ -109,7 +108,7 @@ test("a lab on three hosts survives the loss of a broker and a partition, and ke
     status: 3,
     stderr: expect.stringContaining("Permissions Violation"),
   });
-  const impostor = beta.start(process.execPath, [MULTIDROP_BIN, "node", NOTEBOOK, "bob"], asAnn);
+  const impostor = beta.startMultidrop(["node", NOTEBOOK, "bob"], asAnn);
   await until(() => impostor.stderr.includes('Publish to \\"multidrop.notebook.node.bob.hello'));
   expect((await untilWell()).faults).toEqual([]);
 

@@ -1,10 +1,9 @@
 /** A real SIMH on the wire. It listens on every interface, so it and the lab get a network namespace of their own. */
 import { expect, test } from "vitest";
 import { toHex } from "../../shared/kernel/bytes.ts";
-import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
-import { expectReplay } from "../support/labs.ts";
+import { expectReplay, hexSentBy } from "../support/labs.ts";
 import { createHosts } from "../support/namespaces.ts";
-import { readJsonLines, tempFile, tempFolder, until } from "../support/processes.ts";
+import { tempFile, tempFolder, until } from "../support/processes.ts";
 
 /** A PDP-11 that sends back the complement of each byte on line 0 of its DZ11, which a telnet echo could not do. */
 const COMPLEMENTER = `
@@ -26,7 +25,7 @@ const BANNER = /^\s*Connected to the PDP-11 .*line 0\r\n\n/;
 
 test("a PDP-11 in SIMH gets every byte value and nothing else, and the run replays without it", async () => {
   const [host] = await createHosts(["192.0.2.1"]);
-  const multidrop = (...args) => host.start(process.execPath, [MULTIDROP_BIN, ...args]);
+  const multidrop = (...args) => host.startMultidrop(args);
   const nodes = { host: { realTime: false }, wallops: { tcp: { connect: 6671, telnet: true } } };
   multidrop("up", tempFile("simh.json", { network: "tieline", nodes }));
   // SIMH stands still on an open pipe, waiting for its console.
@@ -36,10 +35,7 @@ test("a PDP-11 in SIMH gets every byte value and nothing else, and the run repla
     until(async () => {
       const out = tempFolder();
       await multidrop("save", "--out", out).ended;
-      const frames = readJsonLines(out, "trace.jsonl").filter(
-        ({ type, from }) => type === "frame" && from === "wallops",
-      );
-      const heard = Buffer.from(frames.map(({ bytes }) => bytes).join(""), "hex");
+      const heard = Buffer.from(hexSentBy(out, "wallops"), "hex");
       const banner = BANNER.exec(heard.toString("latin1"));
       const answer = banner && heard.subarray(banner[0].length);
       return answer && isComplete(answer) && { out, answer };

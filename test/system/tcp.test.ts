@@ -7,7 +7,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { TcpPort } from "../../services/tcp/tcp-port.ts";
 import { Deframer } from "../../services/tieline/deframer.ts";
 import { emit, parse } from "../../services/tieline/message.ts";
-import { silent, startProcesses, startUp } from "../support/labs.ts";
+import { hexSentBy, silent, startProcesses, startUp } from "../support/labs.ts";
 import { readJsonLines, startProgram, tempFile, tempFolder, until } from "../support/processes.ts";
 
 const onFreePort = (file) => tempFile("scenario.yaml", readFileSync(file, "utf8").replace(/listen: \d+/, "listen: 0"));
@@ -91,9 +91,7 @@ test("a flood goes onto the line at the line's rate, in order, and the rest wait
   const { t } = await lab.untilStatus("tieline", ({ ports }) => ports[0].connected);
   await lab.untilStatus("tieline", (status) => status.t > t + 30e9);
   const { out, journal, summary } = await lab.saveAndReplay("tieline");
-  const sent = readJsonLines(out, "trace.jsonl")
-    .flatMap(({ from, bytes }) => (from === "wallops" ? bytes : []))
-    .join("");
+  const sent = hexSentBy(out, "wallops");
   const taken = journal.map(({ news }) => news.bytes ?? "").join("");
   expect(sent.length / 2).toBeGreaterThan(4000);
   expect(flood.toString("hex").startsWith(sent)).toBe(true);
