@@ -4,7 +4,7 @@ import { emitFrame } from "../../../shared/bitbus/frame.ts";
 import { RAC } from "../../../shared/bitbus/message.ts";
 import { toHex } from "../../../shared/kernel/bytes.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
-import { inject, order, rig } from "../../shared/bitbus/rig.ts";
+import { inject, order, rig, SLAVE } from "../../shared/bitbus/rig.ts";
 import { simulate } from "../../support/simulate.ts";
 import { PLANTED } from "./planted.ts";
 
@@ -87,6 +87,15 @@ describe("the wiring", () => {
     ];
     expect(Math.max(...loads.map((name) => loads.filter((other) => other === name).length))).toBe(28);
     expect(segments.length > 0).toBe(count > 27);
+  });
+
+  test("each of 250 slaves answers with its own address, through the repeaters", () => {
+    const addresses = Array.from({ length: 250 }, (_, index) => index + 1);
+    const others = addresses.filter((address) => address !== SLAVE);
+    const nodes = Object.fromEntries(others.map((address) => [`s${address}`, { type: "slave", address }]));
+    const script = addresses.map((node) => order(RAC.EXT_IO_READ, "ff00", { node }));
+    const { replies, violations } = rig(script, { nodes, duration: "51s" });
+    expect([replies, violations]).toEqual([addresses.map((address) => `00 ff${toHex([address])}`), []]);
   });
 
   test.each([
