@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { z } from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
-import { encodeJson } from "../../shared/broker/messages.ts";
+import { encodeJson } from "../../shared/broker/encode-json.ts";
 import type { PatientJetStream } from "../../shared/broker/stream-log.ts";
 import { messageOf } from "../../shared/kernel/errors.ts";
 import type { Log } from "../../shared/process/log.ts";

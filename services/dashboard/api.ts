@@ -1,7 +1,7 @@
 /** The routes through which `do`, `status`, `save` and the rest reach a lab. */
 import { type Context, Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
-import { asJson } from "../../shared/broker/messages.ts";
+import { asJson } from "../../shared/broker/encode-json.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { type Json, parseJson } from "../../shared/kernel/json.ts";
 import { LIMITS } from "../../shared/scenario/limits.ts";

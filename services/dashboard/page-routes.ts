@@ -3,7 +3,7 @@ import { Readable } from "node:stream";
 import { Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { z } from "zod";
-import { asJson } from "../../shared/broker/messages.ts";
+import { asJson } from "../../shared/broker/encode-json.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { parseJson } from "../../shared/kernel/json.ts";
 import { LIMITS } from "../../shared/scenario/limits.ts";

@@ -1,4 +1,4 @@
-import { encodeJson } from "../../shared/broker/messages.ts";
+import { encodeJson } from "../../shared/broker/encode-json.ts";
 import type { PatientJetStream } from "../../shared/broker/stream-log.ts";
 import { required } from "../../shared/kernel/assert.ts";
 import { InputError } from "../../shared/kernel/errors.ts";

@@ -5,7 +5,7 @@
 
 import { randomUUID } from "node:crypto";
 import { setImmediate as breathe } from "node:timers/promises";
-import { asJson } from "../../shared/broker/messages.ts";
+import { asJson } from "../../shared/broker/encode-json.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Json } from "../../shared/kernel/json.ts";
 import type { NodeLink } from "../../shared/kernel/step.ts";

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Broker } from "../../shared/broker/connection.ts";
+import { encodeJson } from "../../shared/broker/encode-json.ts";
 import {
-  encodeJson,
   type Hello,
   type ReplyMessage,
   type StepMessage,
@@ -28,6 +28,7 @@ export class NodeService {
   readonly #broker: Broker;
   readonly #subjects: Subjects;
   readonly #name: string;
+  readonly #replySubject: string;
   readonly #host: NodeHost;
   readonly #log: Log;
   readonly #identity: Hello;
@@ -40,6 +41,7 @@ export class NodeService {
     this.#broker = broker;
     this.#subjects = subjectsOf(scenario.network.name);
     this.#name = node.name;
+    this.#replySubject = this.#subjects.node(node.name, "reply");
     this.#host = new NodeHost(node);
     this.#log = log;
     this.#identity = { instance: randomUUID(), version: VERSION, scenario: wiringFingerprint(scenario) };
@@ -100,7 +102,7 @@ export class NodeService {
   #step(step: StepMessage): void {
     if (step.lease !== this.#lease || step.number < (this.#last?.number ?? 0)) return;
     if (step.number !== this.#last?.number) this.#last = { number: step.number, reply: encodeJson(this.#apply(step)) };
-    this.#broker.publishBytes(this.#subjects.node(this.#name, "reply"), this.#last.reply);
+    this.#broker.publishBytes(this.#replySubject, this.#last.reply);
     this.#beatsUntilState = 0;
   }
 

@@ -33,9 +33,15 @@ const LONGEST_RESEND_MS = 1600;
 /** After an outage or a restart, nodes need time to find the broker again. */
 const GRACE_MS = 5000;
 
+interface NodeSubjects {
+  readonly step: string;
+  readonly reply: string;
+}
+
 interface InFlight {
   readonly step: Step;
   readonly lull: Lull | undefined;
+  readonly subjects: NodeSubjects;
   readonly resolve: (answer: StepAnswer | undefined) => void;
   readonly reject: (error: Error) => void;
   sentAtMs: number;
@@ -59,6 +65,7 @@ export class BrokerLink implements NodeLink {
   readonly #options: BrokerLinkOptions;
   readonly #wiring: string;
   readonly #seats: ReadonlyMap<string, Seat>;
+  readonly #nodeSubjects: ReadonlyMap<string, NodeSubjects>;
   readonly #endings: (() => void)[];
   readonly #tick = new Doorbell();
   #inFlight: InFlight | undefined;
@@ -72,6 +79,12 @@ export class BrokerLink implements NodeLink {
     this.#options = options;
     this.#wiring = wiringFingerprint(scenario);
     this.#seats = new Map(scenario.nodes.map(({ name }) => [name, new Seat()]));
+    this.#nodeSubjects = new Map(
+      scenario.nodes.map(({ name }) => [
+        name,
+        { step: this.#subjects.node(name, "step"), reply: this.#subjects.node(name, "reply") },
+      ]),
+    );
     this.#endings = [
       broker.subscribe(this.#subjects.node("*", "hello"), helloMessage, (hello, { subject }) =>
         this.#hello(namesIn(subject).name, hello),
@@ -118,7 +131,8 @@ export class BrokerLink implements NodeLink {
 
   step(step: Step, lull?: Lull): Promise<StepAnswer | undefined> {
     return new Promise((resolve, reject) => {
-      this.#inFlight = { step, lull, resolve, reject, sentAtMs: 0, resendMs: FIRST_RESEND_MS };
+      const subjects = required(this.#nodeSubjects.get(step.node), "a node");
+      this.#inFlight = { step, lull, subjects, resolve, reject, sentAtMs: 0, resendMs: FIRST_RESEND_MS };
       this.#send();
     });
   }
@@ -143,15 +157,16 @@ export class BrokerLink implements NodeLink {
     } else if (seat.lease) {
       flight.sentAtMs = performance.now();
       const message: StepMessage = { lease: seat.lease, number, t, sense, input, lull: flight.lull };
-      this.#broker.publish(this.#subjects.node(node, "step"), message);
+      this.#broker.publish(flight.subjects.step, message);
     }
   }
 
   #reply(subject: string, { lease, number, outputs, wakeAt, ahead, crash }: ReplyMessage): void {
-    const node = namesIn(subject).name;
-    const seat = this.#seats.get(node);
     const flight = this.#inFlight;
-    if (flight?.step.node !== node || flight.step.number !== number || seat?.lease !== lease) return;
+    if (flight?.subjects.reply !== subject || flight.step.number !== number) return;
+    const { node } = flight.step;
+    const seat = this.#seats.get(node);
+    if (seat?.lease !== lease) return;
     const answer = { outputs, wakeAt, ahead };
     const flaw = flawIn(answer, flight.step, flight.lull);
     if (flaw) {

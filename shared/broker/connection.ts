@@ -1,14 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { AuthorizationError, connect, createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
 import type { z } from "zod";
-import { fromUtf8 } from "../kernel/bytes.ts";
 import { messageOf, UnreachableError } from "../kernel/errors.ts";
-import { parseJson } from "../kernel/json.ts";
 import type { Log } from "../process/log.ts";
 import { settlesWithin } from "../process/within.ts";
 import { parseBrokerAddress } from "./address.ts";
-import { encodeJson } from "./messages.ts";
-import { Joiner, split } from "./parts.ts";
+import { decodeJson } from "./decode-json.ts";
+import { encodeJson } from "./encode-json.ts";
+import { Joiner, PART_BYTES, split } from "./parts.ts";
+import { Shortcut } from "./shortcut.ts";
 
 /** The client's defaults give up after ten tries and take minutes to notice a silent server. */
 const PERSISTENT = {
@@ -41,6 +41,8 @@ export interface BrokerOptions {
   readonly patience?: AbortSignal;
 }
 
+export type Envelope = Pick<Msg, "subject" | "reply">;
+
 /** A connection that never gives up, and that checks every message against its schema. */
 export class Broker {
   readonly connection: NatsConnection;
@@ -49,6 +51,7 @@ export class Broker {
   /** Rises each time the connection is made again. */
   reconnections = 0;
   readonly #log: Log;
+  readonly #shortcut: Shortcut;
   readonly #announcements: { readonly subject: string; readonly message: object }[] = [];
   #malformed = { second: 0, count: 0 };
 
@@ -74,6 +77,7 @@ export class Broker {
     this.connection = connection;
     this.address = address;
     this.#log = log;
+    this.#shortcut = new Shortcut(connection);
     void this.#followStatus();
   }
 
@@ -87,11 +91,17 @@ export class Broker {
   }
 
   publishBytes(subject: string, bytes: Uint8Array, reply?: string): void {
+    if (reply || bytes.length > PART_BYTES || !this.#shortcut.publish(subject, bytes))
+      this.#queue(subject, bytes, reply);
+  }
+
+  /** The client sends all that one task has queued in a single write. */
+  #queue(subject: string, bytes: Uint8Array, reply?: string): void {
     if (!this.connected || this.connection.isClosed()) return;
     for (const { data, headers } of split(bytes)) this.connection.publish(subject, data, { headers, reply });
   }
 
-  /** Publishes plain JSON for watchers, in order and a batch at a time, so that no step waits behind it. */
+  /** Publishes for watchers, in order and a batch at a time, so that no step waits behind it. */
   announce(subject: string, message: object): void {
     if (this.#announcements.push({ subject, message }) > 1) return;
     setTimeout(() => this.#publishAnnouncements(), ANNOUNCE_WITHIN_MS);
@@ -99,21 +109,25 @@ export class Broker {
 
   #publishAnnouncements(): void {
     for (const { subject, message } of this.#announcements.splice(0)) {
-      this.publishBytes(subject, Buffer.from(JSON.stringify(message)));
+      this.#queue(subject, encodeJson(message));
     }
   }
 
   /** Returns a function that ends the subscription. */
-  subscribe<T>(subject: string, schema: z.ZodType<T>, onMessage: (message: T, raw: Msg) => void): () => void {
+  subscribe<T>(subject: string, schema: z.ZodType<T>, onMessage: (message: T, envelope: Envelope) => void): () => void {
     const joiner = new Joiner();
+    const take = (envelope: Envelope, whole: Uint8Array | undefined) => {
+      const message = whole && this.#parse(envelope.subject, whole, schema);
+      if (message !== undefined) onMessage(message, envelope);
+    };
     const subscription = this.connection.subscribe(subject, {
-      callback: (error, raw) => {
-        const whole = error ? undefined : joiner.add(raw.subject, raw);
-        const message = whole && this.#parse(raw.subject, whole, schema);
-        if (message !== undefined) onMessage(message, raw);
-      },
+      callback: (error, raw) => take(raw, error ? undefined : joiner.add(raw.subject, raw)),
     });
-    return () => subscription.unsubscribe();
+    const stopListening = this.#shortcut.listen(subscription.getID(), (from, bytes) => take({ subject: from }, bytes));
+    return () => {
+      stopListening();
+      subscription.unsubscribe();
+    };
   }
 
   /** Either side may be of any size. Gives `undefined` if no one listens, or once `giveUp` aborts. */
@@ -140,7 +154,7 @@ export class Broker {
 
   /** A malformed message is logged and gives `undefined`. */
   #parse<T>(subject: string, bytes: Uint8Array, schema: z.ZodType<T>): T | undefined {
-    const parsed = schema.safeParse(parseJson(fromUtf8(bytes)));
+    const parsed = schema.safeParse(decodeJson(bytes));
     const issue = parsed.error?.issues[0];
     if (issue) this.dropped(subject, `${issue.path.join(".") || "message"}: ${issue.message}`);
     return parsed.data;
@@ -173,6 +187,7 @@ export class Broker {
       } else if (status.type === "reconnect") {
         this.connected = true;
         this.reconnections++;
+        this.#shortcut.attach();
         this.#log.info("the broker is back");
       } else if (status.type === "error") {
         this.#log.warn({ cause: messageOf(status.error) }, "the broker reported an error");

@@ -1,21 +1,9 @@
 /** The messages between a wire service and its nodes: JSON, with bytes as hex. */
 import { z } from "zod";
+import { fromPackedHex } from "../kernel/bytes.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import { MAX_WAKES_AHEAD } from "../kernel/lull.ts";
 import { isFitForNote, type NodeInput, type NodeOutput, type StepAnswer } from "../kernel/step.ts";
-
-export function encodeJson(message: unknown): Buffer {
-  return Buffer.from(
-    JSON.stringify(message, (_, value: unknown) =>
-      value instanceof Uint8Array ? Buffer.from(value.buffer, value.byteOffset, value.length).toString("hex") : value,
-    ),
-  );
-}
-
-/** With its bytes as hex. */
-export function asJson(message: object): Json {
-  return JSON.parse(encodeJson(message).toString());
-}
 
 export const count = z.int().nonnegative();
 export const jsonObject = z.custom<JsonObject>(isRecord);
@@ -23,7 +11,7 @@ export const jsonObject = z.custom<JsonObject>(isRecord);
 export const hex = z
   .string()
   .refine((text) => text.length % 2 === 0 && !/[^\da-f]/.test(text), "is not hex")
-  .transform((text): Uint8Array => new Uint8Array(Buffer.from(text, "hex")));
+  .transform(fromPackedHex);
 
 export const diskWrite = z.object({ type: z.enum(["write", "append", "remove"]), file: z.string(), bytes: hex });
 

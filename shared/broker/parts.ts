@@ -2,7 +2,7 @@
 import { headers, type MsgHdrs } from "@nats-io/transport-node";
 
 const PART_HEADER = "Multidrop-Part";
-const PART_BYTES = 512 * 1024;
+export const PART_BYTES = 512 * 1024;
 const MAX_PARTS = 1024;
 
 export interface Part {

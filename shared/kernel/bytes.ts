@@ -8,12 +8,22 @@ export function toHex(bytes: Iterable<number>): string {
 
 /** For hex that is already known to be well formed; spaces are ignored. */
 export function fromHex(hex: string): Uint8Array {
-  const digits = hex.replace(/\s/g, "");
-  const bytes = new Uint8Array(digits.length >> 1);
+  return fromPackedHex(hex.replace(/\s/g, ""));
+}
+
+/** The same, with no spaces. */
+export function fromPackedHex(hex: string): Uint8Array {
+  const bytes = new Uint8Array(hex.length >> 1);
   for (let index = 0; index < bytes.length; index++) {
-    bytes[index] = Number.parseInt(digits.slice(2 * index, 2 * index + 2), 16);
+    bytes[index] = (digitAt(hex, 2 * index) << 4) | digitAt(hex, 2 * index + 1);
   }
   return bytes;
+}
+
+/** A letter of either case has bit 6 set, and its low four bits count from 1. */
+function digitAt(hex: string, index: number): number {
+  const code = hex.charCodeAt(index);
+  return (code & 15) + 9 * (code >> 6);
 }
 
 export function concatBytes(...parts: readonly ArrayLike<number>[]): Uint8Array {
