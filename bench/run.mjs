@@ -110,10 +110,10 @@ const MEASURES = {
   },
   async nats() {
     for (const name of [...NETWORKS.map((network) => network.name), "dcm-saturated"]) {
-      const { bare, steps, stepsPerTrip } = await overNats(name);
+      const { bare, echo, steps, stepsPerTrip } = await overNats(name);
       report(
         `steps a second over NATS, \`${name}\``,
-        `${show(steps)}, ${show(steps / bare)} of a bare loop's ${show(bare)}; ${show(stepsPerTrip)} to a round trip`,
+        `${show(steps)}, ${show(steps / bare)} of a bare loop's ${show(bare)}; ${show(stepsPerTrip)} to a round trip; ${show(steps / echo)} of an echo by the shortcut`,
         "0.7 of it",
         steps / bare >= 0.7,
       );
