@@ -108,8 +108,8 @@ export class BrokerLab implements Lab {
     const any = subjectsOf("*");
     const endings = [
       ...[any.event("*"), any.medium("*", "frame", "*")].map((subject) =>
-        broker.subscribe(subject, traceEvent, (event, raw) =>
-          listener({ type: "event", network: namesIn(raw.subject).network, event }),
+        broker.subscribe(subject, traceEvent, (event, envelope) =>
+          listener({ type: "event", network: namesIn(envelope.subject).network, event }),
         ),
       ),
       broker.subscribe(any.clock, clockMessage, (status, { subject }) => {

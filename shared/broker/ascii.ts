@@ -1,4 +1,5 @@
 /** Short ASCII texts to and from bytes, without a call into native code. */
+import { fromUtf8 } from "../kernel/bytes.ts";
 
 export const ASCII = {
   space: 0x20,
@@ -42,7 +43,7 @@ export function writeAscii(bytes: Uint8Array, offset: number, text: string): num
 }
 
 export function readAscii(bytes: Uint8Array, from: number, to: number): string {
-  if (to - from > LONGEST_REMEMBERED) return Buffer.from(bytes.buffer, bytes.byteOffset + from, to - from).toString();
+  if (to - from > LONGEST_REMEMBERED) return fromUtf8(bytes.subarray(from, to));
   let slot = 0;
   for (let index = from; index < to; index++) slot = (slot * 31 + (bytes[index] ?? 0)) & (SLOTS - 1);
   const known = remembered[slot] ?? "";

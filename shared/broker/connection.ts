@@ -41,7 +41,7 @@ export interface BrokerOptions {
   readonly patience?: AbortSignal;
 }
 
-export type Envelope = Pick<Msg, "subject" | "reply">;
+type Envelope = Pick<Msg, "subject" | "reply">;
 
 /** A connection that never gives up, and that checks every message against its schema. */
 export class Broker {

@@ -5,7 +5,7 @@ const PUB = "PUB ";
 const MSG = "MSG ";
 const CRLF = "\r\n";
 
-export interface PlainMessage {
+interface PlainMessage {
   readonly subject: string;
   readonly subscription: number;
   readonly payload: Uint8Array;

@@ -8,7 +8,7 @@ import { Socket } from "node:net";
 import { type NatsConnection, NatsConnectionImpl, type ProtocolHandler, State } from "@nats-io/transport-node";
 import { readPlainMessage, writePlainMessage } from "./plain-message.ts";
 
-export type OnPlainMessage = (subject: string, payload: Uint8Array) => void;
+type OnPlainMessage = (subject: string, payload: Uint8Array) => void;
 
 export class Shortcut {
   readonly #protocol: ProtocolHandler | undefined;

@@ -53,6 +53,13 @@ export const hexSentBy = (out, node) =>
 
 export const drivingUrl = (url) => driving(new HttpLab(url), (args) => startMultidrop([...args, "--url", url]));
 
+/** Closed when the test ends. */
+export async function connectBroker(url) {
+  const broker = await Broker.connect(url, { name: "test", log: silent });
+  onTestFinished(() => broker.close());
+  return broker;
+}
+
 export async function drivingBroker(url) {
   const lab = new BrokerLab(
     await Broker.connect(url, { name: "test", log: silent, patience: AbortSignal.timeout(120_000) }),

@@ -1,14 +1,13 @@
 import { connect } from "@nats-io/transport-node";
 import { expect, onTestFinished, test } from "vitest";
-import { Broker } from "../../shared/broker/connection.ts";
-import { silent } from "../support/labs.ts";
+import { connectBroker } from "../support/labs.ts";
 import { startBroker, until } from "../support/processes.ts";
 
 async function watchedBroker() {
   const { url } = await startBroker();
   const watcher = await connect({ servers: url });
-  const broker = await Broker.connect(url, { name: "wire", log: silent });
-  onTestFinished(() => Promise.all([watcher.close(), broker.close()]));
+  const broker = await connectBroker(url);
+  onTestFinished(() => watcher.close());
   const seen = [];
   watcher.subscribe(">", { callback: (_, message) => seen.push(`${message.subject} ${message.json().n}`) });
   await watcher.flush();

@@ -1,10 +1,10 @@
 /** Real processes, really killed. */
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, test } from "vitest";
 import { controlRequest } from "../../services/lab/control.ts";
 import { Broker } from "../../shared/broker/connection.ts";
-import { expectReplay, NOTEBOOK, NOTEBOOK_MODULE, silent, startProcesses } from "../support/labs.ts";
+import { connectBroker, expectReplay, NOTEBOOK, NOTEBOOK_MODULE, silent, startProcesses } from "../support/labs.ts";
 import {
   multidropJson,
   readJson,
@@ -106,8 +106,7 @@ test("a killed wire carries on with everything confirmed, its faults, and its re
 
 test("a request whose wire dies as it arrives fails, however soon the wire is back", async () => {
   const lab = await wellLab();
-  const client = await Broker.connect(lab.url, { name: "killer", log: silent });
-  onTestFinished(() => client.close());
+  const client = await connectBroker(lab.url);
   client.subscribe("multidrop.notebook.control", controlRequest, ({ type }) => {
     if (type === "step") lab.wire.child.kill("SIGKILL");
   });

@@ -1,15 +1,13 @@
 import { join } from "node:path";
 import { jetstreamManager } from "@nats-io/jetstream";
 import { headers as createHeaders } from "@nats-io/transport-node";
-import { expect, onTestFinished, test } from "vitest";
-import { Broker } from "../../shared/broker/connection.ts";
-import { drivingBroker, silent } from "../support/labs.ts";
+import { expect, test } from "vitest";
+import { connectBroker, drivingBroker } from "../support/labs.ts";
 import { readJsonLines, startBroker, startMultidrop, tempFile, tempFolder } from "../support/processes.ts";
 
 /** Puts each message back under its own sequence number, with those before it purged. */
 async function restore(url, messages) {
-  const broker = await Broker.connect(url, { name: "restorer", log: silent });
-  onTestFinished(() => broker.close());
+  const broker = await connectBroker(url);
   const manager = await jetstreamManager(broker.connection);
   const begun = new Set();
   for (const { stream, subject, seq, headers, data } of messages) {

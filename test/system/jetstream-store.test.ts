@@ -1,17 +1,16 @@
 import { jetstreamManager } from "@nats-io/jetstream";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, test, vi } from "vitest";
 import { JetStreamStore } from "../../services/lab/jetstream-store.ts";
 import { Ledger } from "../../services/lab/ledger.ts";
 import { saveRecord } from "../../services/lab/save.ts";
 import { LocalLink } from "../../services/wire/local-link.ts";
 import { Recorder } from "../../services/wire/recorder.ts";
 import { Run } from "../../services/wire/run.ts";
-import { Broker } from "../../shared/broker/connection.ts";
 import { PatientJetStream } from "../../shared/broker/stream-log.ts";
 import { sha256 } from "../../shared/kernel/fingerprint.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import { parseAction } from "../../shared/scenario/script.ts";
-import { silent } from "../support/labs.ts";
+import { connectBroker, silent } from "../support/labs.ts";
 import { probeNetwork, send } from "../support/probes.ts";
 import { startBroker, tempFolder } from "../support/processes.ts";
 
@@ -23,8 +22,7 @@ const retention = { segmentBytes: 1e6, segmentCommits: 5, segments: 2 };
 
 async function setUp() {
   const { url } = await startBroker(["--jetstream", "--store_dir", tempFolder()]);
-  const broker = await Broker.connect(url, { name: "test", log: silent });
-  onTestFinished(() => broker.close());
+  const broker = await connectBroker(url);
   const jetStream = new PatientJetStream(broker, silent, AbortSignal.timeout(60_000));
   const recorder = new Recorder(scenario);
   /** A wire service's life: each second, a command that writes a file, and a commit. */

@@ -1,18 +1,11 @@
 import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
 import { createAuthority } from "../../services/deploy/certificates.ts";
-import { Broker } from "../../shared/broker/connection.ts";
-import { silent } from "../support/labs.ts";
+import { connectBroker } from "../support/labs.ts";
 import { startBroker, tempFile, until } from "../support/processes.ts";
 
-async function connected(url) {
-  const broker = await Broker.connect(url, { name: "test", log: silent });
-  onTestFinished(() => broker.close());
-  return broker;
-}
-
 async function listening(url) {
-  const broker = await connected(url);
+  const broker = await connectBroker(url);
   const heard = [];
   const end = broker.subscribe("t.*", z.unknown(), (message, { subject }) => heard.push([subject, message]));
   await broker.connection.flush();
@@ -42,7 +35,7 @@ async function expectShortcutsBetween(sender, { broker, heard }) {
 describe("a lone message goes round both clients", () => {
   test("in the clear, and again once the broker has restarted", async () => {
     const server = await startBroker();
-    const [sender, receiver] = [await connected(server.url), await listening(server.url)];
+    const [sender, receiver] = [await connectBroker(server.url), await listening(server.url)];
     await expectShortcutsBetween(sender, receiver);
     await server.stop();
     await until(() => !sender.connected);
@@ -59,12 +52,12 @@ describe("a lone message goes round both clients", () => {
     const { url } = await startBroker(flags);
     vi.stubEnv("NATS_CA", tempFile("ca.pem", authority.certificate));
     onTestFinished(() => vi.unstubAllEnvs());
-    await expectShortcutsBetween(await connected(url), await listening(url));
+    await expectShortcutsBetween(await connectBroker(url), await listening(url));
   });
 });
 
 test("a message never overtakes what the client has yet to send", async () => {
-  const broker = await connected((await startBroker()).url);
+  const broker = await connectBroker((await startBroker()).url);
   const heard = [];
   const large = "x".repeat(600_000);
   broker.subscribe("t.a", z.string(), (message) => heard.push(message));
@@ -103,7 +96,7 @@ test("a subscription that has ended hears no more", async () => {
 
 test("what the broker would hang up on is still refused before it is sent", async () => {
   const { url } = await startBroker(["--config", tempFile("nats.conf", "max_payload: 100")]);
-  const broker = await connected(url);
+  const broker = await connectBroker(url);
   expect(() => broker.publish("t.a", "x".repeat(200))).toThrow(/max_payload/);
   expect(() => broker.publish("t a", 1)).toThrow(/subject/);
   expect(await broker.answers(60_000)).toBe(true);
