@@ -12,10 +12,12 @@ x-multidrop: &multidrop
       max-file: "2"
   environment:
     NATS_URL: nats://nats:4222
+    NODE_OPTIONS: --max-semi-space-size=1
+    MALLOC_ARENA_MAX: "1"
 services:
   nats:
-    image: ${NATS_IMAGE:-nats:2.12-alpine}
     restart: unless-stopped
+    image: ${NATS_IMAGE:-nats:2.12-alpine}
     logging:
       driver: json-file
       options:
@@ -26,9 +28,20 @@ services:
       interval: 5s
       timeout: 5s
       retries: 12
-    command: [--jetstream, --store_dir, /data, --http_port, "8222"]
+    working_dir: /bundle
+    entrypoint: [sh, -ec, "grep -q ^nats: /etc/passwd || echo nats:x:4222:4222::/:/bin/false >>/etc/passwd; if [ -d /given ]; then cp -R /given/. .; else printf %s \"$$NATS_SETTINGS\" >nats.conf; fi; chown -R nats .; exec su -s \"$$(command -v nats-server)\" nats -- \"$$@\"", sh]
+    command: [--config, nats.conf]
+    cap_drop: [ALL]
+    cap_add: [CHOWN, DAC_OVERRIDE, SETGID, SETUID]
+    environment:
+      NATS_SETTINGS: |
+        http_port: 8222
+        jetstream { sync_interval: always, store_dir: $$sync_interval, store_dir: "data" }
+        no_fast_producer_stall: true
+        logtime: $$no_fast_producer_stall
+        write_deadline: "2s"
     ports: ["127.0.0.1:${NATS_PORT:-4222}:4222"]
-    volumes: ["jetstream:/data"]
+    volumes: ["jetstream:/bundle/data"]
   dashboard:
     <<: *multidrop
     build:

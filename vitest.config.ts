@@ -10,6 +10,7 @@ export default defineConfig({
     globalSetup: "test/support/build.ts",
     // The default leaves a core free, which on two cores halves the speed.
     maxWorkers: "100%",
+    coverage: { include: ["services/**/*.ts", "shared/**/*.ts", "deploy/**/*.ts"], reporter: ["text-summary", "html"] },
     projects: [
       {
         test: {
@@ -19,14 +20,22 @@ export default defineConfig({
           ...limit(3),
         },
       },
-      { test: { name: "system", include: ["test/system/**/*.test.ts"], exclude: ["**/containers/**"], ...limit(5) } },
+      {
+        test: {
+          name: "system",
+          include: ["test/system/**/*.test.ts"],
+          exclude: ["**/{containers,root}/**"],
+          ...limit(10),
+        },
+      },
+      { test: { name: "root", include: ["test/system/root/*.test.ts"], ...limit(9) } },
       // One at a time, since each lab publishes the same ports.
       {
         test: {
           name: "containers",
           include: ["test/system/containers/*.test.ts"],
           fileParallelism: false,
-          ...limit(9),
+          ...limit(15),
         },
       },
     ],

@@ -3,9 +3,9 @@
  * table and draws docs/images/colan-load.svg. All times are virtual, so any machine gives the same.
  */
 import { writeFileSync } from "node:fs";
-import { NETWORKS } from "../dist/services/networks.js";
-import { runToEnd } from "../dist/services/wire/run-to-end.js";
+import { NETWORKS } from "../dist/services/networks/index.js";
 import { Random } from "../dist/shared/kernel/random.js";
+import { runToEnd } from "../dist/shared/record/run-to-end.js";
 import { resolveScenario } from "../dist/shared/scenario/resolve.js";
 
 const SENDERS = 16;

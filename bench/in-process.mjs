@@ -1,12 +1,13 @@
-/** Runs the scenario that is given as JSON, and prints what it cost. Start-up and loading are left out. */
+/** Runs the scenario that is given as JSON, and prints its CPU time, over all threads. Start-up and loading are left out. */
 import { buildScenario, loadScenario, runScenario } from "multidrop";
-import { keepGarbageYoung } from "../dist/shared/process/collector.js";
+import { disablePretenuring } from "../dist/shared/process/gc.js";
 
 // As the command line does.
-keepGarbageYoung();
+disablePretenuring();
 const { name, durationNs, ...written } = JSON.parse(process.argv[2]);
 const scenario = name ? { ...(await loadScenario(name)), durationNs, bounds: {} } : buildScenario(written);
-const startMs = performance.now();
+const before = process.cpuUsage();
 const { frames, metrics, ok } = await runScenario(scenario);
 if (!ok) throw new Error("the run failed its checks");
-console.log(JSON.stringify({ seconds: (performance.now() - startMs) / 1000, frames, metrics }));
+const { user, system } = process.cpuUsage(before);
+console.log(JSON.stringify({ seconds: (user + system) / 1e6, frames, metrics }));

@@ -1,33 +1,28 @@
 /**
  * A run's steps a second on one local broker, beside a bare request-reply loop. The two take short
- * turns, because a shared machine's speed drifts by more than the difference between them. An echo
- * that takes the steps' shortcut has turns too: it shows what a step would cost with no work in it.
+ * turns, because a shared machine's speed drifts by more than the difference between them.
  */
 import { fork } from "node:child_process";
 import { once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { connect } from "@nats-io/transport-node";
-import { z } from "zod";
-import { loadScenario, locateScenario } from "../dist/services/scenarios.js";
+import { loadScenario, locateScenario } from "../dist/services/loader/scenarios.js";
 import { runDistributed } from "../dist/services/wire/distributed.js";
-import { LocalLink } from "../dist/services/wire/local-link.js";
-import { Run } from "../dist/services/wire/run.js";
-import { Broker } from "../dist/shared/broker/connection.js";
 import { startLocalServer } from "../dist/shared/broker/local-server.js";
-import { keepGarbageYoung } from "../dist/shared/process/collector.js";
+import { LocalLink } from "../dist/shared/engine/local-link.js";
+import { Run } from "../dist/shared/engine/run.js";
+import { disablePretenuring } from "../dist/shared/process/gc.js";
 import { createLog } from "../dist/shared/process/log.js";
 
 const THIS_FILE = fileURLToPath(import.meta.url);
 
-/** Each node sees only its share of the steps, so V8 takes this long to optimise them all. */
-const WARM_UP_MS = 25_000;
 const TURN_MS = 500;
-const TURNS = 40;
+/** Each node sees only its share of the steps, so V8 takes long to optimise them all. */
+const WARM_UP_MS_PER_TURN = 625;
 
 const PAYLOAD_BYTES = 200;
 
-const connectBroker = (url) => Broker.connect(url, { name: "echo", log: createLog("error") });
 const endless = async (name) => ({ ...(await loadScenario(name)), durationNs: 8.64e15 });
 
 /** What the benchmark's child processes do. Each says when it is under way, and ends on disconnection. */
@@ -37,13 +32,6 @@ const ROLES = {
     connection.subscribe("bare", { callback: (_, message) => message.respond(message.data) });
     await connection.flush();
     process.on("disconnect", () => connection.close());
-    process.send("ready");
-  },
-  async echo(url) {
-    const broker = await connectBroker(url);
-    broker.subscribe("echo.out", z.string(), (text) => broker.publish("echo.back", text));
-    await broker.connection.flush();
-    process.on("disconnect", () => broker.close());
     process.send("ready");
   },
   async wire(nats, name) {
@@ -78,17 +66,6 @@ function bareTrip(connection) {
   return () => connection.request("bare", payload);
 }
 
-function echoTrip(broker) {
-  const text = "x".repeat(PAYLOAD_BYTES - 2);
-  let answered;
-  broker.subscribe("echo.back", z.string(), () => answered());
-  return () =>
-    new Promise((resolve) => {
-      answered = resolve;
-      broker.publish("echo.out", text);
-    });
-}
-
 async function loopTurn(trip, forMs) {
   const startMs = performance.now();
   let trips = 0;
@@ -120,31 +97,29 @@ function countSteps(scenario, turns) {
   return steps;
 }
 
-export async function overNats(name) {
-  keepGarbageYoung();
+export async function overNats(name, turns) {
+  disablePretenuring();
   const server = await startLocalServer();
   const connection = await connect({ servers: server.url });
-  const broker = await connectBroker(server.url);
-  const children = await Promise.all(["wire", "responder", "echo"].map((role) => start(role, server.url, name)));
-  const loops = [bareTrip(connection), echoTrip(broker)].map((trip) => ({ trip, turns: [] }));
+  const children = await Promise.all(["wire", "responder"].map((role) => start(role, server.url, name)));
+  const trip = bareTrip(connection);
+  const bareTurns = [];
   const wireTurns = [];
   try {
-    await wireTurn(children[0], WARM_UP_MS);
-    for (const { trip } of loops) await loopTurn(trip, WARM_UP_MS / 5);
-    for (let turn = 0; turn < TURNS; turn++) {
+    await wireTurn(children[0], turns * WARM_UP_MS_PER_TURN);
+    await loopTurn(trip, (turns * WARM_UP_MS_PER_TURN) / 5);
+    for (let turn = 0; turn < turns; turn++) {
       wireTurns.push(await wireTurn(children[0], TURN_MS));
-      for (const { trip, turns } of loops) turns.push(await loopTurn(trip, TURN_MS));
+      bareTurns.push(await loopTurn(trip, TURN_MS));
     }
   } finally {
-    await Promise.all([...children.map(stop), connection.close(), broker.close()]);
+    await Promise.all([...children.map(stop), connection.close()]);
     await server.stop();
   }
-  const total = (turns, field) => turns.reduce((sum, turn) => sum + turn[field], 0);
+  const total = (all, field) => all.reduce((sum, turn) => sum + turn[field], 0);
   const steps = countSteps(await endless(name), wireTurns);
-  const [bare, echo] = loops.map(({ turns }) => (1000 * total(turns, "trips")) / total(turns, "ms"));
   return {
-    bare,
-    echo,
+    bare: (1000 * total(bareTurns, "trips")) / total(bareTurns, "ms"),
     steps: (1000 * steps) / total(wireTurns, "ms"),
     stepsPerTrip: steps / total(wireTurns, "trips"),
   };
@@ -152,6 +127,6 @@ export async function overNats(name) {
 
 if (process.argv[1] === THIS_FILE) {
   const [role, ...args] = process.argv.slice(2);
-  keepGarbageYoung();
+  disablePretenuring();
   await ROLES[role](...args);
 }

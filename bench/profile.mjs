@@ -1,18 +1,18 @@
 /** Prints, for a shipped scenario, each part's share of the processor's time and the XState transitions a frame. */
 import { Session } from "node:inspector/promises";
 import { loadScenario } from "multidrop";
-import { LocalLink } from "../dist/services/wire/local-link.js";
-import { runToEnd } from "../dist/services/wire/run-to-end.js";
-import { keepGarbageYoung } from "../dist/shared/process/collector.js";
+import { LocalLink } from "../dist/shared/engine/local-link.js";
+import { disablePretenuring } from "../dist/shared/process/gc.js";
+import { runToEnd } from "../dist/shared/record/run-to-end.js";
 
 /** The first that matches a function's file owns it. Any other function counts for its caller. */
 const PARTS = [
   ["XState", /\/node_modules\/xstate\//],
   ["checks", /\/checks\/|\/checker\.js|\/outages\.js/],
-  ["trace", /\/shared\/record\/|\/recorder\.js|\/frame-event\.js|metrics\.js/],
+  ["trace", /\/shared\/record\/|\/summary\.js|\/frame-event\.js|metrics\.js/],
   ["codec", /\/bitbus\/(frame|message)\.js/],
-  ["BITBUS stack", /\/shared\/bitbus\/|\/services\/dcm\//],
-  ["kernel, media and wire", /\/shared\/media\/|\/services\/wire\/|\/shared\/kernel\/(?!bytes|lists|assert)/],
+  ["BITBUS stack", /\/shared\/bitbus\/|\/networks\/dcm\//],
+  ["kernel, media and wire", /\/shared\/media\/|\/shared\/engine\/|\/shared\/kernel\/(?!bytes|lists|assert)/],
 ];
 
 function partOf({ url, functionName }, callersPart) {
@@ -49,7 +49,7 @@ async function transitionsPerFrame(scenario) {
   return transitions / frames;
 }
 
-keepGarbageYoung();
+disablePretenuring();
 const { name, durationNs } = JSON.parse(process.argv[2]);
 const scenario = await loadScenario(name);
 const transitions = await transitionsPerFrame(scenario);

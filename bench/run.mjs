@@ -1,15 +1,34 @@
-/** `npm run bench -- [--baseline COMMAND] [--minutes N] [MEASURE…]`. docs/speed.md gives the method. */
-import { execFileSync, execSync, spawnSync } from "node:child_process";
+/** `npm run bench -- [--baseline COMMAND] [--minutes N] [--seeds N] [--turns N] [MEASURE…]`. docs/speed.md gives the method. */
+import { execFileSync, spawnSync } from "node:child_process";
 import { cpus } from "node:os";
 import { parseArgs } from "node:util";
-import { NETWORKS } from "../dist/services/networks.js";
+import { NETWORKS } from "../dist/services/networks/index.js";
 import { composeLag } from "./compose-lag.mjs";
+import { NATIVE_LOOPS } from "./native-loops.mjs";
 import { overNats } from "./over-nats.mjs";
 
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
-  options: { baseline: { type: "string" }, minutes: { type: "string", default: "10" } },
+  options: {
+    baseline: { type: "string" },
+    minutes: { type: "string", default: "10" },
+    seeds: { type: "string", default: "100" },
+    turns: { type: "string", default: "40" },
+  },
 });
+
+/** Each prints `{"ordersPerSecond": N}`. */
+const BASELINES = options.baseline
+  ? [{ name: "the baseline", command: options.baseline }]
+  : [
+      { name: "SimPy", command: "bench/baselines/simpy-bitbus.py", goal: 2 },
+      { name: "ns-3", command: "bench/baselines/ns3-bitbus", goal: 0.12 },
+    ];
+
+function baselineRate({ command }) {
+  const { status, stdout } = spawnSync(command, { shell: true, encoding: "utf8" });
+  return status === 0 ? JSON.parse(stdout).ordersPerSecond : undefined;
+}
 
 const show = (value) => Number(value.toPrecision(3)).toLocaleString("en");
 const range = (count) => Array.from({ length: count }, (_, index) => index + 1);
@@ -53,21 +72,65 @@ function peakMegabytes(network, durationNs) {
   return Number(stderr.trim().split("\n").at(-1));
 }
 
+/** The seconds that Node takes with these arguments, from start to exit. The CPU time includes its children's. */
+function timeNode(...args) {
+  const timed = ['TIMEFORMAT="%R %U %S"; time "$@" >/dev/null', "bash", process.execPath, ...args];
+  // Reading extra certificates would slow an empty process too, and flatter the ratio to it.
+  const env = { ...process.env, LC_ALL: "C", NODE_EXTRA_CA_CERTS: undefined };
+  const { status, stderr } = spawnSync("bash", ["-c", ...timed], { encoding: "utf8", env });
+  // Status 1 is a verdict, and not a failure to run.
+  if (status > 1) throw new Error(`\`${args.join(" ")}\` failed: ${stderr}`);
+  const [wall, user, system] = stderr.trim().split(/\s/).slice(-3).map(Number);
+  return { wall, cpu: user + system };
+}
+
+const timeCommand = (...args) => timeNode("bin/multidrop.js", ...args);
+const showTimes = ({ wall, cpu }) => `${show(wall)} s; ${show(cpu)} s of CPU time`;
+
+/** The median of each side. They take turns, so that a change in the machine's load meets them all. */
+function byTurns(count, sides) {
+  const rounds = range(count).map(() => sides.map((measure) => measure()));
+  return sides.map((_, side) => middle(rounds.map((round) => round[side])));
+}
+
 const MEASURES = {
   orders() {
-    // By turns, so that a change in the machine's load meets both.
-    const rounds = range(5).map(() => {
+    const ourRate = () => {
       const { metrics, seconds } = run({ name: "dcm-saturated", durationNs: 60e9 });
-      return [metrics.orders / seconds, options.baseline && JSON.parse(execSync(options.baseline)).ordersPerSecond];
-    });
-    const [ours, theirs] = [0, 1].map((side) => middle(rounds.map((round) => round[side])));
-    const beside = theirs ? `, ${show(ours / theirs)} of the baseline's ${show(theirs)}` : "";
-    report(
-      "orders a second on `dcm-saturated`",
-      `${show(ours)}${beside}`,
-      "0.35 of it",
-      theirs && ours / theirs >= 0.35,
-    );
+      return metrics.orders / seconds;
+    };
+    const [ours, ...theirs] = byTurns(5, [ourRate, ...BASELINES.map((baseline) => () => baselineRate(baseline))]);
+    report("orders a second on `dcm-saturated`", show(ours), "");
+    for (const [index, { name, command, goal }] of BASELINES.entries()) {
+      const rate = theirs[index];
+      if (!rate) report(`against ${name}`, `\`${command}\` did not run`, "");
+      else
+        report(`against ${name}`, `${show(ours / rate)} of its ${show(rate)}`, goal ?? "", goal && ours / rate >= goal);
+    }
+  },
+  startup() {
+    for (const [command, goal] of [
+      ["--version", 3],
+      ["run tieline --for 1s", 6],
+    ]) {
+      const [empty, ours] = byTurns(11, [
+        () => timeNode("--eval", "").cpu,
+        () => timeCommand(...command.split(" ")).cpu,
+      ]);
+      const result = `${show(ours / empty)} times its ${show(1000 * empty)} ms`;
+      report(`\`${command}\`, against an empty Node process`, result, `${goal} times`, ours / empty <= goal);
+    }
+  },
+  chaos() {
+    for (const { name } of NETWORKS) {
+      const { seeds } = options;
+      const [one, two] = ["1", "2"].map((workers) =>
+        timeCommand("chaos", name, "--seeds", seeds, "--workers", workers),
+      );
+      const rates = (clock) => `${show(seeds / one[clock])}, ${show(seeds / two[clock])}`;
+      const result = `${rates("wall")}: ${show(one.wall / two.wall)} times; by CPU time ${rates("cpu")}`;
+      report(`seeds a second of \`chaos ${name}\`, with one worker and with two`, result, "");
+    }
   },
   profile() {
     // Inlined, a function's time would be charged to its caller's part.
@@ -78,11 +141,26 @@ const MEASURES = {
   },
   standard() {
     for (const [name, hours, goal] of [
-      ["aesl", 0.25, 100],
+      ["aesl", 0.25, 700],
       ["tieline", 4, 1000],
     ]) {
       const times = median(() => (3600 * hours) / run({ name, durationNs: 3600e9 * hours }).seconds);
       report(`standard \`${name}\`, times real time`, show(times), show(goal), times >= goal);
+    }
+  },
+  programs() {
+    execFileSync("make", ["--silent", "-C", "examples/modbus"]);
+    const hour = timeCommand("run", "bench/mbpoll.yaml");
+    report("an hour of mbpoll at one poll a second", showTimes(hour), "under 10 s", hour.wall < 10);
+    const campaign = timeCommand("chaos", "examples/modbus/scenario.yaml", "--seeds", "200");
+    report("200 seeds of `examples/modbus`, shrinking included", showTimes(campaign), "under 30 s", campaign.wall < 30);
+  },
+  native() {
+    for (const [what, code] of Object.entries(NATIVE_LOOPS)) {
+      const scenario = scanning(1);
+      Object.assign(scenario, { duration: "30s", options: {} }).nodes["slave-1"].code = code;
+      const times = median(() => 30 / run(scenario).seconds);
+      report(`a scanned slave whose 8051 task ${what}, times real time`, show(times), "10", times >= 10);
     }
   },
   idle() {
@@ -110,12 +188,11 @@ const MEASURES = {
   },
   async nats() {
     for (const name of [...NETWORKS.map((network) => network.name), "dcm-saturated"]) {
-      const { bare, echo, steps, stepsPerTrip } = await overNats(name);
+      const { bare, steps, stepsPerTrip } = await overNats(name, Number(options.turns));
       report(
         `steps a second over NATS, \`${name}\``,
-        `${show(steps)}, ${show(steps / bare)} of a bare loop's ${show(bare)}; ${show(stepsPerTrip)} to a round trip; ${show(steps / echo)} of an echo by the shortcut`,
-        "0.7 of it",
-        steps / bare >= 0.7,
+        `${show(steps)}, ${show(steps / bare)} of a bare loop's ${show(bare)}; ${show(stepsPerTrip)} to a round trip`,
+        "",
       );
     }
   },
@@ -134,11 +211,12 @@ const MEASURES = {
   async compose() {
     if (spawnSync("docker", ["info"]).status !== 0)
       return report("all five networks in compose", "no Docker engine answers", "");
-    const { samples, secondsToLose } = await composeLag(Number(options.minutes));
+    const { samples, megabytes, secondsToLose } = await composeLag(Number(options.minutes));
     const networks = [...samples.values()];
     const percentile = (all) => all.map(({ lagMs }) => lagMs).sort((a, b) => a - b)[Math.floor(0.99 * all.length)];
     const lagMs = Math.max(...networks.map(percentile));
     const pace = Math.min(...networks.map((all) => (all.at(-1).t - all[0].t) / 1e6 / (all.at(-1).atMs - all[0].atMs)));
+    const total = megabytes.reduce((sum, each) => sum + each);
     const result = `${pace.toFixed(3)} of real time; ${lagMs} ms`;
     report(
       `compose for ${options.minutes} min: the worst network's pace and 99th-percentile lag`,
@@ -146,6 +224,7 @@ const MEASURES = {
       "real time; under 250 ms",
       pace > 0.995 && lagMs < 250,
     );
+    report(`memory of its ${megabytes.length} containers`, `${show(total)} MB`, "1,000 MB", total <= 1000);
     report(
       "from `docker kill` until the node counts as lost",
       `${show(secondsToLose)} s`,

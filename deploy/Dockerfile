@@ -15,8 +15,11 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/package.json ./
 COPY --from=build /app/bin bin
 COPY --from=build /app/scenarios scenarios
+COPY --from=build /app/services/node/preload services/node/preload
 COPY --from=build /app/dist dist
 ENV NODE_ENV=production MULTIDROP_HEALTH_FILE=/tmp/healthy
+# A new container has no compile cache to read, and making one costs memory.
+ENV NODE_DISABLE_COMPILE_CACHE=1
 USER node
 # A healthy process refills the file every second.
 HEALTHCHECK --interval=30s --timeout=10s --start-period=2m --retries=3 CMD test -s /tmp/healthy && : >/tmp/healthy

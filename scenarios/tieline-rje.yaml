@@ -3,7 +3,8 @@ network: tieline
 x-dialect: &dialect
   site: 0x7A
   escape: 0x3E
-  pollReply: last-write
+  pollReply: rje-station
+  characterSet: bcd
   messageParity: ignored
 nodes:
   host:

@@ -1,10 +1,10 @@
-/** Bundles the dashboard's page and the report's script into dist/page, with the licences of what they contain. */
+/** Bundles the dashboard's page and the reports' scripts into dist/page, with the licences of what they contain. */
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 
 const root = join(import.meta.dirname, "..");
-const files = ["dashboard.tsx", "report.tsx", "page.css", "index.html", "icon.svg"];
+const files = ["dashboard.tsx", "report.tsx", "sweep.tsx", "page.css", "index.html", "icon.svg"];
 
 const { metafile } = await build({
   absWorkingDir: root,

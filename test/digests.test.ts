@@ -1,7 +1,7 @@
 /** Pins the trace of every shipped scenario. `npm run digests` rewrites the list; the commit must say why it changed. */
 import { expect, test } from "vitest";
-import { loadScenario, shippedScenarios } from "../services/scenarios.ts";
-import { runToEnd } from "../services/wire/run-to-end.ts";
+import { loadScenario, shippedScenarios } from "../services/loader/scenarios.ts";
+import { runToEnd } from "../shared/record/run-to-end.ts";
 
 test("every shipped scenario gives its pinned digest", async () => {
   const lines = [];

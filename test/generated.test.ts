@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { z } from "zod";
 import { quickFiles } from "../scripts/generated/files.mjs";
-import { locateScenario, shippedScenarios } from "../services/scenarios.ts";
+import { locateScenario, shippedScenarios } from "../services/loader/scenarios.ts";
 import { SourceDocument } from "../shared/scenario/document.ts";
 import { readJson } from "./support/processes.ts";
 

@@ -15,9 +15,9 @@ const FORBIDDEN = {
 test("lint keeps the wall clock, global randomness, I/O and other networks out of protocol code", async () => {
   const root = tempFolder();
   for (const file of ["biome.json", ".gitignore", "scripts/no-math-random.grit"]) cpSync(file, join(root, file));
-  mkdirSync(join(root, "services/colan"), { recursive: true });
+  mkdirSync(join(root, "services/networks/colan"), { recursive: true });
   for (const [name, code] of Object.entries({ ...FORBIDDEN, harmless: "export const one = Math.abs(-1);" }))
-    writeFileSync(join(root, `services/colan/${name}.ts`), `${code}\n`);
+    writeFileSync(join(root, `services/networks/colan/${name}.ts`), `${code}\n`);
   const args = ["lint", "--reporter=github", "services"];
   const { stdout } = await startProgram(resolve("node_modules/.bin/biome"), args, { cwd: root }).ended;
   const refused = [...stdout.matchAll(/^::error .*colan.(\w+)\.ts/gm)].map(([, name]) => name);

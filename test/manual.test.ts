@@ -1,16 +1,18 @@
 /** The manual's links, scenarios and commands are those of the product. */
+import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { loadScenario } from "../services/scenarios.ts";
-import { multidrop, tempFile } from "./support/processes.ts";
+import { parse } from "yaml";
+import { loadScenario } from "../services/loader/scenarios.ts";
+import { multidrop, startMultidrop, tempFile, tempTree } from "./support/processes.ts";
 import { simulate } from "./support/simulate.ts";
 
 const read = (file) => readFileSync(file, "utf8");
 const manual = readdirSync("docs")
   .filter((name) => name.endsWith(".md"))
   .map((name) => `docs/${name}`);
-const pages = ["README.md", ...manual];
+const pages = ["README.md", "CONTRIBUTING.md", ...manual];
 const found = (page, pattern) => [...read(page).matchAll(pattern)].map(([, match]) => match);
 const yamlIn = (page) => found(page, /^```yaml\n(.*?)^```/gms);
 const load = (text) => loadScenario(tempFile("example.yaml", text));
@@ -42,7 +44,7 @@ test("the page of commands names every command", async () => {
   expect(commands.filter((name) => !new RegExp(`\`${name}[ \`]`).test(read("docs/commands.md")))).toEqual([]);
 });
 
-const standalone = (text) => /^network:/m.test(text) && !/include:|^module:/m.test(text);
+const standalone = (text) => /^network:/m.test(text) && !/include:|exec:|^module:/m.test(text);
 
 test.each(
   pages.flatMap((page) =>
@@ -51,7 +53,10 @@ test.each(
       .map((text) => [page, text]),
   ),
 )("a scenario in %s runs", async (_, text) => {
-  expect(simulate(await load(text)).summary.ok).toBe(true);
+  const scenario = await load(text);
+  const failed = simulate(scenario).violations.flatMap(({ known, check }) => (known ? [] : check));
+  // No program is here to reach a TCP port.
+  expect(failed).toEqual(scenario.nodes.flatMap(({ peer }) => (peer ? "port-reached" : [])));
 });
 
 test("the tutorial shows what happens", async () => {
@@ -63,4 +68,25 @@ test("the tutorial shows what happens", async () => {
   const [duplicate] = simulate(await load(lunch + lostAck)).violations;
   expect(read("docs/tutorial.md")).toContain(`${duplicate.message} (known: ${duplicate.weakness})`);
   expect(simulate(await load(lunch + lostAck + improved)).violations).toEqual([]);
+});
+
+const succeeds = (program, ...args) => spawnSync(program, args).status === 0;
+/** Each version of Python takes its own few milliseconds to start. */
+const toSeconds = (text) => text.replace(/(\d:\d\d:\d\d)\.\d+/g, "$1");
+const canRunLogger = succeeds("cc", "--version") && succeeds("/usr/bin/python3", "-c", "import serial");
+
+test.runIf(canRunLogger)("the tutorial's real program, its campaign and its sweep give what it shows", async () => {
+  const page = "docs/tutorial.md";
+  const [program] = found(page, /^```python\n(.*?)^```/gms);
+  const cwd = tempTree({ "logger.py": program, "logger.yaml": yamlIn(page).at(-1) });
+  const statuses = [];
+  for (const [, command, shown] of read(page).matchAll(/^multidrop (\w+ logger[^\n]*)\n```\n\n```text\n(.*?)^```/gms)) {
+    const { status, stdout, stderr } = await startMultidrop(command.split(" "), { cwd }).ended;
+    for (const part of shown.split("…\n")) expect(toSeconds(stdout + stderr)).toContain(toSeconds(part));
+    statuses.push(status);
+  }
+  expect(statuses).toEqual([0, 1, 1]);
+  const causes = [...read(page).matchAll(/^\| `(bugs\/\S+)` \| `(\w+)`/gm)];
+  expect(causes).toHaveLength(2);
+  for (const [, file, fault] of causes) expect(parse(read(join(cwd, file))).script).toMatchObject([{ fault }]);
 });

@@ -1,4 +1,4 @@
-import { NETWORKS } from "../../dist/services/networks.js";
+import { NETWORKS } from "../../dist/services/networks/index.js";
 import { machinesPage } from "./machines.mjs";
 import { multidrop } from "./multidrop.mjs";
 import { scenarioSchema } from "./schema.mjs";

@@ -1,8 +1,9 @@
 /** A JSON Schema of scenarios, for completion in editors. `multidrop check` is stricter, and has the last word. */
 import { z } from "zod";
-import { describeFields } from "../../dist/shared/scenario/describe-fields.js";
+import { describeFields } from "../../dist/shared/fields/describe-fields.js";
+import { mediumSettings } from "../../dist/shared/network/medium-settings.js";
+import { execSettings } from "../../dist/shared/scenario/exec-settings.js";
 import { FAULTS } from "../../dist/shared/scenario/faults.js";
-import { mediumSettings } from "../../dist/shared/scenario/medium-settings.js";
 import { scenarioFields } from "../../dist/shared/scenario/resolve.js";
 import { boundFields } from "../../dist/shared/scenario/scenario.js";
 import { commandFields, timingFields } from "../../dist/shared/scenario/script.js";
@@ -42,6 +43,7 @@ function scenarioOf(network, common) {
       ...propertiesOf(settings),
       files: { type: "object" },
       tcp: reference("tcp"),
+      exec: reference("exec"),
     }),
   );
   const commands = types.flatMap(([, type]) => Object.entries(type.commands));
@@ -84,6 +86,7 @@ export function scenarioSchema(networks) {
       ...entryFields,
       fault: { anyOf: faults },
       medium: closed(propertiesOf(mediumSettings)),
+      exec: closed(propertiesOf(execSettings), ["command"]),
       tcp: closed(propertiesOf(tcpSettings)),
     },
   };

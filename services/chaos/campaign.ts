@@ -2,11 +2,14 @@
  * A campaign runs its seeds, groups their failures by kind and shrinks an example of each. Results are
  * taken in order of seed, whatever the order in which they come, so the number of workers changes nothing.
  */
-import { setImmediate as breathe } from "node:timers/promises";
+
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
+import { isRecord } from "../../shared/kernel/json.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { Catalogue, type MachineCoverage } from "./coverage.ts";
-import { type Crew, type Example, Explorer, type SeedResult } from "./explorer.ts";
+import { CoverageIndex, type MachineCoverage } from "./coverage.ts";
+import { type Example, Explorer, type SeedResult, type WorkerPool } from "./explorer.ts";
+import { type CheckCoverage, checkCoverage } from "./judging.ts";
 import { type Failure, HANG } from "./trial.ts";
 
 export const DEFAULT_HANG_MS = 5000;
@@ -16,14 +19,14 @@ const MAX_HANGS = 3;
 const MAX_KINDS = 64;
 
 /** A kind's first seeds are shrunk in turn, until one comes down to this few entries. */
-const SHRINKING = { seeds: 3, smallEnough: 2, runs: 600, runsInHaste: 100 };
+const SHRINKING = { seeds: 3, smallEnough: 2, runs: 600, runsWhenStopping: 100 };
 
 export interface CampaignOptions {
   /** How many, counting from the scenario's own seed. */
   readonly seeds: number;
   /** By default, this thread. */
-  readonly crew?: Crew;
-  /** No more seeds are run once this aborts, and what has been found is shrunk in haste. */
+  readonly pool?: WorkerPool;
+  /** No more seeds are run once this aborts, and what has been found is shrunk with fewer runs. */
   readonly stop?: AbortSignal;
   /** Is given the first failure of each kind so far. */
   readonly onProgress?: (runs: number, failures: readonly Failure[]) => void;
@@ -41,6 +44,7 @@ export interface Campaign {
   /** Those that are not known come first. */
   readonly findings: readonly Finding[];
   readonly coverage: readonly MachineCoverage[];
+  readonly judged: readonly CheckCoverage[];
 }
 
 interface Group {
@@ -48,12 +52,12 @@ interface Group {
   readonly firsts: { readonly seed: number; readonly failure: Failure }[];
 }
 
-export function crewOfThisThread(scenario: Scenario, hangMs = DEFAULT_HANG_MS): Crew {
+export function inlinePool(scenario: Scenario, hangMs = DEFAULT_HANG_MS): WorkerPool {
   const explorer = new Explorer(scenario, hangMs);
   return {
     capacity: 1,
-    runSeed: (seed) => breathe().then(() => explorer.runSeed(seed)),
-    shrink: (job) => breathe().then(() => explorer.shrink(job)),
+    runSeed: (seed) => yieldToEventLoop().then(() => explorer.runSeed(seed)),
+    shrink: (job) => yieldToEventLoop().then(() => explorer.shrink(job)),
   };
 }
 
@@ -61,6 +65,7 @@ class Results {
   runs = 0;
   readonly groups = new Map<string, Group>();
   readonly reached = new Set<number>();
+  readonly runsByCheck = new Map<string, number>();
   readonly #early = new Map<number, SeedResult>();
   #nextSeed: number;
   #hangs = 0;
@@ -69,7 +74,7 @@ class Results {
     this.#nextSeed = firstSeed;
   }
 
-  get hasHungEnough(): boolean {
+  get reachedHangLimit(): boolean {
     return this.#hangs >= MAX_HANGS;
   }
 
@@ -78,7 +83,7 @@ class Results {
     while (this.#early.has(this.#nextSeed)) this.#take(this.#nextSeed++);
   }
 
-  /** After an interruption, also those that came ahead of a seed which never did. */
+  /** After an interruption, takes the results that were still waiting for an earlier seed. */
   close(): void {
     for (const seed of [...this.#early.keys()].sort((a, b) => a - b)) this.#take(seed);
   }
@@ -86,9 +91,10 @@ class Results {
   #take(seed: number): void {
     const result = this.#early.get(seed);
     this.#early.delete(seed);
-    if (!result || this.hasHungEnough) return;
+    if (!result || this.reachedHangLimit) return;
     this.runs++;
     for (const index of result.reached) this.reached.add(index);
+    for (const check of result.judged) this.runsByCheck.set(check, (this.runsByCheck.get(check) ?? 0) + 1);
     for (const failure of result.failures) {
       if (failure.check === HANG) this.#hangs++;
       const group = this.groups.get(failure.kind) ?? { count: 0, firsts: [] };
@@ -98,25 +104,25 @@ class Results {
   }
 }
 
-async function runSeeds({ seed: firstSeed }: Scenario, crew: Crew, options: CampaignOptions): Promise<Results> {
+async function runSeeds({ seed: firstSeed }: Scenario, pool: WorkerPool, options: CampaignOptions): Promise<Results> {
   const results = new Results(firstSeed);
   const over = new AbortController();
   const stop = AbortSignal.any([over.signal, ...(options.stop ? [options.stop] : [])]);
   let issued = 0;
-  const lane = async () => {
+  const workerLoop = async () => {
     while (issued < options.seeds && !stop.aborted) {
-      const result = await crew.runSeed(firstSeed + issued++);
+      const result = await pool.runSeed(firstSeed + issued++);
       if (stop.aborted) return;
       results.add(result);
       options.onProgress?.(
         results.runs,
         [...results.groups.values()].flatMap(({ firsts }) => firsts[0]?.failure ?? []),
       );
-      if (results.hasHungEnough) over.abort();
+      if (results.reachedHangLimit) over.abort();
     }
   };
   try {
-    await Promise.race([Promise.all(Array.from({ length: crew.capacity }, lane)), whenAborted(stop)]);
+    await Promise.race([Promise.all(Array.from({ length: pool.capacity }, workerLoop)), whenAborted(stop)]);
   } finally {
     over.abort();
   }
@@ -124,12 +130,15 @@ async function runSeeds({ seed: firstSeed }: Scenario, crew: Crew, options: Camp
   return results;
 }
 
-export const entriesIn = ({ document }: Example) => (Array.isArray(document.script) ? document.script.length : 0);
+export const scriptOf = ({ document }: Example) =>
+  Array.isArray(document.script) ? document.script.filter(isRecord) : [];
 
-async function smallestExample({ count, firsts }: Group, crew: Crew, stop?: AbortSignal): Promise<Finding[]> {
+export const entriesIn = (example: Example) => scriptOf(example).length;
+
+async function smallestExample({ count, firsts }: Group, pool: WorkerPool, stop?: AbortSignal): Promise<Finding[]> {
   const examples: Example[] = [];
   for (const first of firsts) {
-    const example = await crew.shrink({ ...first, runs: stop?.aborted ? SHRINKING.runsInHaste : SHRINKING.runs });
+    const example = await pool.shrink({ ...first, runs: stop?.aborted ? SHRINKING.runsWhenStopping : SHRINKING.runs });
     examples.push(example);
     if (entriesIn(example) <= SHRINKING.smallEnough || example.failure.check === HANG || stop?.aborted) break;
   }
@@ -140,15 +149,17 @@ async function smallestExample({ count, firsts }: Group, crew: Crew, stop?: Abor
 }
 
 export async function runCampaign(scenario: Scenario, options: CampaignOptions): Promise<Campaign> {
-  const { crew = crewOfThisThread(scenario), stop, onFound } = options;
-  const { runs, groups, reached } = await runSeeds(scenario, crew, options);
+  const { pool = inlinePool(scenario), stop, onFound } = options;
+  // Made first, so that a real program which cannot be held is refused before any seed is run.
   const explorer = new Explorer(scenario, DEFAULT_HANG_MS);
+  const { runs, groups, reached, runsByCheck } = await runSeeds(scenario, pool, options);
   for (const { firsts } of groups.values()) if (firsts[0]) onFound?.(explorer.unshrunk(firsts[0]));
-  const findings = (await Promise.all([...groups.values()].map((group) => smallestExample(group, crew, stop)))).flat();
+  const findings = (await Promise.all([...groups.values()].map((group) => smallestExample(group, pool, stop)))).flat();
   const isKnown = ({ failure }: Finding) => Number(failure.weakness !== undefined);
   return {
     runs,
     findings: findings.sort((a, b) => isKnown(a) - isKnown(b)),
-    coverage: new Catalogue(scenario).report(reached),
+    coverage: new CoverageIndex(scenario).report(reached),
+    judged: checkCoverage(scenario, runsByCheck),
   };
 }

@@ -27,7 +27,7 @@ function keyOf(part: AnyStateNode | AnyTransitionDefinition): string {
 }
 
 /** Numbers every state and transition, the same way in every process, so that a run's coverage is a list of numbers. */
-export class Catalogue {
+export class CoverageIndex {
   readonly #items: Item[] = [];
   readonly #indexByKey = new Map<string, number>();
   readonly #indexByPart = new WeakMap<object, number>();

@@ -2,17 +2,19 @@
  * What a seed runs: a storm of workload and faults, then a `heal`, time to settle, and a probe that
  * the network must answer. A draft is that scenario in parts, which the shrinker can take away.
  */
+
+import { duration } from "../../shared/fields/fields.ts";
 import { fromUtf8, toHex } from "../../shared/kernel/bytes.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
 import { Random } from "../../shared/kernel/random.ts";
 import { formatDuration, MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { Exercise } from "../../shared/network/definition.ts";
-import { duration } from "../../shared/scenario/fields.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import { contextOf, type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
 import { writeAction, writeEntry } from "../../shared/scenario/script.ts";
 import { inMilliseconds, randomFaults } from "./faults.ts";
+import { observePrograms, type ProgramActivity } from "./program-exercise.ts";
 
 export type Mappings = Readonly<Record<string, JsonObject>>;
 
@@ -27,7 +29,7 @@ export interface Draft {
   readonly probed: boolean;
 }
 
-/** Every tenth seed settles ten times as long, for slow leaks and for checks with distant deadlines. */
+/** Every tenth seed settles much longer, for slow leaks and for checks with distant deadlines. */
 const SOAK = { everySeeds: 10, times: 10 };
 
 export const timeOf = (entry: JsonObject): Ns => duration().parse(entry.at ?? "0s");
@@ -37,15 +39,17 @@ export function without<T extends Readonly<Record<string, unknown>>>(mapping: T,
 }
 
 /**
- * For a network that defines none: the scenario's own commands, again at random times. A command that
+ * For real programs, and a network that defines none: the scenario's own commands, again at random times. A command that
  * repeats and expects something claims to work at any time, so it serves as the probe.
  */
-function exerciseFromScript({ script, durationNs }: Scenario): Exercise {
+function exerciseFromScript({ script, durationNs }: Scenario, activity?: ProgramActivity): Exercise {
   const commands = script.filter(({ action }) => "do" in action);
-  const stormNs = Math.max(SECOND, Math.min(durationNs, 10 * MINUTE));
+  const stormNs = activity?.stormNs ?? Math.max(SECOND, Math.min(durationNs, 10 * MINUTE));
+  const settleNs = activity?.settleNs ?? stormNs;
   return {
     stormNs,
-    settleNs: stormNs,
+    settleNs,
+    soakNs: activity && 3 * settleNs,
     workload: ({ random, fromNs, toNs }) =>
       Array.from({ length: commands.length > 0 ? random.int(0, 12) : 0 }, () => ({
         at: inMilliseconds(random.between(fromNs, toNs)),
@@ -58,7 +62,7 @@ function exerciseFromScript({ script, durationNs }: Scenario): Exercise {
             every && "do" in action && action.expect && nodes.some(({ name }) => name === action.node),
         )
         .map(({ at, action }) => ({
-          at: formatDuration(fromNs + (at % Math.floor(stormNs / 2))),
+          at: formatDuration(fromNs + (at % Math.floor(settleNs / 2))),
           ...writeAction(action),
         })),
   };
@@ -76,6 +80,7 @@ function readable(node: JsonObject, files: ReadonlyMap<string, Uint8Array>): Jso
 export class Drafts {
   readonly base: Scenario;
   readonly exercise: Exercise;
+  readonly #activity: ProgramActivity | undefined;
   readonly #setting: Pick<Draft, "options" | "media" | "nodes">;
   /** The media's own noise, as faults, so that the heal ends it too. */
   readonly #standingNoise: JsonObject[];
@@ -84,7 +89,9 @@ export class Drafts {
     const written = writeScenario(base);
     const nodes = base.nodes.map(({ name, files }) => [name, readable((written.nodes as Mappings)[name] ?? {}, files)]);
     this.base = base;
-    this.exercise = base.network.exercise ?? exerciseFromScript(base);
+    this.#activity = base.launcher && observePrograms(base);
+    const own = this.#activity ? undefined : base.network.exercise;
+    this.exercise = own ?? exerciseFromScript(base, this.#activity);
     const setting = { options: written.options as JsonObject, nodes: Object.fromEntries(nodes), media: {} };
     // Only what differs from the defaults, which change as nodes are taken away.
     const defaults = writeScenario(this.#resolve(setting)).media as Mappings;
@@ -106,14 +113,15 @@ export class Drafts {
       }));
   }
 
-  /** Half of the seeds also play the scenario's own script; all do if the network has no exercise. */
+  /** Half of the seeds also play the scenario's own script; all do if the exercise is made from it. */
   forSeed(seed: number): Draft {
     const { stormNs, settleNs } = this.exercise;
     const random = new Random(seed, "chaos");
     const context = { ...contextOf(this.base), random };
-    const scripted = random.chance(0.5) || !this.base.network.exercise ? this.#ownScript() : [];
+    const scripted = random.chance(0.5) || this.exercise !== this.base.network.exercise ? this.#ownScript() : [];
     const workload = [...scripted, ...this.exercise.workload({ ...context, fromNs: 0, toNs: stormNs })];
-    const faults = randomFaults({ ...context, lengthNs: stormNs, busyAtNs: workload.map(timeOf) });
+    const busyAtNs = [...workload.map(timeOf), ...(this.#activity?.busyAtNs ?? [])];
+    const faults = randomFaults({ ...context, lengthNs: stormNs, busyAtNs });
     const script = [...this.#standingNoise, ...workload, ...faults].sort((a, b) => timeOf(a) - timeOf(b));
     return { seed, durationNs: this.#probeAt(seed) + settleNs, ...this.#setting, script, probed: true };
   }
@@ -155,7 +163,7 @@ export class Drafts {
   }
 
   scenario(draft: Draft): Scenario {
-    return resolveScenario(this.document(draft), [this.base.network]);
+    return { ...resolveScenario(this.document(draft), [this.base.network]), launcher: this.base.launcher };
   }
 
   /** Without these nodes and whatever names them or their media. Throws an `InputError` if the rest is no network. */
@@ -177,8 +185,8 @@ export class Drafts {
   }
 
   #probeAt(seed: number): Ns {
-    const { stormNs, settleNs } = this.exercise;
-    return stormNs + settleNs * (seed % SOAK.everySeeds === 0 ? SOAK.times : 1);
+    const { stormNs, settleNs, soakNs = SOAK.times * settleNs } = this.exercise;
+    return stormNs + (seed % SOAK.everySeeds === 0 ? soakNs : settleNs);
   }
 
   #resolve({ options, media, nodes }: Pick<Draft, "options" | "media" | "nodes">): Scenario {

@@ -1,12 +1,15 @@
+import { printedLine } from "../../shared/engine/program-checks.ts";
 import { fromHex } from "../../shared/kernel/bytes.ts";
-import { type FrameEvent, isClean } from "../../shared/kernel/trace.ts";
+import { type FrameEvent, isClean, type TraceEvent } from "../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../shared/media/medium.ts";
+import { decodeSafely } from "../../shared/network/decode.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 const LAST_FRAMES = 6;
-const LAST_MISHAPS = 3;
+const LAST_LINES = 6;
+const LAST_DAMAGED = 3;
 
-const FATES = ["dropped", "collided", "truncated", "damaged"] as const;
+const FATES = ["dropped", "collided", "truncated", "damaged", "delayed", "stray"] as const;
 
 export interface ExplainedFrame {
   readonly t: number;
@@ -18,27 +21,47 @@ export interface ExplainedFrame {
   readonly fate: readonly string[];
 }
 
-/** Keeps the frames that matter to a failure: the last before it, and the last that came to harm with what they answered. */
-export class Evidence {
-  #last: FrameEvent[] = [];
-  #mishaps: FrameEvent[][] = [];
+export interface ProgramLine {
+  readonly t: number;
+  readonly node: string;
+  readonly text: string;
+}
 
-  add(frame: FrameEvent): void {
-    if (!isClean(frame) || frame.from === INJECTOR) {
+/** Keeps the frames that explain a failure: the latest few, and the latest damaged ones, each with the frame before it. */
+export class Evidence {
+  /** The latest that real programs printed. */
+  readonly lines: ProgramLine[] = [];
+  readonly #programs: ReadonlySet<string>;
+  #last: FrameEvent[] = [];
+  #damaged: FrameEvent[][] = [];
+
+  constructor({ nodes }: Scenario) {
+    this.#programs = new Set(nodes.flatMap(({ name, exec }) => (exec ? name : [])));
+  }
+
+  add(event: TraceEvent): void {
+    if (event.type === "frame") this.#addFrame(event);
+    const text = printedLine(event);
+    if (text === undefined || event.type !== "note" || !this.#programs.has(event.node)) return;
+    if (this.lines.push({ t: event.t, node: event.node, text }) > LAST_LINES) this.lines.shift();
+  }
+
+  #addFrame(frame: FrameEvent): void {
+    if (!isClean(frame) || frame.delayed || frame.stray || frame.from === INJECTOR) {
       const answered = this.#last.filter(({ medium }) => medium === frame.medium).slice(-1);
-      this.#mishaps = [...this.#mishaps, [...answered, frame]].slice(-LAST_MISHAPS);
+      this.#damaged = [...this.#damaged, [...answered, frame]].slice(-LAST_DAMAGED);
     }
     this.#last = [...this.#last, frame].slice(-LAST_FRAMES);
   }
 
-  explain({ network, options }: Scenario): ExplainedFrame[] {
-    const frames = [...new Set([...this.#mishaps.flat(), ...this.#last])].sort((a, b) => a.t - b.t);
+  explain(scenario: Scenario): ExplainedFrame[] {
+    const frames = [...new Set([...this.#damaged.flat(), ...this.#last])].sort((a, b) => a.t - b.t);
     return frames.map((frame) => ({
       t: frame.t,
       medium: frame.medium,
       from: frame.port ? `${frame.from} ${frame.port}` : frame.from,
       bytes: frame.bytes,
-      summary: network.decode(fromHex(frame.bytes), { medium: frame.medium, options }).summary,
+      summary: decodeSafely(scenario, fromHex(frame.bytes), frame.medium).summary,
       fate: FATES.filter((fate) => frame[fate]),
     }));
   }

@@ -1,11 +1,14 @@
 /** The two jobs of a campaign, running a seed and shrinking a failure. Each gives the same wherever it is done. */
 import { z } from "zod";
+import { describeThrow } from "../../shared/kernel/crash.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { Catalogue } from "./coverage.ts";
+import { CoverageIndex } from "./coverage.ts";
+import { DETERMINISM, isRunTwice, trialTwice } from "./determinism.ts";
 import { type Draft, Drafts } from "./drafts.ts";
-import { Evidence, type ExplainedFrame } from "./evidence.ts";
+import { Evidence, type ExplainedFrame, type ProgramLine } from "./evidence.ts";
+import { withJudging } from "./judging.ts";
 import { Shrinker } from "./shrink.ts";
 import { type Failure, failureSchema, HANG, NO_RECOVERY, type TrialOptions, trial } from "./trial.ts";
 
@@ -15,8 +18,10 @@ const SHRINKING_A_HANG = { runs: 30, hangMs: 1000 };
 export const seedResultSchema = z.object({
   seed: z.number(),
   failures: z.array(failureSchema),
-  /** Numbers from the `Catalogue`. */
+  /** Numbers from the `CoverageIndex`. */
   reached: z.array(z.int()),
+  /** The checks that had something to judge. */
+  judged: z.array(z.string()),
 });
 
 export type SeedResult = z.output<typeof seedResultSchema>;
@@ -33,10 +38,11 @@ export interface Example {
   readonly failure: Failure;
   readonly document: JsonObject;
   readonly frames: readonly ExplainedFrame[];
+  readonly lines?: readonly ProgramLine[];
 }
 
 /** Somewhere that jobs get done: this thread, a pool of threads, or other machines. */
-export interface Crew {
+export interface WorkerPool {
   /** How many jobs it is worth having under way. */
   readonly capacity: number;
   runSeed(seed: number): Promise<SeedResult>;
@@ -45,38 +51,49 @@ export interface Crew {
 
 export class Explorer {
   readonly #drafts: Drafts;
-  readonly #catalogue: Catalogue;
+  readonly #coverage: CoverageIndex;
   readonly #hangMs: number;
 
   constructor(base: Scenario, hangMs: number) {
     this.#drafts = new Drafts(base);
-    this.#catalogue = new Catalogue(base);
+    this.#coverage = new CoverageIndex(base);
     this.#hangMs = hangMs;
   }
 
   runSeed(seed: number): SeedResult {
     const reached = new Set<number>();
-    const failures = trial(this.#scenarioOf(seed), {
-      hangMs: this.#hangMs,
-      inspect: this.#catalogue.inspector(reached),
-    });
-    return { seed, failures, reached: [...reached] };
+    const judged = new Set<string>();
+    const failures = (isRunTwice(this.#drafts.base, seed) ? trialTwice : trial)(
+      withJudging(this.#scenarioOf(seed), judged),
+      {
+        hangMs: this.#hangMs,
+        inspect: this.#coverage.inspector(reached),
+      },
+    );
+    return { seed, failures, reached: [...reached], judged: [...judged] };
   }
 
   shrink({ seed, failure, runs }: ShrinkJob): Example {
     const drafts = this.#drafts;
     const limits = failure.check === HANG ? SHRINKING_A_HANG : { runs, hangMs: this.#hangMs };
     const options = { until: failure.kind, hangMs: Math.min(this.#hangMs, limits.hangMs) };
-    const fails = (draft: Draft, onFrame?: TrialOptions["onFrame"]) =>
-      trial(drafts.scenario(draft), { ...options, onFrame }).find(({ kind }) => kind === failure.kind);
+    const play = failure.check === DETERMINISM ? trialTwice : trial;
+    const fails = (draft: Draft, onEvent?: TrialOptions["onEvent"]) =>
+      play(drafts.scenario(draft), { ...options, onEvent }).find(({ kind }) => kind === failure.kind);
     const whole = drafts.forSeed(seed);
     const draft = failure.check === NO_RECOVERY ? whole : drafts.unprobed(whole);
     const shrinker = new Shrinker(drafts, { draft, failure, runs: limits.runs }, fails);
     shrinker.run();
-    const evidence = new Evidence();
-    fails(shrinker.draft, (frame) => evidence.add(frame));
+    const evidence = new Evidence(drafts.base);
+    fails(shrinker.draft, (event) => evidence.add(event));
     const frames = evidence.explain(drafts.scenario(shrinker.draft));
-    return { seed, failure: shrinker.failure, document: drafts.document(shrinker.draft), frames };
+    return {
+      seed,
+      failure: shrinker.failure,
+      document: drafts.document(shrinker.draft),
+      frames,
+      lines: evidence.lines,
+    };
   }
 
   /** A seed's scenario as it is, without running it. */
@@ -88,10 +105,10 @@ export class Explorer {
     try {
       return this.#drafts.scenario(this.#drafts.forSeed(seed));
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
-      throw new InputError(
-        `the exercise of ${this.#drafts.base.network.name} is not valid for seed ${seed}: ${error.message}`,
-      );
+      const { network, module } = this.#drafts.base;
+      if (!(error instanceof InputError) && module === undefined) throw error;
+      const cause = error instanceof InputError ? error.message : describeThrow(error, module);
+      throw new InputError(`the exercise of ${network.name} is not valid for seed ${seed}: ${cause}`);
     }
   }
 }

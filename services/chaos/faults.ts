@@ -1,14 +1,20 @@
 /**
  * Random faults for any network, from its media and nodes alone. Each seed switches about half of
- * the kinds off ("swarm testing"): a flaw that needs three drops in a row is rare among nine kinds
+ * the kinds off ("swarm testing"): a flaw that needs three drops in a row is rare among fifteen kinds
  * and common among two. Sizes and times are spread over their orders of magnitude.
  */
 import { toHex } from "../../shared/kernel/bytes.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import type { Random } from "../../shared/kernel/random.ts";
-import { formatDuration, MILLISECOND, type Ns } from "../../shared/kernel/time.ts";
+import { formatDuration, MILLISECOND, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { MediumSpec } from "../../shared/media/spec.ts";
 import type { RunContext } from "../../shared/network/definition.ts";
+import {
+  ADAPTER_FAULT_KINDS,
+  type AdapterFaultKind,
+  fitsMedium,
+  sharesWires,
+} from "../../shared/scenario/adapter-faults.ts";
 import type { FaultKind } from "../../shared/scenario/faults.ts";
 
 const MAX_FAULTS = 12;
@@ -75,6 +81,24 @@ const ON_NODES = {
   },
 } satisfies Partial<Record<FaultKind, (storm: Storm) => JsonObject>>;
 
+/** The media of a storm on which benches meet a fault of the adapter. An echo is one only where the wires are shared. */
+function mediaFor(kind: AdapterFaultKind, { media }: Storm): Storm["media"] {
+  const fits = (spec: MediumSpec) => fitsMedium(kind, spec) && (kind !== "echo" || sharesWires(spec));
+  const joinsNodes = ({ taps }: MediumSpec) => taps.some(({ node }) => node !== taps[0]?.node);
+  return Object.fromEntries(Object.entries(media).filter(([, spec]) => fits(spec) && joinsNodes(spec)));
+}
+
+function onAdapter(kind: AdapterFaultKind, fields: (random: Random, bitNs: number) => JsonObject = () => ({})) {
+  return (storm: Storm): JsonObject => {
+    const { medium, spec, node } = pickTap({ ...storm, media: mediaFor(kind, storm) });
+    const hasSeveral = Object.keys(storm.media).length > 1;
+    return { node, ...(hasSeveral && { medium }), ...fields(storm.random, SECOND / spec.bitRate), ...lasting(storm) };
+  };
+}
+
+/** Rounded to two digits, so that a finding is easy to read. */
+const rounded = (ns: number) => formatDuration(Math.max(1, Math.round(Number(ns.toPrecision(2)))));
+
 const MAKERS: Readonly<Record<Exclude<FaultKind, "heal">, (storm: Storm) => JsonObject>> = {
   ...ON_NODES,
   cut(storm) {
@@ -95,12 +119,33 @@ const MAKERS: Readonly<Record<Exclude<FaultKind, "heal">, (storm: Storm) => Json
     const target = spec.kind === "line" && { to: node, ...(port && { port }) };
     return { medium, ...target, ...rubbish(storm.random, spec) };
   },
+  delay(storm) {
+    const { medium, spec, node, port } = pickTap(storm);
+    // Up to beyond any time-out that suits the medium's rate. Real programs wait about a second at any rate.
+    const byNs = storm.nodes.some(({ program }) => program)
+      ? spread(storm.random, 50 * MILLISECOND, 3 * SECOND)
+      : Math.min(storm.lengthNs / 4, spread(storm.random, 100, 30_000) * (SECOND / spec.bitRate));
+    return { medium, from: node, ...(port && { port }), by: rounded(byNs) };
+  },
+  echo: onAdapter("echo"),
+  release: onAdapter("release", (random, bitNs) => ({
+    by: random.chance(0.5) ? `-${rounded(spread(random, 1, 20) * bitNs)}` : rounded(spread(random, 5, 500) * bitNs),
+  })),
+  batch: onAdapter("batch", (random) => ({
+    window: inMilliseconds(spread(random, MILLISECOND + 1, 100 * MILLISECOND)),
+  })),
+  unplug: onAdapter("unplug"),
+  stray: onAdapter("stray", (random) => ({
+    bytes: random.pick(["00", "ff", "fe"]),
+    when: random.pick(["before", "after"]),
+  })),
 };
 
 export function randomFaults(storm: Storm): JsonObject[] {
   const { random, lengthNs, busyAtNs, media } = storm;
   const isWired = Object.values(media).some(({ taps }) => taps.length > 0);
-  const kinds = Object.entries(isWired ? MAKERS : ON_NODES);
+  const meaningless: string[] = ADAPTER_FAULT_KINDS.filter((kind) => Object.keys(mediaFor(kind, storm)).length === 0);
+  const kinds = Object.entries(isWired ? MAKERS : ON_NODES).filter(([kind]) => !meaningless.includes(kind));
   const enabled = kinds.filter(() => random.chance(0.5));
   if (enabled.length === 0) enabled.push(random.pick(kinds));
   const anchors = [...busyAtNs];

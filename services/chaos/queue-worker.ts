@@ -1,15 +1,17 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JsMsg } from "@nats-io/jetstream";
+import { ClosedConnectionError } from "@nats-io/transport-node";
 import { z } from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
+import { isFinal } from "../../shared/broker/errors.ts";
 import { fromUtf8 } from "../../shared/kernel/bytes.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import { parseJson } from "../../shared/kernel/json.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
-import { loadWrittenScenario } from "../scenarios.ts";
+import { loadWrittenScenario } from "../loader/scenarios.ts";
 import { ThreadPool } from "./thread-pool.ts";
 import { LEASE_MS, openQueue, QUEUE, seedMessage, subjectOf, termsMessage } from "./work-queue.ts";
 
@@ -26,18 +28,27 @@ export interface QueueWorkerOptions {
   readonly modules: readonly string[];
 }
 
-interface Engagement {
+interface JoinedCampaign {
   /** Gives nothing if the campaign has gone. */
   readonly pool: Promise<ThreadPool | undefined>;
-  seedsInHand: number;
+  seedsRunning: number;
+}
+
+/** A seed can be answered only over the connection that brought it. If that has gone, its lease runs out. */
+function reportOn(answer: () => void): void {
+  try {
+    answer();
+  } catch (error) {
+    if (!(error instanceof ClosedConnectionError)) throw error;
+  }
 }
 
 /** A worker's side of the work queue. */
 export class QueueWorker {
   readonly #name = `${hostname()} ${process.pid}`;
   readonly #options: QueueWorkerOptions;
-  readonly #engagements = new Map<string, Engagement>();
-  readonly #inHand = new Set<JsMsg>();
+  readonly #joined = new Map<string, JoinedCampaign>();
+  readonly #running = new Set<JsMsg>();
 
   constructor(options: QueueWorkerOptions) {
     this.#options = options;
@@ -49,19 +60,22 @@ export class QueueWorker {
     await openQueue(broker, log, stop);
     log.info({ threads }, "waiting for seeds");
     const renewal = setInterval(() => {
-      for (const message of this.#inHand) message.working();
+      for (const message of this.#running) reportOn(() => message.working());
     }, LEASE_MS / 5);
     try {
-      await Promise.race([Promise.all(Array.from({ length: threads }, () => this.#lane(stop))), whenAborted(stop)]);
+      await Promise.race([
+        Promise.all(Array.from({ length: threads }, () => this.#workerLoop(stop))),
+        whenAborted(stop),
+      ]);
     } finally {
       clearInterval(renewal);
-      for (const message of this.#inHand) message.nak();
-      await Promise.all([...this.#engagements.keys()].map((campaign) => this.#leave(campaign)));
+      for (const message of this.#running) reportOn(() => message.nak());
+      await Promise.all([...this.#joined.keys()].map((campaign) => this.#leave(campaign)));
     }
   }
 
   /** After any trouble the queue is opened anew, in case the broker has lost it. */
-  async #lane(stop: AbortSignal): Promise<void> {
+  async #workerLoop(stop: AbortSignal): Promise<void> {
     const { broker, log } = this.#options;
     while (!stop.aborted) {
       try {
@@ -74,6 +88,7 @@ export class QueueWorker {
         }
       } catch (error) {
         if (stop.aborted) return;
+        if (isFinal(error)) throw error;
         log.warn({ cause: messageOf(error) }, "cannot take a seed");
         await sleep(POLL_MS);
       }
@@ -88,33 +103,33 @@ export class QueueWorker {
       return;
     }
     const { campaign, seed } = order;
-    const engagement = this.#engage(campaign);
-    this.#inHand.add(message);
+    const membership = this.#claim(campaign);
+    this.#running.add(message);
     try {
-      const result = await (await engagement.pool)?.runSeed(seed);
+      const result = await (await membership.pool)?.runSeed(seed);
       const heard = result && (await this.#tell(campaign, { result }));
-      if (!heard && engagement.seedsInHand === 1) await this.#leave(campaign);
-      // Even if unheard: a campaign that is only out of reach will queue the seed again.
-      message.ack();
+      if (!heard && membership.seedsRunning === 1) await this.#leave(campaign);
+      // Acknowledged even if the result was not delivered, since a campaign queues its missing seeds again.
+      reportOn(() => message.ack());
     } catch (error) {
       this.#options.log.warn({ campaign, cause: messageOf(error) }, "cannot run this campaign");
       if (await this.#tell(campaign, { refusal: messageOf(error) })) message.nak(LEASE_MS);
       else message.term();
-      // So that it does not snatch every seed from the workers that can.
+      // The pause leaves the seeds to workers that can run them.
       await sleep(POLL_MS);
     } finally {
-      engagement.seedsInHand--;
-      this.#inHand.delete(message);
+      membership.seedsRunning--;
+      this.#running.delete(message);
     }
   }
 
-  #engage(campaign: string): Engagement {
-    const engagement = this.#engagements.get(campaign) ?? { pool: this.#join(campaign), seedsInHand: 0 };
-    engagement.seedsInHand++;
-    this.#engagements.set(campaign, engagement);
-    const [idle] = [...this.#engagements].find(([, { seedsInHand }]) => seedsInHand === 0) ?? [];
-    if (idle && this.#engagements.size > MAX_CAMPAIGNS) void this.#leave(idle);
-    return engagement;
+  #claim(campaign: string): JoinedCampaign {
+    const membership = this.#joined.get(campaign) ?? { pool: this.#join(campaign), seedsRunning: 0 };
+    membership.seedsRunning++;
+    this.#joined.set(campaign, membership);
+    const [idle] = [...this.#joined].find(([, { seedsRunning }]) => seedsRunning === 0) ?? [];
+    if (idle && this.#joined.size > MAX_CAMPAIGNS) void this.#leave(idle);
+    return membership;
   }
 
   async #join(campaign: string): Promise<ThreadPool | undefined> {
@@ -129,14 +144,14 @@ export class QueueWorker {
   }
 
   async #leave(campaign: string): Promise<void> {
-    const pool = this.#engagements.get(campaign)?.pool.catch(() => undefined);
-    this.#engagements.delete(campaign);
+    const pool = this.#joined.get(campaign)?.pool.catch(() => undefined);
+    this.#joined.delete(campaign);
     await (await pool)?.close();
   }
 
   /** Gives whether the campaign heard. */
-  async #tell(campaign: string, news: object): Promise<boolean> {
-    const message = { worker: this.#name, ...news };
+  async #tell(campaign: string, content: object): Promise<boolean> {
+    const message = { worker: this.#name, ...content };
     const subject = subjectOf(campaign, "result");
     return (
       (await this.#options.broker.request(subject, message, z.object({}), AbortSignal.timeout(LEASE_MS))) !== undefined

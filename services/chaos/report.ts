@@ -1,17 +1,20 @@
 /** A campaign's folder: for each finding a scenario, its record and its HTML report, and `campaign.json` for them all. */
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join, resolve } from "node:path";
+import { dirname, join, relative, resolve, sep } from "node:path";
 import { Document, isMap, isSeq } from "yaml";
+import { Crash } from "../../shared/kernel/crash.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
-import type { JsonObject } from "../../shared/kernel/json.ts";
+import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
+import { runToEnd } from "../../shared/record/run-to-end.ts";
+import { htmlReport } from "../../shared/report/html.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { htmlReport } from "../report/html.ts";
-import { runToEnd } from "../wire/run-to-end.ts";
-import { type Campaign, entriesIn, type Finding } from "./campaign.ts";
+import { type Campaign, entriesIn, type Finding, scriptOf } from "./campaign.ts";
+import { campaignChecks } from "./checks.ts";
+import type { Mappings } from "./drafts.ts";
 import type { Example } from "./explorer.ts";
 import { CRASH, HANG } from "./trial.ts";
 
@@ -25,6 +28,22 @@ function toShortYaml(written: JsonObject): string {
     for (const item of items) if (isMap(item)) item.flow = !JSON.stringify(item).includes("\\n");
   }
   return document.toString({ lineWidth: 0 });
+}
+
+/** Names the module relative to a folder, so that a finding can be committed beside it and run anywhere. */
+function seenFrom(folder: string, document: JsonObject): JsonObject {
+  const { module } = document;
+  return typeof module === "string" ? { ...document, module: relative(folder, module).replaceAll(sep, "/") } : document;
+}
+
+/** The same for the folders that real programs run in. */
+function withRelativeFolders(document: JsonObject, folder: string): JsonObject {
+  if (!isRecord(document.nodes)) return document;
+  const nodes = Object.entries(document.nodes as Mappings).map(([name, node]) => {
+    const exec = node.exec as JsonObject | undefined;
+    return [name, exec?.cwd ? { ...node, exec: { ...exec, cwd: relative(folder, String(exec.cwd)) || "." } } : node];
+  });
+  return { ...document, nodes: Object.fromEntries(nodes) };
 }
 
 const shellWord = (word: string) => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
@@ -52,15 +71,16 @@ export class CampaignFolder {
   keep(example: Example): string {
     const file = `${this.#stemOf(example)}.yaml`;
     const summary = example.failure.message.slice(0, 1000);
-    this.#guarded(() => writeFileSync(file, toShortYaml({ summary, ...example.document })));
+    const document = seenFrom(dirname(file), withRelativeFolders(example.document, dirname(file)));
+    this.#guarded(() => writeFileSync(file, toShortYaml({ summary, ...document })));
     return file;
   }
 
-  async close({ runs, findings, coverage }: Campaign, seeds: number) {
+  async close({ runs, findings, coverage, judged }: Campaign, seeds: number) {
     const { network, seed: firstSeed } = this.#scenario;
     const described = [];
     for (const finding of findings) described.push(await this.#describe(finding));
-    const ok = described.every(({ known }) => known);
+    const ok = runs > 0 && described.every(({ known }) => known);
     const report = {
       version: VERSION,
       network: network.name,
@@ -68,8 +88,10 @@ export class CampaignFolder {
       seeds,
       runs,
       ok,
+      checks: campaignChecks(this.#scenario, runs),
       findings: described,
       coverage,
+      judged,
     };
     const file = this.#path && join(this.#path, SUMMARY_FILE);
     if (file) this.#guarded(() => writeFileSync(file, `${JSON.stringify(report, null, 2)}\n`));
@@ -77,7 +99,7 @@ export class CampaignFolder {
   }
 
   async #describe(finding: Finding) {
-    const { seed, count, frames, failure } = finding;
+    const { seed, count, frames, lines, failure } = finding;
     const { check, weakness, message, t } = failure;
     const scenario = this.keep(finding);
     // A run that crashes or hangs would do so here too.
@@ -93,19 +115,27 @@ export class CampaignFolder {
       count,
       scenario,
       entries: entriesIn(finding),
+      script: scriptOf(finding),
       reproduce: `multidrop run ${shellWord(scenario)}`,
       ...recorded,
       frames,
+      ...(this.#scenario.launcher && { lines }),
     };
   }
 
   async #record(finding: Finding): Promise<{ record: string; report: string }> {
     const record = this.#stemOf(finding);
     const report = `${record}.html`;
-    const scenario = resolveScenario(finding.document, [this.#scenario.network]);
-    const { durationNs: toNs } = await runToEnd(scenario, { out: record });
+    const { network, launcher } = this.#scenario;
+    const scenario = { ...resolveScenario(seenFrom(record, finding.document), [network]), launcher };
+    // A run may crash after the failure that it was found for. Its record is whole all the same.
+    await runToEnd(scenario, { out: record }).catch((error: unknown) => {
+      if (!(error instanceof Crash)) throw error;
+    });
+    const toNs = new RecordReader(record).endNs;
     const media = Object.keys(scenario.media);
-    const html = [...htmlReport({ record: new RecordReader(record), scenario, media, fromNs: 0, toNs })].join("");
+    const excerpt = { record: new RecordReader(record), scenario, media, fromNs: 0, toNs, opensAt: finding.failure };
+    const html = [...htmlReport(excerpt)].join("");
     this.#guarded(() => writeFileSync(report, html));
     return { record, report };
   }

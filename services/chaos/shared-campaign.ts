@@ -1,29 +1,30 @@
 import { Broker } from "../../shared/broker/connection.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
 import { createLog } from "../../shared/process/log.ts";
+import { whenAborted } from "../../shared/process/stop-signal.ts";
 import { type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
-import type { Crew } from "./explorer.ts";
+import type { WorkerPool } from "./explorer.ts";
 import { QueueWorker } from "./queue-worker.ts";
-import { RemoteCrew } from "./remote-crew.ts";
+import { RemotePool } from "./remote-pool.ts";
 
 interface Sharing {
   readonly nats: string;
   readonly hangMs: number;
-  readonly local: Crew;
+  readonly local: WorkerPool;
   /** This process takes seeds from the queue too, like any worker, unless this is 0. */
   readonly threads: number;
 }
 
 /** Runs a campaign's seeds through a broker's work queue. */
-export async function withSharedCrew<T>(
+export async function withRemotePool<T>(
   scenario: Scenario,
   sharing: Sharing,
-  use: (crew: Crew) => Promise<T>,
+  use: (pool: WorkerPool) => Promise<T>,
 ): Promise<T> {
   const { nats, hangMs, local, threads } = sharing;
   const log = createLog();
   const broker = await Broker.connect(nats, { name: `chaos ${scenario.network.name}`, log });
-  const crew = new RemoteCrew({
+  const pool = new RemotePool({
     broker,
     log,
     local,
@@ -35,10 +36,11 @@ export async function withSharedCrew<T>(
   // Whatever stops the worker from opening the queue stops the campaign too, which reports it.
   const served = serving?.catch(() => {});
   try {
-    return await use(crew);
+    const refused = whenAborted(broker.failed).then(() => Promise.reject(broker.failed.reason));
+    return await Promise.race([use(pool), refused]);
   } finally {
     over.abort();
-    await Promise.all([served, crew.close()]);
+    await Promise.all([served, pool.close()]);
     await broker.close();
   }
 }

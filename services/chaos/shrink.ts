@@ -56,12 +56,17 @@ export class Shrinker {
         (gone) => ({ ...this.draft, script: this.draft.script.filter((entry) => !gone.includes(entry)) }),
       );
       this.#remove(
-        () => Object.keys(this.draft.nodes),
+        () => (this.#keepsSetting ? [] : Object.keys(this.draft.nodes)),
         (gone) => this.#drafts.withoutNodes(this.draft, gone),
       );
       this.#startEarly();
       this.#simplifyFields();
     }
+  }
+
+  /** Without its slave or its registers a real program would fail too, but for a reason that proves nothing. */
+  get #keepsSetting(): boolean {
+    return this.#drafts.base.launcher !== undefined;
   }
 
   /** A proposal that is not a valid scenario costs nothing. */
@@ -89,7 +94,7 @@ export class Shrinker {
     }
   }
 
-  /** A probe keeps its place: moved nearer the faults, any probe would fail. */
+  /** A run with a probe is not shortened: a probe that came before the network had settled would always fail. */
   #endEarly(): void {
     const { draft, failure } = this;
     const durationNs = SECOND * (Math.floor(failure.t / SECOND) + 1);
@@ -126,6 +131,7 @@ export class Shrinker {
         (entry) => this.#withEntry(index, entry),
       );
     }
+    if (this.#keepsSetting) return;
     for (const name of Object.keys(this.draft.nodes)) {
       this.#simplify(
         () => this.draft.nodes[name],

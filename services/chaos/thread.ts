@@ -1,7 +1,7 @@
 /** What each thread of a pool runs. */
-import { parentPort, workerData } from "node:worker_threads";
+import { workerData } from "piscina";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
-import { loadScenario, loadWrittenScenario } from "../scenarios.ts";
+import { loadScenario, loadWrittenScenario } from "../loader/scenarios.ts";
 import { Explorer } from "./explorer.ts";
 import type { Job, ThreadAnswer, ThreadSetup } from "./thread-pool.ts";
 
@@ -9,10 +9,12 @@ const { source, hangMs }: ThreadSetup = workerData;
 
 let explorer: Explorer | undefined;
 
-async function answer(job: Job): Promise<ThreadAnswer> {
+export default async function answer(job: Job): Promise<ThreadAnswer> {
   try {
     explorer ??= new Explorer(
-      await ("given" in source ? loadScenario(source.given) : loadWrittenScenario(source.written, source.modules)),
+      await ("given" in source
+        ? loadScenario(source.given, source.sets)
+        : loadWrittenScenario(source.written, source.modules)),
       hangMs,
     );
     return { value: typeof job === "number" ? explorer.runSeed(job) : explorer.shrink(job) };
@@ -20,5 +22,3 @@ async function answer(job: Job): Promise<ThreadAnswer> {
     return { error: messageOf(error), badInput: error instanceof InputError };
   }
 }
-
-parentPort?.on("message", async (job: Job) => parentPort?.postMessage(await answer(job)));

@@ -1,14 +1,14 @@
 /** One run of one scenario, in which a crash or a hang of the emulator is an outcome like any violation. */
 import { createContext, Script } from "node:vm";
 import { z } from "zod";
-import { messageOf } from "../../shared/kernel/errors.ts";
+import { LocalLink } from "../../shared/engine/local-link.ts";
+import { Run, type RunObserver } from "../../shared/engine/run.ts";
+import { messageOf, ProgramRefusal, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Inspector } from "../../shared/kernel/machines.ts";
 import type { Step } from "../../shared/kernel/step.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
-import type { FrameEvent, TraceEvent } from "../../shared/kernel/trace.ts";
+import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { LocalLink } from "../wire/local-link.ts";
-import { Run } from "../wire/run.ts";
 
 export const CRASH = "crash";
 export const HANG = "hang";
@@ -19,11 +19,14 @@ export const NO_RECOVERY = "expect";
 /** A run goes in slices this long, and has hung if one of them does not end. */
 const STEPS_A_SLICE = 500;
 
-/** Each time limit starts a thread, so one serves all the slices that begin within this share of it. */
+/** V8 starts a watchdog thread for each time limit, so slices are batched for this share of the limit. */
 const BATCH_SHARE = 0.1;
 
-/** Time that crawls is a hang too. No shipped network needs a hundredth of this. */
+/** A run whose clock barely moves counts as hung too. No shipped network needs a hundredth of this. */
 const MAX_STEPS = 5_000_000;
+
+/** A real program that hangs is caught by its supervisor, which must get there first. */
+const PROGRAM_ALLOWANCE_MS = 30_000;
 
 const MAX_KINDS = 32;
 
@@ -44,7 +47,9 @@ export type Failure = z.output<typeof failureSchema>;
 export interface TrialOptions {
   readonly hangMs: number;
   readonly inspect?: Inspector;
-  readonly onFrame?: (frame: FrameEvent) => void;
+  readonly onEvent?: (event: TraceEvent) => void;
+  /** Called for each attempt, since a run that stalls is begun again. */
+  readonly observe?: () => RunObserver;
   /** Stop at the first failure of this kind. */
   readonly until?: string;
 }
@@ -75,7 +80,7 @@ function endsWithin(limitMs: number, slice: () => void): boolean {
 /** Where an attempt ran out of time. */
 interface Stall {
   readonly step: number;
-  readonly hadProcessor: boolean;
+  readonly wasBusy: boolean;
 }
 
 class Attempt {
@@ -90,19 +95,27 @@ class Attempt {
   }
 
   play(limitMs: number): Stall | undefined {
+    const link = new LocalLink(this.#scenario, this.#options.inspect);
     try {
-      const run = this.#start();
+      const run = this.#start(link);
       const batchMs = limitMs * BATCH_SHARE;
       while (this.#goesOn(run)) {
         const cpuBefore = process.cpuUsage();
         if (endsWithin(limitMs + batchMs, () => this.#slicesFor(batchMs, run))) continue;
         const { user, system } = process.cpuUsage(cpuBefore);
         this.#hung("the emulator stopped making progress");
-        return { step: this.#latest.number, hadProcessor: (user + system) / 1000 > this.#options.hangMs / 2 };
+        return { step: this.#latest.number, wasBusy: (user + system) / 1000 > this.#options.hangMs / 2 };
       }
       if (!run.ended && !this.#found) this.#hung(`the run had not ended after ${MAX_STEPS} steps`);
     } catch (error) {
-      this.#fail({ check: CRASH, message: messageOf(error), t: this.#latest.t });
+      if (error instanceof UnreachableError) throw error;
+      this.#fail({
+        check: error instanceof ProgramRefusal ? HANG : CRASH,
+        message: messageOf(error),
+        t: this.#latest.t,
+      });
+    } finally {
+      link.endPrograms();
     }
     return undefined;
   }
@@ -111,13 +124,15 @@ class Attempt {
     return this.failures.has(this.#options.until ?? "");
   }
 
-  #start(): Run {
-    const link = new LocalLink(this.#scenario, this.#options.inspect);
+  #start(link: LocalLink): Run {
     const step = (next: Step) => {
       this.#latest = next;
       return link.step(next);
     };
-    return new Run(this.#scenario, { step }, [{ event: (event) => this.#observe(event) }]);
+    return new Run(this.#scenario, { step }, [
+      { event: (event) => this.#observe(event) },
+      this.#options.observe?.() ?? {},
+    ]);
   }
 
   #goesOn(run: Run): boolean {
@@ -132,13 +147,13 @@ class Attempt {
 
   #slice(run: Run): void {
     const lastStep = this.#latest.number + STEPS_A_SLICE;
-    const enough = () => this.#latest.number >= lastStep || this.#found;
-    run.advanceNow(this.#scenario.durationNs, enough);
-    if (!enough()) run.finish();
+    const shouldStop = () => this.#latest.number >= lastStep || this.#found;
+    run.advanceNow(this.#scenario.durationNs, shouldStop);
+    if (!shouldStop()) run.finish();
   }
 
   #observe(event: TraceEvent): void {
-    if (event.type === "frame" && !this.#found) this.#options.onFrame?.(event);
+    if (!this.#found) this.#options.onEvent?.(event);
     if (event.type === "violation") this.#fail(event);
   }
 
@@ -155,18 +170,19 @@ class Attempt {
 }
 
 /**
- * The first failure of each kind. A run repeats exactly and a pause of the machine does not, so a
- * hang must come twice at one step. Once is enough in a run that is meant to show a hang again.
+ * Gives the first failure of each kind. A busy host can look like a hang, but not twice at the same step, so a stall
+ * is retried and counts only if it repeats. While shrinking a known hang, one stall is enough.
  */
 export function trial(scenario: Scenario, options: TrialOptions): Failure[] {
   const expected = options.until === kindOf(scenario, { check: HANG, message: "", t: 0 });
+  const limitMs = options.hangMs + (scenario.launcher ? PROGRAM_ALLOWANCE_MS : 0);
   let last: Stall | undefined;
   for (let extensions = 0; ; ) {
     const attempt = new Attempt(scenario, options);
-    const stall = attempt.play(options.hangMs * 3 ** extensions);
-    const stuck = stall?.hadProcessor && (expected || stall.step === last?.step);
+    const stall = attempt.play(limitMs * 3 ** extensions);
+    const stuck = stall?.wasBusy && (expected || stall.step === last?.step);
     if (!stall || stuck || extensions === MAX_EXTENSIONS) return [...attempt.failures.values()];
-    if (last || !stall.hadProcessor) extensions++;
+    if (last || !stall.wasBusy) extensions++;
     last = stall;
   }
 }

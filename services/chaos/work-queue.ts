@@ -6,19 +6,21 @@
 import { AckPolicy, RetentionPolicy } from "@nats-io/jetstream";
 import { z } from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
-import { PatientJetStream } from "../../shared/broker/stream-log.ts";
-import { UnreachableError } from "../../shared/kernel/errors.ts";
+import { RefusedError } from "../../shared/broker/errors.ts";
+import { domainsOf, RetryingJetStream } from "../../shared/broker/jetstream.ts";
+import { CHAOS } from "../../shared/broker/subjects.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { DAY, MILLISECOND } from "../../shared/kernel/time.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { seedResultSchema } from "./explorer.ts";
 
-export const QUEUE = { stream: "multidrop-chaos", consumer: "workers" };
+export const QUEUE = { stream: CHAOS.stream, consumer: "workers" };
 
 /** A seed goes to another worker once its own has been silent this long. */
 export const LEASE_MS = 5000;
 
-export const subjectOf = (campaign: string, what: "seed" | "terms" | "result") => `multidrop.chaos.${campaign}.${what}`;
+export const subjectOf = (campaign: string, what: "seed" | "terms" | "result") =>
+  `${CHAOS.subjects}.${campaign}.${what}`;
 
 export const seedMessage = z.object({ campaign: z.uuid(), seed: z.int().nonnegative() });
 
@@ -35,11 +37,12 @@ export const resultMessage = z.union([
 ]);
 
 /** Whoever comes first creates the queue. */
-export async function openQueue(broker: Broker, log: Log, giveUp: AbortSignal): Promise<PatientJetStream> {
+export async function openQueue(broker: Broker, log: Log, giveUp: AbortSignal): Promise<RetryingJetStream> {
   if (!broker.hasJetStream) {
-    throw new UnreachableError(`the broker at ${broker.address} has no JetStream; start it with --jetstream`);
+    throw new RefusedError(`the broker at ${broker.address} has no JetStream; start it with --jetstream`);
   }
-  const jetStream = new PatientJetStream(broker, log, giveUp);
+  // Where each server has a JetStream of its own, all must choose the same.
+  const jetStream = new RetryingJetStream(broker, log, giveUp, { domain: domainsOf(broker).sort()[0] });
   await jetStream.call(async ({ streams, consumers }) => {
     const subjects = [subjectOf("*", "seed")];
     await streams.add({ name: QUEUE.stream, subjects, retention: RetentionPolicy.Workqueue, max_age: DAY });

@@ -1,9 +1,9 @@
 import type { Command } from "commander";
 import { InputError } from "../../shared/kernel/errors.ts";
+import { writtenScenarioOf } from "../../shared/lab/lab.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
-import { Pcapng } from "../../shared/record/pcapng.ts";
-import { writtenScenarioOf } from "../lab/lab.ts";
-import { loadWrittenScenario } from "../scenarios.ts";
+import { Pcapng } from "../../shared/report/pcapng.ts";
+import { loadWrittenScenario } from "../loader/scenarios.ts";
 import { type LabOptions, liveCommand, withLab } from "./live.ts";
 import { chosenMedia, mediumOption, moduleOption } from "./options.ts";
 import { tell } from "./output.ts";

@@ -2,18 +2,22 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
 import { dirname } from "node:path";
 import { type Command, Option } from "commander";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { duration, integer } from "../../shared/fields/fields.ts";
+import { parseField } from "../../shared/fields/parse.ts";
+import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
-import { duration, integer } from "../../shared/scenario/fields.ts";
-import { parseField } from "../../shared/scenario/parse.ts";
+import { warningLines } from "../../shared/text/verdict.ts";
 import { type CampaignOptions, DEFAULT_HANG_MS, runCampaign } from "../chaos/campaign.ts";
-import type { Crew } from "../chaos/explorer.ts";
+import { programsLeftOut } from "../chaos/checks.ts";
+import type { WorkerPool } from "../chaos/explorer.ts";
 import { toJunit } from "../chaos/junit.ts";
+import { observePrograms } from "../chaos/program-exercise.ts";
 import { CampaignFolder } from "../chaos/report.ts";
 import { reportLines } from "../chaos/report-text.ts";
 import { MAX_THREADS, ThreadPool } from "../chaos/thread-pool.ts";
-import { jsonOption, loadWithOverrides, natsOption, SCENARIO_HELP } from "./options.ts";
+import { chaosForReal, withRealOptions } from "./chaos-real.ts";
+import { jsonOption, loadWithOverrides, natsOption, SCENARIO_HELP, setOption } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
 import { withProgress } from "./progress.ts";
 
@@ -22,6 +26,7 @@ const MAX_SEEDS = 1e9;
 const PROGRESS_LINE_MS = 10_000;
 
 interface Options {
+  readonly set?: readonly string[];
   readonly seeds?: string;
   readonly seed?: string;
   readonly budget?: string;
@@ -72,27 +77,51 @@ function showingProgress<T>(seeds: number, job: (onProgress: CampaignOptions["on
   );
 }
 
-async function chaos(given: string, options: Options): Promise<void> {
+async function chaos(given: string, options: Options, command: Command): Promise<void> {
+  if (await chaosForReal(given, command)) return;
   const { seeds, budgetMs, threads, hangMs } = readLimits(options);
   const scenario = await loadWithOverrides(given, options);
+  if (options.nats && scenario.launcher) {
+    throw new InputError(
+      "workers never start a real program on a broker's word; run this campaign without --nats or NATS_URL",
+    );
+  }
+  if (scenario.launcher) warningLines(observePrograms(scenario).warnings).forEach(tell);
   const folder = new CampaignFolder(scenario, options.out);
+  for (const node of programsLeftOut(scenario)) {
+    tell(`A campaign leaves out the real program on the TCP port of ${node}, and runs the emulated node instead.`);
+  }
   const ending = new AbortController();
   const interrupted = stopSignal();
   interrupted.addEventListener("abort", () => {
     tell("Stopping; what has been found is being shrunk and saved.");
     ending.abort();
   });
-  if (budgetMs !== undefined) setTimeout(() => ending.abort(), budgetMs).unref();
+  // A budget lets the first run end, so that a slow machine gives a verdict too. On a broker, no worker may ever come.
+  let mayEnd = Boolean(options.nats);
+  const budget = budgetMs === undefined ? undefined : AbortSignal.timeout(Math.ceil(budgetMs));
+  const endIfSpent = () => mayEnd && budget?.aborted && ending.abort();
+  budget?.addEventListener("abort", endIfSpent);
 
-  const campaignWith = (crew: Crew) =>
+  const campaignWith = (pool: WorkerPool) =>
     showingProgress(seeds, (onProgress) =>
-      runCampaign(scenario, { seeds, crew, stop: ending.signal, onProgress, onFound: (found) => folder.keep(found) }),
+      runCampaign(scenario, {
+        seeds,
+        pool,
+        stop: ending.signal,
+        onProgress(runs, failures) {
+          onProgress?.(runs, failures);
+          mayEnd ||= runs > 0;
+          endIfSpent();
+        },
+        onFound: (found) => folder.keep(found),
+      }),
     );
-  const local = new ThreadPool(scenario, { source: { given }, hangMs }, Math.max(1, threads));
+  const local = new ThreadPool(scenario, { source: { given, sets: options.set }, hangMs }, Math.max(1, threads));
   const { nats } = options;
   const running = nats
-    ? import("../chaos/shared-campaign.ts").then(({ withSharedCrew }) =>
-        withSharedCrew(scenario, { nats, hangMs, local, threads }, campaignWith),
+    ? import("../chaos/shared-campaign.ts").then(({ withRemotePool }) =>
+        withRemotePool(scenario, { nats, hangMs, local, threads }, campaignWith),
       )
     : campaignWith(local);
   const campaign = await running.finally(() => local.close());
@@ -101,15 +130,16 @@ async function chaos(given: string, options: Options): Promise<void> {
   if (options.json) printJson(report);
   else print(...reportLines(report));
   if (options.junit !== undefined) writeJunit(options.junit, toJunit(scenario.network, report));
+  if (report.runs === 0) throw new UnreachableError("the campaign was stopped before any run was completed");
   process.exitCode = report.ok ? EXIT.fine : EXIT.failed;
 }
 
 export function register(program: Command): void {
   const hangAfter = formatDuration(DEFAULT_HANG_MS * MILLISECOND);
-  program
-    .command("chaos")
+  withRealOptions(program.command("chaos"))
     .description("run a scenario under random workloads and faults, and shrink each failure to a few lines")
     .argument("<scenario>", SCENARIO_HELP)
+    .addOption(setOption())
     .option("--seeds <n>", `how many runs; by default ${DEFAULT_SEEDS}, or as many as --budget allows`)
     .option("--seed <n>", "the first seed, instead of the scenario's")
     .option("--budget <time>", "start no run after this much real time, such as 10min")

@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { formatDuration } from "../../shared/kernel/time.ts";
 import { writeScenario } from "../../shared/scenario/scenario.ts";
-import { loadScenario } from "../scenarios.ts";
-import { SCENARIO_HELP } from "./options.ts";
+import { loadScenario } from "../loader/scenarios.ts";
+import { SCENARIO_HELP, setOption } from "./options.ts";
 import { print, printJson } from "./output.ts";
 
 export function register(program: Command): void {
@@ -10,9 +10,10 @@ export function register(program: Command): void {
     .command("check")
     .description("validate a scenario without running it")
     .argument("<scenario>", SCENARIO_HELP)
+    .addOption(setOption())
     .option("--json", "print it with every default filled in")
-    .action(async (given: string, options: { json?: boolean }) => {
-      const scenario = await loadScenario(given);
+    .action(async (given: string, options: { json?: boolean; set?: string[] }) => {
+      const scenario = await loadScenario(given, options.set);
       const { network, nodes, script, durationNs } = scenario;
       const contents = `nodes: ${nodes.length}, script entries: ${script.length}, duration: ${formatDuration(durationNs)}`;
       if (options.json) printJson(writeScenario(scenario));

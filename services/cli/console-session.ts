@@ -1,7 +1,7 @@
 import { EventEmitter, once } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { ResultEvent } from "../../shared/kernel/trace.ts";
-import type { Lab, LabMessage } from "../lab/lab.ts";
+import type { Lab, LabMessage } from "../../shared/lab/lab.ts";
 
 /** A broker that drops the connection loses what was on its way, so the output is not awaited for ever. */
 const OUTPUT_LIMIT_MS = 10_000;

@@ -1,14 +1,15 @@
 import { once } from "node:events";
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
+import { matchName } from "../../shared/fields/problem.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
-import { matchName } from "../../shared/scenario/problem.ts";
-import { type Lab, writtenScenarioOf } from "../lab/lab.ts";
-import { loadWrittenScenario } from "../scenarios.ts";
+import { type Lab, writtenScenarioOf } from "../../shared/lab/lab.ts";
+import { printable } from "../../shared/text/printable.ts";
+import { loadWrittenScenario } from "../loader/scenarios.ts";
 import { ConsoleSession } from "./console-session.ts";
 import { type LabOptions, liveCommand, locate, withLab } from "./live.ts";
 import { moduleOption } from "./options.ts";
-import { EXIT, printable, tell } from "./output.ts";
+import { EXIT, tell } from "./output.ts";
 
 const HISTORY_LINES = 500;
 

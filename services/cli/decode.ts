@@ -1,9 +1,11 @@
 import type { Command } from "commander";
+import { hexBytes } from "../../shared/fields/fields.ts";
+import { parseField } from "../../shared/fields/parse.ts";
 import { toHex } from "../../shared/kernel/bytes.ts";
-import { hexBytes } from "../../shared/scenario/fields.ts";
-import { parseField } from "../../shared/scenario/parse.ts";
+import { decodeSafely } from "../../shared/network/decode.ts";
+import { columns } from "../../shared/text/tables.ts";
 import { findNetwork, jsonOption } from "./options.ts";
-import { columns, print, printJson } from "./output.ts";
+import { print, printJson } from "./output.ts";
 
 const BYTES_SHOWN = 8;
 
@@ -14,10 +16,10 @@ interface Options {
 }
 
 async function decode(given: string, hex: string[], { medium, option, json }: Options): Promise<void> {
-  const network = await findNetwork(given);
+  const { network, module } = await findNetwork(given);
   const bytes = parseField(hexBytes(1), hex.join(" "), ["hex"]);
   const options = parseField(network.options, Object.fromEntries(option.map((pair) => pair.split("="))), ["--option"]);
-  const decoded = network.decode(bytes, { medium: medium?.toLowerCase(), options });
+  const decoded = decodeSafely({ network, options, module }, bytes, medium?.toLowerCase());
   if (json) return printJson(decoded);
   const rows = decoded.fields.map(({ name, offset, length, value }) => {
     const shown = toHex(bytes.subarray(offset, offset + Math.min(length, BYTES_SHOWN))).replace(/..(?!$)/g, "$& ");

@@ -1,8 +1,9 @@
 import type { Command } from "commander";
-import { describeNetwork, type NetworkDescription } from "../../shared/network/describe.ts";
-import type { FieldDescription } from "../../shared/scenario/describe-fields.ts";
+import type { FieldDescription } from "../../shared/fields/describe-fields.ts";
+import { describeNetwork, type NetworkDescription } from "../../shared/scenario/describe-network.ts";
+import { columns } from "../../shared/text/tables.ts";
 import { findNetwork, jsonOption } from "./options.ts";
-import { columns, print, printJson } from "./output.ts";
+import { print, printJson } from "./output.ts";
 
 function fieldRow(field: FieldDescription): string[] {
   const fallback = typeof field.default === "string" ? field.default : JSON.stringify(field.default);
@@ -65,7 +66,7 @@ export function register(program: Command): void {
     .argument("<network>", "a network's name, or a scenario file")
     .addOption(jsonOption())
     .action(async (given: string, options: { json?: boolean }) => {
-      const description = describeNetwork(await findNetwork(given));
+      const description = describeNetwork((await findNetwork(given)).network);
       if (options.json) printJson(description);
       else print(...text(description));
     });

@@ -1,11 +1,11 @@
 import type { Command } from "commander";
+import { matchName } from "../../shared/fields/problem.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
-import { argumentsFromWords } from "../../shared/network/console.ts";
+import type { Lab } from "../../shared/lab/lab.ts";
+import { argumentsFromWords } from "../../shared/scenario/console.ts";
 import { FAULTS, type FaultKind } from "../../shared/scenario/faults.ts";
-import { matchName } from "../../shared/scenario/problem.ts";
-import type { Lab } from "../lab/lab.ts";
 import { chosenNetworks, type LabOptions, liveCommand, locate, withLab } from "./live.ts";
 import { jsonOption } from "./options.ts";
 import { print, printJson } from "./output.ts";
@@ -32,10 +32,7 @@ export function register(program: Command): void {
     .argument("<fault>", Object.keys(FAULTS).join(", "))
     .argument("[field...]", "the node or medium, as NAME or NETWORK/NAME, and then FIELD=VALUE")
     .addOption(jsonOption())
-    .addHelpText(
-      "after",
-      "\nExamples:\n  multidrop fault power-off aesl/station-3 for=20s\n  multidrop fault cut colan/bus\n  multidrop fault heal",
-    )
+    .addHelpText("after", "\nA fault without for= lasts until: multidrop fault heal")
     .action(async (given: string, words: string[], options: LabOptions) => {
       const kind = matchName(given, Object.keys(FAULTS), "fault", []) as FaultKind;
       const fields = argumentsFromWords(FAULTS[kind], words);

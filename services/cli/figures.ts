@@ -1,8 +1,9 @@
 import type { Command } from "commander";
-import { NETWORKS } from "../networks.ts";
-import { type MeasuredFigure, measureFigure } from "../wire/measure-figure.ts";
+import { columns, formatNumber } from "../../shared/text/tables.ts";
+import { NETWORKS } from "../networks/index.ts";
+import { type MeasuredFigure, measureFigure } from "./measure-figure.ts";
 import { findNetwork, jsonOption } from "./options.ts";
-import { columns, EXIT, formatNumber, print, printJson } from "./output.ts";
+import { EXIT, print, printJson } from "./output.ts";
 import { withProgress } from "./progress.ts";
 
 export const FIGURE_HEADINGS = ["network", "figure", "source", "ours", "basis", "verdict"];
@@ -19,7 +20,8 @@ export function figureRow({ network, what, unit, source, ours, basis, agrees }: 
 }
 
 async function figures(given: string[], options: { json?: boolean }): Promise<void> {
-  const networks = given.length > 0 ? await Promise.all(given.map(findNetwork)) : NETWORKS;
+  const networks =
+    given.length > 0 ? (await Promise.all(given.map(findNetwork))).map(({ network }) => network) : NETWORKS;
   const wanted = networks.flatMap((network) => (network.figures ?? []).map((figure) => ({ network, figure })));
   const measured: MeasuredFigure[] = [];
   await withProgress(

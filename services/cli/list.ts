@@ -1,8 +1,9 @@
 import type { Command } from "commander";
-import { NETWORKS } from "../networks.ts";
-import { loadScenario, shippedScenarios } from "../scenarios.ts";
+import { columns } from "../../shared/text/tables.ts";
+import { loadScenario, shippedScenarios } from "../loader/scenarios.ts";
+import { NETWORKS } from "../networks/index.ts";
 import { jsonOption } from "./options.ts";
-import { columns, print, printJson } from "./output.ts";
+import { print, printJson } from "./output.ts";
 
 export function register(program: Command): void {
   program

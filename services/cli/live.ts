@@ -1,13 +1,17 @@
 /** What the commands that act on a live lab share. */
 import { type Command, Option } from "commander";
+import { matchName } from "../../shared/fields/problem.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
-import { matchName } from "../../shared/scenario/problem.ts";
-import { type ControlRequest, DEFAULT_PORT, type NetworkStatus, networkStatus } from "../lab/control.ts";
-import { HttpLab } from "../lab/http-lab.ts";
-import type { Lab } from "../lab/lab.ts";
+import { type ControlRequest, DEFAULT_PORT, type NetworkStatus, networkStatus } from "../../shared/lab/control.ts";
+import { HttpLab } from "../../shared/lab/http-lab.ts";
+import type { Lab } from "../../shared/lab/lab.ts";
+import { formatRoundTrip, heldBackText } from "../../shared/text/pace.ts";
+import { columns } from "../../shared/text/tables.ts";
+import { checkLines } from "../../shared/text/verdict.ts";
+import { NETWORK_NAMES } from "../networks/catalog.ts";
 import { jsonOption, natsOption } from "./options.ts";
-import { columns, print, printJson } from "./output.ts";
+import { print, printJson } from "./output.ts";
 
 export interface LabOptions {
   readonly url?: string;
@@ -25,11 +29,11 @@ async function openLab({ url, nats }: LabOptions): Promise<Lab> {
   if (!nats || (url && nats === process.env.NATS_URL)) return new HttpLab(url || `127.0.0.1:${DEFAULT_PORT}`);
   const [{ Broker }, { BrokerLab }, { createLog }] = await Promise.all([
     import("../../shared/broker/connection.ts"),
-    import("../lab/broker-lab.ts"),
+    import("../../shared/lab/broker-lab.ts"),
     import("../../shared/process/log.ts"),
   ]);
   const log = createLog("warn");
-  return new BrokerLab(await Broker.connect(nats, { name: "operator", log }), log);
+  return new BrokerLab(await Broker.connect(nats, { name: "operator", log }), log, NETWORK_NAMES);
 }
 
 export async function withLab(options: LabOptions, use: (lab: Lab) => Promise<void>): Promise<void> {
@@ -66,6 +70,18 @@ export async function locate(
   );
 }
 
+function paceLines(status: NetworkStatus): string[] {
+  const { network, nodes } = status;
+  const heldBack = heldBackText(status);
+  const roundTrips = nodes.flatMap(({ name, roundTripMs }) =>
+    roundTripMs === undefined ? [] : `${name} ${formatRoundTrip(roundTripMs)}`,
+  );
+  return [
+    ...(roundTrips.length > 0 ? [`${network} round trips: ${roundTrips.join(", ")}`] : []),
+    ...(heldBack ? [`${network} ${heldBack}`] : []),
+  ];
+}
+
 export function printStatuses(statuses: readonly NetworkStatus[], json = false): void {
   const rows = statuses.map(({ network, state, t, speed, lagMs, nodes, frames, violations }) => [
     network,
@@ -77,7 +93,9 @@ export function printStatuses(statuses: readonly NetworkStatus[], json = false):
     String(frames),
     `${violations.unknown}${violations.known > 0 ? ` and ${violations.known} known` : ""}`,
   ]);
-  const remarks = statuses.flatMap(({ network, waitingFor, faults, ports }) => [
+  const remarks = statuses.flatMap(({ network, waitingFor, faults, ports, checks, abandoned }) => [
+    ...(abandoned ? [`${network} was abandoned: ${abandoned}`] : []),
+    ...(checks?.skipped.length ? checkLines(checks).map((line) => `${network}: ${line}`) : []),
     ...(waitingFor.length > 0 ? [`${network} is waiting for ${waitingFor.join(", ")}`] : []),
     ...faults.map(({ fault }) => `${network} has the fault ${fault.fault} on ${fault.node ?? fault.medium}`),
     ...ports.map(
@@ -90,6 +108,7 @@ export function printStatuses(statuses: readonly NetworkStatus[], json = false):
     print(
       ...columns([["network", "state", "time", "speed", "lag", "nodes on", "frames", "violations"], ...rows], ""),
       ...remarks,
+      ...statuses.flatMap(paceLines),
     );
 }
 

@@ -1,15 +1,16 @@
 /** The options that several commands share. */
 import { join } from "node:path";
 import { Option } from "commander";
+import { duration } from "../../shared/fields/fields.ts";
+import { parseField } from "../../shared/fields/parse.ts";
+import { matchName } from "../../shared/fields/problem.ts";
+import { required } from "../../shared/kernel/assert.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
-import type { Network } from "../../shared/network/definition.ts";
-import { duration } from "../../shared/scenario/fields.ts";
-import { parseField } from "../../shared/scenario/parse.ts";
-import { matchName } from "../../shared/scenario/problem.ts";
+import { keepStoppable } from "../../shared/process/stall-watch.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
-import { type Scenario, withDuration } from "../../shared/scenario/scenario.ts";
-import { NETWORKS } from "../networks.ts";
-import { loadScenario } from "../scenarios.ts";
+import { type Scenario, withPlannedEnd } from "../../shared/scenario/scenario.ts";
+import { loadScenario } from "../loader/scenarios.ts";
+import { NETWORK_NAMES, networksNamed } from "../networks/catalog.ts";
 
 export const SCENARIO_HELP = "a file, or a shipped scenario's name";
 
@@ -20,6 +21,12 @@ export const jsonOption = () => new Option("--json", "print one JSON document");
 export const natsOption = () =>
   new Option("--nats <url>", "the broker; commas between a cluster's servers").env("NATS_URL");
 export const speedOption = () => new Option("--speed <x>", 'virtual seconds to a real one, or "max"').default("1");
+
+export const repeatedOption = (flags: string, help: string) =>
+  new Option(flags, `${help}; may be repeated`).argParser((value, values: string[] = []) => [...values, value]);
+
+export const setOption = () =>
+  repeatedOption("--set <path=value>", "override a field, like media.bus.bitErrorRate=1e-5");
 
 export const mediumOption = () => new Option("--medium <name>", "only this medium");
 
@@ -36,15 +43,17 @@ export function chosenMedia(scenario: Scenario, medium: string | undefined): str
 export interface Overrides {
   readonly seed?: string;
   readonly for?: string;
+  readonly set?: readonly string[];
 }
 
 export async function loadWithOverrides(given: string, overrides: Overrides): Promise<Scenario> {
-  const written = await loadScenario(given);
+  const written = await loadScenario(given, overrides.set);
+  if (written.module !== undefined) keepStoppable();
   const seed = overrides.seed === undefined ? written.seed : parseField(seedField, overrides.seed, ["--seed"]);
   const scenario = { ...written, seed };
   return overrides.for === undefined
     ? scenario
-    : withDuration(scenario, parseField(duration(0), overrides.for, ["--for"]));
+    : withPlannedEnd(scenario, parseField(duration(0), overrides.for, ["--for"]));
 }
 
 export function requireBroker({ nats }: { nats?: string }): string {
@@ -53,10 +62,10 @@ export function requireBroker({ nats }: { nats?: string }): string {
 }
 
 /** By its name, or as the network of a scenario file. */
-export async function findNetwork(given: string): Promise<Network> {
-  if (/\.(ya?ml|json)$/i.test(given)) return (await loadScenario(given)).network;
-  const names = NETWORKS.map(({ name }) => name);
-  return NETWORKS[names.indexOf(matchName(given, names, "network", []))] as Network;
+export async function findNetwork(given: string): Promise<Pick<Scenario, "network" | "module">> {
+  if (/\.(ya?ml|json)$/i.test(given)) return loadScenario(given);
+  const [network] = await networksNamed(matchName(given, NETWORK_NAMES, "network", []));
+  return { network: required(network, "a network") };
 }
 
 /** Where each network's record goes: the folder itself for one, a folder within it for several. */

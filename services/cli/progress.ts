@@ -1,4 +1,3 @@
-import { SingleBar } from "cli-progress";
 import { formatClock, type Ns } from "../../shared/kernel/time.ts";
 
 /** A short job is over before a bar would help. */
@@ -12,6 +11,7 @@ export async function withProgress<T>(
   job: (onProgress: (done: number) => void) => Promise<T>,
 ): Promise<T> {
   if (!process.stderr.isTTY) return job(() => {});
+  const { SingleBar } = await import("cli-progress");
   const format = "{bar} {percentage}%  {label}  {eta_formatted} left";
   const bar = new SingleBar({ format, stream: process.stderr, clearOnComplete: true, etaBuffer: 50, barsize: 30 });
   let drawAtMs = performance.now() + QUIET_MS;

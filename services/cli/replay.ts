@@ -1,16 +1,18 @@
 import type { Command } from "commander";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
-import { loadRecordedScenario } from "../scenarios.ts";
-import { type ReplayReport, replay } from "../wire/replay.ts";
+import { type ReplayReport, replay } from "../../shared/record/replay.ts";
+import { USUAL_CAUSES } from "../../shared/text/verdict.ts";
+import { allowingPrograms, loadRecordedScenario } from "../loader/scenarios.ts";
 import { jsonOption, moduleOption } from "./options.ts";
 import { EXIT, print, printJson } from "./output.ts";
 import { withClockProgress } from "./progress.ts";
 
-function verdict(report: ReplayReport): string[] {
+function verdict(report: ReplayReport, hasModule: boolean): string[] {
   const { match, cutOff, frames, durationNs, digest, recordedDigest, recordedVersion, version, firstDifference } =
     report;
   const lines = cutOff ? [`The record was cut off, so it was replayed as far as it is whole.`] : [];
+  if (report.abandoned !== undefined) lines.push(`The run was abandoned: ${report.abandoned}`);
   if (match)
     return [
       ...lines,
@@ -23,6 +25,7 @@ function verdict(report: ReplayReport): string[] {
       `It was recorded by version ${recordedVersion}, and this is ${version}; a fix may have changed the trace.`,
     );
   }
+  if (hasModule) lines.push(USUAL_CAUSES, "Or it has changed since the record was made.");
   if (firstDifference) {
     lines.push(
       `First difference, at line ${firstDifference.line} of the trace:`,
@@ -44,16 +47,21 @@ export function register(program: Command): void {
     .command("replay")
     .description("run a record again in one process, and compare digests")
     .argument("<dir>", "a record")
+    .option(
+      "--exec",
+      "run the record's real programs again, instead of repeating what they did; this trusts its commands",
+    )
     .addOption(jsonOption())
     .addOption(moduleOption())
-    .action(async (folder: string, options: { json?: boolean; module: string[] }) => {
+    .action(async (folder: string, options: { json?: boolean; exec?: boolean; module: string[] }) => {
       const record = new RecordReader(folder);
-      const scenario = await loadRecordedScenario(record, options.module);
+      const recorded = await loadRecordedScenario(record, options.module);
+      const scenario = options.exec ? allowingPrograms(recorded) : recorded;
       const report = await withClockProgress(record.summary?.durationNs ?? scenario.durationNs, (onProgress) =>
         replay(record, scenario, onProgress),
       );
       if (options.json) printJson(report);
-      else print(...verdict(report));
+      else print(...verdict(report, scenario.module !== undefined));
       if (!report.match) process.exitCode = EXIT.failed;
     });
 }

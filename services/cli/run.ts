@@ -1,9 +1,11 @@
 import type { Command } from "commander";
+import { printedLine } from "../../shared/engine/program-checks.ts";
+import type { RunObserver } from "../../shared/engine/run.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
-import { locateScenario } from "../scenarios.ts";
-import { type RunOptions, runToEnd } from "../wire/run-to-end.ts";
+import { type RunOptions, runToEnd } from "../../shared/record/run-to-end.ts";
+import { locateScenario } from "../loader/scenarios.ts";
 import {
   forOption,
   jsonOption,
@@ -13,17 +15,25 @@ import {
   outOption,
   SCENARIO_HELP,
   seedOption,
+  setOption,
 } from "./options.ts";
-import { tell } from "./output.ts";
+import { reportRun, tell } from "./output.ts";
 import { withClockProgress } from "./progress.ts";
-import { reportRun } from "./summary-text.ts";
 
 interface Options extends Overrides {
   readonly out?: string;
   readonly json?: boolean;
+  readonly showOutput?: boolean;
   readonly distributed?: boolean;
   readonly nats?: string;
 }
+
+const terminals: RunObserver = {
+  event(event) {
+    const line = printedLine(event);
+    if (line !== undefined && "node" in event) tell(`${formatClock(event.t)}  ${event.node}  ${line}`);
+  },
+};
 
 async function run(given: string, options: Options, command: Command): Promise<void> {
   if (!options.distributed && command.getOptionValueSource("nats") === "cli") {
@@ -33,12 +43,23 @@ async function run(given: string, options: Options, command: Command): Promise<v
   if (scenario.nodes.some(({ peer }) => peer)) tell("TCP ports stay closed in a run; `multidrop up` opens them.");
   const signal = stopSignal();
   const summary = await withClockProgress(scenario.durationNs, async (onProgress) => {
-    const common: RunOptions = { out: options.out, signal, onProgress };
+    const common: RunOptions = {
+      out: options.out,
+      signal,
+      onProgress,
+      observers: options.showOutput ? [terminals] : [],
+    };
     if (!options.distributed) return runToEnd(scenario, common);
     const { runDistributed } = await import("../wire/distributed.ts");
     const { createLog } = await import("../../shared/process/log.ts");
     const { file } = locateScenario(given);
-    return runDistributed(scenario, { ...common, file, nats: options.nats || undefined, log: createLog("warn") });
+    return runDistributed(scenario, {
+      ...common,
+      file,
+      sets: options.set,
+      nats: options.nats || undefined,
+      log: createLog("warn"),
+    });
   });
   if (signal.aborted) tell(`Stopped at ${formatClock(summary.durationNs)}.`);
   reportRun(summary, options.json);
@@ -49,10 +70,12 @@ export function register(program: Command): void {
     .command("run")
     .description("run a scenario as fast as it can, and print a summary")
     .argument("<scenario>", SCENARIO_HELP)
+    .addOption(setOption())
     .addOption(seedOption())
     .addOption(forOption())
     .addOption(outOption())
     .addOption(jsonOption())
+    .option("--show-output", "show what nodes and real programs print, with its virtual time, on standard error")
     .option("--distributed", "one process for each node, over NATS")
     .addOption(natsOption())
     .action(run);

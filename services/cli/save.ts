@@ -1,15 +1,17 @@
 import type { Command } from "commander";
+import type { Summary } from "../../shared/engine/summary.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
-import type { Summary } from "../../shared/record/summary.ts";
+import { saveRecord } from "../../shared/lab/save.ts";
 import { refuseToOverwrite } from "../../shared/record/writer.ts";
-import { saveRecord } from "../lab/save.ts";
-import { loadWrittenScenario } from "../scenarios.ts";
+import { loadWrittenScenario } from "../loader/scenarios.ts";
 import { chosenNetworks, type LabOptions, liveCommand, withLab } from "./live.ts";
 import { jsonOption, moduleOption, recordFolders } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
+import { withClockProgress } from "./progress.ts";
 
 interface Options extends LabOptions {
   readonly out: string;
+  readonly recent?: boolean;
   readonly module: readonly string[];
 }
 
@@ -26,15 +28,20 @@ function save(given: string[], options: Options): Promise<void> {
     for (const [network, folder] of folders) {
       const snapshot = await lab.snapshot(network);
       const scenario = await loadWrittenScenario(snapshot.base?.scenario ?? {}, options.module);
-      const { summary, unfaithful } = await saveRecord(snapshot, scenario, folder);
+      const { recent } = options;
+      if (snapshot.firstLine > 0 && !recent)
+        tell(`Making the first ${snapshot.firstLine} lines of ${network}'s trace again; --recent leaves them out.`);
+      const { summary, mismatchedChunk } = await withClockProgress(snapshot.checkpoint.t, (onProgress) =>
+        saveRecord(snapshot, scenario, folder, { recent, onProgress }),
+      );
       records.push({ folder, ...summary });
       if (!options.json)
         print(
           `${folder}: ${network}, ${summary.frames} frames in ${formatClock(summary.durationNs)}, digest ${summary.digest}`,
         );
-      if (!unfaithful) continue;
+      if (!mismatchedChunk) continue;
       tell(
-        `The older trace of ${network} was made again, and from line ${unfaithful.firstLine + 1} on it is not what ran live.`,
+        `The older trace of ${network} was made again, and from line ${mismatchedChunk.firstLine + 1} on it is not what ran live.`,
       );
       process.exitCode = EXIT.failed;
     }
@@ -47,6 +54,7 @@ export function register(program: Command): void {
     .description("save a live lab's record so far")
     .argument("[network...]", "every network by default")
     .requiredOption("--out <dir>", "write the record here; with several networks, one folder for each")
+    .option("--recent", "only the trace that the lab still keeps, which takes no replay of the rest")
     .addOption(moduleOption())
     .addOption(jsonOption())
     .action(save);

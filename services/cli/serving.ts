@@ -1,8 +1,8 @@
 /** The options of the commands that serve the dashboard. */
 import { type Command, Option } from "commander";
-import { integer } from "../../shared/scenario/fields.ts";
-import { parseField } from "../../shared/scenario/parse.ts";
-import { DEFAULT_PORT } from "../lab/control.ts";
+import { integer } from "../../shared/fields/fields.ts";
+import { parseField } from "../../shared/fields/parse.ts";
+import { DEFAULT_PORT } from "../../shared/lab/control.ts";
 
 export interface ServingOptions {
   readonly host: string;

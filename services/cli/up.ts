@@ -1,15 +1,25 @@
 import type { Command } from "commander";
 import { formatClock } from "../../shared/kernel/time.ts";
+import { parseSpeed } from "../../shared/lab/control.ts";
+import { LocalLab } from "../../shared/lab/local-lab.ts";
 import { createLog } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { refuseToOverwrite } from "../../shared/record/writer.ts";
+import { columns } from "../../shared/text/tables.ts";
+import { verdictText } from "../../shared/text/verdict.ts";
 import { serveDashboard } from "../dashboard/server.ts";
-import { parseSpeed } from "../lab/control.ts";
-import { LocalLab } from "../lab/local-lab.ts";
-import { NETWORKS } from "../networks.ts";
-import { requireDistinctNetworks } from "../scenarios.ts";
-import { forOption, loadWithOverrides, type Overrides, recordFolders, seedOption, speedOption } from "./options.ts";
-import { columns, EXIT, print, tell } from "./output.ts";
+import { requireDistinctNetworks } from "../loader/scenarios.ts";
+import { HISTORICAL } from "../networks/index.ts";
+import {
+  forOption,
+  loadWithOverrides,
+  type Overrides,
+  recordFolders,
+  seedOption,
+  setOption,
+  speedOption,
+} from "./options.ts";
+import { EXIT, print, tell } from "./output.ts";
 import { type ServingOptions, servingOf, withServingOptions } from "./serving.ts";
 
 interface Options extends Overrides, ServingOptions {
@@ -20,7 +30,7 @@ interface Options extends Overrides, ServingOptions {
 async function up(given: string[], options: Options): Promise<void> {
   const stop = stopSignal();
   const log = createLog();
-  const names = given.length > 0 ? given : NETWORKS.map(({ name }) => name);
+  const names = given.length > 0 ? given : HISTORICAL.map(({ name }) => name);
   const scenarios = await Promise.all(names.map((name) => loadWithOverrides(name, options)));
   requireDistinctNetworks(scenarios);
   const networks = scenarios.map(({ network }) => network.name);
@@ -38,14 +48,18 @@ async function up(given: string[], options: Options): Promise<void> {
     print(`Multidrop is running ${networks.join(", ")} at ${dashboard.url}`);
     tell("Press Ctrl-C to stop.");
     const summaries = await lab.serve(stop);
-    const rows = summaries.map(({ network, frames, durationNs, ok, digest }) => [
+    const rows = summaries.map(({ network, frames, durationNs, ok, abandoned, digest }) => [
       network,
       `${frames} frames in ${formatClock(durationNs)}`,
-      ok ? "ok" : "FAILED",
+      ok ? "ok" : abandoned === undefined ? "FAILED" : "ABANDONED",
       `digest ${digest}`,
     ]);
-    print(...columns(rows, ""));
+    const headings = columns(rows, "");
+    for (const [index, summary] of summaries.entries()) {
+      print(headings[index] ?? "", ...verdictText(summary).map((line) => `  ${line}`));
+    }
     if (summaries.some(({ ok }) => !ok)) process.exitCode = EXIT.failed;
+    if (summaries.some(({ abandoned }, index) => abandoned && !scenarios[index]?.module)) process.exitCode = EXIT.bug;
   } finally {
     await Promise.all([dashboard.close(), lab.close()]);
   }
@@ -54,10 +68,11 @@ async function up(given: string[], options: Options): Promise<void> {
 export function register(program: Command): void {
   withServingOptions(program.command("up"))
     .description("run a live lab in one process, with the dashboard")
-    .argument("[scenario...]", "files or shipped names; every network by default")
+    .argument("[scenario...]", "files or shipped names; the five historical networks by default")
     .addOption(speedOption())
     .addOption(forOption())
     .addOption(seedOption())
+    .addOption(setOption())
     .option("--out <dir>", "write the record here; with several networks, one folder for each")
     .action(up);
 }

@@ -1,12 +1,12 @@
 import type { Command } from "commander";
-import { Broker } from "../../shared/broker/connection.ts";
+import { withBroker } from "../../shared/broker/connection.ts";
+import { integer } from "../../shared/fields/fields.ts";
+import { parseField } from "../../shared/fields/parse.ts";
+import { parseSpeed } from "../../shared/lab/control.ts";
+import { asLive } from "../../shared/lab/live-network.ts";
 import { createLog } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
-import { integer } from "../../shared/scenario/fields.ts";
-import { parseField } from "../../shared/scenario/parse.ts";
-import { parseSpeed } from "../lab/control.ts";
-import { asLive } from "../lab/live-network.ts";
-import { serveWire } from "../lab/wire-service.ts";
+import { serveWire } from "../wire/wire-service.ts";
 import {
   forOption,
   jsonOption,
@@ -17,9 +17,10 @@ import {
   requireBroker,
   SCENARIO_HELP,
   seedOption,
+  setOption,
   speedOption,
 } from "./options.ts";
-import { reportRun } from "./summary-text.ts";
+import { reportRun } from "./output.ts";
 
 interface Options extends Overrides {
   readonly nats?: string;
@@ -38,11 +39,10 @@ async function wire(given: string, options: Options): Promise<void> {
   const log = createLog().child({ network });
   const speed = parseSpeed(options.speed, "--speed");
   const replicas = parseField(integer(1, 5).optional(), options.replicas, ["--replicas"]);
-  const broker = await Broker.connect(requireBroker(options), { name: `${network} wire`, log, patience: stop });
-  const summary = await serveWire(scenario, broker, { ...options, speed, replicas, log, stop }).finally(() =>
-    broker.close(),
+  const summary = await withBroker(requireBroker(options), { name: `${network} wire`, log, stop }, (broker, stop) =>
+    serveWire(scenario, broker, { ...options, speed, replicas, log, stop }),
   );
-  if (summary) reportRun(summary, options.json);
+  reportRun(summary, options.json);
 }
 
 export function register(program: Command): void {
@@ -54,6 +54,7 @@ export function register(program: Command): void {
     .addOption(speedOption())
     .addOption(forOption())
     .addOption(seedOption())
+    .addOption(setOption())
     .addOption(outOption())
     .addOption(jsonOption())
     .option("--fresh", "begin a new run, even if JetStream holds an unfinished one")

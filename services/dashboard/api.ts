@@ -1,19 +1,19 @@
 /** The routes through which `do`, `status`, `save` and the rest reach a lab. */
 import { type Context, Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
-import { asJson } from "../../shared/broker/encode-json.ts";
+import { asJson } from "../../shared/broker/json.ts";
+import { LIMITS } from "../../shared/fields/limits.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { type Json, parseJson } from "../../shared/kernel/json.ts";
-import { LIMITS } from "../../shared/scenario/limits.ts";
-import { asReply, controlRequest } from "../lab/control.ts";
-import type { Lab, LabMessage } from "../lab/lab.ts";
+import { asReply, controlRequest } from "../../shared/lab/control.ts";
+import type { Lab, LabMessage } from "../../shared/lab/lab.ts";
 
 /** A watcher this far behind is cut off, so that it slows nothing and knows that it missed something. */
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
 
 export async function answer(context: Context, work: () => Promise<Json>): Promise<Response> {
   const reply = await asReply(work());
-  const status = "value" in reply ? 200 : reply.badInput ? 400 : 503;
+  const status = "value" in reply ? 200 : reply.badInput ? 400 : reply.bug ? 500 : 503;
   return context.body(JSON.stringify(reply), status, { "content-type": "application/json" });
 }
 

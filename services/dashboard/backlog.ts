@@ -1,10 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { FrameEvent, TraceEvent } from "../../shared/kernel/trace.ts";
-import type { NetworkStatus } from "../lab/control.ts";
-import type { Entry, NetworkBrief, Sample } from "./model.ts";
+import type { NetworkStatus } from "../../shared/lab/control.ts";
+import type { Entry, Sample } from "../../shared/report/model.ts";
+import { emptyBuffers, firstIndex, frameRates, retain, withSample } from "../../shared/report/retention.ts";
 import { NodeWatch } from "./node-watch.ts";
-import { emptyShelves, firstIndex, frameRates, shelve, withSample } from "./retention.ts";
+import type { NetworkBrief } from "./updates.ts";
 
 /** A page that is further behind than this skips ahead, and shows the gap. */
 export const MAX_TRAFFIC_AN_UPDATE = 5000;
@@ -17,14 +18,14 @@ export class Backlog {
   readonly run = randomUUID();
   readonly nodes = new NodeWatch();
   status: NetworkStatus | undefined;
-  readonly #shelves = emptyShelves();
+  readonly #buffers = emptyBuffers();
   #samples: (Sample & { seq: number })[] = [];
   #forgotten: Entry | undefined;
   #seq = 0;
 
   addEvent(event: TraceEvent): void {
-    const forgotten = shelve(this.#shelves, { seq: ++this.#seq, event })?.at(-1);
-    if (forgotten && this.#shelves.traffic.at(-1)?.event === event) this.#forgotten = forgotten;
+    const forgotten = retain(this.#buffers, { seq: ++this.#seq, event })?.at(-1);
+    if (forgotten && this.#buffers.traffic.at(-1)?.event === event) this.#forgotten = forgotten;
   }
 
   addStatus(status: NetworkStatus): void {
@@ -42,7 +43,7 @@ export class Backlog {
   /** `seenNs` is the time that the page has got to. */
   since(cursor: number, seenNs: Ns, summarise: (frame: FrameEvent) => string) {
     const fresh = (entries: readonly Entry[]) => entries.slice(firstIndex(entries, ({ seq }) => seq > cursor));
-    const { traffic, ...rare } = this.#shelves;
+    const { traffic, ...rare } = this.#buffers;
     const unseen = fresh(traffic);
     const sent = unseen.slice(-MAX_TRAFFIC_AN_UPDATE);
     const skipped = sent.length < unseen.length || (this.#forgotten?.seq ?? 0) > cursor;

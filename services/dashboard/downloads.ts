@@ -3,20 +3,20 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { finished, Readable } from "node:stream";
-import { setImmediate as breathe } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { createGzip } from "node:zlib";
 import { packTar } from "modern-tar/fs";
+import { matchName } from "../../shared/fields/problem.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
+import type { Lab } from "../../shared/lab/lab.ts";
+import { saveRecord } from "../../shared/lab/save.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
-import { matchName } from "../../shared/scenario/problem.ts";
-import { type Exporter, FORMATS } from "../export/formats.ts";
-import type { Lab } from "../lab/lab.ts";
-import { saveRecord } from "../lab/save.ts";
-import { loadWrittenScenario } from "../scenarios.ts";
+import { type Exporter, FORMATS } from "../../shared/report/formats.ts";
+import { loadWrittenScenario } from "../loader/scenarios.ts";
 
 const RECORD = "record";
 const MAX_AT_ONCE = 4;
-const PIECES_BETWEEN_BREATHS = 200;
+const PIECES_BETWEEN_YIELDS = 200;
 
 export interface Download {
   readonly file: string;
@@ -28,7 +28,7 @@ async function* inTurns(pieces: ReturnType<Exporter>): AsyncGenerator<Uint8Array
   let count = 0;
   for (const piece of pieces) {
     yield typeof piece === "string" ? Buffer.from(piece) : piece;
-    if (++count % PIECES_BETWEEN_BREATHS === 0) await breathe();
+    if (++count % PIECES_BETWEEN_YIELDS === 0) await yieldToEventLoop();
   }
 }
 
@@ -67,8 +67,9 @@ export class Downloads {
     const snapshot = await this.#lab.snapshot(network);
     const scenario = await loadWrittenScenario(snapshot.base?.scenario ?? {}, this.#modules);
     const { name } = scenario.network;
-    const { summary, unfaithful } = await saveRecord(snapshot, scenario, join(folder, name));
-    if (unfaithful) throw new InputError("the older trace could not be made again as it ran; use `multidrop save`");
+    const { summary, mismatchedChunk } = await saveRecord(snapshot, scenario, join(folder, name));
+    if (mismatchedChunk)
+      throw new InputError("the older trace could not be made again as it ran; use `multidrop save`");
     const exporter = FORMATS[format];
     if (!exporter) return { file: `${name}.tar.gz`, body: packTar(folder).compose(createGzip()) };
     const record = new RecordReader(join(folder, name));

@@ -2,19 +2,20 @@
  * Watches a lab from the moment that the dashboard starts, so that a page opened late has a past to
  * show. Pages poll it. One that is slow, hidden or gone therefore holds nothing on the server.
  */
+
+import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
 import { messageOf } from "../../shared/kernel/errors.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
+import type { NetworkStatus } from "../../shared/lab/control.ts";
+import { type Lab, type LabMessage, writtenScenarioOf } from "../../shared/lab/lab.ts";
 import type { Log } from "../../shared/process/log.ts";
-import { matchName } from "../../shared/scenario/problem.ts";
+import { decodeFrame } from "../../shared/report/outline.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import type { NetworkStatus } from "../lab/control.ts";
-import { type Lab, type LabMessage, writtenScenarioOf } from "../lab/lab.ts";
-import { NETWORKS } from "../networks.ts";
-import { loadWrittenScenario } from "../scenarios.ts";
+import { loadWrittenScenario } from "../loader/scenarios.ts";
+import { NETWORK_NAMES } from "../networks/catalog.ts";
 import { Backlog } from "./backlog.ts";
-import type { NetworkBrief, NetworkUpdate } from "./model.ts";
-import { decodeFrame } from "./outline.ts";
+import type { NetworkBrief, NetworkUpdate } from "./updates.ts";
 
 const MAX_NETWORKS = 64;
 
@@ -48,7 +49,7 @@ export class Feed {
 
   /** In one order, whichever was heard first. */
   get briefs(): NetworkBrief[] {
-    const names = new Set([...NETWORKS.map(({ name }) => name), ...[...this.#backlogs.keys()].sort()]);
+    const names = new Set([...NETWORK_NAMES, ...[...this.#backlogs.keys()].sort()]);
     return [...names].flatMap((name) => {
       const backlog = this.#backlogs.get(name);
       return backlog?.status ? backlog.brief(backlog.status) : [];

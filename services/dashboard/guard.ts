@@ -3,7 +3,8 @@ import type { Context, MiddlewareHandler } from "hono";
 import { getCookie, setCookie } from "hono/cookie";
 import { sha256 } from "../../shared/kernel/fingerprint.ts";
 
-const COOKIE = "multidrop-token";
+/** Browsers share a host's cookies among its ports, so the name tells one lab's from another's. */
+const cookieFor = (host: string) => `multidrop-token${/:(\d+)$/.exec(host)?.[0].replace(":", "-") ?? ""}`;
 
 export function isLoopback(host: string): boolean {
   return /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
@@ -30,11 +31,14 @@ export function guard(token: string | undefined): MiddlewareHandler {
         : refuse(context, 403, "the lab answers only to a loopback name");
     }
     if (matches(context.req.query("token"), token)) {
-      setCookie(context, COOKIE, token, { httpOnly: true, sameSite: "Strict" });
+      // A strict cookie is not sent after a link on another site. No GET changes the lab, and a POST shows its Origin.
+      setCookie(context, cookieFor(host), token, { httpOnly: true, sameSite: "Lax" });
       // Takes the token out of the address bar.
       return context.req.path === "/" ? context.redirect("/") : next();
     }
-    const given = context.req.header("authorization")?.replace(/^Bearer /i, "") ?? getCookie(context, COOKIE);
+    // The name without a port is that of earlier releases.
+    const cookie = getCookie(context, cookieFor(host)) ?? getCookie(context, cookieFor(""));
+    const given = context.req.header("authorization")?.replace(/^Bearer /i, "") ?? cookie;
     return matches(given, token)
       ? next()
       : refuse(context, 401, "the lab needs its token; use the address that it printed, or set MULTIDROP_TOKEN");

@@ -3,10 +3,11 @@ import { messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord, type Json } from "../../shared/kernel/json.ts";
 import type { NodeSnapshot } from "../../shared/kernel/node-host.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
+import type { NetworkStatus } from "../../shared/lab/control.ts";
 import type { Instrument, Panel, SeenNode } from "../../shared/network/instrument.ts";
+import type { Sample } from "../../shared/report/model.ts";
 import { contextOf, type Scenario } from "../../shared/scenario/scenario.ts";
-import type { NetworkStatus } from "../lab/control.ts";
-import type { NetworkUpdate, Sample } from "./model.ts";
+import type { NetworkUpdate } from "./updates.ts";
 
 const MAX_NODES = 1024;
 

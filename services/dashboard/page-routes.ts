@@ -3,15 +3,15 @@ import { Readable } from "node:stream";
 import { Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { z } from "zod";
-import { asJson } from "../../shared/broker/encode-json.ts";
+import { asJson } from "../../shared/broker/json.ts";
+import { LIMITS } from "../../shared/fields/limits.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { parseJson } from "../../shared/kernel/json.ts";
-import { LIMITS } from "../../shared/scenario/limits.ts";
+import { type Asset, readAsset } from "../../shared/report/assets.ts";
+import { decodeFrame, outlineOf } from "../../shared/report/outline.ts";
 import { answer } from "./api.ts";
-import { type Asset, readAsset } from "./assets.ts";
 import type { Downloads } from "./downloads.ts";
 import type { Feed } from "./feed.ts";
-import { decodeFrame, outlineOf } from "./outline.ts";
 
 const FILES: readonly (readonly [path: string, Asset, type: string])[] = [
   ["/", "index.html", "text/html"],

@@ -1,21 +1,25 @@
 /** The package's public interface. Whatever is here is kept working; docs/library.md explains it. */
+
+import type { Summary } from "../../shared/engine/summary.ts";
+import { choice, decimal, duration, flag, hexBytes, integer, text } from "../../shared/fields/fields.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import type { Network } from "../../shared/network/definition.ts";
-import type { Summary } from "../../shared/record/summary.ts";
-import { choice, decimal, duration, flag, hexBytes, integer, text } from "../../shared/scenario/fields.ts";
+import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario as Resolved } from "../../shared/scenario/scenario.ts";
-import { NETWORKS } from "../networks.ts";
-import { loadScenario as load } from "../scenarios.ts";
-import { runToEnd } from "../wire/run-to-end.ts";
+import { allowingPrograms, loadScenario as load } from "../loader/scenarios.ts";
+import { NETWORKS } from "../networks/index.ts";
 
 export { assign, setup } from "xstate";
 export { z } from "zod";
+export type { Summary } from "../../shared/engine/summary.ts";
 export { InputError } from "../../shared/kernel/errors.ts";
+export type { Timer } from "../../shared/kernel/event-queue.ts";
 export type { Json, JsonObject } from "../../shared/kernel/json.ts";
 export { defineNode, type NodeEnv, type NodeType, type Reply } from "../../shared/kernel/node.ts";
 export type { Port } from "../../shared/kernel/port.ts";
-export { MICROSECOND, MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
+export type { Reception, SendOutcome } from "../../shared/kernel/step.ts";
+export { MICROSECOND, MILLISECOND, type Ns, SECOND } from "../../shared/kernel/time.ts";
 export type {
   FaultEvent,
   FrameEvent,
@@ -27,10 +31,17 @@ export type {
 export { asynchronous, SYNCHRONOUS } from "../../shared/media/framing.ts";
 export { sdlc } from "../../shared/media/sdlc-framing.ts";
 export { bus, line } from "../../shared/media/spec.ts";
-export { type Check, defineNetwork, type Network } from "../../shared/network/definition.ts";
-export { type Instrument, panelsOf } from "../../shared/network/instrument.ts";
+export {
+  type Check,
+  type CheckContext,
+  type DecodedFrame,
+  defineNetwork,
+  type Exercise,
+  type Metrics,
+  type Network,
+} from "../../shared/network/definition.ts";
+export { type Instrument, type Panel, panelsOf, type Widget } from "../../shared/network/instrument.ts";
 export { type Duration, Simulation, type SimulationOptions } from "./simulation.ts";
-export type { Summary };
 
 /** A scenario that has been checked. Of its fields, only `name`, `seed` and `durationNs` are public. */
 export type Scenario = Resolved;
@@ -45,7 +56,8 @@ export function loadScenario(fileOrName: string): Promise<Scenario> {
 
 /** From what a scenario file would hold. `network` is your own, if the scenario is for that. */
 export function buildScenario(written: JsonObject, network?: Network): Scenario {
-  return resolveScenario({ network: network?.name, ...written }, network ? [network, ...NETWORKS] : NETWORKS);
+  const networks = network ? [network, ...NETWORKS] : NETWORKS;
+  return allowingPrograms(resolveScenario({ network: network?.name, ...written }, networks));
 }
 
 /** Runs a scenario to its end, as `multidrop run` does. */

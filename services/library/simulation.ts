@@ -1,22 +1,24 @@
+import { LocalLink } from "../../shared/engine/local-link.ts";
+import { Run } from "../../shared/engine/run.ts";
+import type { Summary } from "../../shared/engine/summary.ts";
+import { duration } from "../../shared/fields/fields.ts";
+import { parseField } from "../../shared/fields/parse.ts";
+import { matchName } from "../../shared/fields/problem.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { formatDuration, type Ns } from "../../shared/kernel/time.ts";
 import type { FrameEvent, NoteEvent, ResultEvent, TraceEvent, ViolationEvent } from "../../shared/kernel/trace.ts";
-import type { Summary } from "../../shared/record/summary.ts";
+import { asLive } from "../../shared/lab/live-network.ts";
+import type { MetricValues } from "../../shared/network/definition.ts";
+import { Recorder } from "../../shared/record/recorder.ts";
 import { type FaultKind, parseFault } from "../../shared/scenario/faults.ts";
-import { duration } from "../../shared/scenario/fields.ts";
-import { parseField } from "../../shared/scenario/parse.ts";
-import { matchName } from "../../shared/scenario/problem.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { parseCommand } from "../../shared/scenario/script.ts";
-import { asLive } from "../lab/live-network.ts";
-import { LocalLink } from "../wire/local-link.ts";
-import { Recorder } from "../wire/recorder.ts";
-import { Run } from "../wire/run.ts";
 
 /** Written as in a scenario, with its unit: `"500ms"`. */
 export type Duration = string;
 
+/** Where a `Simulation`'s events go. */
 export interface SimulationOptions {
   /** Write a record here, which `multidrop replay` and `export` read. It is whole after `finish`. */
   readonly out?: string;
@@ -32,6 +34,7 @@ const nanoseconds = (given: Duration) => parseField(duration(), given, []);
  */
 export class Simulation {
   readonly #events: TraceEvent[] = [];
+  readonly #violations: ViolationEvent[] = [];
   readonly #link: LocalLink;
   readonly #recorder: Recorder;
   readonly #run: Run;
@@ -44,6 +47,7 @@ export class Simulation {
     this.#recorder = new Recorder(live, out);
     this.#run = new Run(live, this.#link, [
       this.#recorder,
+      { event: (event) => event.type === "violation" && this.#violations.push(event) },
       { event: onEvent },
       { event: (event) => this.#watcher?.(event) },
     ]);
@@ -64,11 +68,12 @@ export class Simulation {
     return this.#events.filter((event) => event.type === "frame");
   }
 
+  /** Kept with `onEvent` too. */
   get violations(): ViolationEvent[] {
-    return this.#events.filter((event) => event.type === "violation");
+    return [...this.#violations];
   }
 
-  get metrics(): Record<string, number> {
+  get metrics(): MetricValues {
     return this.#run.tally.metrics(this.now);
   }
 

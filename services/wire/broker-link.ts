@@ -13,18 +13,21 @@ import {
 } from "../../shared/broker/messages.ts";
 import { namesIn, type Subjects, subjectsOf } from "../../shared/broker/subjects.ts";
 import { required } from "../../shared/kernel/assert.ts";
-import { flawIn } from "../../shared/kernel/lull.ts";
+import { ProgramRefusal, UnreachableError } from "../../shared/kernel/errors.ts";
+import { answerProblem } from "../../shared/kernel/lookahead.ts";
 import { NodeCrash } from "../../shared/kernel/node-host.ts";
-import type { Lull, NodeLink, Step, StepAnswer } from "../../shared/kernel/step.ts";
+import type { Lookahead, NodeLink, Step, StepAnswer } from "../../shared/kernel/step.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
-import { Doorbell } from "../../shared/process/doorbell.ts";
+import type { Waits } from "../../shared/lab/live-link.ts";
 import type { Log } from "../../shared/process/log.ts";
+import { Wakeup } from "../../shared/process/wakeup.ts";
 import { type Scenario, wiringFingerprint } from "../../shared/scenario/scenario.ts";
-import { Seat } from "./seat.ts";
+import { NodeLease } from "./node-lease.ts";
+import { RoundTrips } from "./round-trips.ts";
 
 const TICK_MS = 100;
 
-/** A longer gap between two ticks is this process's own delay, or the broker's. */
+/** A tick counts as at most this much silence, since a longer gap is this process's delay or the broker's. */
 const LONGEST_TICK_MS = 300;
 const PROBE_LIMIT_MS = 1000;
 const FIRST_RESEND_MS = 200;
@@ -33,6 +36,9 @@ const LONGEST_RESEND_MS = 1600;
 /** After an outage or a restart, nodes need time to find the broker again. */
 const GRACE_MS = 5000;
 
+/** A node sends no heartbeat while its real program is built or takes a turn, which may last until the supervisor ends it. */
+const PROGRAM_SILENCE_MS = 10_000;
+
 interface NodeSubjects {
   readonly step: string;
   readonly reply: string;
@@ -40,34 +46,39 @@ interface NodeSubjects {
 
 interface InFlight {
   readonly step: Step;
-  readonly lull: Lull | undefined;
+  readonly lookahead: Lookahead | undefined;
   readonly subjects: NodeSubjects;
   readonly resolve: (answer: StepAnswer | undefined) => void;
   readonly reject: (error: Error) => void;
+  /** Of the first sending, or the first since an outage of the broker. */
+  timedFromMs: number | undefined;
   sentAtMs: number;
   resendMs: number;
 }
 
 export interface BrokerLinkOptions {
   readonly log: Log;
-  /** A node whose code throws ends the run, instead of counting as a lost process. */
+  /** A node whose code throws ends the run, instead of counting as a violation and a lost process. */
   readonly strict?: boolean;
-  /** False to wait for a silent node for ever, when its process is watched by other means. */
-  readonly mortal?: boolean;
+  /** False if the caller watches the node processes itself, so that silence alone loses none. */
+  readonly detectFailures?: boolean;
 }
 
 export class BrokerLink implements NodeLink {
-  readonly distant = true;
+  readonly remote = true;
   /** Called when a node has come or gone, or the broker has. */
   onChange: () => void = () => {};
+  crash: string | undefined;
   readonly #broker: Broker;
+  readonly #inModule: boolean;
   readonly #subjects: Subjects;
   readonly #options: BrokerLinkOptions;
   readonly #wiring: string;
-  readonly #seats: ReadonlyMap<string, Seat>;
+  readonly #leases: ReadonlyMap<string, NodeLease>;
   readonly #nodeSubjects: ReadonlyMap<string, NodeSubjects>;
-  readonly #endings: (() => void)[];
-  readonly #tick = new Doorbell();
+  readonly #unsubscribes: (() => void)[];
+  readonly #roundTrips = new RoundTrips();
+  readonly #tick = new Wakeup();
   #inFlight: InFlight | undefined;
   #brokerAnswers = true;
   #started = false;
@@ -75,17 +86,18 @@ export class BrokerLink implements NodeLink {
 
   constructor(scenario: Scenario, broker: Broker, options: BrokerLinkOptions) {
     this.#broker = broker;
+    this.#inModule = scenario.module !== undefined;
     this.#subjects = subjectsOf(scenario.network.name);
     this.#options = options;
     this.#wiring = wiringFingerprint(scenario);
-    this.#seats = new Map(scenario.nodes.map(({ name }) => [name, new Seat()]));
+    this.#leases = new Map(scenario.nodes.map(({ name, exec }) => [name, new NodeLease(exec && PROGRAM_SILENCE_MS)]));
     this.#nodeSubjects = new Map(
       scenario.nodes.map(({ name }) => [
         name,
         { step: this.#subjects.node(name, "step"), reply: this.#subjects.node(name, "reply") },
       ]),
     );
-    this.#endings = [
+    this.#unsubscribes = [
       broker.subscribe(this.#subjects.node("*", "hello"), helloMessage, (hello, { subject }) =>
         this.#hello(namesIn(subject).name, hello),
       ),
@@ -98,41 +110,59 @@ export class BrokerLink implements NodeLink {
 
   /** Nodes for which no process is ready. */
   get missing(): string[] {
-    return [...this.#seats].filter(([, seat]) => !seat.lease).map(([node]) => node);
+    return [...this.#leases].filter(([, nodeLease]) => !nodeLease.id).map(([node]) => node);
   }
 
-  /** What holds the clock, if anything does. */
-  get obstacle(): string | undefined {
-    return this.#brokerAnswers && this.#broker.connected ? undefined : `the broker at ${this.#broker.address}`;
+  /** What keeps the clock from moving, if anything does. */
+  get blockedBy(): string | undefined {
+    return this.#brokerAnswers && this.#broker.connected ? undefined : this.#broker.outage;
+  }
+
+  get waits(): Waits | undefined {
+    return this.#roundTrips.waits(performance.now());
+  }
+
+  roundTripMs(node: string): number | undefined {
+    return this.#roundTrips.meanMs(node);
   }
 
   /** From here on, a node that stays away counts as lost. */
   start(): void {
     this.#started = true;
-    for (const seat of this.#seats.values()) {
-      seat.lost = false;
-      if (!seat.lease) seat.allow(GRACE_MS);
+    for (const nodeLease of this.#leases.values()) {
+      nodeLease.lost = false;
+      if (!nodeLease.id) nodeLease.extendGrace(GRACE_MS);
     }
   }
 
-  /** The nodes that the run must now take for lost (`true`) or returned, given those it has absent. */
+  /** Compared with the nodes that the run counts as absent: those newly lost (`true`) and those that are back. */
   changes(absent: readonly string[]): Map<string, boolean> {
     const changes = new Map<string, boolean>();
-    for (const [node, seat] of this.#seats) {
+    for (const [node, nodeLease] of this.#leases) {
       if (!absent.includes(node)) {
-        if (seat.lost) changes.set(node, true);
-      } else if (seat.lease) {
-        seat.lost = false;
+        if (nodeLease.lost) changes.set(node, true);
+      } else if (nodeLease.id) {
+        nodeLease.lost = false;
         changes.set(node, false);
       }
     }
     return changes;
   }
 
-  step(step: Step, lull?: Lull): Promise<StepAnswer | undefined> {
+  step(step: Step, lookahead?: Lookahead): Promise<StepAnswer | undefined> {
+    this.crash = undefined;
     return new Promise((resolve, reject) => {
       const subjects = required(this.#nodeSubjects.get(step.node), "a node");
-      this.#inFlight = { step, lull, subjects, resolve, reject, sentAtMs: 0, resendMs: FIRST_RESEND_MS };
+      this.#inFlight = {
+        step,
+        lookahead,
+        subjects,
+        resolve,
+        reject,
+        timedFromMs: undefined,
+        sentAtMs: 0,
+        resendMs: FIRST_RESEND_MS,
+      };
       this.#send();
     });
   }
@@ -141,8 +171,8 @@ export class BrokerLink implements NodeLink {
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
-    for (const end of this.#endings) end();
-    this.#tick.ring();
+    for (const end of this.#unsubscribes) end();
+    this.#tick.notify();
     this.#send();
   }
 
@@ -150,57 +180,61 @@ export class BrokerLink implements NodeLink {
     const flight = this.#inFlight;
     if (!flight) return;
     const { node, number, t, sense, input } = flight.step;
-    const seat = required(this.#seats.get(node), "a seat");
-    if (seat.lost || this.#closed) {
+    const nodeLease = required(this.#leases.get(node), "a lease");
+    if (nodeLease.lost || this.#closed) {
       this.#inFlight = undefined;
       flight.resolve(undefined);
-    } else if (seat.lease) {
+    } else if (nodeLease.id) {
       flight.sentAtMs = performance.now();
-      const message: StepMessage = { lease: seat.lease, number, t, sense, input, lull: flight.lull };
+      flight.timedFromMs ??= flight.sentAtMs;
+      const message: StepMessage = { lease: nodeLease.id, number, t, sense, input, lull: flight.lookahead };
       this.#broker.publish(flight.subjects.step, message);
     }
   }
 
-  #reply(subject: string, { lease, number, outputs, wakeAt, ahead, crash }: ReplyMessage): void {
+  #reply(subject: string, { lease, number, outputs, wakeAt, ahead, crash, cause }: ReplyMessage): void {
     const flight = this.#inFlight;
     if (flight?.subjects.reply !== subject || flight.step.number !== number) return;
     const { node } = flight.step;
-    const seat = this.#seats.get(node);
-    if (seat?.lease !== lease) return;
+    const nodeLease = this.#leases.get(node);
+    if (nodeLease?.id !== lease) return;
     const answer = { outputs, wakeAt, ahead };
-    const flaw = flawIn(answer, flight.step, flight.lull);
-    if (flaw) {
-      this.#broker.dropped(subject, flaw);
+    const problem = answerProblem(answer, flight.step, flight.lookahead);
+    if (problem) {
+      this.#broker.dropped(subject, problem);
       return;
     }
-    seat.heard();
+    nodeLease.heard();
+    if (flight.timedFromMs) this.#roundTrips.add(node, flight.step.t, flight.timedFromMs, performance.now());
     this.#inFlight = undefined;
     if (crash === undefined) {
       flight.resolve(answer);
     } else if (this.#options.strict) {
-      flight.reject(new NodeCrash(crash));
+      const Failure = cause && { program: ProgramRefusal, environment: UnreachableError }[cause];
+      flight.reject(Failure ? new Failure(crash) : new NodeCrash(crash, this.#inModule));
     } else {
       this.#options.log.error({ node }, crash);
-      seat.vacate();
+      this.crash = crash;
+      nodeLease.revoke();
       flight.resolve(undefined);
     }
   }
 
   #hello(node: string, hello: Hello): void {
-    const seat = this.#seats.get(node);
-    const lease = seat?.lease;
-    const reason = this.#objection(node, hello);
-    const verdict = reason ? { type: "refused", instance: hello.instance, reason } : seat?.hello(hello);
+    const nodeLease = this.#leases.get(node);
+    const lease = nodeLease?.id;
+    const reason = this.#reasonToRefuse(node, hello);
+    const verdict = reason ? { type: "refused", instance: hello.instance, reason } : nodeLease?.hello(hello);
     if (verdict && !hello.leaving) {
       if ("reason" in verdict) this.#options.log.warn({ node }, `refused a process: ${verdict.reason}`);
       this.#broker.publish(this.#subjects.node(node, "verdict"), verdict);
     }
-    if (seat?.lease !== lease) this.#changed(node, seat?.lease ? "is here" : "has left");
+    if (nodeLease?.id !== lease) this.#changed(node, nodeLease?.id ? "is here" : "has left");
   }
 
-  #objection(node: string, { version, scenario }: Hello): string | undefined {
+  #reasonToRefuse(node: string, { version, scenario }: Hello): string | undefined {
     if (version !== VERSION) return `it is version ${version} and the wire service is ${VERSION}`;
-    if (scenario !== this.#wiring || !this.#seats.has(node)) return "it was started with another scenario";
+    if (scenario !== this.#wiring || !this.#leases.has(node)) return "it was started with another scenario";
     return undefined;
   }
 
@@ -218,7 +252,8 @@ export class BrokerLink implements NodeLink {
       lastMs = performance.now();
       if (!answers || reconnections !== this.#broker.reconnections) {
         reconnections = this.#broker.reconnections;
-        for (const seat of this.#seats.values()) seat.allow(GRACE_MS);
+        if (this.#inFlight) this.#inFlight.timedFromMs = undefined;
+        for (const nodeLease of this.#leases.values()) nodeLease.extendGrace(GRACE_MS);
       } else if (!this.#closed) {
         this.#countSilence(elapsedMs);
         this.#resend();
@@ -229,9 +264,9 @@ export class BrokerLink implements NodeLink {
   }
 
   #countSilence(elapsedMs: number): void {
-    for (const [node, seat] of this.#options.mortal === false ? [] : this.#seats) {
-      const wasHere = seat.lease !== undefined;
-      if (seat.passed(elapsedMs) && (wasHere || this.#started)) this.#changed(node, "has gone silent");
+    for (const [node, nodeLease] of this.#options.detectFailures === false ? [] : this.#leases) {
+      const wasHere = nodeLease.id !== undefined;
+      if (nodeLease.countSilence(elapsedMs) && (wasHere || this.#started)) this.#changed(node, "has gone silent");
     }
   }
 

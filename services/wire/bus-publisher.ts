@@ -1,6 +1,6 @@
 import type { Broker } from "../../shared/broker/connection.ts";
 import { subjectsOf } from "../../shared/broker/subjects.ts";
-import type { RunObserver } from "./run.ts";
+import type { RunObserver } from "../../shared/engine/run.ts";
 
 /** Shows the bus to any NATS client. Nothing waits for a subscriber, so none can slow the run. */
 export function busPublisher(network: string, broker: Broker): RunObserver {

@@ -1,24 +1,30 @@
 import { type ChildProcess, fork } from "node:child_process";
 import { Broker } from "../../shared/broker/connection.ts";
-import { startLocalServer } from "../../shared/broker/local-server.ts";
+import { startConfiguredServer } from "../../shared/broker/local-server.ts";
+import { SLOW_WATCHER_SETTINGS } from "../../shared/broker/server-settings.ts";
 import { subjectsOf } from "../../shared/broker/subjects.ts";
-import { UnreachableError } from "../../shared/kernel/errors.ts";
+import type { Summary } from "../../shared/engine/summary.ts";
+import { messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { endOf, stopChild } from "../../shared/process/children.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
-import type { Summary } from "../../shared/record/summary.ts";
+import { type RunOptions, runToEnd } from "../../shared/record/run-to-end.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { BrokerLink } from "./broker-link.ts";
 import { busPublisher } from "./bus-publisher.ts";
-import { type RunOptions, runToEnd } from "./run-to-end.ts";
 import { refuseSecondWire } from "./sole-wire.ts";
 
 const CLOCK_EVERY_MS = 250;
 const LONGEST_OUTAGE_MS = 20_000;
 
-export interface DistributedOptions extends Omit<RunOptions, "link" | "observer"> {
+/** Once told to stop, it waits this long for the step under way. */
+const LAST_WAIT_MS = 2000;
+
+export interface DistributedOptions extends Omit<RunOptions, "link" | "abandoned"> {
   /** The scenario's file, which each node's process reads for itself. */
   readonly file: string;
+  /** What `--set` changed in it. */
+  readonly sets?: readonly string[];
   /** Without it, a local server is started for this run. */
   readonly nats?: string;
   readonly log: Log;
@@ -26,7 +32,7 @@ export interface DistributedOptions extends Omit<RunOptions, "link" | "observer"
 
 /** Runs a scenario as fast as it can with one process for each node. Losing one ends the run. */
 export async function runDistributed(scenario: Scenario, options: DistributedOptions): Promise<Summary> {
-  const server = options.nats === undefined ? await startLocalServer() : undefined;
+  const server = options.nats === undefined ? await startConfiguredServer(SLOW_WATCHER_SETTINGS) : undefined;
   const url = options.nats ?? server?.url ?? "";
   const children: ChildProcess[] = [];
   let broker: Broker | undefined;
@@ -36,7 +42,7 @@ export async function runDistributed(scenario: Scenario, options: DistributedOpt
     const failures = scenario.nodes.map(async ({ name }) => {
       // The address goes by the environment, where a password in it is not on show.
       const env = { MULTIDROP_LOG: "error", ...process.env, NATS_URL: url };
-      const args = ["node", "--", options.file, name];
+      const args = ["node", ...(options.sets ?? []).map((set) => `--set=${set}`), "--", options.file, name];
       const child = fork(MULTIDROP_BIN, args, {
         env,
         execArgv: [],
@@ -61,7 +67,7 @@ async function runOverBroker(
   options: DistributedOptions,
 ) {
   const network = scenario.network.name;
-  const link = new BrokerLink(scenario, broker, { log: options.log, strict: true, mortal: false });
+  const link = new BrokerLink(scenario, broker, { log: options.log, strict: true, detectFailures: false });
   let failure: string | undefined;
   const failed = new AbortController();
   const fail = (cause: string) => {
@@ -73,15 +79,20 @@ async function runOverBroker(
   let outageMs = 0;
   const clock = setInterval(() => {
     broker.announce(subjectsOf(network).clock, { network, t });
-    outageMs = link.obstacle ? outageMs + CLOCK_EVERY_MS : 0;
-    if (outageMs > LONGEST_OUTAGE_MS) fail(`lost ${link.obstacle}`);
+    outageMs = link.blockedBy ? outageMs + CLOCK_EVERY_MS : 0;
+    if (outageMs > LONGEST_OUTAGE_MS) fail(`lost ${link.blockedBy}`);
   }, CLOCK_EVERY_MS);
   void childLost.then(fail);
+  broker.failed.addEventListener("abort", () => fail(messageOf(broker.failed.reason)));
+  options.signal?.addEventListener("abort", () =>
+    setTimeout(fail, LAST_WAIT_MS, "stopped while a node was not answering").unref(),
+  );
   try {
     const summary = await runToEnd(scenario, {
       out: options.out,
       link,
-      observer: busPublisher(network, broker),
+      abandoned: () => failure,
+      observers: [busPublisher(network, broker), ...(options.observers ?? [])],
       signal: AbortSignal.any([failed.signal, ...(options.signal ? [options.signal] : [])]),
       onProgress(nowNs) {
         t = nowNs;

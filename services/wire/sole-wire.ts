@@ -1,3 +1,4 @@
+import { z } from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
 import { subjectsOf } from "../../shared/broker/subjects.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
@@ -6,10 +7,8 @@ const PROBE_LIMIT_MS = 1500;
 
 /** Two wire services would fight over one network's nodes. */
 export async function refuseSecondWire(network: string, broker: Broker): Promise<void> {
-  const request = JSON.stringify({ type: "status" });
-  const answer = await broker.connection
-    .request(subjectsOf(network).control, request, { timeout: PROBE_LIMIT_MS })
-    .catch(() => undefined);
+  const limit = AbortSignal.timeout(PROBE_LIMIT_MS);
+  const answer = await broker.request(subjectsOf(network).control, { type: "status" }, z.unknown(), limit);
   if (answer)
     throw new InputError(`a wire service already runs the ${network} network on ${broker.address}; stop it first`);
 }

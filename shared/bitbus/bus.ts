@@ -1,8 +1,9 @@
 /** The cable: its two modes (section 11.3.5), and segments of 28 loads joined by repeaters. */
+
+import { type FieldPath, FieldProblem } from "../fields/problem.ts";
 import { sdlc } from "../media/sdlc-framing.ts";
 import { type BusSpec, bus, FIRST_SEGMENT, type SegmentSpec, type TapSpec } from "../media/spec.ts";
 import type { Plan } from "../network/definition.ts";
-import { type FieldPath, FieldProblem } from "../scenario/problem.ts";
 import type { FirmwareOptions } from "./settings.ts";
 
 /** A controller's role is the name of its port. */
@@ -30,6 +31,13 @@ function modeOf(bitRate: number, path: FieldPath = []) {
 }
 
 export const modeBitsOf = (bitRate: number): number => modeOf(bitRate).bits;
+
+const isSynchronous = (bitRate: number) => bitRate >= MODES[0].slowest;
+
+/** On a synchronous bus each sender drives the clock pair, so the boards' rates may differ (section 11.3.5.1). */
+export function ratesAgree(busRate: number, first: number, second: number): boolean {
+  return first === second || [busRate, first, second].every(isSynchronous);
+}
 
 export type Attachment = Pick<TapSpec, "node" | "port" | "bitRate">;
 
@@ -65,6 +73,9 @@ export function bitbus(
     const segment = segmentName(Math.floor((index - onFirst) / (LOADS_PER_SEGMENT - 1)));
     return { ...board, segment, position: positionOf(1 + ((index - onFirst) % (LOADS_PER_SEGMENT - 1))) };
   });
-  const framing = sdlc({ nrzi: selfClocked, preambleBytes: plan.options.preambleBytes });
+  const framing = {
+    ...sdlc({ nrzi: selfClocked, preambleBytes: plan.options.preambleBytes }),
+    ...(!selfClocked && { usesClockPair: isSynchronous }),
+  };
   return bus({ framing, bitRate, taps, segments, repeaterDelayNs: REPEATER_DELAY_NS });
 }

@@ -10,18 +10,32 @@ import type { Port } from "../kernel/port.ts";
 import type { Ns } from "../kernel/time.ts";
 import { BufferPool } from "./buffer-pool.ts";
 import { MASTER_PORT, modeBitsOf } from "./bus.ts";
-import { MAX_TASKS, readConfiguration, writeDescriptors } from "./executive/descriptors.ts";
+import { readConfiguration, writeDescriptors } from "./executive/descriptors.ts";
 import { Executive } from "./executive/executive.ts";
 import { type Firmware, startTask } from "./executive/system-calls.ts";
 import type { TaskDefinition } from "./executive/task.ts";
+import { keepCodeOnDisk, programCode } from "./hardware/code-site.ts";
 import type { FifoEnd } from "./hardware/fifo.ts";
 import { FifoReceiver, FifoSender } from "./hardware/fifo-messages.ts";
 import { type IoDevice, Memory } from "./hardware/memory.ts";
+import type { ParallelPorts } from "./hardware/parallel-ports.ts";
 import { type Leds, ledsDuringTest, POWER_UP_NS } from "./hardware/power-up-test.ts";
+import { type DeviceDefinition, fitDevice } from "./hardware/user-device.ts";
 import type { LinkHost } from "./link/host.ts";
 import { MasterLink } from "./link/master-link.ts";
 import { SlaveLink } from "./link/slave-link.ts";
-import { emitMessage, HEADER_BYTES, isWellFormed, LINK_BYTES, type Message, parseMessage, STATUS } from "./message.ts";
+import {
+  emitMessage,
+  HEADER_BYTES,
+  isWellFormed,
+  LINK_BYTES,
+  type Message,
+  NODE,
+  parseMessage,
+  STATUS,
+} from "./message.ts";
+import { Chip } from "./native/chip.ts";
+import { FREE_START } from "./native/firmware-map.ts";
 import { RAC_DESCRIPTOR, type RacHost, racTask } from "./rac.ts";
 import { Router } from "./router.ts";
 import type { CoreSettings, FirmwareOptions } from "./settings.ts";
@@ -35,7 +49,9 @@ export interface Board {
   readonly port: Port;
   readonly address: number;
   readonly settings: CoreSettings;
+  readonly ports?: ParallelPorts;
   readonly devices?: readonly IoDevice[];
+  readonly userDevices?: readonly DeviceDefinition[];
   readonly tasks?: readonly TaskDefinition[];
   readonly fifo?: FifoEnd;
 }
@@ -45,25 +61,34 @@ export class Controller implements LinkHost, RacHost {
   readonly port: Port;
   readonly modeRegister: number;
   pool = new BufferPool(HEADER_BYTES, Infinity);
+  onResetDelivered?: LinkHost["onResetDelivered"];
   readonly #board: Board;
   readonly #memory: Memory;
+  readonly #userDevices: ReadonlyMap<string, ReturnType<typeof fitDevice>>;
   readonly #link: MasterLink | SlaveLink;
   readonly #fifo: { readonly sender: FifoSender; readonly receiver: FifoReceiver } | undefined;
   #running: { readonly executive: Executive; readonly router: Router; readonly leds: Leds } | undefined;
+  #chip: Chip | undefined;
   #testBeganNs: Ns = 0;
   #testing: Timer | undefined;
   #fifoBuffer = 0;
 
   constructor(env: NodeEnv<unknown, FirmwareOptions>, board: Board) {
-    const { port, address, settings, devices = [], tasks = [], fifo } = board;
+    const { port, address, settings, ports, devices = [], userDevices = [], tasks = [], fifo } = board;
     this.env = env;
     this.port = port;
     this.#board = board;
     this.modeRegister =
       modeBitsOf(port.bitRate) | (settings.memoryOption === "B" ? MODE.optionB : 0) | (fifo ? MODE.fifo : 0);
     const jumpers: Record<number, number> = { [REGISTER.mode]: this.modeRegister, [REGISTER.address]: address };
-    this.#memory = new Memory(settings, [...devices, { read: (offset) => jumpers[offset] }]);
+    const interrupt = (source: number) => this.interrupt(source);
+    this.#userDevices = new Map(userDevices.map((device) => [device.name, fitDevice(device, env, interrupt)]));
+    const onPage = [...(ports ? [ports] : []), ...devices, ...this.#userDevices.values()];
+    this.#memory = new Memory(settings, [...onPage, { read: (offset) => jumpers[offset] }]);
+    if (ports) ports.beforeInput = () => this.settle();
+    if (settings.code !== undefined) programCode(this.#memory, settings.code);
     writeDescriptors(this.#memory, settings.messageLength ?? env.options.messageLength, tasks);
+    if (settings.codeDevice === "nvram") keepCodeOnDisk(this.#memory, env.disk);
     this.#link = port.name === MASTER_PORT ? new MasterLink(this) : new SlaveLink(this, address);
     if (fifo) {
       const sink = { reserve: () => this.#reserveForFifo(), accept: (bytes: Uint8Array) => this.#fromFifo(bytes) };
@@ -81,7 +106,15 @@ export class Controller implements LinkHost, RacHost {
       leds: { ...(this.#running?.leds ?? ledsDuringTest(this.env.now() - this.#testBeganNs, settings.failTest)) },
       buffers: { free: this.pool.free, all: this.pool.size, bytes: this.pool.bufferBytes },
       tasks: this.#running?.executive.view ?? [],
+      ...(this.#userDevices.size > 0 && {
+        devices: Object.fromEntries([...this.#userDevices].map(([name, device]) => [name, device.view()])),
+      }),
     };
+  }
+
+  /** After this, the view is of this very instant, even while 8051 code runs. */
+  settle(): void {
+    this.#running?.executive.settle();
   }
 
   interrupt(source: number): void {
@@ -100,12 +133,15 @@ export class Controller implements LinkHost, RacHost {
   /** From a timer, so that whatever delivered the order has finished with the firmware that is going. */
   reset(): void {
     this.env.after(0, () => this.#restart(true));
+    this.onResetDelivered?.(NODE.overFifo);
   }
 
   #restart(bySoftware: boolean): void {
     this.env.note("controller-reset");
     this.#running?.executive.stop();
     this.#running = undefined;
+    this.#chip?.peripherals.stop();
+    this.#chip = undefined;
     this.#link.stop();
     this.#fifo?.receiver.clear();
     this.#fifo?.sender.clear(bySoftware);
@@ -124,9 +160,9 @@ export class Controller implements LinkHost, RacHost {
   }
 
   #initialise(): void {
-    const { clockUnitUs, bufferBytes, reservedBytes, tasks } = readConfiguration(this.#memory);
-    const stackBytes = tasks.reduce((sum, task) => sum + task.stackBytes, 0);
-    const pool = new BufferPool(bufferBytes, reservedBytes + stackBytes);
+    const { clockUnitUs, bufferBytes, userBytes, tasks, refusal } = readConfiguration(this.#memory, RAC_DESCRIPTOR);
+    const reservedBytes = tasks.reduce((sum, { stackBytes }) => sum + stackBytes, userBytes);
+    const pool = new BufferPool(bufferBytes, reservedBytes);
     const executive = new Executive(this.env, pool, clockUnitUs);
     const link = this.#link;
     const fifo = this.#fifo;
@@ -140,19 +176,27 @@ export class Controller implements LinkHost, RacHost {
       memory: this.#memory,
       leds: ledsDuringTest(POWER_UP_NS),
       tasks: this.#board.tasks ?? [],
+      chip: () => {
+        const { ports, settings } = this.#board;
+        const options = { ports, systemCalls: settings.systemCalls, userBytes, initialisationStatus: refusal ?? 0 };
+        this.#chip ??= new Chip(this.env, firmware, options);
+        return this.#chip;
+      },
+      onTaskCreated: () => this.#chip?.peripherals.watchTimer(),
       fromTask: (message) => router.fromTask(message),
       refuse: (message, status) => router.refuse(message, status),
       note: (what, details) => this.env.note(what, details),
     };
     this.pool = pool;
     this.#running = { executive, router, leds: firmware.leds };
-    startTask(firmware, RAC_DESCRIPTOR, { run: (system) => racTask(system, this) });
-    for (const [index, descriptor] of tasks.entries()) {
-      const status = startTask(firmware, descriptor, {});
-      if (status < MAX_TASKS) continue;
-      this.env.note("initialisation-stopped", { descriptor: index + 1, status });
-      break;
+    let stackStart = FREE_START + userBytes;
+    startTask(firmware, RAC_DESCRIPTOR, { stackStart, run: (system) => racTask(system, this) });
+    for (const descriptor of tasks) {
+      startTask(firmware, descriptor, { stackStart });
+      stackStart += descriptor.stackBytes;
     }
+    if (refusal) this.env.note("initialisation-stopped", { descriptor: tasks.length + 1, status: refusal });
+    if (pool.size === 0) this.env.note("no-buffers", { reservedBytes, bufferBytes });
     if (link instanceof SlaveLink) link.start();
     executive.dispatch();
     pool.onRelease = fifo && (() => fifo.receiver.resume());

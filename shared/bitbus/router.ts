@@ -16,6 +16,16 @@ interface Exits {
   readonly toFifo?: Exit;
 }
 
+/** A task's message cannot leave the chip. */
+export class SendMistake extends Error {
+  readonly mistake: string;
+
+  constructor(mistake: string) {
+    super(`a task ${mistake}`);
+    this.mistake = mistake;
+  }
+}
+
 export class Router {
   readonly #executive: Executive;
   readonly #pool: BufferPool;
@@ -84,13 +94,13 @@ export class Router {
     if (status !== STATUS.E_OK) this.refuse(message, status);
   }
 
-  /** On the 8044 either mistake would corrupt memory; here it stops the run and says why. */
+  /** On the 8044 either mistake would corrupt memory; here the message is not sent, and the error says why. */
   #checkBuffer(message: Message): void {
     if (!this.#pool.isTaken(message.buffer)) {
-      throw new Error("a task sent a message off the chip that is not in a system buffer; allocate one for it");
+      throw new SendMistake("sent a message off the chip that is not in a system buffer; allocate one for it");
     }
     if (lengthOf(message) > this.#pool.bufferBytes) {
-      throw new Error(`a task sent a message of ${lengthOf(message)} bytes; a buffer holds ${this.#pool.bufferBytes}`);
+      throw new SendMistake(`sent a message of ${lengthOf(message)} bytes; a buffer holds ${this.#pool.bufferBytes}`);
     }
   }
 }

@@ -1,7 +1,9 @@
 import { z } from "zod";
+import { choice, decimal, duration, integer } from "../fields/fields.ts";
 import { MICROSECOND, MILLISECOND, MINUTE, SECOND } from "../kernel/time.ts";
-import { choice, decimal, duration, integer } from "../scenario/fields.ts";
+import { intelHex } from "./hardware/code-site.ts";
 import { DEFAULT_MESSAGE_LENGTH, NODE } from "./message.ts";
+import { systemCalls } from "./native/firmware-map.ts";
 
 /** Any longer and a controller has one buffer, too few for a master to both send and receive. */
 const LONGEST_MESSAGE = 54;
@@ -41,7 +43,11 @@ export const coreSettings = z.object({
   messageLength: messageLength.optional().describe("Set only to give this board another length than the network's"),
   dataMemory: choice(["2k", "4k", "8k", "16k", "32k"]).default("2k").describe("The RAM in the data site"),
   codeMemory: choice(["4k", "8k", "16k", "32k", "64k"]).default("16k").describe("The size of the code site's device"),
-  codeDevice: choice(["ram", "eprom"]).default("ram").describe("Whether the code site can be written"),
+  codeDevice: choice(["ram", "eprom", "nvram"])
+    .default("ram")
+    .describe("An eprom cannot be written; nvram keeps what is written through a power cut"),
+  code: intelHex().optional().describe("Intel HEX that the code site holds at power-on, as in { include: task.hex }"),
+  systemCalls: systemCalls.optional().describe("Addresses by name, for code linked against another table than ours"),
   memoryOption: choice(["A", "B"]).default("A").describe("The addressing option of section 11.3.4.3"),
   failTest: integer(1, 4).optional().describe("Makes this power-up test fail, so that the board halts"),
 });

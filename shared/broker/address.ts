@@ -1,10 +1,21 @@
-import type { NodeConnectionOptions } from "@nats-io/transport-node";
-import { InputError } from "../kernel/errors.ts";
+import { readFileSync } from "node:fs";
+import { InputError, messageOf } from "../kernel/errors.ts";
+
+export interface ServerAddress {
+  /** A name or an IP address, without brackets. */
+  readonly host: string;
+  readonly port: number;
+}
 
 export interface BrokerAddress {
   /** Without any secret, for logs and messages. */
   readonly shown: string;
-  readonly options: NodeConnectionOptions;
+  readonly servers: readonly ServerAddress[];
+  readonly login: { readonly user?: string; readonly pass?: string; readonly token?: string };
+  /** TLS is required. A server may still ask for it otherwise. */
+  readonly secure: boolean;
+  /** The authority's certificate, if not one of the system's. */
+  readonly ca?: string;
 }
 
 function parseUrl(text: string): URL {
@@ -23,21 +34,30 @@ function decode(escaped: string): string {
   }
 }
 
+/** The text of the file that a variable names, if it names one. */
+export function fileNamedBy(variable: string, environment = process.env): string | undefined {
+  const file = environment[variable];
+  try {
+    return file ? readFileSync(file, "utf8").trim() : undefined;
+  } catch (error) {
+    throw new InputError(`${variable}: cannot read ${file}: ${messageOf(error)}`);
+  }
+}
+
 /** One URL, or a cluster's with commas between. Credentials come from the URL or the environment. */
 export function parseBrokerAddress(text: string, environment = process.env): BrokerAddress {
   const urls = text.split(",").map((part) => parseUrl(part.trim()));
-  const servers = urls.map((url) => `${url.hostname}:${url.port || 4222}`);
   const login = urls.find((url) => url.username);
   const user = login ? decode(login.username) : environment.NATS_USER;
-  const pass = login?.password ? decode(login.password) : environment.NATS_PASSWORD;
-  const caFile = environment.NATS_CA;
-  const secure = caFile !== undefined || urls.some((url) => url.protocol === "tls:");
+  const pass = login?.password
+    ? decode(login.password)
+    : (environment.NATS_PASSWORD ?? fileNamedBy("NATS_PASSWORD_FILE", environment));
+  const secure = environment.NATS_CA !== undefined || urls.some((url) => url.protocol === "tls:");
   return {
-    shown: servers.map((server) => `${secure ? "tls" : "nats"}://${server}`).join(","),
-    options: {
-      servers,
-      ...(user && (pass ? { user, pass } : { token: user })),
-      ...(secure && { tls: caFile ? { caFile } : {} }),
-    },
+    shown: urls.map((url) => `${secure ? "tls" : "nats"}://${url.hostname}:${url.port || 4222}`).join(","),
+    servers: urls.map((url) => ({ host: url.hostname.replace(/^\[|\]$/g, ""), port: Number(url.port || 4222) })),
+    login: user ? (pass ? { user, pass } : { token: user }) : {},
+    secure,
+    ca: fileNamedBy("NATS_CA", environment),
   };
 }

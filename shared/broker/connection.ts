@@ -1,88 +1,79 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { AuthorizationError, connect, createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
+import { createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
 import type { z } from "zod";
-import { messageOf, UnreachableError } from "../kernel/errors.ts";
 import type { Log } from "../process/log.ts";
 import { settlesWithin } from "../process/within.ts";
-import { parseBrokerAddress } from "./address.ts";
-import { decodeJson } from "./decode-json.ts";
-import { encodeJson } from "./encode-json.ts";
-import { Joiner, PART_BYTES, split } from "./parts.ts";
-import { Shortcut } from "./shortcut.ts";
-
-/** The client's defaults give up after ten tries and take minutes to notice a silent server. */
-const PERSISTENT = {
-  maxReconnectAttempts: -1,
-  reconnectTimeWait: 100,
-  reconnectJitter: 50,
-  reconnectJitterTLS: 50,
-  pingInterval: 1000,
-  maxPingOut: 4,
-  timeout: 4000,
-  noRandomize: true,
-  ignoreClusterUpdates: true,
-  ignoreAuthErrorAbort: true,
-};
-
-/** With other servers to go to, leave a silent one before its clients are taken for dead. */
-const FAILING_OVER = { pingInterval: 350, maxPingOut: 2, timeout: 1500 };
+import { decodeJson, encodeJson } from "./json.ts";
+import { Joiner, split } from "./parts.ts";
+import { Reconnector, type ReconnectorOptions } from "./reconnector.ts";
 
 const NO_RESPONDERS = 503;
-const RETRY_MS = 500;
-const TRIES_BETWEEN_LOGS = 20;
 const MALFORMED_LOGS_A_SECOND = 50;
 const ANNOUNCE_WITHIN_MS = 10;
 
-export interface BrokerOptions {
-  /** Shown in the broker's list of connections. */
-  readonly name: string;
-  readonly log: Log;
-  /** Keep trying until this aborts. Without it, the first failure is final. */
-  readonly patience?: AbortSignal;
-}
+export type BrokerOptions = ReconnectorOptions;
 
 type Envelope = Pick<Msg, "subject" | "reply">;
 
-/** A connection that never gives up, and that checks every message against its schema. */
+/** A connection that outlasts every passing error, and that checks every message against its schema. */
 export class Broker {
-  readonly connection: NatsConnection;
-  readonly address: string;
-  connected = true;
-  /** Rises each time the connection is made again. */
-  reconnections = 0;
+  readonly #link: Reconnector;
   readonly #log: Log;
-  readonly #shortcut: Shortcut;
   readonly #announcements: { readonly subject: string; readonly message: object }[] = [];
   #malformed = { second: 0, count: 0 };
 
-  static async connect(url: string, { name, log, patience }: BrokerOptions): Promise<Broker> {
-    const { shown, options } = parseBrokerAddress(url);
-    for (let tries = 0; ; tries++) {
-      try {
-        const connection = await connect({ ...PERSISTENT, ...(url.includes(",") && FAILING_OVER), ...options, name });
-        return new Broker(connection, shown, log);
-      } catch (error) {
-        if (error instanceof AuthorizationError) {
-          throw new UnreachableError(`the broker at ${shown} refused our credentials; set NATS_USER and NATS_PASSWORD`);
-        }
-        if (!patience) throw new UnreachableError(`cannot reach the broker at ${shown}: ${messageOf(error)}`);
-        if (tries % TRIES_BETWEEN_LOGS === 0)
-          log.warn({ cause: messageOf(error) }, `waiting for the broker at ${shown}`);
-        await sleep(RETRY_MS, undefined, { signal: patience });
-      }
-    }
+  static async connect(url: string, options: BrokerOptions): Promise<Broker> {
+    return new Broker(await Reconnector.connect(url, options), options.log);
   }
 
-  private constructor(connection: NatsConnection, address: string, log: Log) {
-    this.connection = connection;
-    this.address = address;
+  private constructor(link: Reconnector, log: Log) {
+    this.#link = link;
     this.#log = log;
-    this.#shortcut = new Shortcut(connection);
-    void this.#followStatus();
+  }
+
+  /** The latest one, which is closed while the broker is away. */
+  get connection(): NatsConnection {
+    return this.#link.connection;
+  }
+
+  get address(): string {
+    return this.#link.address.shown;
+  }
+
+  /** How many servers the address lists. */
+  get serverCount(): number {
+    return this.#link.address.servers.length;
+  }
+
+  get connected(): boolean {
+    return !this.connection.isClosed();
+  }
+
+  /** Rises each time the connection is made again. */
+  get reconnections(): number {
+    return this.#link.reconnections;
+  }
+
+  /** What the server last announced of itself. */
+  get server(): Reconnector["server"] {
+    return this.#link.server;
   }
 
   get hasJetStream(): boolean {
-    return this.connection.info?.jetstream === true;
+    return this.server.jetstream === true;
+  }
+
+  /** Aborts, with the error as its reason, on an error that no retry can cure. */
+  get failed(): AbortSignal {
+    return this.#link.failed;
+  }
+
+  get closed(): boolean {
+    return this.#link.closed;
+  }
+
+  /** As it stands in a status's `waitingFor`. */
+  get outage(): string {
+    return `the broker at ${this.address} (${this.connected ? "it does not answer" : this.#link.cause})`;
   }
 
   /** At most once: what is published while the connection is down is dropped. */
@@ -91,14 +82,9 @@ export class Broker {
   }
 
   publishBytes(subject: string, bytes: Uint8Array, reply?: string): void {
-    if (reply || bytes.length > PART_BYTES || !this.#shortcut.publish(subject, bytes))
-      this.#queue(subject, bytes, reply);
-  }
-
-  /** The client sends all that one task has queued in a single write. */
-  #queue(subject: string, bytes: Uint8Array, reply?: string): void {
-    if (!this.connected || this.connection.isClosed()) return;
-    for (const { data, headers } of split(bytes)) this.connection.publish(subject, data, { headers, reply });
+    if (!this.connected) return;
+    for (const { data, headers } of split(bytes, this.server.max_payload))
+      this.connection.publish(subject, data, { headers, reply });
   }
 
   /** Publishes for watchers, in order and a batch at a time, so that no step waits behind it. */
@@ -108,48 +94,47 @@ export class Broker {
   }
 
   #publishAnnouncements(): void {
-    for (const { subject, message } of this.#announcements.splice(0)) {
-      this.#queue(subject, encodeJson(message));
-    }
+    for (const { subject, message } of this.#announcements.splice(0)) this.publish(subject, message);
   }
 
   /** Returns a function that ends the subscription. */
   subscribe<T>(subject: string, schema: z.ZodType<T>, onMessage: (message: T, envelope: Envelope) => void): () => void {
     const joiner = new Joiner();
-    const take = (envelope: Envelope, whole: Uint8Array | undefined) => {
-      const message = whole && this.#parse(envelope.subject, whole, schema);
-      if (message !== undefined) onMessage(message, envelope);
-    };
-    const subscription = this.connection.subscribe(subject, {
-      callback: (error, raw) => take(raw, error ? undefined : joiner.add(raw.subject, raw)),
+    return this.#link.subscribe(subject, (raw) => {
+      const whole = joiner.add(raw.subject, raw);
+      const message = whole && this.#parse(raw.subject, whole, schema);
+      if (message !== undefined) onMessage(message, raw);
     });
-    const stopListening = this.#shortcut.listen(subscription.getID(), (from, bytes) => take({ subject: from }, bytes));
-    return () => {
-      stopListening();
-      subscription.unsubscribe();
-    };
   }
 
   /** Either side may be of any size. Gives `undefined` if no one listens, or once `giveUp` aborts. */
-  request<T>(subject: string, message: object, schema: z.ZodType<T>, giveUp: AbortSignal): Promise<T | undefined> {
+  async request<T>(
+    subject: string,
+    message: object,
+    schema: z.ZodType<T>,
+    giveUp: AbortSignal,
+  ): Promise<T | undefined> {
     const inbox = createInbox();
     const joiner = new Joiner();
-    return new Promise((resolve) => {
+    const answer = await new Promise<T | undefined>((resolve) => {
       const settle = (reply?: T) => {
-        subscription.unsubscribe();
+        unsubscribe();
+        for (const signal of [giveUp, this.#link.over]) signal.removeEventListener("abort", abandon);
         resolve(reply);
       };
-      const subscription = this.connection.subscribe(inbox, {
-        callback: (error, raw) => {
-          if (error || raw.headers?.code === NO_RESPONDERS) return settle();
-          const whole = joiner.add(inbox, raw);
-          if (whole) settle(this.#parse(subject, whole, schema));
-        },
+      const abandon = () => settle();
+      const unsubscribe = this.#link.subscribe(inbox, (raw) => {
+        if (raw.headers?.code === NO_RESPONDERS) return settle();
+        const whole = joiner.add(inbox, raw);
+        if (whole) settle(this.#parse(subject, whole, schema));
       });
-      giveUp.addEventListener("abort", () => settle());
-      if (this.connected) this.publishBytes(subject, encodeJson(message), inbox);
+      for (const signal of [giveUp, this.#link.over]) signal.addEventListener("abort", abandon);
+      if (this.connected && !giveUp.aborted && !this.failed.aborted)
+        this.publishBytes(subject, encodeJson(message), inbox);
       else settle();
     });
+    this.failed.throwIfAborted();
+    return answer;
   }
 
   /** A malformed message is logged and gives `undefined`. */
@@ -176,22 +161,22 @@ export class Broker {
   async close(): Promise<void> {
     this.#publishAnnouncements();
     await this.answers(1000);
-    await this.connection.close();
+    await this.#link.close();
   }
+}
 
-  async #followStatus(): Promise<void> {
-    for await (const status of this.connection.status()) {
-      if (status.type === "disconnect") {
-        this.connected = false;
-        this.#log.warn(`waiting for the broker at ${this.address}`);
-      } else if (status.type === "reconnect") {
-        this.connected = true;
-        this.reconnections++;
-        this.#shortcut.attach();
-        this.#log.info("the broker is back");
-      } else if (status.type === "error") {
-        this.#log.warn({ cause: messageOf(status.error) }, "the broker reported an error");
-      }
-    }
-  }
+/**
+ * Runs a service on a broker, waiting for the broker if need be. The service is told to stop on `stop` or on
+ * a final error, which is then thrown.
+ */
+export async function withBroker<T>(
+  url: string,
+  { name, log, stop }: { name: string; log: Log; stop: AbortSignal },
+  serve: (broker: Broker, stop: AbortSignal) => Promise<T>,
+): Promise<T> {
+  const broker = await Broker.connect(url, { name, log, retryUntil: stop });
+  return serve(broker, AbortSignal.any([stop, broker.failed])).finally(async () => {
+    await broker.close();
+    broker.failed.throwIfAborted();
+  });
 }

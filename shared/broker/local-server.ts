@@ -1,5 +1,7 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { delimiter } from "node:path";
+import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { UnreachableError } from "../kernel/errors.ts";
 import { endOf, stopChild } from "../process/children.ts";
@@ -35,4 +37,15 @@ export async function startLocalServer(flags: readonly string[] = []): Promise<L
     });
   });
   return { url, process: server, stop: () => stopChild(server) };
+}
+
+/** The same, with the text of a nats.conf. */
+export async function startConfiguredServer(settings: string, flags: readonly string[] = []): Promise<LocalServer> {
+  const folder = mkdtempSync(join(tmpdir(), "multidrop-nats-"));
+  try {
+    writeFileSync(join(folder, "nats.conf"), settings);
+    return await startLocalServer(["--config", join(folder, "nats.conf"), ...flags]);
+  } finally {
+    rmSync(folder, { recursive: true });
+  }
 }

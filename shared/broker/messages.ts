@@ -2,7 +2,8 @@
 import { z } from "zod";
 import { fromPackedHex } from "../kernel/bytes.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
-import { MAX_WAKES_AHEAD } from "../kernel/lull.ts";
+import { MAX_WAKES_AHEAD } from "../kernel/lookahead.ts";
+import { lineSettings, programTurn } from "../kernel/program.ts";
 import { isFitForNote, type NodeInput, type NodeOutput, type StepAnswer } from "../kernel/step.ts";
 
 export const count = z.int().nonnegative();
@@ -17,14 +18,19 @@ export const diskWrite = z.object({ type: z.enum(["write", "append", "remove"]),
 
 const token = z.string().min(1).max(200);
 const indexes = z.array(count).optional();
-const hardware = z.object({ driftPpm: z.number(), diskFailing: z.boolean(), peerConnected: z.boolean().optional() });
+const hardware = z.object({
+  driftPpm: z.number(),
+  diskFailing: z.boolean(),
+  peerConnected: z.boolean().optional(),
+  unplugged: z.boolean().optional(),
+});
 
 function tagged<const Type extends string, Shape extends z.ZodRawShape>(type: Type, shape: Shape) {
   return z.object({ type: z.literal(type), ...shape });
 }
 
 const portSignal = z.discriminatedUnion("type", [
-  tagged("receive", { reception: z.object({ bytes: hex, marked: indexes, broken: indexes }) }),
+  tagged("receive", { reception: z.object({ bytes: hex, marked: indexes, broken: indexes, badParity: indexes }) }),
   tagged("begin", {}),
   tagged("carrier", { on: z.boolean() }),
   tagged("sent", {
@@ -43,8 +49,10 @@ const portRequest = z.discriminatedUnion("type", [
       addresses: z.union([z.literal("all"), z.array(z.number())]),
       carrier: z.boolean(),
       begin: z.boolean(),
+      characters: z.boolean().optional(),
     }),
   }),
+  tagged("configure", { settings: lineSettings }),
   tagged("select", { node: z.string() }),
 ]);
 
@@ -61,6 +69,7 @@ const nodeInput: z.ZodType<NodeInput> = z.discriminatedUnion("type", [
 const nodeOutput: z.ZodType<NodeOutput> = z.discriminatedUnion("type", [
   tagged("port", { port: count, request: portRequest }),
   tagged("peer", { bytes: hex }),
+  tagged("program", { turn: programTurn }),
   tagged("disk", { write: diskWrite }),
   tagged("note", { what: z.string(), details: jsonObject.refine(isFitForNote) }),
   tagged("result", {
@@ -81,18 +90,18 @@ export const helloMessage = z.object({
   leaving: z.boolean().optional(),
 });
 
-/** A lease names one stay of one process in one wire's run, so nothing from an earlier stay counts. */
+/** Each admission gets a new lease, so that messages from an earlier process or wire service are ignored. */
 export const verdictMessage = z.discriminatedUnion("type", [
   tagged("admitted", { instance: token, lease: token }),
   tagged("refused", { instance: token, reason: z.string() }),
 ]);
 
-const lull = z.object({ fromNs: count, toNs: count, sense: count });
+const lookahead = z.object({ fromNs: count, toNs: count, sense: count });
 const stepReply = z.object({ outputs: z.array(nodeOutput), wakeAt: count.optional() });
 
-/** This and the reply are compiled, since every step of a run waits for both. */
+/** `lull` is the lookahead's released name. This schema and the reply's are compiled, since every step waits for both. */
 export const stepMessage = z.compile(
-  z.object({ lease: token, number: count, t: count, sense: count, input: nodeInput, lull: lull.optional() }),
+  z.object({ lease: token, number: count, t: count, sense: count, input: nodeInput, lull: lookahead.optional() }),
   { strict: true },
 );
 
@@ -104,6 +113,8 @@ export const replyMessage = z.compile(
     ahead: z.array(stepReply).max(MAX_WAKES_AHEAD).optional(),
     /** The node's own code threw. */
     crash: z.string().optional(),
+    /** It was no bug: a real program could not be held, or this machine could not start it. */
+    cause: z.enum(["program", "environment"]).optional(),
   }),
   { strict: true },
 );

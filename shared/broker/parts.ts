@@ -2,21 +2,27 @@
 import { headers, type MsgHdrs } from "@nats-io/transport-node";
 
 const PART_HEADER = "Multidrop-Part";
-export const PART_BYTES = 512 * 1024;
-const MAX_PARTS = 1024;
+const LARGEST_PART = 512 * 1024;
+const LARGEST_MESSAGE = 512 * 1024 * 1024;
+
+/** Headers count towards a server's `max_payload`. */
+const ROOM_FOR_HEADERS = 512;
+export const SMALLEST_PAYLOAD = 2 * ROOM_FOR_HEADERS;
 
 export interface Part {
   readonly data: Uint8Array;
   readonly headers?: MsgHdrs;
 }
 
-export function split(data: Uint8Array): Part[] {
-  const total = Math.ceil(data.length / PART_BYTES);
+/** `maxPayload` is what the server announced. */
+export function split(data: Uint8Array, maxPayload: number): Part[] {
+  const partBytes = Math.min(LARGEST_PART, maxPayload - ROOM_FOR_HEADERS);
+  const total = Math.ceil(data.length / partBytes);
   if (total <= 1) return [{ data }];
   return Array.from({ length: total }, (_, index) => {
     const numbered = headers();
     numbered.set(PART_HEADER, `${index + 1}/${total}`);
-    return { data: data.subarray(index * PART_BYTES, (index + 1) * PART_BYTES), headers: numbered };
+    return { data: data.subarray(index * partBytes, (index + 1) * partBytes), headers: numbered };
   });
 }
 
@@ -30,7 +36,8 @@ export class Joiner {
     const [number = 0, total = 0] = label.split("/").map(Number);
     const parts = number === 1 ? [] : (this.#begun.get(subject) ?? []);
     this.#begun.delete(subject);
-    if (parts.push(part.data) !== number || !(total <= MAX_PARTS)) return undefined;
+    const tooLarge = !(total * Math.max(part.data.length, ROOM_FOR_HEADERS) <= LARGEST_MESSAGE);
+    if (parts.push(part.data) !== number || tooLarge) return undefined;
     if (number === total) return Buffer.concat(parts);
     this.#begun.set(subject, parts);
     return undefined;

@@ -3,98 +3,79 @@
  * the one that its writer last saw, so a writer that has been replaced can add nothing.
  */
 import { randomUUID } from "node:crypto";
-import { setTimeout as sleep } from "node:timers/promises";
-import { type JetStreamManager, jetstreamManager, type StoredMsg } from "@nats-io/jetstream";
+import { JetStreamApiCodes, type JetStreamManager, type StoredMsg, type StreamState } from "@nats-io/jetstream";
 import { headers as createHeaders } from "@nats-io/transport-node";
-import { InputError, messageOf, UnreachableError } from "../kernel/errors.ts";
-import type { Log } from "../process/log.ts";
-import type { Broker } from "./connection.ts";
+import { InputError, messageOf } from "../kernel/errors.ts";
+import { jetStreamErrorIn, lacksServers } from "./errors.ts";
+import { CALL_LIMIT_MS, type RetryingJetStream, StreamChanged } from "./jetstream.ts";
 import { Joiner, type Part, split } from "./parts.ts";
 
 const WRITER_HEADER = "Multidrop-Writer";
 const NOTE_HEADER = "Multidrop-Note";
-const CALL_LIMIT_MS = 2000;
-const RETRY_MS = 200;
-const LOG_EVERY_MS = 10_000;
 const READS_AT_ONCE = 8;
 
-/** JetStream, with every call repeated through restarts and elections until `giveUp` aborts. */
-export class PatientJetStream {
-  readonly #manager: Promise<JetStreamManager>;
-  readonly #broker: Broker;
-  readonly #log: Log;
-  readonly #giveUp: AbortSignal;
-
-  constructor(broker: Broker, log: Log, giveUp: AbortSignal) {
-    this.#manager = jetstreamManager(broker.connection, { checkAPI: false, timeout: CALL_LIMIT_MS });
-    this.#broker = broker;
-    this.#log = log;
-    this.#giveUp = giveUp;
-  }
-
-  async call<T>(attempt: (manager: JetStreamManager, retry: boolean) => Promise<T>): Promise<T> {
-    for (let loggedAtMs = -Infinity, retry = false; ; retry = true) {
-      try {
-        if (!this.#broker.connected) throw new Error("the broker is away");
-        return await attempt(await this.#manager, retry);
-      } catch (error) {
-        if (error instanceof InputError) throw error;
-        if (this.#giveUp.aborted || this.#broker.connection.isClosed()) {
-          throw new UnreachableError(`JetStream at ${this.#broker.address} does not answer: ${messageOf(error)}`);
-        }
-        if (performance.now() - loggedAtMs > LOG_EVERY_MS) {
-          loggedAtMs = performance.now();
-          this.#log.warn({ cause: messageOf(error) }, "waiting for JetStream");
-        }
-        await sleep(RETRY_MS);
-      }
-    }
-  }
-
-  streamsOn(subject: string): Promise<string[]> {
-    return this.call(async (manager) => {
-      const names: string[] = [];
-      for await (const name of manager.streams.names(subject)) names.push(name);
-      return names;
-    });
-  }
+export interface LogEntry {
+  readonly data: Uint8Array;
+  /** Of its last part. */
+  readonly sequence: number;
 }
 
 export class StreamLog {
-  /** Of the last message, as far as this process knows. */
   #lastSequence = 0;
-  readonly #jetStream: PatientJetStream;
+  /** When the broker stored the last message of an earlier writer. Any later one is a successor's. */
+  #inheritedUntilMs = 0;
+  readonly #jetStream: RetryingJetStream;
   readonly #name: string;
   readonly #subject: string;
   readonly #writer = randomUUID();
+  /** Makes each message's id new, even where a sequence number is used again. */
+  #appends = 0;
 
-  constructor(jetStream: PatientJetStream, name: string, subject: string) {
+  constructor(jetStream: RetryingJetStream, name: string, subject: string) {
     this.#jetStream = jetStream;
     this.#name = name;
     this.#subject = subject;
   }
 
+  /** Of the last message, as far as this process knows. */
+  get lastSequence(): number {
+    return this.#lastSequence;
+  }
+
   async create(replicas: number): Promise<void> {
     if ((await this.#jetStream.streamsOn(this.#subject)).includes(this.#name)) return;
     const config = { name: this.#name, subjects: [this.#subject], num_replicas: replicas };
-    await this.#jetStream.call(({ streams }) => streams.add(config));
+    // If the address lists that many servers, the missing ones have only yet to start.
+    const expected = replicas <= this.#jetStream.broker.serverCount;
+    await this.#jetStream.call(({ streams }) =>
+      streams.add(config).catch((error: unknown) => {
+        throw expected && lacksServers(error) ? new Error(messageOf(error)) : error;
+      }),
+    );
   }
 
   /** Finds the end of the log. Gives where it now begins, and the note on its last message. */
   async open(): Promise<{ firstSequence: number; note: string }> {
-    const state = await this.#jetStream.call(async ({ streams }) => {
-      const info = await streams.info(this.#name);
-      // Without a leader, any replica answers, however far behind it is.
-      if (info.cluster?.name && !info.cluster.leader) throw new Error("the stream has no leader");
-      return info.state;
-    });
+    const { state, last } = await this.#end();
     this.#lastSequence = state.last_seq;
-    const last = state.messages > 0 ? await this.#get(state.last_seq) : null;
+    this.#inheritedUntilMs = last?.time.getTime() ?? 0;
     return { firstSequence: Math.max(1, state.first_seq), note: last?.header.get(NOTE_HEADER) ?? "" };
   }
 
+  /** For the writer, once the broker may have lost messages or the whole stream. Gives whether it has. */
+  async reopen(replicas: number): Promise<boolean> {
+    await this.create(replicas);
+    const { state, last } = await this.#end();
+    const writer = last?.header.get(WRITER_HEADER);
+    if (last && writer && writer !== this.#writer && last.time.getTime() > this.#inheritedUntilMs)
+      throw this.#takenOver;
+    const lost = state.last_seq < this.#lastSequence;
+    this.#lastSequence = state.last_seq;
+    return lost;
+  }
+
   /** Whole entries up to the end that `open` found. `undefined` stands for a part purged meanwhile. */
-  async *read(fromSequence: number): AsyncGenerator<Uint8Array | undefined> {
+  async *read(fromSequence: number): AsyncGenerator<LogEntry | undefined> {
     const joiner = new Joiner();
     const end = this.#lastSequence + 1;
     for (let first = fromSequence; first < end; first += READS_AT_ONCE) {
@@ -102,47 +83,91 @@ export class StreamLog {
         this.#get(first + index),
       );
       for (const message of await Promise.all(batch)) {
-        const whole = message && joiner.add(this.#subject, { data: message.data, headers: message.header });
-        if (!message || whole) yield whole ?? undefined;
+        const data = message && joiner.add(this.#subject, { data: message.data, headers: message.header });
+        if (!message) yield undefined;
+        else if (data) yield { data, sequence: message.seq };
       }
     }
   }
 
-  /** Gives where the entry begins. One whose writer dies before its last part is never read. */
+  /**
+   * Gives where the entry begins. One whose writer dies before its last part is never read.
+   * After `StreamChanged`, call `reopen`.
+   */
   async append(entry: Uint8Array, note = ""): Promise<number> {
     const firstSequence = this.#lastSequence + 1;
-    for (const part of split(entry)) await this.#appendPart(part, note);
+    const maxPayload = this.#jetStream.broker.server.max_payload;
+    for (const part of split(entry, maxPayload)) await this.#appendPart(part, note, maxPayload);
     return firstSequence;
   }
 
   async purgeBefore(seq: number): Promise<void> {
     // Asked to purge up to 1, some servers purge everything.
-    if (seq > 1) await this.#jetStream.call(({ streams }) => streams.purge(this.#name, { seq }));
+    if (seq <= 1) return;
+    await this.#call(async (manager, retry) => {
+      // So they do if asked to purge beyond the end of a stream that has lost its newest messages.
+      if (retry) await this.#requireOurEnd(manager);
+      await manager.streams.purge(this.#name, { seq });
+    });
+  }
+
+  get #takenOver(): Error {
+    return new InputError(`another process has taken over ${this.#name}`);
+  }
+
+  #call<T>(attempt: (manager: JetStreamManager, retry: boolean) => Promise<T>): Promise<T> {
+    return this.#jetStream.call((manager, retry) =>
+      attempt(manager, retry).catch((error: unknown) => {
+        const gone = jetStreamErrorIn(error)?.code === JetStreamApiCodes.StreamNotFound;
+        throw gone ? new StreamChanged(`JetStream no longer has the stream ${this.#name}`) : error;
+      }),
+    );
+  }
+
+  async #state({ streams }: JetStreamManager): Promise<StreamState> {
+    const info = await streams.info(this.#name);
+    // Without a leader, any replica answers, however far behind it is.
+    if (info.cluster?.name && !info.cluster.leader) throw new Error("the stream has no leader");
+    return info.state;
+  }
+
+  async #end(): Promise<{ state: StreamState; last: StoredMsg | null }> {
+    const state = await this.#call((manager) => this.#state(manager));
+    return { state, last: state.messages > 0 ? await this.#get(state.last_seq) : null };
+  }
+
+  async #requireOurEnd(manager: JetStreamManager): Promise<void> {
+    const { last_seq, first_seq } = await this.#state(manager);
+    if (last_seq < this.#lastSequence || first_seq > this.#lastSequence + 1)
+      throw new StreamChanged(`the stream ${this.#name} no longer ends where it did`);
   }
 
   #get(seq: number): Promise<StoredMsg | null> {
-    return this.#jetStream.call(({ streams }) => streams.getMessage(this.#name, { seq }));
+    return this.#call(({ streams }) => streams.getMessage(this.#name, { seq }));
   }
 
-  async #appendPart({ data, headers = createHeaders() }: Part, note: string): Promise<void> {
+  async #appendPart({ data, headers = createHeaders() }: Part, note: string, maxPayload: number): Promise<void> {
+    const append = this.#appends++;
     headers.set(WRITER_HEADER, this.#writer);
     if (note) headers.set(NOTE_HEADER, note);
-    await this.#jetStream.call(async (manager, retry) => {
+    await this.#call(async (manager, retry) => {
       if (retry && (await this.#wasStored(manager))) return;
+      if (this.#jetStream.broker.server.max_payload < maxPayload) throw new StreamChanged("max_payload has shrunk");
       const lastSequence = this.#lastSequence;
-      const options = { headers, msgID: `${this.#writer} ${lastSequence}`, expect: { lastSequence }, retries: 1 };
-      await manager.jetstream().publish(this.#subject, data, { ...options, timeout: CALL_LIMIT_MS });
+      const options = { headers, msgID: `${this.#writer} ${append} ${lastSequence}`, expect: { lastSequence } };
+      await manager.jetstream().publish(this.#subject, data, { ...options, retries: 1, timeout: CALL_LIMIT_MS });
     });
     this.#lastSequence++;
   }
 
   /** An earlier try may have been stored with its acknowledgement lost. A stray message is passed over. */
-  async #wasStored({ streams }: JetStreamManager): Promise<boolean> {
+  async #wasStored(manager: JetStreamManager): Promise<boolean> {
+    await this.#requireOurEnd(manager);
     for (; ; this.#lastSequence++) {
-      const stored = await streams.getMessage(this.#name, { seq: this.#lastSequence + 1 });
+      const stored = await manager.streams.getMessage(this.#name, { seq: this.#lastSequence + 1 });
       const writer = stored?.header.get(WRITER_HEADER);
       if (!stored || writer === this.#writer) return stored !== null;
-      if (writer) throw new InputError(`another process has taken over ${this.#name}`);
+      if (writer) throw this.#takenOver;
     }
   }
 }

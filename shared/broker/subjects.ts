@@ -15,6 +15,9 @@ export function subjectsOf(network: string) {
 
 export type Subjects = ReturnType<typeof subjectsOf>;
 
+/** The work queue of campaigns, and the root of its subjects. */
+export const CHAOS = { stream: "multidrop-chaos", subjects: "multidrop.chaos" } as const;
+
 /** Replies go only to subjects under this. */
 export const INBOX = "_INBOX";
 

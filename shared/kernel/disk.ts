@@ -1,7 +1,11 @@
+import { takeBytes, takeText } from "./boundary.ts";
 import { concatBytes } from "./bytes.ts";
 import type { DiskWrite } from "./step.ts";
 
 export type Files = Map<string, Uint8Array>;
+
+/** Every node's files, by node. */
+export type Disks = ReadonlyMap<string, ReadonlyMap<string, Uint8Array>>;
 
 export function applyWrite(files: Files, { type, file, bytes }: DiskWrite): void {
   if (type === "remove") files.delete(file);
@@ -39,15 +43,16 @@ export class Disk {
   }
 
   read(file: string): Uint8Array | undefined {
-    return this.failing ? undefined : this.#files.get(file)?.slice();
+    const bytes = this.failing ? undefined : this.#files.get(file);
+    return bytes && new Uint8Array(bytes);
   }
 
   write(file: string, bytes: Uint8Array): boolean {
-    return this.#change({ type: "write", file, bytes: new Uint8Array(bytes) });
+    return this.#change({ type: "write", file, bytes: takeBytes(bytes, "what is written") });
   }
 
   append(file: string, bytes: Uint8Array): boolean {
-    return this.#change({ type: "append", file, bytes: new Uint8Array(bytes) });
+    return this.#change({ type: "append", file, bytes: takeBytes(bytes, "what is appended") });
   }
 
   remove(file: string): boolean {
@@ -55,6 +60,7 @@ export class Disk {
   }
 
   #change(write: DiskWrite): boolean {
+    takeText(write.file, "a file's name");
     if (this.failing) return false;
     applyWrite(this.#files, write);
     this.#onWrite(write);

@@ -11,3 +11,6 @@ export class UnreachableError extends Error {
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
+
+/** A user's real program cannot be started, or cannot be kept in virtual time. The message says why; exit status 2. */
+export class ProgramRefusal extends InputError {}

@@ -17,6 +17,7 @@ export const RANK = {
   check: 1e9,
 } as const;
 
+/** Something that is due later, and can be called off. */
 export interface Timer {
   cancel(): void;
 }

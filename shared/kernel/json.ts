@@ -1,6 +1,7 @@
 /** What may cross a process boundary or enter a trace. An `undefined` field is left out. */
 export type Json = null | boolean | number | string | readonly Json[] | JsonObject;
 
+/** A mapping of JSON values. */
 export type JsonObject = { readonly [key: string]: Json | undefined };
 
 export function isRecord(value: unknown): value is Record<string, unknown> {

@@ -49,6 +49,8 @@ export class NodeClock {
     if (localNs === Infinity) return undefined;
     if (localNs <= this.now) return this.#virtualNs;
     const exactNs = this.#tunedAt.virtualNs + Math.ceil((localNs - this.#tunedAt.localNs) / this.#rate);
+    // No run lasts so long, and no message could carry the time.
+    if (exactNs > Number.MAX_SAFE_INTEGER) return undefined;
     // Rounding can leave a detuned clock a nanosecond short; time must still move on.
     return Math.max(exactNs, this.#virtualNs + 1);
   }

@@ -13,6 +13,7 @@ import type { Port } from "./port.ts";
 import type { Random } from "./random.ts";
 import type { Ns } from "./time.ts";
 
+/** All that a node may use, from one power-on to the next power-off. */
 export interface NodeEnv<Settings = unknown, Options = unknown> {
   readonly name: string;
   readonly settings: Settings;
@@ -22,12 +23,12 @@ export interface NodeEnv<Settings = unknown, Options = unknown> {
   readonly disk: Disk;
   readonly ports: readonly Port[];
   port(name: string): Port;
-  /** A real program, for a node type that `takesPeer` and a scenario that gives the node a `tcp` port. */
+  /** A real program, for a node type that `takesPeer` and a scenario that gives the node `tcp` or `exec`. */
   readonly peer?: Peer;
   /** The node's own clock, which may drift. */
   now(): Ns;
   after(delayNs: Ns, action: () => void): Timer;
-  /** Puts a fact in the trace. `details` may not use the keys `t`, `type`, `node` or `what`. */
+  /** Puts a fact in the trace. `details` is copied as JSON, and may not use the keys `t`, `type`, `node` or `what`. */
   note(what: string, details?: JsonObject): void;
   /** Writes to the node's terminal: a `terminal` note. */
   print(text: string): void;
@@ -38,7 +39,7 @@ export interface NodeEnv<Settings = unknown, Options = unknown> {
   start<M extends AnyStateMachine>(machine: M, input: InputFrom<M>, label?: string): Actor<M>;
 }
 
-/** Settles one command, now or in a later step. Only the first call counts. */
+/** Settles one command, now or in a later step. Only the first call counts. A value is copied as JSON. */
 export interface Reply {
   ok(value?: Json): void;
   fail(error: string): void;
@@ -62,6 +63,7 @@ export interface NodeProgram<Commands extends CommandSpecs = CommandSpecs> {
   view?(): JsonObject;
 }
 
+/** A kind of node, which a scenario names as `type`. */
 export interface NodeType<
   Settings extends z.ZodObject = z.ZodObject,
   Commands extends CommandSpecs = CommandSpecs,
@@ -77,6 +79,8 @@ export interface NodeType<
   readonly console?: { readonly title: string; readonly command: string; readonly hint: string };
   /** The node talks to a real program through `env.peer`, taking this many of its bytes a second. */
   readonly takesPeer?: { readonly bytesPerSecond: number };
+  /** The node is a bare serial adapter: a real program may take this port, even on a bus, while its commands go on working. */
+  readonly adapterPort?: string;
   /** What the disk holds before the first power-on. */
   files?(settings: z.output<Settings>): Readonly<Record<string, Uint8Array>>;
   boot(env: NodeEnv<z.output<Settings>, Options>): NodeProgram<Commands>;

@@ -1,6 +1,6 @@
 import { HostedPort, type Port } from "./port.ts";
 
-/** A real program on a TCP connection. What it does is journalled, so a run replays without it. */
+/** A real program, on a TCP connection or in virtual time. What it does is journalled, so a run replays without it. */
 export interface Peer {
   connected: boolean;
   onConnection?: (connected: boolean) => void;
@@ -9,10 +9,14 @@ export interface Peer {
   write(bytes: Uint8Array): void;
 }
 
-/** Hands a port to a peer. Gives the dead port that the node's own program gets in its place. */
-export function bridge(port: Port, peer: Peer): Port {
+/** Hands a port to a peer. */
+export function bridge(port: Port, peer: Peer): void {
   port.onReceive = ({ bytes }) => peer.write(bytes);
   peer.onBytes = (bytes) => port.send(bytes);
+}
+
+/** What the node's own code gets in place of a port that a real program has taken. */
+export function deadPort(port: Port): Port {
   return new HostedPort(
     port,
     () => 0,

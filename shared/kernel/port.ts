@@ -1,18 +1,21 @@
+import { copyReception, refusePromise, takeBytes, takeListening, takeSendOptions, takeText } from "./boundary.ts";
+import { type LineSettings, lineSettings } from "./program.ts";
 import type { Listening, PortRequest, PortSignal, Reception, SendOptions, SendOutcome } from "./step.ts";
-import { SENSE } from "./step.ts";
+import { DEFAULT_LISTENING, SENSE } from "./step.ts";
 import type { Ns } from "./time.ts";
 
 /** Where a port is attached, as far as its node may know. */
 export interface PortSpec {
   readonly name: string;
   readonly medium: string;
+  readonly kind: "line" | "bus";
   readonly bitRate: number;
+  /** Such as `8E1`, if the port is a UART. */
+  readonly format?: string;
   /** At the near end of a line, the nodes that `select` may choose; empty anywhere else. */
   readonly farEnds: readonly string[];
   durationOf(bytes: Uint8Array): Ns;
 }
-
-export const DEFAULT_LISTENING: Listening = { addresses: "all", carrier: false, begin: false };
 
 /** A node's attachment to a medium. Assign the handlers during `boot`. */
 export interface Port extends PortSpec {
@@ -31,6 +34,8 @@ export interface Port extends PortSpec {
   /** Discards what is queued, and stops at the end of the current character. */
   abort(): void;
   listen(changes: Partial<Listening>): void;
+  /** On a port with a `format`, sets its UART otherwise than the medium, until power is lost. */
+  configure(settings: LineSettings): void;
   /** On a switched line, moves the far end to that node. */
   select(node: string): void;
 }
@@ -38,7 +43,9 @@ export interface Port extends PortSpec {
 export class HostedPort implements Port {
   readonly name: string;
   readonly medium: string;
+  readonly kind: PortSpec["kind"];
   readonly bitRate: number;
+  readonly format: string | undefined;
   readonly farEnds: readonly string[];
   readonly durationOf: (bytes: Uint8Array) => Ns;
   onReceive?: (reception: Reception) => void;
@@ -52,8 +59,10 @@ export class HostedPort implements Port {
   constructor(spec: PortSpec, sense: () => number, request: (request: PortRequest) => void) {
     this.name = spec.name;
     this.medium = spec.medium;
+    this.kind = spec.kind;
     this.bitRate = spec.bitRate;
-    this.farEnds = spec.farEnds;
+    this.format = spec.format;
+    this.farEnds = [...spec.farEnds];
     this.durationOf = spec.durationOf;
     this.#sense = sense;
     this.#request = request;
@@ -68,8 +77,7 @@ export class HostedPort implements Port {
   }
 
   send(bytes: Uint8Array, options: SendOptions = {}): void {
-    // Copied, as a broker would copy it, so that the sender may reuse its buffer.
-    this.#request({ type: "send", bytes: new Uint8Array(bytes), options });
+    this.#request({ type: "send", bytes: takeBytes(bytes, "what a port sends"), options: takeSendOptions(options) });
   }
 
   abort(): void {
@@ -77,18 +85,24 @@ export class HostedPort implements Port {
   }
 
   listen(changes: Partial<Listening>): void {
-    this.#listening = { ...this.#listening, ...changes };
+    this.#listening = takeListening(this.#listening, changes);
     this.#request({ type: "listen", listening: this.#listening });
   }
 
+  configure(given: LineSettings): void {
+    const settings = lineSettings.safeParse(given).data;
+    if (!settings) throw new TypeError('a port\'s settings must be like { bitRate: 9600, format: "8E1" }');
+    this.#request({ type: "configure", settings });
+  }
+
   select(node: string): void {
-    this.#request({ type: "select", node });
+    this.#request({ type: "select", node: takeText(node, "the node to select") });
   }
 
   signal(signal: PortSignal): void {
-    if (signal.type === "receive") this.onReceive?.(signal.reception);
-    else if (signal.type === "sent") this.onSent?.(signal.outcome);
-    else if (signal.type === "carrier") this.onCarrier?.(signal.on);
-    else this.onBegin?.();
+    if (signal.type === "receive") refusePromise(this.onReceive?.(copyReception(signal.reception)), "onReceive");
+    else if (signal.type === "sent") refusePromise(this.onSent?.({ ...signal.outcome }), "onSent");
+    else if (signal.type === "carrier") refusePromise(this.onCarrier?.(signal.on), "onCarrier");
+    else refusePromise(this.onBegin?.(), "onBegin");
   }
 }

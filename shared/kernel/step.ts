@@ -4,6 +4,7 @@
  * whether a function call or a broker lies between them.
  */
 import type { Json, JsonObject } from "./json.ts";
+import type { LineSettings, ProgramTurn } from "./program.ts";
 import type { Ns } from "./time.ts";
 
 /** Characters as a port's receiver assembled them. Under SDLC framing, one frame between flags. */
@@ -13,6 +14,8 @@ export interface Reception {
   readonly marked?: readonly number[];
   /** Indexes of the characters that had no stop bit or, under SDLC, were left incomplete. */
   readonly broken?: readonly number[];
+  /** Indexes of the characters whose parity bit was wrong. */
+  readonly badParity?: readonly number[];
 }
 
 export interface SendOptions {
@@ -26,6 +29,7 @@ export interface SendOptions {
   readonly report?: boolean;
 }
 
+/** How a transmission ended, for a port's `onSent`. */
 export interface SendOutcome {
   /** `overrun`: the port's queue was full and nothing left. */
   readonly status: "sent" | "mismatch" | "aborted" | "overrun";
@@ -42,12 +46,17 @@ export interface Listening {
   readonly addresses: "all" | readonly number[];
   readonly carrier: boolean;
   readonly begin: boolean;
+  /** On a port with a `format`: hand over each character as it ends, instead of whole transmissions. */
+  readonly characters?: boolean;
 }
+
+export const DEFAULT_LISTENING: Listening = { addresses: "all", carrier: false, begin: false };
 
 export type PortRequest =
   | { readonly type: "send"; readonly bytes: Uint8Array; readonly options: SendOptions }
   | { readonly type: "abort" }
   | { readonly type: "listen"; readonly listening: Listening }
+  | { readonly type: "configure"; readonly settings: LineSettings }
   | { readonly type: "select"; readonly node: string };
 
 export type PortSignal =
@@ -70,6 +79,8 @@ export interface Hardware {
   readonly driftPpm: number;
   readonly diskFailing: boolean;
   readonly peerConnected?: boolean;
+  /** A real program's device has been pulled out. */
+  readonly unplugged?: boolean;
 }
 
 export type NodeInput =
@@ -92,6 +103,7 @@ export type NodeInput =
 export type NodeOutput =
   | { readonly type: "port"; readonly port: number; readonly request: PortRequest }
   | { readonly type: "peer"; readonly bytes: Uint8Array }
+  | { readonly type: "program"; readonly turn: ProgramTurn }
   | { readonly type: "disk"; readonly write: DiskWrite }
   | { readonly type: "note"; readonly what: string; readonly details: JsonObject }
   | { readonly type: "result"; readonly id: number; readonly outcome: CommandOutcome };
@@ -122,7 +134,7 @@ export interface StepReply {
 }
 
 /** A span, ends included, in which nothing but its own timers can reach the node that is being stepped. */
-export interface Lull {
+export interface Lookahead {
   readonly fromNs: Ns;
   readonly toNs: Ns;
   /** What its ports sense throughout. */
@@ -130,13 +142,17 @@ export interface Lull {
 }
 
 export interface StepAnswer extends StepReply {
-  /** The replies to the wakes that follow in the lull, which the node has already taken. */
+  /** The replies to the wakes that follow in the lookahead, which the node has already taken. */
   readonly ahead?: readonly StepReply[];
 }
 
 /** How the wire reaches its nodes. `undefined` means that the node's process is gone. */
 export interface NodeLink {
-  /** Its nodes are far enough away for lulls to be worth working out. */
-  readonly distant?: boolean;
-  step(step: Step, lull?: Lull): StepReply | Promise<StepAnswer | undefined>;
+  /** Each step costs a round trip, so lookahead is worth computing. */
+  readonly remote?: boolean;
+  /** If the last step found its node gone because the node's code threw: the crash's message. */
+  readonly crash?: string | undefined;
+  step(step: Step, lookahead?: Lookahead): StepReply | Promise<StepAnswer | undefined>;
+  /** The run is over, so any real programs that this process started for it must end. */
+  endPrograms?(): void;
 }

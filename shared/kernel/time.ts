@@ -1,8 +1,11 @@
 /** Virtual time and durations, in whole nanoseconds. */
 export type Ns = number;
 
+/** A microsecond, in nanoseconds. */
 export const MICROSECOND: Ns = 1e3;
+/** A millisecond, in nanoseconds. */
 export const MILLISECOND: Ns = 1e6;
+/** A second, in nanoseconds. */
 export const SECOND: Ns = 1e9;
 export const MINUTE: Ns = 60 * SECOND;
 export const HOUR: Ns = 60 * MINUTE;

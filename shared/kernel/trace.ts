@@ -3,6 +3,7 @@ import { fromHex } from "./bytes.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { Ns } from "./time.ts";
 
+/** One transmission on a medium. */
 export interface FrameEvent {
   /** When the last bit left the sender. */
   readonly t: Ns;
@@ -18,6 +19,13 @@ export interface FrameEvent {
   readonly port?: string;
   /** How many leading characters had the ninth bit set. */
   readonly marked?: number;
+  /** These two are given where the sender's UART was set otherwise than its tap's. */
+  readonly bitRate?: number;
+  readonly format?: string;
+  /** A `delay` fault held it back this long. */
+  readonly delayed?: Ns;
+  /** A `stray` fault made it, and not the node. */
+  readonly stray?: true;
   readonly damaged?: true;
   readonly collided?: true;
   readonly truncated?: true;
@@ -28,6 +36,7 @@ export interface FrameEvent {
   readonly framingFlips?: readonly number[];
 }
 
+/** A command has ended. */
 export interface ResultEvent {
   readonly t: Ns;
   readonly type: "result";
@@ -38,6 +47,7 @@ export interface ResultEvent {
   readonly error?: string;
 }
 
+/** A fault has begun or ended. It also has the fields that the fault was given. */
 export interface FaultEvent extends JsonObject {
   readonly t: Ns;
   readonly type: "fault";
@@ -47,6 +57,7 @@ export interface FaultEvent extends JsonObject {
   readonly phase: "start" | "end";
 }
 
+/** What a node has put in the trace by `note`, with its details as further fields. */
 export interface NoteEvent extends JsonObject {
   readonly t: Ns;
   readonly type: "note";
@@ -54,6 +65,7 @@ export interface NoteEvent extends JsonObject {
   readonly what: string;
 }
 
+/** A check or an expectation has failed. */
 export interface ViolationEvent {
   readonly t: Ns;
   readonly type: "violation";
@@ -65,6 +77,7 @@ export interface ViolationEvent {
   readonly weakness?: string;
 }
 
+/** One line of a trace. `type` tells them apart, and `t` is in nanoseconds. */
 export type TraceEvent = FrameEvent | ResultEvent | FaultEvent | NoteEvent | ViolationEvent;
 
 /** Whether a frame left whole, met nothing on its way and was not lost. */

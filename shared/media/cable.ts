@@ -28,7 +28,7 @@ export class Cable {
     this.spec = spec;
     this.taps = spec.taps.map(({ node, port, bitRate = spec.bitRate }, index) => {
       const label = spec.taps.some((other) => other.node === node && other.port !== port) ? port : undefined;
-      return new Tap(index, node, label, placeOfTap(spec, index), bitRate);
+      return new Tap(index, node, label, placeOfTap(spec, index), { bitRate, framing: spec.framing });
     });
     this.delayBoundNs = delayBound(
       spec,
@@ -50,9 +50,14 @@ export class Cable {
     return this.spec.kind === "bus" ? sender !== receiver : sender.place.side !== receiver.place.side;
   }
 
+  /** The same, or it is the sender itself and its adapter echoes. */
+  hears(receiver: Tap, sender: Tap): boolean {
+    return sender === receiver ? receiver.echoes : this.feeds(sender, receiver);
+  }
+
   reaches(transmission: Transmission, tap: Tap, t: Ns): boolean {
     const sender = transmission.tap;
-    return !transmission.dropped && this.feeds(sender, tap) && this.conditions.connects(sender.place, tap.place, t);
+    return !transmission.dropped && this.hears(tap, sender) && this.conditions.connects(sender.place, tap.place, t);
   }
 
   /**

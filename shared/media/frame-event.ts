@@ -29,6 +29,10 @@ export function frameEvent(medium: string, cable: Cable, transmission: Transmiss
     event.partial = toHex(bytes.subarray(transmission.bytesOut).slice(0, 1));
   if (tap.label) event.port = tap.label;
   if (options.marked) event.marked = options.marked;
+  if (transmission.bitRate !== tap.nominal.bitRate) event.bitRate = transmission.bitRate;
+  if (transmission.framing.format !== tap.nominal.framing.format) event.format = transmission.framing.format;
+  if (transmission.delayedNs > 0) event.delayed = transmission.delayedNs;
+  if (transmission.stray) event.stray = true;
   if (overridden || (!dropped && (flips || severed.length > 0))) event.damaged = true;
   if (collided) event.collided = true;
   if (truncated) event.truncated = true;

@@ -57,7 +57,11 @@ export class Receivers {
     const whole: Reception =
       markedCount > 0 ? { bytes, marked: Array.from({ length: markedCount }, (_, index) => index) } : { bytes };
     for (const tap of this.#addressed(transmission, addressing === "first-byte" ? 1 : markedCount)) {
-      if (tap.bitRate === sender.bitRate && tap.poweredSinceNs <= startNs) {
+      if (
+        rateOf(tap, transmission) === transmission.bitRate &&
+        tap.framing.format === transmission.framing.format &&
+        tap.poweredSinceNs <= startNs
+      ) {
         this.#handOver(burst, tap, whole, endNs + this.#cable.delay(sender, tap));
       } else {
         this.#deliverAssembled(burst, tap, new Map());
@@ -80,17 +84,18 @@ export class Receivers {
 
   #deliverAssembled(burst: Burst, tap: Tap, views: Views): void {
     const cable = this.#cable;
-    if (!tap.powered) return;
+    if (!tap.powered || tap.listening.characters) return;
     const arrivesAt = ({ transmission }: Arrival) => transmission.endNs + cable.delay(transmission.tap, tap);
     const arrivals = cable.arrivals(burst.members, tap).filter((arrival) => arrivesAt(arrival) > tap.heardUntilNs);
-    if (!arrivals.some(({ transmission }) => cable.feeds(transmission.tap, tap))) return;
+    if (!arrivals.some(({ transmission }) => cable.hears(tap, transmission.tap))) return;
 
-    const key = `${tap.bitRate} ${arrivals.map((arrival) => this.#keyOf(arrival)).join()}`;
-    const units = views.get(key) ?? cable.spec.framing.assemble(cable.signal(arrivals, true), SECOND / tap.bitRate);
+    const bitRate = rateOf(tap, arrivals[0]?.transmission ?? tap);
+    const key = `${bitRate} ${tap.framing.format} ${arrivals.map((arrival) => this.#keyOf(arrival)).join()}`;
+    const units = views.get(key) ?? tap.framing.assemble(cable.signal(arrivals, true), SECOND / bitRate);
     views.set(key, units);
 
     // A transceiver's receiver is off while it drives the same wires.
-    const own = burst.members.filter((member) => member.tap === tap);
+    const own = tap.echoes ? [] : burst.members.filter((member) => member.tap === tap);
     const heard = units.filter(
       ({ fromNs, toNs }) =>
         fromNs >= tap.poweredSinceNs && !own.some(({ startNs, endNs }) => fromNs + 1 < endNs && toNs > startNs),
@@ -112,19 +117,29 @@ export class Receivers {
     const timer = this.#queue.at(atNs, RANK.medium, () => {
       if (tap.poweredSinceNs !== poweredSinceNs) return;
       tap.heardUntilNs = atNs;
-      tap.signal({ type: "receive", reception });
+      tap.receive(reception);
     });
     burst.deliveries.push(timer);
   }
 
-  /** Gives each receiver bytes of its own, as a broker would. */
+  /** Receivers may share the bytes, since a node's port copies what it is given. */
   #filter(heard: Reception, addresses: Listening["addresses"]): Reception | undefined {
-    const { bytes, marked, broken } = heard;
+    const { bytes, marked, broken, badParity } = heard;
     const candidates = this.#cable.spec.framing.addressing === "first-byte" ? FIRST_BYTE : marked;
     const from = addresses === "all" ? 0 : candidates?.find((index) => addresses.includes(bytes[index] ?? -1));
     if (from === undefined) return undefined;
-    return { bytes: bytes.slice(from), marked: indexesFrom(from, marked), broken: indexesFrom(from, broken) };
+    return {
+      bytes: from === 0 ? bytes : bytes.slice(from),
+      marked: indexesFrom(from, marked),
+      broken: indexesFrom(from, broken),
+      badParity: indexesFrom(from, badParity),
+    };
   }
+}
+
+/** The rate at which a tap samples: the sender's if that clocks it, and otherwise its own. */
+function rateOf({ bitRate, framing }: Tap, sender: { readonly bitRate: number }): number {
+  return framing.usesClockPair?.(bitRate) && framing.usesClockPair(sender.bitRate) ? sender.bitRate : bitRate;
 }
 
 function indexesFrom(from: number, indexes?: readonly number[]): number[] | undefined {
@@ -136,10 +151,12 @@ function join(units: readonly Unit[]): Reception {
   const bytes: number[] = [];
   const marked: number[] = [];
   const broken: number[] = [];
+  const badParity: number[] = [];
   for (const unit of units) {
     for (const byte of unit.bytes) bytes.push(byte);
     if (unit.marked) marked.push(bytes.length - 1);
     if (unit.broken) broken.push(bytes.length - 1);
+    if (unit.badParity) badParity.push(bytes.length - 1);
   }
-  return { bytes: Uint8Array.from(bytes), marked, broken };
+  return { bytes: Uint8Array.from(bytes), marked, broken, badParity };
 }

@@ -92,6 +92,7 @@ function assemble(signal: Signal, bitNs: number, nrzi: boolean): Unit[] {
   return frames;
 }
 
+/** SDLC framing: flags and zero insertion, and NRZI if asked. The FCS is the node's to add and check. */
 export function sdlc({ nrzi = false, preambleBytes = 0 } = {}): Framing {
   return {
     kind: "sdlc",

@@ -57,10 +57,12 @@ type Draft<Spec extends MediumSpec> = Pick<Spec, "framing" | "bitRate" | "taps">
 
 const QUIET = { bitErrorRate: 0, burstLength: 1, dominant: 0 } as const;
 
+/** A line from the first tap to one of the others, by default full duplex. */
 export function line(draft: Draft<LineSpec>): LineSpec {
   return { kind: "line", ...QUIET, duplex: "full", delayNs: 0, ...draft };
 }
 
+/** A cable that all its taps share, on which transmissions can collide. */
 export function bus(draft: Draft<BusSpec>): BusSpec {
   return {
     kind: "bus",

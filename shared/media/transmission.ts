@@ -2,7 +2,7 @@ import type { Timer } from "../kernel/event-queue.ts";
 import type { SendOptions } from "../kernel/step.ts";
 import { bitsToNs, type Ns, SECOND } from "../kernel/time.ts";
 import type { Framing, Layout } from "./framing.ts";
-import type { Tap } from "./tap.ts";
+import type { QueuedSend, Tap } from "./tap.ts";
 
 /** Transmissions that overlap one another. Receivers hear them together, when the last has ended. */
 export interface Burst {
@@ -15,6 +15,10 @@ export class Transmission {
   readonly tap: Tap;
   readonly bytes: Uint8Array;
   readonly options: SendOptions;
+  readonly framing: Framing;
+  readonly bitRate: number;
+  readonly delayedNs: Ns;
+  readonly stray: boolean;
   readonly startNs: Ns;
   readonly bitCount: number;
   /** Lowered when the transmission is cut short. */
@@ -25,23 +29,27 @@ export class Transmission {
   dropped = false;
   /** Wire positions that noise or a fault flipped. */
   flips: Set<number> | undefined;
+  /** Noise has been drawn for the bits before this position. */
+  bitsStruck = 0;
   /** Read-back has compared the bits before this position. */
   bitsCompared = 0;
   carrierEndNs: Ns = Infinity;
   burst: Burst = { members: [this], deliveries: [] };
   endTimer: Timer | undefined;
   readBackTimer: Timer | undefined;
-  readonly #framing: Framing;
   #layout: Layout | undefined;
   #levels: Uint8Array | undefined;
 
-  constructor(framing: Framing, tap: Tap, bytes: Uint8Array, options: SendOptions, startNs: Ns) {
-    this.#framing = framing;
+  constructor(tap: Tap, { bytes, options, delayedNs, stray }: QueuedSend, startNs: Ns) {
+    this.framing = tap.framing;
+    this.bitRate = tap.bitRate;
+    this.delayedNs = delayedNs;
+    this.stray = stray;
     this.tap = tap;
     this.bytes = bytes;
     this.options = options;
     this.startNs = startNs;
-    this.bitCount = framing.bitCount(bytes);
+    this.bitCount = tap.framing.bitCount(bytes);
     this.bitsOut = this.bitCount;
     this.endNs = this.timeOfBit(this.bitCount);
   }
@@ -51,13 +59,13 @@ export class Transmission {
   }
 
   get layout(): Layout {
-    this.#layout ??= this.#framing.layout(this.bytes, this.options.marked ?? 0);
+    this.#layout ??= this.framing.layout(this.bytes, this.options.marked ?? 0);
     return this.#layout;
   }
 
   /** What the sender drives. */
   get levels(): Uint8Array {
-    this.#levels ??= this.#framing.levels(this.layout.bits);
+    this.#levels ??= this.framing.levels(this.layout.bits);
     return this.#levels;
   }
 
@@ -65,7 +73,7 @@ export class Transmission {
   get damagedLevels(): Uint8Array {
     const flips = this.flips;
     if (!flips) return this.levels;
-    return this.#framing.levels(this.layout.bits.map((bit, at) => (flips.has(at) ? bit ^ 1 : bit)));
+    return this.framing.levels(this.layout.bits.map((bit, at) => (flips.has(at) ? bit ^ 1 : bit)));
   }
 
   /** How many whole bytes left. */
@@ -74,12 +82,12 @@ export class Transmission {
   }
 
   timeOfBit(position: number): Ns {
-    return this.startNs + bitsToNs(position, this.tap.bitRate);
+    return this.startNs + bitsToNs(position, this.bitRate);
   }
 
   /** A fractional wire position. */
   bitAt(t: number): number {
-    return ((t - this.startNs) * this.tap.bitRate) / SECOND;
+    return ((t - this.startNs) * this.bitRate) / SECOND;
   }
 
   /** The wire position at which the first character that ends after `t` does so. */

@@ -1,7 +1,9 @@
 import { type EventQueue, RANK } from "../kernel/event-queue.ts";
 import { remove } from "../kernel/lists.ts";
 import type { SendOptions, SendOutcome } from "../kernel/step.ts";
+import type { Ns } from "../kernel/time.ts";
 import type { Cable } from "./cable.ts";
+import type { Framing } from "./framing.ts";
 import type { Tap } from "./tap.ts";
 import { type Burst, Transmission } from "./transmission.ts";
 
@@ -38,7 +40,7 @@ export class Transmitters {
   send(tap: Tap, bytes: Uint8Array, options: SendOptions): void {
     if (tap.queue.length >= MAX_QUEUED_SENDS) report(tap, options, { status: "overrun", characters: 0 });
     else if (bytes.length === 0) report(tap, options, { status: "sent", characters: 0 });
-    else tap.queue.push({ bytes, options, notBeforeNs: this.#queue.now + Math.round(options.delayNs ?? 0) });
+    else this.#enqueue(tap, withinDataBits(bytes, tap.framing), options);
     this.#startNext(tap);
   }
 
@@ -65,6 +67,22 @@ export class Transmitters {
     for (const transmission of this.#sending) this.#meetOthers(transmission);
   }
 
+  #enqueue(tap: Tap, bytes: Uint8Array, options: SendOptions): void {
+    const delayedNs = takeDelay(tap);
+    const notBeforeNs = this.#queue.now + Math.round(options.delayNs ?? 0) + delayedNs;
+    const stray = tap.fault("stray");
+    const glitch = stray && {
+      bytes: withinDataBits(stray.bytes, tap.framing),
+      options: {},
+      notBeforeNs,
+      delayedNs,
+      stray: true,
+    };
+    if (glitch && stray.when === "before") tap.queue.push(glitch);
+    tap.queue.push({ bytes, options, notBeforeNs, delayedNs, stray: false });
+    if (glitch && stray.when === "after") tap.queue.push(glitch);
+  }
+
   #sendingAt(tap: Tap): Transmission | undefined {
     return this.#sending.find((transmission) => transmission.tap === tap);
   }
@@ -86,7 +104,9 @@ export class Transmitters {
       return;
     }
     tap.queue.shift();
-    const transmission = new Transmission(this.#cable.spec.framing, tap, next.bytes, next.options, this.#queue.now);
+    const transmission = new Transmission(tap, next, this.#queue.now);
+    const releaseNs = tap.fault("release")?.by ?? 0;
+    if (releaseNs < 0 && !next.stray) releaseEarly(transmission, -releaseNs);
     this.#sending.push(transmission);
     transmission.endTimer = this.#queue.at(transmission.endNs, RANK.medium, () => this.#end(transmission));
     this.#observer.began(transmission);
@@ -175,6 +195,23 @@ export class Transmitters {
     for (const member of members) if (!member.ended) burst.members.push(member);
     this.#observer.quiet({ members: members.filter((member) => member.ended), deliveries: [] });
   }
+}
+
+function takeDelay({ pendingFaults: { delays } }: Tap): Ns {
+  const delay = delays[0];
+  if (delay && --delay.count === 0) delays.shift();
+  return delay?.byNs ?? 0;
+}
+
+/** A character of fewer than eight data bits leaves out the high ones. */
+function withinDataBits(bytes: Uint8Array, { format }: Framing): Uint8Array {
+  return format === undefined || format[0] === "8" ? bytes : bytes.map((byte) => byte % 2 ** Number(format[0]));
+}
+
+/** The first bit always leaves, so that the transmission takes some time. */
+function releaseEarly(transmission: Transmission, earlyNs: Ns): void {
+  transmission.bitsOut = Math.max(1, Math.round(transmission.bitAt(transmission.endNs - earlyNs)));
+  transmission.endNs = transmission.timeOfBit(transmission.bitsOut);
 }
 
 function report(tap: Tap, options: SendOptions, outcome: SendOutcome): void {

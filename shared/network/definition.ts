@@ -4,15 +4,17 @@ import type { JsonObject } from "../kernel/json.ts";
 import type { NodeType } from "../kernel/node.ts";
 import type { Random } from "../kernel/random.ts";
 import { MINUTE, type Ns } from "../kernel/time.ts";
-import type { TraceEvent } from "../kernel/trace.ts";
+import type { FrameEvent, TraceEvent } from "../kernel/trace.ts";
 import type { MediumSpec } from "../media/spec.ts";
-import type { MediumSettings } from "../scenario/medium-settings.ts";
 import type { Instrument } from "./instrument.ts";
+import type { MediumSettings } from "./medium-settings.ts";
 
 export interface PlannedNode<Settings = Record<string, unknown>> {
   readonly name: string;
   readonly type: string;
   readonly settings: Settings;
+  /** A real program stands at this node. Set once the scenario has been wired. */
+  readonly program?: boolean;
 }
 
 /** A scenario's nodes and options, with defaults filled in. */
@@ -32,6 +34,7 @@ export interface RunContext<Options = unknown> extends Plan<Options> {
   readonly media: Readonly<Record<string, MediumSpec>>;
 }
 
+/** What a check is given at the start of a run. */
 export interface CheckContext<Options = unknown> extends RunContext<Options> {
   /** Above zero after a restart: every node has just powered on, and disks hold earlier work. */
   readonly startNs: Ns;
@@ -41,14 +44,25 @@ export interface CheckContext<Options = unknown> extends RunContext<Options> {
   disk(node: string): ReadonlyMap<string, Uint8Array>;
   /** Name a `weakness` only when the trace shows its very cause; that makes the violation `known`. */
   report(message: string, weakness?: string): void;
+  /** Says that the check has just applied its rule to one of the things that it `judges`, whatever the outcome. */
+  judged(): void;
 }
 
 /** Reads the trace. Its memory must not grow with the age of a run. */
 export interface Check<Options = unknown> {
   readonly name: string;
   readonly summary: string;
+  /** What it applies its rule to, such as "a delivered block". A campaign counts the runs in which it called `judged`. */
+  readonly judges?: string;
+  /** It reads frames and faults but no node's notes, so it still runs where a real program stands in for a node. */
+  readonly wireOnly?: boolean;
+  /** Why it does not apply under these options, if it does not. */
+  skipped?(options: Options): string | undefined;
   start(context: CheckContext<Options>): { event(event: TraceEvent): void; finish?(): void };
 }
+
+/** By name. A mean, share, extreme or percentile of nothing is `null`. */
+export type MetricValues = Readonly<Record<string, number | null>>;
 
 /** Reads the trace too, and may be started in the middle of one. */
 export interface Metrics<Options = unknown> {
@@ -56,7 +70,8 @@ export interface Metrics<Options = unknown> {
   readonly summaries: Readonly<Record<string, string>>;
   start(context: RunContext<Options>): {
     event(event: TraceEvent): void;
-    read(elapsedNs: Ns): Readonly<Record<string, number>>;
+    /** A value that is not finite, as from a division by zero, is taken for `null`. */
+    read(elapsedNs: Ns): MetricValues;
   };
 }
 
@@ -67,12 +82,21 @@ export interface DecodedField {
   readonly value: string;
 }
 
+/** A frame, explained for `decode` and the dashboard. */
 export interface DecodedFrame {
   /** One line, such as `WRITE 161, 342 characters`. */
   readonly summary: string;
   readonly fields: readonly DecodedField[];
   /** What is wrong with the frame, if anything. */
   readonly problems: readonly string[];
+}
+
+export interface Capture {
+  readonly linkType: number;
+  /** How many bytes at the end of a frame are left out. */
+  readonly trailerBytes?: number;
+  /** What the link type wants in front of a frame. It is called for each frame in order. */
+  header?(frame: FrameEvent): Uint8Array;
 }
 
 export interface ExerciseContext<Options = unknown> extends RunContext<Options> {
@@ -88,6 +112,8 @@ export interface Exercise<Options = unknown> {
   readonly stormNs: Ns;
   /** How long the network may take to recover, and then to answer the probe. */
   readonly settleNs: Ns;
+  /** How long every tenth seed settles: past the most distant deadline of a check. By default ten times `settleNs`. */
+  readonly soakNs?: Ns;
   workload(context: ExerciseContext<Options>): JsonObject[];
   /** Commands with an `expect`, which a healed network must meet. */
   probe(context: ExerciseContext<Options>): JsonObject[];
@@ -101,15 +127,19 @@ export interface Figure {
   readonly source: string;
   /** The range that agrees with the source. */
   readonly agrees: readonly [number, number];
-  /** `calibrated`: a setting was fitted to this figure, so meeting it proves nothing. */
-  readonly basis: "predicted" | "calibrated";
+  /**
+   * Only a `predicted` figure puts the model to the test. A setting was fitted to a `calibrated` one, and a `constant`
+   * is written into the code. `arithmetic` is our own sum from the source's constants, and a `requirement` is an aim.
+   */
+  readonly basis: "predicted" | "calibrated" | "constant" | "arithmetic" | "requirement";
   /** Where ours does not agree: why, and the range that it does lie in. */
   readonly disagreement?: { readonly reason: string; readonly ours: readonly [number, number] };
   /** A scenario as it would be written in a file. */
   readonly scenario: JsonObject;
-  measure(trace: readonly TraceEvent[], metrics: Readonly<Record<string, number>>): number;
+  measure(trace: readonly TraceEvent[], metrics: MetricValues): number;
 }
 
+/** Node types, their wiring, and the checks that judge a run. `defineNetwork` makes one. */
 export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   readonly name: string;
   readonly title: string;
@@ -126,7 +156,7 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   /** Explains any bytes, however wrong, and never throws. */
   decode(bytes: Uint8Array, context: { medium?: string; options: z.output<OptionsSchema> }): DecodedFrame;
   /** How a medium's frames go into a packet capture. By default whole, as link type 162 (USER 15). */
-  capture?(medium: string): { readonly linkType: number; readonly trailerBytes?: number };
+  capture?(medium: string, context: RunContext<z.output<OptionsSchema>>): Capture;
   readonly checks: readonly Check<z.output<OptionsSchema>>[];
   /** The historical protocol's weaknesses by name, each with its cause. */
   readonly weaknesses: Readonly<Record<string, string>>;

@@ -29,6 +29,7 @@ export interface Dial {
   readonly text: string;
 }
 
+/** What a panel can show, as plain data. */
 export type Widget =
   | { readonly kind: "readings"; readonly values: Readonly<Record<string, string | number>> }
   | { readonly kind: "level"; readonly label: string; readonly share: number; readonly text: string }
@@ -48,6 +49,7 @@ export type Widget =
   | { readonly kind: "spectrum"; readonly counts: readonly number[]; readonly axis: string }
   | { readonly kind: "scope"; readonly range: number; readonly unit: string; readonly targets: readonly ScopeTarget[] };
 
+/** One node's box of widgets. */
 export interface Panel {
   readonly node: string;
   readonly title: string;
@@ -77,6 +79,7 @@ export interface Experiment {
   readonly show?: "collision" | "damage" | "retry";
 }
 
+/** A network's own panels on the dashboard. */
 export interface Instrument {
   readonly title: string;
   panels(nodes: readonly SeenNode[]): Panel[];

@@ -33,4 +33,4 @@ export class Outages {
 }
 
 /** Faults with a start and no end. */
-export const INSTANT_FAULTS: ReadonlySet<string> = new Set(["drop", "flip", "inject", "heal", "restart"]);
+export const INSTANT_FAULTS: ReadonlySet<string> = new Set(["drop", "flip", "delay", "inject", "heal", "restart"]);

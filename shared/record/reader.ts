@@ -2,13 +2,13 @@ import { closeSync, existsSync, openSync, readFileSync, readSync } from "node:fs
 import { join } from "node:path";
 import { StringDecoder } from "node:string_decoder";
 import type { z } from "zod";
+import { type JournalEntry, journalEntry } from "../engine/journal.ts";
+import { RECORD_FORMAT, type StoredSummary, summarySchema } from "../engine/summary.ts";
 import { InputError } from "../kernel/errors.ts";
 import { isRecord, parseJson } from "../kernel/json.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import { type Chunk, chunkSchema } from "./chunks.ts";
-import { type JournalEntry, journalEntry } from "./journal.ts";
-import { RECORD_FORMAT, type Summary, summarySchema } from "./summary.ts";
 import { RECORD_FILES } from "./writer.ts";
 
 /** A file's whole lines, each with its newline, in constant memory. A cut-off last line is left out. */
@@ -34,7 +34,7 @@ export class RecordReader {
   readonly folder: string;
   readonly scenarioFile: string;
   /** Absent if the record was cut off. */
-  readonly summary: Summary | undefined;
+  readonly summary: StoredSummary | undefined;
 
   constructor(folder: string) {
     this.folder = folder;
@@ -89,7 +89,7 @@ export class RecordReader {
     });
   }
 
-  #readSummary(file: string): Summary | undefined {
+  #readSummary(file: string): StoredSummary | undefined {
     const written = existsSync(file) ? parseJson(readFileSync(file, "utf8")) : undefined;
     if (!isRecord(written)) return undefined;
     if (typeof written.format === "number" && written.format > RECORD_FORMAT) {

@@ -1,11 +1,12 @@
 import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
+import type { JournalEntry } from "../engine/journal.ts";
+import type { Summary } from "../engine/summary.ts";
+import type { Disks } from "../kernel/disk.ts";
 import { InputError, messageOf } from "../kernel/errors.ts";
 import { type Scenario, toYaml, writeScenario } from "../scenario/scenario.ts";
 import type { Chunk } from "./chunks.ts";
 import { diskPaths } from "./disk-paths.ts";
-import type { JournalEntry } from "./journal.ts";
-import type { Summary } from "./summary.ts";
 
 export const RECORD_FILES = {
   scenario: "scenario.yaml",
@@ -15,8 +16,6 @@ export const RECORD_FILES = {
   chunks: "chunks.jsonl",
   disks: "disks",
 } as const;
-
-export type Disks = ReadonlyMap<string, ReadonlyMap<string, Uint8Array>>;
 
 export function refuseToOverwrite(folder: string): void {
   if (Object.values(RECORD_FILES).some((file) => existsSync(join(folder, file)))) {
@@ -34,9 +33,12 @@ export function removeRecord(folder: string): void {
   for (const file of Object.values(RECORD_FILES)) rmSync(join(folder, file), { recursive: true, force: true });
 }
 
+const JOURNAL_BATCH = 1000;
+
 /** Writes a record as its run goes. The summary comes last, so a record without one was cut off. */
 export class RecordWriter {
   readonly folder: string;
+  readonly #unwritten: JournalEntry[] = [];
 
   constructor(folder: string, scenario: Scenario) {
     this.folder = folder;
@@ -50,11 +52,13 @@ export class RecordWriter {
   }
 
   trace(text: string): void {
+    this.#flushJournal();
     this.#guarded(() => appendFileSync(join(this.folder, RECORD_FILES.trace), text));
   }
 
+  /** A real program takes thousands of turns a second, so those are written in batches, always ahead of the trace. */
   journal(entry: JournalEntry): void {
-    this.#append(RECORD_FILES.journal, [entry]);
+    if (this.#unwritten.push(entry) >= JOURNAL_BATCH || entry.type !== "program") this.#flushJournal();
   }
 
   chunks(chunks: readonly Chunk[]): void {
@@ -63,6 +67,7 @@ export class RecordWriter {
 
   /** `scenario` is the one that ran: a run that was stopped has a shorter duration. */
   close(scenario: Scenario, summary: Summary, disks: Disks): void {
+    this.#flushJournal();
     this.#guarded(() => {
       mkdirSync(join(this.folder, RECORD_FILES.disks), { recursive: true });
       for (const [node, files] of disks) {
@@ -75,6 +80,10 @@ export class RecordWriter {
       this.#replace(RECORD_FILES.scenario, toYaml(writeScenario(scenario)));
       this.#replace(RECORD_FILES.summary, `${JSON.stringify(summary, null, 2)}\n`);
     });
+  }
+
+  #flushJournal(): void {
+    if (this.#unwritten.length > 0) this.#append(RECORD_FILES.journal, this.#unwritten.splice(0));
   }
 
   #append(file: string, items: readonly object[]): void {

@@ -2,53 +2,55 @@
  * Reads YAML or JSON into plain values and remembers where each came from. A scalar becomes a number
  * only if that loses nothing, so `0010` and `1e5` reach their field as written and it decides.
  */
-import {
-  isAlias,
-  isMap,
-  isScalar,
-  isSeq,
-  LineCounter,
-  type Node,
-  parseDocument,
-  type Scalar,
-  type YAMLError,
-  type YAMLMap,
-  type YAMLSeq,
-} from "yaml";
+import { YAMLError } from "yaml";
+import { LIMITS } from "../fields/limits.ts";
+import { type FieldPath, FieldProblem } from "../fields/problem.ts";
 import { InputError } from "../kernel/errors.ts";
 import { isRecord } from "../kernel/json.ts";
-import { LIMITS } from "./limits.ts";
-import { type FieldPath, FieldProblem } from "./problem.ts";
+import { findUnreadable, NOT_UTF8 } from "./text-file.ts";
+import { findExcess, type ItemLimits } from "./yaml-size.ts";
+import { readYamlTree, type YamlNode } from "./yaml-tree.ts";
 
-function scalarValue(node: Scalar): unknown {
-  const text = String(node.value ?? "");
-  if (node.type !== "PLAIN") return text;
+type Contents = Exclude<YamlNode, { alias: string }>;
+
+export function scalarValue(text: string, plain: boolean): unknown {
+  if (!plain) return text;
   if (text === "" || text === "~" || text === "null") return null;
   if (text === "true" || text === "false") return text === "true";
   return Number.isFinite(Number(text)) && String(Number(text)) === text ? Number(text) : text;
 }
 
-const keyOf = (path: FieldPath) => path.join("\n").toLowerCase();
+/** YAML has no such comments, and would read one as part of a key or a value. */
+function jsonCommentIn(text: string): number | undefined {
+  if (!/^\s*(\{\s*)?\/[/*]|^\s*\{\s*"/.test(text)) return undefined;
+  for (const match of text.matchAll(/"[^"\\\n]*(?:\\.[^"\\\n]*)*"|'[^'\n]*'|#.*|(?<![a-z]:|[./])(\/[/*])/g)) {
+    if (match[1]) return match.index;
+  }
+  return undefined;
+}
 
 export class SourceDocument {
   readonly value: unknown;
   readonly #file: string;
-  readonly #lines = new LineCounter();
-  readonly #offsets = new Map<string, number>();
+  readonly #text: string;
+  readonly #hasUnreadable: boolean;
+  readonly #tree: YamlNode | null;
   /** `undefined` while its own contents are being read. */
   readonly #anchors = new Map<string, { value: unknown; values: number; height: number } | undefined>();
   readonly #size = { values: 0, deepest: 0 };
 
-  constructor(text: string, file: string) {
+  constructor(text: string, file: string, limits: ItemLimits = new Map()) {
     this.#file = file;
-    const options = { schema: "failsafe", uniqueKeys: false, prettyErrors: false, lineCounter: this.#lines } as const;
-    const document = parseDocument(text, options);
-    const [error] = document.errors;
-    if (error) {
-      const line = text.slice(text.lastIndexOf("\n", error.pos[0]) + 1).split("\n", 1)[0] ?? "";
-      throw new InputError(`${this.#place(error.pos[0])}: ${explain(error, line)}`);
+    this.#text = text;
+    this.#hasUnreadable = findUnreadable(text) >= 0;
+    const comment = jsonCommentIn(text);
+    if (comment !== undefined) {
+      throw this.#refusal(comment, "JSON has no // or /* comments; remove this one, or begin it with # as in YAML");
     }
-    this.value = this.interpret(() => this.#convert(document.contents, [], 0));
+    const excess = findExcess(text, limits);
+    if (excess) throw this.#refusal(excess.offset, excess.problem);
+    this.#tree = this.#parse();
+    this.value = this.interpret(() => this.#convert(this.#tree, [], 0));
   }
 
   /** Runs a reader of this document, giving any `FieldProblem` its file and line. */
@@ -57,23 +59,54 @@ export class SourceDocument {
       return read();
     } catch (error) {
       if (!(error instanceof FieldProblem)) throw error;
-      throw new InputError(`${this.#place(this.#offsetOf(error.path))}: ${error.message}`);
+      throw this.#refusal(this.#offsetOf(error.path), error.message);
     }
   }
 
+  #parse(): YamlNode | null {
+    try {
+      return readYamlTree(this.#text);
+    } catch (error) {
+      if (!(error instanceof YAMLError)) throw error;
+      const [offset] = error.pos;
+      const line = this.#text.slice(this.#text.lastIndexOf("\n", offset) + 1).split("\n", 1)[0] ?? "";
+      throw this.#refusal(offset, explain(error, line));
+    }
+  }
+
+  /** Of the deepest key or item on the path that the text has. Of two keys that are alike, the later is at fault. */
   #offsetOf(path: FieldPath): number {
-    return this.#offsets.get(keyOf(path)) ?? (path.length > 0 ? this.#offsetOf(path.slice(0, -1)) : 0);
+    let node = this.#tree;
+    let offset = 0;
+    for (const step of path) {
+      if (!node || !("items" in node)) break;
+      const { items, map } = node;
+      const isKey = (item: YamlNode | null, at: number) =>
+        at % 2 === 0 && item !== null && "text" in item && item.text.toLowerCase() === String(step).toLowerCase();
+      const index = map ? items.findLastIndex(isKey) : Number(step);
+      offset = items[index]?.offset ?? offset;
+      node = (items[index] && items[map ? index + 1 : index]) ?? null;
+    }
+    return offset;
   }
 
-  #place(offset: number): string {
-    const { line, col } = this.#lines.linePos(offset);
-    return `${this.#file}:${Math.max(line, 1)}:${Math.max(col, 1)}`;
+  #refusal(offset: number, problem: string): InputError {
+    const before = this.#text.slice(0, offset);
+    const line = 1 + before.length - before.replaceAll("\n", "").length;
+    return new InputError(`${this.#file}:${line}:${before.length - before.lastIndexOf("\n")}: ${problem}`);
   }
 
-  #convert(node: unknown, path: FieldPath, depth: number): unknown {
-    if (isAlias(node)) return this.#expand(node.source, path, depth);
+  /** Bytes of a legacy code page do no harm in a comment, but in a key or a value we cannot know what they mean. */
+  #readable({ text, offset }: { text: string; offset: number }): string {
+    const at = this.#hasUnreadable && findUnreadable(text) >= 0 ? findUnreadable(this.#text, offset) : -1;
+    if (at < 0) return text;
+    throw this.#refusal(at, NOT_UTF8);
+  }
+
+  #convert(node: YamlNode | null, path: FieldPath, depth: number): unknown {
+    if (node && "alias" in node) return this.#expand(node.alias, path, depth);
     this.#count(1, depth, path);
-    if (!isScalar(node) && !isSeq(node) && !isMap(node)) return null;
+    if (!node) return null;
     if (!node.anchor) return this.#convertContents(node, path, depth);
     const { values, deepest } = this.#size;
     this.#anchors.set(node.anchor, undefined);
@@ -109,35 +142,29 @@ export class SourceDocument {
     }
   }
 
-  #convertContents(node: Scalar | YAMLSeq | YAMLMap, path: FieldPath, depth: number): unknown {
-    if (isScalar(node)) return scalarValue(node);
-    if (isMap(node)) return this.#convertMap(node, path, depth);
-    return node.items.map((item, index) => {
-      this.#remember([...path, index], item);
-      return this.#convert(item, [...path, index], depth + 1);
-    });
+  #convertContents(node: Contents, path: FieldPath, depth: number): unknown {
+    if ("text" in node) return scalarValue(this.#readable(node), node.plain);
+    if (node.map) return this.#convertMap(node.items, path, depth);
+    return node.items.map((item, index) => this.#convert(item, [...path, index], depth + 1));
   }
 
-  #convertMap(map: YAMLMap, path: FieldPath, depth: number): unknown {
+  #convertMap(items: readonly (YamlNode | null)[], path: FieldPath, depth: number): unknown {
     const own = new Map<string, unknown>();
-    const merged: [string, unknown][] = [];
-    for (const { key: keyNode, value } of map.items) {
-      if (!isScalar(keyNode)) throw new FieldProblem(path, "has a key that is not a plain name");
-      const key = String(keyNode.value);
+    const merged: unknown[] = [];
+    for (let index = 0; index < items.length; index += 2) {
+      const keyNode = items[index];
+      if (!keyNode || !("text" in keyNode)) throw new FieldProblem(path, "has a key that is not a plain name");
+      const key = this.#readable(keyNode);
       const at = key === "<<" ? path : [...path, key];
-      if (key !== "<<") this.#remember(at, keyNode);
       if (own.has(key)) throw new FieldProblem(at, `is a duplicate key; keep one "${key}"`);
-      const converted = this.#convert(value, at, depth + 1);
-      if (key !== "<<") own.set(key, converted);
-      else for (const source of [converted].flat()) merged.push(...mergeable(source, path));
+      const converted = this.#convert(items[index + 1] ?? null, at, depth + 1);
+      if (key === "<<") merged.push(converted);
+      else own.set(key, converted);
     }
-    for (const [key, value] of merged) if (!own.has(key)) own.set(key, value);
+    for (const source of merged.flat()) {
+      for (const [key, value] of mergeable(source, path)) if (!own.has(key)) own.set(key, value);
+    }
     return Object.fromEntries(own);
-  }
-
-  #remember(path: FieldPath, node: unknown): void {
-    const offset = (node as Node | null)?.range?.[0];
-    if (offset !== undefined) this.#offsets.set(keyOf(path), offset);
   }
 }
 
@@ -149,6 +176,7 @@ function mergeable(source: unknown, path: FieldPath): [string, unknown][] {
 function explain({ code, message }: YAMLError, line: string): string {
   if (line.startsWith("```")) return "this is a Markdown fence, copied with the text; remove it at both ends";
   if (/(^\s*|:)\u00a0/.test(line)) return "this line has a no-break space, as web pages do; type a plain space";
+  if (findUnreadable(line.replace(/(^|\s)#.*/, "")) >= 0) return NOT_UTF8;
   if (code === "TAB_AS_INDENT") return "YAML cannot be indented with tabs; use spaces";
   if (code === "MULTIPLE_DOCS") return "a file holds one document; put the next in a file of its own";
   if (code === "RESOURCE_EXHAUSTION") return `this is nested more than ${LIMITS.nesting} deep`;

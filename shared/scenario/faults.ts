@@ -1,16 +1,24 @@
 import { z } from "zod";
+import { choice, decimal, duration, hexBytes, integer, name, signedDuration } from "../fields/fields.ts";
+import { parseField, takeField, writeFields } from "../fields/parse.ts";
+import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
 import type { JsonObject } from "../kernel/json.ts";
+import type { NodeSpec } from "../kernel/node-host.ts";
+import { HOUR, MICROSECOND, MINUTE } from "../kernel/time.ts";
 import { FIRST_SEGMENT, type MediumSpec } from "../media/spec.ts";
-import { decimal, duration, hexBytes, integer, name } from "./fields.ts";
-import { bitErrorRate, burstLength, metres } from "./medium-settings.ts";
-import { parseField, takeField, writeFields } from "./parse.ts";
-import { type FieldPath, FieldProblem, matchName } from "./problem.ts";
+import { bitErrorRate, burstLength, metres } from "../network/medium-settings.ts";
+import { adapterTaps, isAdapterFault } from "./adapter-faults.ts";
 
 const node = name().describe("The node");
-const medium = name().describe("The medium; may be left out if there is only one");
+const medium = name().describe("The medium; may be left out if only one can be meant");
 const lasting = duration(1).optional().describe("How long; without it, until healed");
 const from = name().describe("The sender");
 const port = name().optional().describe("Which of the node's ports, if it has several on the medium");
+
+const adapter = {
+  node,
+  medium: name().optional().describe("Only the node's port on this medium"),
+};
 
 export const FAULTS = {
   "power-off": z.object({ node, for: lasting }).describe("Cuts a node's power; only its disk survives"),
@@ -46,6 +54,33 @@ export const FAULTS = {
       marked: integer(0, 65_536).optional().describe("Leading characters with the ninth bit set"),
     })
     .describe("Puts a frame on the wire"),
+  delay: z
+    .object({
+      medium,
+      from,
+      port,
+      by: duration(1, HOUR).describe("How much later"),
+      count: integer(1, 1e6).default(1).describe("How many frames"),
+    })
+    .describe("That sender's next frames start later"),
+  echo: z.object({ ...adapter, for: lasting }).describe("A node hears what it sends"),
+  release: z
+    .object({ ...adapter, by: signedDuration(MINUTE).describe("How late, or how early if negative"), for: lasting })
+    .describe("A node's driver lets go late, which holds the wire idle, or early, which cuts its frame short"),
+  batch: z
+    .object({ ...adapter, window: duration(MICROSECOND, MINUTE).describe("The time between batches"), for: lasting })
+    .describe("What a node receives is handed over in batches"),
+  unplug: z
+    .object({ ...adapter, for: lasting })
+    .describe("A node's adapter is pulled out, and a real program's device fails"),
+  stray: z
+    .object({
+      ...adapter,
+      bytes: hexBytes(1, 16).default(Uint8Array.of(0)).describe("What receivers make of it"),
+      when: choice(["before", "after"]).default("before").describe("As the driver turns on, or off"),
+      for: lasting,
+    })
+    .describe("A node's driver puts a stray byte beside each of its frames"),
   heal: z
     .object({ node: node.optional(), medium: name().optional().describe("The medium") })
     .describe("Ends the faults on a node or a medium, or all of them"),
@@ -57,7 +92,7 @@ export type Fault = { [Kind in FaultKind]: { fault: Kind } & z.output<(typeof FA
 
 /** What a fault may name. */
 export interface FaultTargets {
-  readonly nodes: readonly { readonly name: string }[];
+  readonly nodes: readonly Pick<NodeSpec, "name" | "peer" | "exec">[];
   readonly media: Readonly<Record<string, MediumSpec>>;
 }
 
@@ -65,9 +100,9 @@ export function parseFault(written: Record<string, unknown>, targets: FaultTarge
   const [given, fields] = takeField(written, "fault");
   const kind = matchName(String(given), Object.keys(FAULTS), "fault", [...path, "fault"]) as FaultKind;
   const media = Object.keys(targets.media);
-  const impliesMedium =
-    kind !== "heal" && "medium" in FAULTS[kind].shape && media.length === 1 && !takeField(fields, "medium")[0];
-  const complete = impliesMedium ? { medium: media[0], ...takeField(fields, "medium")[1] } : fields;
+  const needsMedium = (FAULTS[kind].shape as z.ZodRawShape).medium === medium && !takeField(fields, "medium")[0];
+  const implied = needsMedium ? impliedMedium(takeField(fields, "from")[0], targets) : undefined;
+  const complete = implied ? { medium: implied, ...takeField(fields, "medium")[1] } : fields;
   const fault = { fault: kind, ...parseField(FAULTS[kind], complete, path) } as Fault;
 
   const nodes = targets.nodes.map((target) => target.name);
@@ -76,7 +111,16 @@ export function parseFault(written: Record<string, unknown>, targets: FaultTarge
     const spec = targets.media[matchName(fault.medium, media, "medium", [...path, "medium"])];
     if (spec) checkAgainstMedium(fault, spec, path);
   }
+  if (isAdapterFault(fault)) adapterTaps(fault, targets, path);
   return fault;
+}
+
+/** The only medium of the network, or else of the sender. */
+function impliedMedium(sender: unknown, { media }: FaultTargets): string | undefined {
+  const all = Object.keys(media);
+  const isSender = ({ node }: { node: string }) => node === String(sender).toLowerCase();
+  const candidates = all.length === 1 ? all : all.filter((name) => media[name]?.taps.some(isSender));
+  return candidates.length === 1 ? candidates[0] : undefined;
 }
 
 export function writeFault({ fault, ...fields }: Fault): JsonObject & { fault: FaultKind } {
@@ -90,7 +134,7 @@ function checkAgainstMedium(fault: Fault, spec: MediumSpec, path: FieldPath): vo
     const ports = spec.taps.filter((tap) => tap.node === tapNode).map((tap) => tap.port);
     if (tapPort) matchName(tapPort, ports, "port", [...path, "port"]);
   };
-  if (fault.fault === "drop" || fault.fault === "flip") checkTap("from", fault.from, fault.port);
+  if ("from" in fault) checkTap("from", fault.from, fault.port);
   if (fault.fault === "inject") {
     if (spec.kind === "line" && !fault.to) throw refuse("to", "is missing; on a line, name the node that hears it");
     if (spec.kind === "bus" && fault.to) throw refuse("to", "is for a line; on a bus everyone hears, so remove it");

@@ -1,47 +1,98 @@
 import { dirname, parse, resolve } from "node:path";
+import { LIMITS } from "../fields/limits.ts";
+import { takeField } from "../fields/parse.ts";
+import { type FieldPath, FieldProblem } from "../fields/problem.ts";
+import { describeThrow } from "../kernel/crash.ts";
 import { InputError } from "../kernel/errors.ts";
 import { isRecord } from "../kernel/json.ts";
 import type { Network } from "../network/definition.ts";
 import { SourceDocument } from "./document.ts";
-import { takeField } from "./parse.ts";
-import { type FieldPath, FieldProblem } from "./problem.ts";
+import { blameOverride, isWithin, type Override, valueAt, withOverrides } from "./overrides.ts";
 import { resolveScenario } from "./resolve.ts";
-import type { Scenario } from "./scenario.ts";
-import { readTextFile } from "./text-file.ts";
+import type { Scenario, ScenarioNode } from "./scenario.ts";
+import { readBytes, readSourceText, readTextFile } from "./text-file.ts";
 
-/** Replaces each `{ include: FILE }` by that file's text. */
+const ITEM_LIMITS = new Map([
+  ["nodes", { most: LIMITS.nodes, noun: "nodes" }],
+  ["script", { most: LIMITS.scriptEntries, noun: "entries" }],
+]);
+
+/** Whether this is the path of a node's `files`, or of something so many levels within it. */
+function isInFiles(path: FieldPath, levels: number): boolean {
+  return path.length === 3 + levels && /^nodes files$/i.test(`${path[0]} ${path[2]}`);
+}
+
+/** Replaces each `{ include: FILE }` by that file's text or, on a node's disk, by its very bytes. */
 function withIncludes(value: unknown, folder: string, path: FieldPath): unknown {
   if (Array.isArray(value)) return value.map((item, index) => withIncludes(item, folder, [...path, index]));
   if (!isRecord(value)) return value;
   const entries = Object.entries(value);
   const [key, file] = entries[0] ?? [];
-  if (entries.length !== 1 || key?.toLowerCase() !== "include" || path.at(-1) === "files") {
+  if (entries.length !== 1 || key?.toLowerCase() !== "include" || isInFiles(path, 0)) {
     return Object.fromEntries(entries.map(([field, item]) => [field, withIncludes(item, folder, [...path, field])]));
   }
   try {
-    return readTextFile(resolve(folder, String(file)));
+    return (isInFiles(path, 1) ? readBytes : readTextFile)(resolve(folder, String(file)));
   } catch (error) {
     throw error instanceof InputError ? new FieldProblem(path, error.message) : error;
   }
 }
 
+/** A real program runs in its scenario's folder, or in one that is named from there. */
+function inFolder(node: ScenarioNode, folder: string): ScenarioNode {
+  return node.exec ? { ...node, exec: { ...node.exec, cwd: resolve(folder, node.exec.cwd ?? ".") } } : node;
+}
+
+function standardNodes(document: unknown, networks: readonly Network[]): unknown {
+  const bare = { network: valueAt(document, ["network"]), options: valueAt(document, ["options"]) };
+  const { network, options } = resolveScenario(bare, networks);
+  return network.standardNodes(options);
+}
+
+interface Reading {
+  readonly includes?: boolean;
+  readonly overrides?: readonly Override[];
+}
+
 export interface ScenarioSource {
+  /** The file's own contents, unchecked. */
+  readonly written: unknown;
   /** Where the user's module that it names is, if it names one. */
   readonly module: string | undefined;
+  /** What it gives as its network, unchecked. */
+  readonly network: unknown;
   resolve(networks: readonly Network[]): Scenario;
 }
 
 /** Reads a file without loading any code. A record's scenario may include no other file. */
-export function readScenarioFile(file: string, { includes = true } = {}): ScenarioSource {
-  const document = new SourceDocument(readTextFile(file), file);
-  const [named] = takeField(isRecord(document.value) ? document.value : {}, "module");
+export function readScenarioFile(file: string, { includes = true, overrides = [] }: Reading = {}): ScenarioSource {
+  const document = new SourceDocument(
+    readSourceText(file, includes ? LIMITS.fileBytes : LIMITS.recordedScenarioBytes),
+    file,
+    ITEM_LIMITS,
+  );
+  const field = (name: string) => {
+    const [own] = takeField(isRecord(document.value) ? document.value : {}, name);
+    return (overrides.findLast((override) => isWithin(override, name)) ?? { value: own }).value;
+  };
+  const named = field("module");
   const module = typeof named === "string" ? resolve(dirname(file), named) : undefined;
   return {
+    written: document.value,
     module,
+    network: field("network"),
     resolve: (networks) =>
       document.interpret(() => {
-        const written = includes ? withIncludes(document.value, dirname(file), []) : document.value;
-        return { ...resolveScenario(written, networks, parse(file).name), module };
+        try {
+          const changed = withOverrides(document.value, overrides, (partial) => standardNodes(partial, networks));
+          const written = includes ? withIncludes(changed, dirname(file), []) : changed;
+          const scenario = resolveScenario(written, networks, parse(file).name);
+          return { ...scenario, module, nodes: scenario.nodes.map((node) => inFolder(node, dirname(file))) };
+        } catch (error) {
+          if (error instanceof InputError || module === undefined)
+            throw blameOverride(error, overrides, document.value);
+          throw new InputError(`${file}: its module cannot build the network: ${describeThrow(error, module)}`);
+        }
       }),
   };
 }

@@ -1,4 +1,8 @@
 import { z } from "zod";
+import { duration, flag, hexBytes, integer, name, text } from "../fields/fields.ts";
+import { LIMITS } from "../fields/limits.ts";
+import { mappingAt, parseField, takeField, withoutOwnFields } from "../fields/parse.ts";
+import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
 import { assert, required } from "../kernel/assert.ts";
 import { toUtf8 } from "../kernel/bytes.ts";
 import { isRecord } from "../kernel/json.ts";
@@ -9,14 +13,12 @@ import { INJECTOR } from "../media/medium.ts";
 import type { MediumSpec } from "../media/spec.ts";
 import { metricSummaries } from "../network/common-metrics.ts";
 import type { Network } from "../network/definition.ts";
-import { duration, flag, hexBytes, integer, name, text } from "./fields.ts";
-import { LIMITS } from "./limits.ts";
-import { applySettings, mediumSettings } from "./medium-settings.ts";
-import { mappingAt, parseField, takeField, withoutOwnFields } from "./parse.ts";
-import { type FieldPath, FieldProblem, matchName } from "./problem.ts";
+import { applySettings, mediumSettings } from "../network/medium-settings.ts";
+import { execSettings } from "./exec-settings.ts";
+import { withProgramPlaced } from "./program-port.ts";
 import { boundFields, SCENARIO_FORMAT, type Scenario, type ScenarioNode } from "./scenario.ts";
 import { parseEntry } from "./script.ts";
-import { tcpSettings, withPeerPlaced } from "./tcp-settings.ts";
+import { tcpSettings } from "./tcp-settings.ts";
 
 export const seedField = integer(0, Number.MAX_SAFE_INTEGER);
 
@@ -29,6 +31,7 @@ export const scenarioFields = z.object({
   seed: seedField.default(1).describe("All randomness follows from it"),
   duration: duration(0).optional().describe("Without it, a run takes the network's default and a lab goes on"),
   cutShort: flag().default(false).describe("Set in a record whose run ended before its script did"),
+  plannedEnd: flag().default(false).describe("Set in a record whose run was cut short by --for, not by being stopped"),
   options: z.unknown().optional().describe("Choices that hold for the whole network"),
   media: z.record(z.string(), z.unknown()).default({}).describe("Settings by medium"),
   nodes: z.record(z.string(), z.unknown()).optional().describe("By name; without it, the standard set"),
@@ -40,15 +43,15 @@ const binaryFile = z.object({ hex: hexBytes(0, LIMITS.fileBytes) });
 
 type UnwiredNode = Omit<ScenarioNode, "ports">;
 
+function parseContent(content: unknown, path: FieldPath): Uint8Array {
+  if (content instanceof Uint8Array) return new Uint8Array(content);
+  if (isRecord(content)) return parseField(binaryFile, content, path).hex;
+  return toUtf8(parseField(text(LIMITS.fileBytes), content ?? "", path));
+}
+
 function parseFiles(written: unknown, path: FieldPath): Map<string, Uint8Array> {
-  return new Map(
-    Object.entries(mappingAt(written, path)).map(([file, content]) => [
-      file,
-      isRecord(content)
-        ? parseField(binaryFile, content, [...path, file]).hex
-        : toUtf8(parseField(text(LIMITS.fileBytes), content ?? "", [...path, file])),
-    ]),
-  );
+  const files = Object.entries(mappingAt(written, path));
+  return new Map(files.map(([file, content]) => [file, parseContent(content, [...path, file])]));
 }
 
 function parseNodes(written: Record<string, unknown>, network: Network, options: unknown): UnwiredNode[] {
@@ -67,7 +70,8 @@ function parseNodes(written: Record<string, unknown>, network: Network, options:
 
     const [givenType, fields] = takeField(mappingAt(node, path), "type");
     const [files, rest] = takeField(fields, "files");
-    const [tcp, settings] = takeField(rest, "tcp");
+    const [tcp, others] = takeField(rest, "tcp");
+    const [exec, settings] = takeField(others, "exec");
     const types = Object.keys(network.nodeTypes);
     if (givenType === undefined && !types.includes(nodeName)) {
       throw new FieldProblem([...path, "type"], `is missing; choose from ${types.join(", ")}`);
@@ -81,6 +85,7 @@ function parseNodes(written: Record<string, unknown>, network: Network, options:
       options,
       settings: parseField(type.settings, settings, path),
       peer: parseField(tcpSettings.optional(), tcp, [...path, "tcp"]),
+      exec: parseField(execSettings.optional(), exec, [...path, "exec"]),
       files: parseFiles(files, [...path, "files"]),
     };
   });
@@ -114,7 +119,10 @@ function portsByNode(media: Readonly<Record<string, MediumSpec>>): Map<string, P
     for (const [index, { node, port, bitRate = spec.bitRate }] of spec.taps.entries()) {
       const durationOf = (bytes: Uint8Array) => bitsToNs(spec.framing.bitCount(bytes), bitRate);
       const farEnds = spec.kind === "line" && index === 0 ? spec.taps.slice(1).map((tap) => tap.node) : [];
-      const own = [...(ports.get(node) ?? []), { name: port, medium, bitRate, farEnds, durationOf }];
+      const own = [
+        ...(ports.get(node) ?? []),
+        { name: port, medium, kind: spec.kind, bitRate, format: spec.framing.format, farEnds, durationOf },
+      ];
       assert(own.length <= MAX_PORTS, `node ${node} has more than ${MAX_PORTS} ports`);
       ports.set(node, own);
     }
@@ -159,10 +167,14 @@ export function resolveScenario(document: unknown, networks: readonly Network[],
     "a network",
   );
   const options = parseField(network.options, fields.options ?? {}, ["options"]);
-  const unwired = parseNodes(fields.nodes ?? network.standardNodes(options), network, options);
+  const listed = fields.nodes ?? network.standardNodes(options);
+  if (!fields.nodes && Object.keys(listed).length === 0) {
+    throw new FieldProblem(["nodes"], `is missing, and ${network.name} has no standard nodes; list some`);
+  }
+  const unwired = parseNodes(listed, network, options);
   const media = wire(network, options, unwired, fields.media);
   const ports = portsByNode(media);
-  const nodes = unwired.map((node) => withPeerPlaced({ ...node, ports: ports.get(node.name) ?? [] }, media));
+  const nodes = unwired.map((node) => withProgramPlaced({ ...node, ports: ports.get(node.name) ?? [] }));
 
   if (fields.script.length > LIMITS.scriptEntries) {
     throw new FieldProblem(["script"], `has ${fields.script.length} entries; the limit is ${LIMITS.scriptEntries}`);
@@ -185,6 +197,7 @@ export function resolveScenario(document: unknown, networks: readonly Network[],
     durationNs,
     openEnded: fields.duration === undefined,
     cutShort: fields.cutShort,
+    plannedEnd: fields.plannedEnd,
     options,
     nodes,
     media,

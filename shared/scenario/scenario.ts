@@ -1,15 +1,16 @@
 import { stringify } from "yaml";
 import { z } from "zod";
-import { toHex } from "../kernel/bytes.ts";
+import { decimal } from "../fields/fields.ts";
+import { writeFields } from "../fields/parse.ts";
 import { fingerprint } from "../kernel/fingerprint.ts";
 import type { JsonObject } from "../kernel/json.ts";
 import type { NodeSpec } from "../kernel/node-host.ts";
+import type { ProgramLauncher } from "../kernel/program.ts";
 import { formatDuration, type Ns } from "../kernel/time.ts";
 import type { MediumSpec } from "../media/spec.ts";
 import type { Network, RunContext } from "../network/definition.ts";
-import { decimal } from "./fields.ts";
-import { mediumSettings, settingsOf } from "./medium-settings.ts";
-import { writeFields } from "./parse.ts";
+import { mediumSettings, settingsOf } from "../network/medium-settings.ts";
+import { type ExecSettings, execSettings } from "./exec-settings.ts";
 import { type ScriptEntry, writeEntry } from "./script.ts";
 import { type TcpSettings, tcpSettings } from "./tcp-settings.ts";
 
@@ -22,6 +23,7 @@ export const boundFields = z.object({ min: anyNumber.optional(), max: anyNumber.
 export interface ScenarioNode extends NodeSpec {
   readonly typeName: string;
   readonly peer?: TcpSettings;
+  readonly exec?: ExecSettings;
   /** What the scenario puts on the node's disk, beyond what its type does. */
   readonly files: ReadonlyMap<string, Uint8Array>;
 }
@@ -33,12 +35,16 @@ export interface Scenario {
   readonly network: Network;
   /** The user's file that defines the network. */
   readonly module?: string;
+  /** Starts its real programs. Only a scenario that the user named has one: never that of a record or a broker. */
+  readonly launcher?: ProgramLauncher;
   readonly seed: number;
   readonly durationNs: Ns;
   /** No duration was stated, so a live lab runs it until stopped. */
   readonly openEnded: boolean;
   /** It ends earlier than it was written to, so what it expects by its end is not held against it. */
   readonly cutShort: boolean;
+  /** Though cut short, it knew its duration from the start. */
+  readonly plannedEnd?: boolean;
   readonly options: Record<string, unknown>;
   readonly nodes: readonly ScenarioNode[];
   readonly media: Readonly<Record<string, MediumSpec>>;
@@ -47,25 +53,39 @@ export interface Scenario {
 }
 
 export function withDuration(scenario: Scenario, durationNs: Ns): Scenario {
-  return { ...scenario, durationNs, openEnded: false, cutShort: scenario.cutShort || durationNs < scenario.durationNs };
+  const cutShort = scenario.cutShort || durationNs < scenario.durationNs;
+  const plannedEnd = scenario.plannedEnd && durationNs === scenario.durationNs;
+  return { ...scenario, durationNs, openEnded: false, cutShort, plannedEnd };
 }
+
+/** As `--for` sets it. */
+export const withPlannedEnd = (scenario: Scenario, durationNs: Ns): Scenario => ({
+  ...withDuration(scenario, durationNs),
+  plannedEnd: true,
+});
 
 /** The scenario as checks, metrics and workloads see it. */
 export function contextOf({ options, nodes, media }: Scenario): RunContext<Record<string, unknown>> {
   return {
     options,
     media,
-    nodes: nodes.map(({ name, typeName, settings }) => ({ name, type: typeName, settings })),
+    nodes: nodes.map(({ name, typeName, settings, peer, exec }) => ({
+      name,
+      type: typeName,
+      settings,
+      program: !!(peer ?? exec),
+    })),
     mediumSettings: (name) => (media[name] ? settingsOf(media[name]) : {}),
   };
 }
 
-function writeNode({ typeName, type, settings, files, peer }: ScenarioNode): JsonObject {
-  const contents = [...files].map(([file, bytes]) => [file, { hex: toHex(bytes) }]);
+function writeNode({ typeName, type, settings, files, peer, exec }: ScenarioNode): JsonObject {
+  const contents = [...files].map(([file, bytes]) => [file, { hex: Buffer.from(bytes).toString("hex") }]);
   return {
     type: typeName,
     ...writeFields(type.settings, settings),
     ...(peer && { tcp: writeFields(tcpSettings, peer) }),
+    ...(exec && { exec: writeFields(execSettings, exec) }),
     ...(files.size > 0 && { files: Object.fromEntries(contents) }),
   };
 }
@@ -85,6 +105,7 @@ export function writeScenario(scenario: Scenario): JsonObject {
     seed: scenario.seed,
     duration: formatDuration(scenario.durationNs),
     ...(scenario.cutShort && { cutShort: true }),
+    ...(scenario.cutShort && scenario.plannedEnd && { plannedEnd: true }),
     options: writeFields(scenario.network.options, scenario.options),
     media: mapValues(scenario.media, (spec) => writeFields(mediumSettings, settingsOf(spec))),
     nodes: Object.fromEntries(scenario.nodes.map((node) => [node.name, writeNode(node)])),
@@ -93,12 +114,31 @@ export function writeScenario(scenario: Scenario): JsonObject {
   };
 }
 
+/** For other hosts, where a real program's folder lies elsewhere. */
+export function withoutFolders(scenario: Scenario): Scenario {
+  const nodes = scenario.nodes.map((node) => (node.exec ? { ...node, exec: { ...node.exec, cwd: undefined } } : node));
+  return { ...scenario, nodes };
+}
+
 /** Equal for two processes that would build the same nodes. Only the wire needs the seed and duration. */
 export function wiringFingerprint(scenario: Scenario): string {
-  const { network, options, media, nodes, script } = writeScenario(scenario);
+  const { network, options, media, nodes, script } = writeScenario(withoutFolders(scenario));
   return fingerprint(JSON.stringify([network, options, media, nodes, script]));
 }
 
+const ITEMS_A_PIECE = 500;
+
+/** A long list is written a piece at a time, since the library builds a large tree for whatever it is given. */
 export function toYaml(document: JsonObject): string {
-  return stringify(document, { aliasDuplicateObjects: false, lineWidth: 0 });
+  const write = (key: string, value: unknown) =>
+    stringify({ [key]: value }, { aliasDuplicateObjects: false, lineWidth: 0 });
+  const fields = Object.entries(document).map(([key, value]) => {
+    if (!Array.isArray(value)) return value === undefined ? "" : write(key, value);
+    let text = write(key, value.slice(0, ITEMS_A_PIECE));
+    for (let from = ITEMS_A_PIECE; from < value.length; from += ITEMS_A_PIECE) {
+      text += write(key, value.slice(from, from + ITEMS_A_PIECE)).replace(/^.*\n/, "");
+    }
+    return text;
+  });
+  return fields.join("");
 }

@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from "node:fs";
+import { LIMITS } from "../fields/limits.ts";
 import { InputError, messageOf } from "../kernel/errors.ts";
-import { LIMITS } from "./limits.ts";
 
 function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
   const [first, second] = bytes;
@@ -9,34 +9,53 @@ function encodingOf(bytes: Uint8Array): "utf-8" | "utf-16le" | "utf-16be" {
   return "utf-8";
 }
 
+/** Stands for bytes that are not UTF-8. It is half of a surrogate pair, so no text that decodes has it alone. */
+const UNREADABLE = "\udc80";
+
+/** Where a text that was read here first has such bytes, from an offset on; -1 if it has none. */
+export function findUnreadable(text: string, from = 0): number {
+  const index = text.slice(from).search(/\p{Cs}/u);
+  return index < 0 ? index : from + index;
+}
+
+export const NOT_UTF8 = "this is not UTF-8 or UTF-16 text, and may be in a Windows code page; save the file as UTF-8";
+
 /** Text as editors save it: UTF-8 or UTF-16, with or without a byte-order mark, any line ending. */
-export function decodeText(bytes: Uint8Array, file: string): string {
+function decode(bytes: Uint8Array): string {
   const encoding = encodingOf(bytes);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, "\n");
   } catch {
-    const lenient = new TextDecoder(encoding).decode(bytes);
-    const line = lenient.slice(0, lenient.indexOf("\ufffd")).split("\n").length;
-    throw new InputError(`${file}:${line}: this is not UTF-8 or UTF-16 text; save the file as UTF-8`);
+    return new TextDecoder(encoding).decode(bytes).replaceAll("\ufffd", UNREADABLE).replace(/\r\n?/g, "\n");
   }
 }
 
-function readBounded(file: string): Uint8Array {
-  const stats = statSync(file);
-  if (stats.isDirectory()) throw new Error("it is a folder");
-  if (stats.isCharacterDevice()) throw new Error("it is a device");
-  if (stats.size > LIMITS.fileBytes) throw new Error(`it has ${stats.size} bytes and the limit is ${LIMITS.fileBytes}`);
-  return readFileSync(file);
-}
-
-/** The one place where a user's text file is read. */
-export function readTextFile(file: string): string {
-  let bytes: Uint8Array;
+/** The one place where a user's file is read. */
+export function readBytes(file: string, limit: number = LIMITS.fileBytes): Uint8Array {
   try {
-    bytes = readBounded(file);
+    const stats = statSync(file);
+    if (stats.isDirectory()) throw new Error("it is a folder");
+    if (stats.isCharacterDevice()) throw new Error("it is a device");
+    // A pipe's size is known only once it has been read.
+    const bytes = stats.size > limit ? undefined : readFileSync(file);
+    const size = bytes?.length ?? stats.size;
+    if (!bytes || size > limit) throw new Error(`it has ${size} bytes and the limit is ${limit}`);
+    return bytes;
   } catch (error) {
     const missing = (error as NodeJS.ErrnoException).code === "ENOENT";
     throw new InputError(`cannot read ${file}: ${missing ? "there is no such file" : messageOf(error)}`);
   }
-  return decodeText(bytes, file);
+}
+
+/** For a `SourceDocument`, which allows unreadable bytes in a comment and nowhere else. */
+export function readSourceText(file: string, limit?: number): string {
+  return decode(readBytes(file, limit));
+}
+
+/** A file that must be text throughout. */
+export function readTextFile(file: string): string {
+  const text = readSourceText(file);
+  const unreadable = findUnreadable(text);
+  if (unreadable < 0) return text;
+  throw new InputError(`${file}:${text.slice(0, unreadable).split("\n").length}: ${NOT_UTF8}`);
 }

@@ -4,6 +4,7 @@ import { chmodSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { DockerComposeEnvironment, getContainerRuntimeClient, Wait } from "testcontainers";
+import { NATS_IMAGE as DEFAULT_NATS_IMAGE } from "../../deploy/generator/broker-service.ts";
 import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
 import { startMultidrop, tempFolder } from "./processes.ts";
 
@@ -55,4 +56,13 @@ export async function outputOf(container) {
   const { StatusCode } = await container.wait();
   const { stdout } = await docker("logs", container.id);
   return { status: StatusCode, stdout };
+}
+
+export const NATS_IMAGE = process.env.NATS_IMAGE ?? DEFAULT_NATS_IMAGE;
+
+/** Gives the tag. After the first time, every layer is cached. */
+export async function buildImage() {
+  const base = process.env.NODE_IMAGE ? ["--build-arg", `NODE_IMAGE=${process.env.NODE_IMAGE}`] : [];
+  await docker("build", "--tag", "multidrop:local", "--file", "deploy/Dockerfile", ...base, ".");
+  return "multidrop:local";
 }

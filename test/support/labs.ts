@@ -1,9 +1,9 @@
 import { join } from "node:path";
 import { pino } from "pino";
 import { expect, onTestFinished } from "vitest";
-import { BrokerLab } from "../../services/lab/broker-lab.ts";
-import { HttpLab } from "../../services/lab/http-lab.ts";
 import { Broker } from "../../shared/broker/connection.ts";
+import { BrokerLab } from "../../shared/lab/broker-lab.ts";
+import { HttpLab } from "../../shared/lab/http-lab.ts";
 import { readJson, readJsonLines, startBroker, startMultidrop, tempFolder, until } from "./processes.ts";
 
 export const NOTEBOOK = join(import.meta.dirname, "notebook.yaml");
@@ -60,9 +60,9 @@ export async function connectBroker(url) {
   return broker;
 }
 
-export async function drivingBroker(url) {
+export async function drivingBroker(url, environment = {}) {
   const lab = new BrokerLab(
-    await Broker.connect(url, { name: "test", log: silent, patience: AbortSignal.timeout(120_000) }),
+    await Broker.connect(url, { name: "test", log: silent, retryUntil: AbortSignal.timeout(120_000), environment }),
     silent,
   );
   onTestFinished(() => lab.close());
@@ -83,8 +83,10 @@ export async function startProcesses({
   nodes = ["ann", "bob"],
   wireFlags = [],
   jetStream = true,
+  brokerFlags = [],
 } = {}) {
-  const flags = jetStream ? ["--jetstream", "--store_dir", tempFolder()] : [];
+  const store = tempFolder();
+  const flags = [...(jetStream ? ["--jetstream", "--store_dir", store] : []), ...brokerFlags];
   const broker = await startBroker(flags);
   const { url } = broker;
   const startWire = (...more) => startMultidrop(["wire", scenario, "--nats", url, ...wireFlags, ...more]);
@@ -93,6 +95,7 @@ export async function startProcesses({
     ...(await drivingBroker(url)),
     url,
     broker,
+    store,
     restartBroker: () => startBroker([...flags, "--port", new URL(url).port]),
     wire: startWire(),
     nodes: Object.fromEntries(nodes.map((name) => [name, startNode(name)])),

@@ -1,11 +1,11 @@
 /** A network of bare nodes that do as they are told and note all that they hear. */
 import { z } from "zod";
+import { duration, flag, hexBytes, integer, text } from "../../shared/fields/fields.ts";
 import { fromUtf8, toHex, toUtf8 } from "../../shared/kernel/bytes.ts";
 import { defineNode } from "../../shared/kernel/node.ts";
 import { asynchronous } from "../../shared/media/framing.ts";
 import { bus, line } from "../../shared/media/spec.ts";
 import { defineNetwork } from "../../shared/network/definition.ts";
-import { duration, flag, hexBytes, integer, text } from "../../shared/scenario/fields.ts";
 import { simulate } from "./simulate.ts";
 
 const command = (fields = {}) => ({ summary: "", args: z.object(fields) });
@@ -16,6 +16,8 @@ const probe = defineNode({
     addresses: z.array(integer(0, 255)).optional(),
     carrier: flag().default(false),
     begin: flag().default(false),
+    characters: flag().default(false),
+    uart: z.object({ bitRate: integer(1, 1e6), format: text() }).optional(),
   }),
   commands: {
     send: command({
@@ -37,9 +39,10 @@ const probe = defineNode({
   machines: [],
   boot(env) {
     const [port] = env.ports;
-    const { addresses = "all", carrier, begin } = env.settings;
-    port.listen({ addresses, carrier, begin });
-    port.onReceive = ({ bytes, marked, broken }) => env.note("heard", { bytes: toHex(bytes), marked, broken });
+    const { addresses = "all", carrier, begin, characters, uart } = env.settings;
+    port.listen({ addresses, carrier, begin, characters });
+    if (uart) port.configure(uart);
+    port.onReceive = ({ bytes, ...flaws }) => env.note("heard", { bytes: toHex(bytes), ...flaws });
     port.onCarrier = (on) => env.note("carrier", { on });
     port.onBegin = () => env.note("begin");
     port.onSent = (outcome) => env.note("sent", outcome);

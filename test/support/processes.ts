@@ -1,7 +1,9 @@
 import { spawn } from "node:child_process";
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { once } from "node:events";
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { createServer } from "node:net";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { onTestFinished, vi } from "vitest";
 import { startLocalServer } from "../../shared/broker/local-server.ts";
 import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
@@ -17,6 +19,16 @@ export function tempFile(name, content) {
   const file = join(tempFolder(), name);
   writeFileSync(file, typeof content === "string" || content instanceof Uint8Array ? content : JSON.stringify(content));
   return file;
+}
+
+/** A folder with these files, by their paths within it. */
+export function tempTree(files) {
+  const folder = tempFolder();
+  for (const [path, content] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content);
+  }
+  return folder;
 }
 
 export const readJson = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
@@ -81,4 +93,12 @@ export async function startBroker(flags = []) {
   const server = await startLocalServer(flags);
   onTestFinished(() => server.stop());
   return server;
+}
+
+export async function freePorts(count) {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, "127.0.0.1"));
+  await Promise.all(servers.map((server) => once(server, "listening")));
+  const ports = servers.map((server) => server.address().port);
+  await Promise.all(servers.map((server) => once(server.close(), "close")));
+  return ports;
 }

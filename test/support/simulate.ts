@@ -1,7 +1,7 @@
-import { NETWORKS } from "../../services/networks.ts";
-import { LocalLink } from "../../services/wire/local-link.ts";
-import { Recorder } from "../../services/wire/recorder.ts";
-import { Run } from "../../services/wire/run.ts";
+import { NETWORKS } from "../../services/networks/index.ts";
+import { LocalLink } from "../../shared/engine/local-link.ts";
+import { Run } from "../../shared/engine/run.ts";
+import { Recorder } from "../../shared/record/recorder.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 
 /** Runs a scenario, as written or already loaded, to its end in this process. */

@@ -1,4 +1,4 @@
-import { loadScenario } from "../../services/scenarios.ts";
+import { loadScenario } from "../../services/loader/scenarios.ts";
 import { writeScenario } from "../../shared/scenario/scenario.ts";
 
 /** The first seconds of a network's standard scenario, with noise and a cut on every medium and a power cut. */

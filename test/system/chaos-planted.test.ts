@@ -1,7 +1,7 @@
 /** A campaign, given no script, must catch the bugs planted in each network. */
 import { describe, expect, test } from "vitest";
-import { crewOfThisThread, runCampaign } from "../../services/chaos/campaign.ts";
-import { NETWORKS } from "../../services/networks.ts";
+import { inlinePool, runCampaign } from "../../services/chaos/campaign.ts";
+import { NETWORKS } from "../../services/networks/index.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import { simulate } from "../support/simulate.ts";
 
@@ -17,7 +17,7 @@ const NODES = {
 };
 
 const planted = await Promise.all(
-  NETWORKS.map(async ({ name }) => ({ name, bugs: (await import(`../services/${name}/planted.ts`)).PLANTED })),
+  NETWORKS.map(async ({ name }) => ({ name, bugs: (await import(`../services/networks/${name}/planted.ts`)).PLANTED })),
 );
 
 describe.each(planted)("$name", ({ name, bugs }) => {
@@ -28,12 +28,12 @@ describe.each(planted)("$name", ({ name, bugs }) => {
   test.each(bugs)("a campaign catches: $bug", async ({ network, check, options, campaignNodes = NODES[name] }) => {
     const scenario = resolveScenario({ network: name, options, nodes: campaignNodes }, [network]);
     const isIt = (failure) => failure.check === check && !failure.weakness;
-    const crew = crewOfThisThread(scenario);
+    const pool = inlinePool(scenario);
     const caught = new AbortController();
     const { findings, runs } = await runCampaign(scenario, {
       seeds: MOST_SEEDS,
       // Shrinking has tests of its own, and would cost more than the search.
-      crew: { ...crew, shrink: (job) => crew.shrink({ ...job, runs: isIt(job.failure) ? 2 : 0 }) },
+      pool: { ...pool, shrink: (job) => pool.shrink({ ...job, runs: isIt(job.failure) ? 2 : 0 }) },
       stop: caught.signal,
       onProgress: (_, failures) => failures.some(isIt) && caught.abort(),
     });

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
-import { NETWORKS } from "../../services/networks.ts";
+import { NETWORKS } from "../../services/networks/index.ts";
 import {
   multidrop,
   multidropJson,
@@ -31,7 +31,7 @@ const substance = ({ runs, findings, coverage }) => ({
 /** A user's network with no exercise: the tie-line, with `onRestart` run whenever Wallops comes back on. */
 function userScenario(onRestart) {
   const scenario = tempFile("mine.json", { network: "mine", module: "mine.mjs", duration: "5s" });
-  const tieline = new URL("../../dist/services/tieline/network.js", import.meta.url);
+  const tieline = new URL("../../dist/services/networks/tieline/network.js", import.meta.url);
   const source = `import { tieline } from "${tieline}";
     const { wallops } = tieline.nodeTypes;
     const boot = (env) => { if (env.now() > 0) { ${onRestart} } return wallops.boot(env); };
@@ -80,7 +80,7 @@ test("each finding's scenario shows its violation, whatever the number of worker
 
 test.each([
   ["crash", 'throw new Error("<bad> & worse");', "&#60;bad&#62; &#38; worse"],
-  ["crash", "process.exit(7);", "exited with status 7"],
+  ["crash", "process.exit(7);", "exited with code: 7"],
   ["hang", "for (;;);", "stopped making progress"],
 ])("a %s in a user's network fails the campaign: %s", async (check, code, evidence) => {
   const junit = join(tempFolder(), "junit.xml");
@@ -93,8 +93,10 @@ test.each([
   expect(readFileSync(junit, "utf8")).toContain(evidence);
 });
 
-test("a time budget ends a campaign", async () => {
-  expect((await campaign("colan", "--seeds", "1000000", "--budget", "1s")).runs).toBeLessThan(1_000_000);
+test("a time budget ends a campaign, but not before its first run", async () => {
+  const { runs } = await campaign("tieline", "--seeds", "1000000", "--budget", "1ms");
+  expect(runs).toBeGreaterThan(0);
+  expect(runs).toBeLessThan(1_000_000);
 });
 
 test("Ctrl-C keeps what has been found", async () => {

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { toHex } from "../../shared/kernel/bytes.ts";
-import { command, hexOf, IMPROVED, mail, onBus } from "../services/colan/support.ts";
+import { command, hexOf, IMPROVED, mail, onBus } from "../services/networks/colan/support.ts";
 import { exported, tshark } from "../support/tshark.ts";
 
 async function dissect(script, scenario = {}) {

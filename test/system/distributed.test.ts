@@ -1,6 +1,6 @@
 import { connect } from "@nats-io/transport-node";
 import { expect, onTestFinished, test } from "vitest";
-import { NETWORKS } from "../../services/networks.ts";
+import { NETWORKS } from "../../services/networks/index.ts";
 import {
   multidrop,
   multidropJson,

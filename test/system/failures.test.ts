@@ -2,8 +2,8 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { controlRequest } from "../../services/lab/control.ts";
 import { Broker } from "../../shared/broker/connection.ts";
+import { controlRequest } from "../../shared/lab/control.ts";
 import { connectBroker, expectReplay, NOTEBOOK, NOTEBOOK_MODULE, silent, startProcesses } from "../support/labs.ts";
 import {
   multidropJson,

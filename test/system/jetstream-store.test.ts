@@ -1,18 +1,21 @@
 import { jetstreamManager } from "@nats-io/jetstream";
 import { expect, test, vi } from "vitest";
-import { JetStreamStore } from "../../services/lab/jetstream-store.ts";
-import { Ledger } from "../../services/lab/ledger.ts";
-import { saveRecord } from "../../services/lab/save.ts";
-import { LocalLink } from "../../services/wire/local-link.ts";
-import { Recorder } from "../../services/wire/recorder.ts";
-import { Run } from "../../services/wire/run.ts";
-import { PatientJetStream } from "../../shared/broker/stream-log.ts";
+import { RetryingJetStream } from "../../shared/broker/jetstream.ts";
+import { LocalLink } from "../../shared/engine/local-link.ts";
+import { Run } from "../../shared/engine/run.ts";
 import { sha256 } from "../../shared/kernel/fingerprint.ts";
+import { CommitBuffer } from "../../shared/lab/commit-buffer.ts";
+import { JetStreamStore } from "../../shared/lab/jetstream-store.ts";
+import { saveRecord } from "../../shared/lab/save.ts";
+import { RecordReader } from "../../shared/record/reader.ts";
+import { Recorder } from "../../shared/record/recorder.ts";
+import { replay } from "../../shared/record/replay.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
+import { withDuration } from "../../shared/scenario/scenario.ts";
 import { parseAction } from "../../shared/scenario/script.ts";
 import { connectBroker, silent } from "../support/labs.ts";
 import { probeNetwork, send } from "../support/probes.ts";
-import { startBroker, tempFolder } from "../support/processes.ts";
+import { readJsonLines, startBroker, tempFolder } from "../support/processes.ts";
 
 const scenario = resolveScenario(
   { network: "probes", duration: "1h", script: [{ ...send("0s", "a", "0102"), every: "100ms" }] },
@@ -23,14 +26,15 @@ const retention = { segmentBytes: 1e6, segmentCommits: 5, segments: 2 };
 async function setUp() {
   const { url } = await startBroker(["--jetstream", "--store_dir", tempFolder()]);
   const broker = await connectBroker(url);
-  const jetStream = new PatientJetStream(broker, silent, AbortSignal.timeout(60_000));
+  const jetStream = new RetryingJetStream(broker, silent, AbortSignal.timeout(60_000));
   const recorder = new Recorder(scenario);
   /** A wire service's life: each second, a command that writes a file, and a commit. */
-  async function live(seconds, times = 1) {
+  async function live(seconds, times = 1, meddle = async (_second) => {}) {
     const store = await JetStreamStore.open(jetStream, scenario, { replicas: 1, log: silent, retention });
-    const ledger = new Ledger(store.resumed?.position);
-    const run = new Run(scenario, new LocalLink(scenario), [ledger, recorder], store.resumed);
+    const buffer = new CommitBuffer(store.resumed?.position);
+    const run = new Run(scenario, new LocalLink(scenario), [buffer, recorder], store.resumed);
     for (let second = 0; second < seconds; second++) {
+      await meddle(second);
       run.advanceNow(run.now + 1e9);
       run.act(
         parseAction(
@@ -40,7 +44,7 @@ async function setUp() {
         ),
       );
       run.advanceNow(run.now);
-      await store.commit(ledger.take(run, store.wantsBase));
+      await store.commit(buffer.take(run, store.wantsBase));
     }
     return { store, run };
   }
@@ -62,10 +66,42 @@ test("the stream and a restart's reading stay bounded, and the whole run is stil
   expect((await manager.streams.info("multidrop-probes-1-commit")).state.messages).toBeLessThanOrEqual(12);
 
   const snapshot = await store.snapshot();
-  const { summary, unfaithful } = await saveRecord(snapshot, scenario);
+  const { summary, mismatchedChunk } = await saveRecord(snapshot, scenario);
   expect(snapshot.firstLine).toBeGreaterThan(10 * snapshot.lines);
-  expect([summary.digest, unfaithful]).toEqual([recorder.summary(run).digest, undefined]);
-  expect((await saveRecord(snapshot, { ...scenario, script: [] })).unfaithful).toMatchObject({ firstLine: 0 });
+  expect([summary.digest, mismatchedChunk]).toEqual([recorder.summary(run).digest, undefined]);
+  expect((await saveRecord(snapshot, { ...scenario, script: [] })).mismatchedChunk).toMatchObject({ firstLine: 0 });
+});
+
+test("the recent part of an old run is saved without a replay, and replays", async () => {
+  const { live } = await setUp();
+  const snapshot = await (await live(33)).store.snapshot();
+  const out = tempFolder();
+  const onProgress = vi.fn();
+  const { summary } = await saveRecord(snapshot, scenario, out, { recent: true, onProgress });
+  expect(onProgress).not.toHaveBeenCalled();
+  expect(summary.firstLine).toBeGreaterThan(0);
+  expect(readJsonLines(out, "trace.jsonl")).toHaveLength(snapshot.lines);
+  const ran = withDuration(scenario, summary.durationNs);
+  expect(await replay(new RecordReader(out), ran)).toMatchObject({ match: true, digest: summary.digest });
+  expect((await replay(new RecordReader(out), { ...ran, script: [] })).match).toBe(false);
+
+  const violated = { ...snapshot, checkpoint: { ...snapshot.checkpoint, violations: { known: 0, unknown: 1 } } };
+  expect((await saveRecord(violated, scenario, undefined, { recent: true })).summary.ok).toBe(false);
+});
+
+test.each(["deleted", "emptied"])("an old run is whole again after its streams are %s", async (how) => {
+  const { live, recorder, manager } = await setUp();
+  await live(12);
+  const { store, run } = await live(30, 1, async (second) => {
+    if (second !== 22) return;
+    for (const name of ["archive", "commit"].map((what) => `multidrop-probes-1-${what}`)) {
+      const { config } = await manager.streams.info(name);
+      await manager.streams.delete(name);
+      if (how === "emptied") await manager.streams.add(config);
+    }
+  });
+  const { summary, mismatchedChunk } = await saveRecord(await store.snapshot(), scenario);
+  expect([summary.digest, mismatchedChunk]).toEqual([recorder.summary(run).digest, undefined]);
 });
 
 test("the first purge leaves the run whole", async () => {

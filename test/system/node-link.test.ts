@@ -2,8 +2,8 @@
 import { describe, expect, onTestFinished, test } from "vitest";
 import { NodeService } from "../../services/node/node-service.ts";
 import { BrokerLink } from "../../services/wire/broker-link.ts";
-import { LocalLink } from "../../services/wire/local-link.ts";
 import { Broker } from "../../shared/broker/connection.ts";
+import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Random } from "../../shared/kernel/random.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import { silent as log } from "../support/labs.ts";
@@ -18,7 +18,7 @@ async function overBroker(meddle = () => {}) {
   const [wireEnd, nodeEnd] = await Promise.all(["wire", "node"].map((name) => Broker.connect(url, { name, log })));
   meddle(wireEnd, nodeEnd);
   const stop = new AbortController();
-  const link = new BrokerLink(scenario, wireEnd, { log, strict: true, mortal: false });
+  const link = new BrokerLink(scenario, wireEnd, { log, strict: true, detectFailures: false });
   const served = new NodeService(scenario, scenario.nodes[0], nodeEnd, log).serve(stop.signal);
   onTestFinished(async () => {
     stop.abort();
@@ -39,9 +39,12 @@ function loseEveryOther(broker, ending) {
 
 async function powerOn(link, files = []) {
   let number = 0;
-  const step = async (t, input, lull) => link.step({ number: number++, t, node: "a", sense: 0, input }, lull);
+  const step = async (t, input, lookahead) => link.step({ number: number++, t, node: "a", sense: 0, input }, lookahead);
   await step(0, { type: "power-on", seed: 1, epoch: 0, life: 0, files, hardware: { driftPpm: 0, diskFailing: false } });
-  return { step, command: (t, name, args = {}, lull) => step(t, { type: "command", id: number, name, args }, lull) };
+  return {
+    step,
+    command: (t, name, args = {}, lookahead) => step(t, { type: "command", id: number, name, args }, lookahead),
+  };
 }
 
 describe.each([
@@ -83,11 +86,11 @@ describe.each([
   });
 });
 
-describe("a lull over a broker", () => {
-  const lull = { fromNs: 0, toNs: 3000, sense: 1 };
+describe("a lookahead over a broker", () => {
+  const lookahead = { fromNs: 0, toNs: 3000, sense: 1 };
   const sensed = [{ type: "note", what: "sensed", details: { carrier: true, receiving: false } }];
   const threeWakes = [2000, 3000, 4000].map((wakeAt) => ({ outputs: sensed, wakeAt }));
-  const watch = ({ command }) => command(0, "watch", { every: "1us", times: 9 }, lull);
+  const watch = ({ command }) => command(0, "watch", { every: "1us", times: 9 }, lookahead);
 
   test("has its wakes answered at once, and taken once though the reply is lost", async () => {
     const node = await powerOn(await overBroker((_, nodeEnd) => loseEveryOther(nodeEnd, ".reply")));

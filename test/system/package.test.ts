@@ -2,6 +2,7 @@
 import { cpSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { TEMPLATES } from "../../services/cli/templates.ts";
 import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
 import { startProgram, tempFolder } from "../support/processes.ts";
 
@@ -64,7 +65,7 @@ async function gitUrl() {
 test.each([
   ["npm pack", packed],
   ["a git URL", gitUrl],
-])("installed in an empty folder from %s, it runs, and a program type-checks against it", async (_, source) => {
+])("installed in an empty folder from %s, it runs, types a program, and starts projects", async (_, source) => {
   const folder = tempFolder();
   writeFileSync(join(folder, "package.json"), "{}");
   await succeed(folder, "npm", "install", "--prefer-offline", "--no-audit", "--no-fund", await source());
@@ -86,4 +87,10 @@ test.each([
     "program.mts",
   );
   expect(await succeed(folder, process.execPath, "program.mjs")).toBe('{"response":0,"data":"c0de"} true\n');
+  if (source !== packed) return;
+  for (const template of Object.keys(TEMPLATES)) {
+    const project = join(tempFolder(), "my project");
+    await succeed(folder, join(folder, "node_modules/.bin/multidrop"), "init", project, "--template", template);
+    expect(await succeed(project, "npm", "test"), template).toMatch(/pass 3\n.* fail 0/);
+  }
 });

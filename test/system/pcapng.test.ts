@@ -1,12 +1,16 @@
 import { expect, test } from "vitest";
-import { NETWORKS } from "../../services/networks.ts";
+import { NETWORKS } from "../../services/networks/index.ts";
+import { resolveScenario } from "../../shared/scenario/resolve.ts";
+import { contextOf } from "../../shared/scenario/scenario.ts";
 import { stormyScenario } from "../support/stormy.ts";
 import { exported, tshark } from "../support/tshark.ts";
 
 const seconds = (ns) => `${Math.floor(ns / 1e9)}.${String(ns % 1e9).padStart(9, "0")}`;
 
 test.each(NETWORKS)("tshark reads $name's capture whole, with or without our dissectors", async (network) => {
-  const { file, frames } = await exported(await stormyScenario(network.name), "pcapng");
+  const written = await stormyScenario(network.name);
+  const context = contextOf(resolveScenario(written, NETWORKS));
+  const { file, frames } = await exported(written, "pcapng");
   const packets = await tshark(file, ["frame.time_epoch", "frame.interface_name", "frame.comment", "frame.cap_len"]);
   expect(packets.filter(({ trouble }) => trouble)).toEqual([]);
   expect((await tshark(file, [], [])).filter(({ trouble }) => trouble)).toEqual([]);
@@ -16,8 +20,9 @@ test.each(NETWORKS)("tshark reads $name's capture whole, with or without our dis
   for (const [index, { from, damaged, truncated, bytes, medium }] of frames.entries()) {
     expect(packets[index]["frame.comment"]).toMatch(new RegExp(`^from ${from}\\b`));
     expect(packets[index]["frame.comment"].includes("damaged")).toBe(!!damaged);
-    const trailer = truncated ? 0 : (network.capture(medium).trailerBytes ?? 0);
-    expect(Number(packets[index]["frame.cap_len"])).toBe(bytes.length / 2 - trailer);
+    const { header, trailerBytes = 0 } = network.capture(medium, context);
+    const added = (header?.(frames[index]).length ?? 0) - (truncated ? 0 : trailerBytes);
+    expect(Number(packets[index]["frame.cap_len"])).toBe(bytes.length / 2 + added);
   }
 });
 

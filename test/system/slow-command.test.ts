@@ -1,8 +1,8 @@
 /** A client that has only just connected, and a wire service that is slow to answer its command. */
 import { expect, onTestFinished, test, vi } from "vitest";
 import { z } from "zod";
-import { BrokerLab } from "../../services/lab/broker-lab.ts";
 import { Broker } from "../../shared/broker/connection.ts";
+import { BrokerLab } from "../../shared/lab/broker-lab.ts";
 import { silent, startUp } from "../support/labs.ts";
 import { startBroker, until } from "../support/processes.ts";
 

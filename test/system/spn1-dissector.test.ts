@@ -1,8 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { decode } from "../../services/spn1/decode.ts";
+import { decode } from "../../services/networks/spn1/decode.ts";
 import { fromHex, toHex } from "../../shared/kernel/bytes.ts";
-import { mcl } from "../services/spn1/bench.ts";
+import { mcl } from "../services/networks/spn1/bench.ts";
 import { exported, tshark } from "../support/tshark.ts";
 
 const FIELDS = ["spn1.kind", "spn1.crc_good", "_ws.col.Info"];

@@ -4,11 +4,10 @@ import { readFileSync } from "node:fs";
 import { connect, createServer } from "node:net";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
-import { TcpPort } from "../../services/tcp/tcp-port.ts";
-import { Deframer } from "../../services/tieline/deframer.ts";
-import { emit, parse } from "../../services/tieline/message.ts";
+import { TcpPort } from "../../shared/lab/tcp/tcp-port.ts";
 import { hexSentBy, silent, startProcesses, startUp } from "../support/labs.ts";
 import { readJsonLines, startProgram, tempFile, tempFolder, until } from "../support/processes.ts";
+import { rjeStation } from "../support/rje-station.ts";
 
 const onFreePort = (file) => tempFile("scenario.yaml", readFileSync(file, "utf8").replace(/listen: \d+/, "listen: 0"));
 const portOf = async (lab, network) => Number((await lab.untilWell(network)).ports[0].address.split(":")[1]);
@@ -27,28 +26,6 @@ function collecting(socket) {
 
 const dial = (port) => collecting(connect(port, "127.0.0.1"));
 
-/** Answers as the rje-station is known to: its own site and escape, the last WRITE's address, and no parity. */
-function playRjeStation(socket) {
-  const dialect = { site: 0x7a, escape: 0x3e, endOfData: 0x42, messageParity: "computed" };
-  const deframer = new Deframer();
-  const screen = [];
-  let station = 0o141;
-  socket.on("data", (bytes) => {
-    for (const { message, flaw } of deframer.push(bytes).map((characters) => parse(characters, dialect))) {
-      if (flaw) continue;
-      const polled = message.control === "POLL";
-      if (!polled) station = message.station;
-      if (message.data.length > 0) screen.push(String.fromCharCode(...message.data));
-      const answer = emit(
-        { control: polled ? "REJECT" : "ACKNOWLEDGE", station: polled ? station & ~1 : station, data: [] },
-        dialect,
-      );
-      socket.write(answer.fill(0, -1));
-    }
-  });
-  return screen;
-}
-
 test.each([
   ["in one process", (scenario) => startUp(scenario)],
   ["on a broker", (scenario) => startProcesses({ scenario, nodes: ["host", "wallops"] })],
@@ -58,13 +35,16 @@ test.each([
   await lab.untilStatus("tieline", ({ metrics }) => metrics.nonFatalErrors > 0);
   expect(Object.keys((await lab.do("tieline", "host", "errors")).value.nonFatal)).toEqual(["lost-carrier"]);
   const { socket } = dial(port);
-  const screen = playRjeStation(socket);
-  await lab.untilStatus("tieline", ({ metrics }) => metrics.blocksAcknowledged > 0);
-  expect(screen[0]).toMatch(/^SWEEP \d+ AIRCRAFT 30$/);
+  const terminal = rjeStation((bytes) => socket.write(bytes));
+  socket.on("data", terminal.hear);
+  terminal.type("HELLO");
+  await lab.untilStatus("tieline", ({ metrics }) => metrics.blocksAcknowledged > 0 && metrics.inputBlocks > 0);
+  expect(terminal.screen).toMatch(/^SWEEP \d+ AIRCRAFT 30 *\n/);
   await once(dial(port).socket, "close");
   socket.destroy();
   await lab.untilStatus("tieline", ({ ports }) => !ports[0].connected);
-  const { journal } = await lab.saveAndReplay("tieline");
+  const { out, journal } = await lab.saveAndReplay("tieline");
+  expect(readJsonLines(out, "trace.jsonl")).toContainEqual(expect.objectContaining({ node: "host", text: "HELLO\n" }));
   expect(journal.flatMap(({ news }) => news?.connected ?? [])).toEqual([true, false]);
 });
 

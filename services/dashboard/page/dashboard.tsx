@@ -1,9 +1,9 @@
-/** The script of the dashboard. An address such as `#/colan/console` names a network and a tab. */
+/** The script of the dashboard. An address such as `#/colan/console` names a network and a tab; `link.ts` adds the view. */
 import { render } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useEffect, useRef } from "preact/hooks";
 import { required } from "../../../shared/kernel/assert.ts";
 import type { Experiment } from "../../../shared/network/instrument.ts";
-import type { NetworkBrief } from "../model.ts";
+import type { NetworkBrief } from "../updates.ts";
 import { Brand, Shape } from "./common/parts.tsx";
 import { ThemeButton, Themed } from "./common/theme.tsx";
 import { ask, usePolling } from "./live/client.ts";
@@ -11,6 +11,7 @@ import { healthOf } from "./live/health.tsx";
 import { NetworkPage } from "./live/network-page.tsx";
 import { type Listing, Overview } from "./live/overview.tsx";
 import { outlineOf } from "./live/session.ts";
+import { goTo, useRoute } from "./wire/link.ts";
 
 const POLL_EVERY_MS = 500;
 
@@ -22,13 +23,6 @@ async function listNetworks(signal: AbortSignal): Promise<Listing[]> {
       outline: await outlineOf(brief.status.network, brief.run, signal).catch(() => undefined),
     })),
   );
-}
-
-function useRoute() {
-  const [hash, setHash] = useState(location.hash);
-  useEffect(() => addEventListener("hashchange", () => setHash(location.hash)), []);
-  const [, network = "", tab = ""] = hash.split("/");
-  return { network, tab };
 }
 
 function Navigation({ listings, current }: { listings: readonly Listing[]; current: string }) {
@@ -56,7 +50,7 @@ function Navigation({ listings, current }: { listings: readonly Listing[]; curre
 
 function Dashboard() {
   const { value: listings, trouble } = usePolling(POLL_EVERY_MS, listNetworks);
-  const { network, tab } = useRoute();
+  const [network = "", tab = ""] = useRoute();
   const chosen = useRef<Experiment[]>([]);
   useEffect(() => {
     document.title = network ? `${network} · Multidrop` : "Multidrop";
@@ -65,7 +59,7 @@ function Dashboard() {
     chosen.current = [experiment];
     location.hash = `#/${name}`;
   };
-  const onTab = (name: string) => location.replace(`#/${network}/${name}`);
+  const onTab = (name: string) => goTo(`#/${network}/${name}`);
   return (
     <>
       <header class="top">

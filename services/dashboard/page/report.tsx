@@ -1,33 +1,35 @@
 /** The script of the HTML report, which finds its data in the same file. */
 import { render } from "preact";
-import { useState } from "preact/hooks";
+import { useLayoutEffect } from "preact/hooks";
 import { required } from "../../../shared/kernel/assert.ts";
 import type { FrameEvent } from "../../../shared/kernel/trace.ts";
-import { type Entry, frameKey, type Report } from "../model.ts";
-import { emptyShelves, sortOf } from "../retention.ts";
+import { type Entry, frameKey, type Report } from "../../../shared/report/model.ts";
+import { emptyBuffers, sortOf } from "../../../shared/report/retention.ts";
 import { counted, formatNumber, formatTime } from "./common/format.ts";
 import { Brand, Facts, Tabs } from "./common/parts.tsx";
+import { Splitter } from "./common/splitter.tsx";
 import { ThemeButton, Themed } from "./common/theme.tsx";
 import { useFocus } from "./wire/focus.ts";
 import { Frames } from "./wire/frames.tsx";
+import { goTo, splitAddress, useLink, useRoute } from "./wire/link.ts";
 import { Metrics } from "./wire/metrics.tsx";
 import type { Past } from "./wire/past.ts";
 import { Timeline } from "./wire/timeline.tsx";
 import { Verdict, Violations } from "./wire/violations.tsx";
 
 function pastOf({ entries, decoded, gaps, fromNs, toNs }: Report): Past {
-  const shelves = emptyShelves();
+  const buffers = emptyBuffers();
   for (const entry of entries) {
     const { event } = entry;
-    shelves[sortOf(event)].push(
+    buffers[sortOf(event)].push(
       event.type === "frame" ? { ...entry, summary: decoded[frameKey(event)]?.summary } : entry,
     );
   }
-  return { shelves, gaps, fromNs, toNs };
+  return { buffers, gaps, fromNs, toNs };
 }
 
 function Heading({ report }: { report: Report }) {
-  const { outline, seed, fromNs, toNs, frames, digest, version, omitted, violations } = report;
+  const { outline, seed, fromNs, toNs, frames, digest, version, omitted, unfinished } = report;
   const facts = {
     scenario: outline.scenario.name,
     seed,
@@ -40,11 +42,12 @@ function Heading({ report }: { report: Report }) {
     <div class="heading report">
       <div class="title">
         <h1>
-          {outline.title} <Verdict counts={violations} />
+          {outline.title} <Verdict {...report} />
         </h1>
         <p>{outline.scenario.summary ?? outline.summary}</p>
       </div>
       <Facts values={facts} />
+      {unfinished && <p class="notice">{unfinished.reason}</p>}
       {omitted > 0 && (
         <p class="notice">
           This run is long, so {counted(omitted, "event")} in the hatched stretches are left out. Metrics count them
@@ -58,8 +61,14 @@ function Heading({ report }: { report: Report }) {
 function ReportPage({ report, past }: { report: Report; past: Past }) {
   const { outline, samples, violations, decoded } = report;
   const count = violations.known + violations.unknown;
-  const [tab, setTab] = useState(count > 0 ? "violations" : "frames");
+  const opening = past.buffers.violation.find(({ seq }) => seq === report.opensAt);
+  const [tab = count > 0 && !opening ? "violations" : "frames"] = useRoute();
+  const setTab = (name: string) => goTo(`#/${name}`);
   const focus = useFocus(past, false);
+  const isLost = useLink(focus);
+  useLayoutEffect(() => {
+    if (opening && !splitAddress()[1]) focus.reveal(opening);
+  }, []);
   const decode = async (frame: FrameEvent) => required(decoded[frameKey(frame)], "the frame's fields");
   const show = (entry: Entry) => {
     focus.reveal(entry);
@@ -72,7 +81,15 @@ function ReportPage({ report, past }: { report: Report; past: Past }) {
       id: "violations",
       label: "Violations",
       count,
-      content: <Violations outline={outline} entries={past.shelves.violation} counts={violations} onShow={show} />,
+      content: (
+        <Violations
+          outline={outline}
+          entries={past.buffers.violation}
+          counts={violations}
+          checks={report.checks}
+          onShow={show}
+        />
+      ),
     },
   ];
   return (
@@ -86,10 +103,14 @@ function ReportPage({ report, past }: { report: Report; past: Past }) {
           <ThemeButton />
         </span>
       </header>
-      <main class="stack">
+      <main class="run-page">
         <Heading report={report} />
-        <Timeline outline={outline} focus={focus} onPick={() => setTab("frames")} />
-        <Tabs tabs={tabs} current={tab} onChange={setTab} />
+        {isLost && <p class="notice">What this link names is not in this report.</p>}
+        <div class="panes">
+          <Timeline outline={outline} focus={focus} onPick={() => setTab("frames")} />
+          <Splitter name="timeline" />
+          <Tabs tabs={tabs} current={tab} onChange={setTab} />
+        </div>
       </main>
     </>
   );

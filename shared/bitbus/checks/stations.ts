@@ -1,10 +1,11 @@
 import type { FrameEvent } from "../../kernel/trace.ts";
 import type { RunContext } from "../../network/definition.ts";
-import { SLAVE_PORT } from "../bus.ts";
+import { ratesAgree, SLAVE_PORT } from "../bus.ts";
 import type { FirmwareOptions } from "../settings.ts";
 
 export const LINK_WEAKNESSES = {
   "shared-address": "Two slaves jumpered to one address take each other's frames for the master's",
+  "own-echo": "A frame carries the slave's address in both directions, so a slave that hears itself answers itself",
   "undetected-error": "About one damaged frame in 65,536 passes the 16-bit FCS",
   "forged-frame": "A frame does not say who sent it, so an injected one with a good FCS is obeyed",
 };
@@ -34,7 +35,7 @@ export class Stations {
         const address = addresses[index] ?? 0;
         const sharesAddress = addresses.indexOf(address) !== addresses.lastIndexOf(address);
         const works = !settingsOf.get(node)?.failTest && options.turnaround < options.replyTimeout;
-        const sound = works && !sharesAddress && ownRate === masterRate;
+        const sound = works && !sharesAddress && ratesAgree(bitRate, ownRate, masterRate);
         const station = { node, medium, address, sharesAddress, sound };
         this.#byNode.set(node, station);
         byAddress[address] = [...(byAddress[address] ?? []), station];

@@ -5,14 +5,12 @@ import { sdlc } from "../../media/sdlc-framing.ts";
 import { hasGoodFcs } from "../frame.ts";
 
 /**
- * Whether damage turned a frame into another with a good FCS. It is worked out from the flips alone,
- * so that a receiver which skips the FCS is not excused. Other damage cannot be rebuilt from one
- * frame's event, and gets the benefit of the doubt.
+ * The other frames with a good FCS that damage turned this one into. They are worked out from the flips alone, so
+ * neither a receiver that skips the FCS is excused, nor damage that the trace cannot rebuild.
  */
-export function escapesFcs(frame: FrameEvent, preambleBytes: number): boolean {
-  const { damaged, collided, flips = [], framingFlips = [] } = frame;
-  if (!damaged) return false;
-  if (collided || flips.length + framingFlips.length === 0) return true;
+export function mistakenFor(frame: FrameEvent, preambleBytes: number): Uint8Array[] {
+  const { flips = [], framingFlips = [] } = frame;
+  if (flips.length + framingFlips.length === 0) return [];
   const framing = sdlc({ preambleBytes });
   const { bits, dataAt } = framing.layout(fromHex(frame.bytes), 0);
   const flipped = new Set([...flips.map((bit) => dataAt[bit]), ...framingFlips]);
@@ -20,5 +18,6 @@ export function escapesFcs(frame: FrameEvent, preambleBytes: number): boolean {
   const signal = { fromNs: 0, toNs: heard.length, levelAt: (t: number) => heard[Math.floor(t)] as Level };
   return framing
     .assemble(signal, 1)
-    .some(({ bytes, broken }) => !broken && hasGoodFcs(Uint8Array.from(bytes)) && toHex(bytes) !== frame.bytes);
+    .flatMap(({ bytes, broken }) => (broken ? [] : [Uint8Array.from(bytes)]))
+    .filter((bytes) => hasGoodFcs(bytes) && toHex(bytes) !== frame.bytes);
 }

@@ -7,6 +7,7 @@ import { assert } from "../../kernel/assert.ts";
 import { FREE_BYTES } from "../buffer-pool.ts";
 import type { Memory } from "../hardware/memory.ts";
 import { DEFAULT_MESSAGE_LENGTH, HEADER_BYTES } from "../message.ts";
+import { type Admitted, admit } from "./admission.ts";
 import { INTERRUPT, PRIVATE_FUNCTION, type TaskDefinition } from "./task.ts";
 
 export interface TaskDescriptor {
@@ -22,11 +23,13 @@ export interface TaskDescriptor {
 interface Configuration {
   clockUnitUs: number;
   bufferBytes: number;
-  reservedBytes: number;
+  /** On-chip RAM for the user's data, which is lost to buffers, as the tasks' stacks are. */
+  userBytes: number;
   readonly tasks: TaskDescriptor[];
+  /** The status of the task that ended initialisation, if one did. */
+  refusal?: number;
 }
 
-export const MAX_TASKS = 8;
 const PRIORITIES = 4;
 
 const PATTERN = 0xaa55;
@@ -41,7 +44,7 @@ const ASSIGNABLE = [INTERRUPT.external0, INTERRUPT.external1, INTERRUPT.timer1, 
 const word = (value: number) => [(value >> 8) & 0xff, value & 0xff];
 const readWord = (memory: Memory, at: number) => (memory.readCode(at) << 8) | memory.readCode(at + 1);
 
-export const descriptorAddress = (memory: Memory, index: number) => memory.codeStart + SPACING * (index + 1);
+export const descriptorAddress = (memory: Memory, index: number) => memory.tableStart + SPACING * (index + 1);
 
 /** Where a task's code would begin. */
 export const entryAddress = (memory: Memory, index: number) => descriptorAddress(memory, index) + DESCRIPTOR_BYTES;
@@ -66,14 +69,14 @@ export function checkDefinitions(tasks: readonly TaskDefinition[]): void {
   }
 }
 
-/** Programs the code site. A board with no tasks and the default length keeps it blank. */
+/** A board with no tasks and the default length gets none. */
 export function writeDescriptors(memory: Memory, messageLength: number, tasks: readonly TaskDefinition[]): void {
   if (tasks.length === 0 && messageLength === DEFAULT_MESSAGE_LENGTH) return;
   const linkFrom = (index: number) => {
     const next = tasks.findIndex((task, at) => at > index && task.initial !== false);
     return word(next < 0 ? 0 : SPACING * (index - next));
   };
-  memory.program(memory.codeStart, [...word(PATTERN), ...word(0), ...word(0), 0, messageLength, 0, ...linkFrom(-1)]);
+  memory.program(memory.tableStart, [...word(PATTERN), ...word(0), ...word(0), 0, messageLength, 0, ...linkFrom(-1)]);
   for (const [index, task] of tasks.entries()) {
     const bank = task.registerBank === undefined ? 0 : SPECIFIC_BANK | task.registerBank;
     memory.program(descriptorAddress(memory, index), [
@@ -105,19 +108,41 @@ export function readTaskDescriptor(memory: Memory, at: number): TaskDescriptor |
   };
 }
 
-export function readConfiguration(memory: Memory): Configuration {
-  const found: Configuration = { clockUnitUs: 1000, bufferBytes: DEFAULT_MESSAGE_LENGTH, reservedBytes: 0, tasks: [] };
-  const seen = new Set<number>();
-  let at = readWord(memory, memory.codeStart) === PATTERN ? memory.codeStart : RELEASE_1_START;
-  while (readWord(memory, at) === PATTERN && !seen.has(at)) {
-    seen.add(at);
+/**
+ * Follows the chain as far as the first task that cannot be created beside the `resident` one and those before it.
+ * That is how a chain ends which wraps round a small ROM: it meets a function id again (sections 7.1 and 7.3.1).
+ */
+export function readConfiguration(memory: Memory, resident: TaskDescriptor): Configuration {
+  const found: Configuration = { clockUnitUs: 1000, bufferBytes: DEFAULT_MESSAGE_LENGTH, userBytes: 0, tasks: [] };
+  const existing: Admitted[] = [{ descriptor: resident, registerBank: resident.registerBank ?? 0 }];
+  const dataCells = new Set<number>();
+  const siteStart = readWord(memory, memory.codeStart) === PATTERN ? memory.codeStart : RELEASE_1_START;
+  const inRom = memory.tableStart === memory.codeStart ? [] : chainFrom(memory, memory.tableStart);
+  for (const at of [...inRom, ...chainFrom(memory, siteStart)]) {
     const task = readTaskDescriptor(memory, at);
-    if (task) found.tasks.push(task);
-    else if (readWord(memory, at + 2) === 0) readData(memory, at, found);
-    else break;
-    at = (at - readWord(memory, at + 9)) & 0xffff;
+    if (task) {
+      const admitted = admit(existing, task);
+      if (typeof admitted === "number") return { ...found, refusal: admitted };
+      existing.push(admitted);
+      found.tasks.push(task);
+    } else if (readWord(memory, at + 2) !== 0) {
+      break;
+    } else if (!dataCells.has(memory.cellOfCode(at))) {
+      // A mirror of a data descriptor must not reserve its bytes a second time.
+      dataCells.add(memory.cellOfCode(at));
+      readData(memory, at, found);
+    }
   }
   return found;
+}
+
+function chainFrom(memory: Memory, start: number): Set<number> {
+  const chain = new Set<number>();
+  for (let at = start; readWord(memory, at) === PATTERN && !chain.has(at); ) {
+    chain.add(at);
+    at = (at - readWord(memory, at + 9)) & 0xffff;
+  }
+  return chain;
 }
 
 /** A zero leaves a value as it was. The clock's priority, at offset 6, has no effect here. */
@@ -125,5 +150,5 @@ function readData(memory: Memory, at: number, into: Configuration): void {
   const bufferBytes = memory.readCode(at + 7);
   into.clockUnitUs = -readWord(memory, at + 4) & 0xffff || into.clockUnitUs;
   if (bufferBytes >= HEADER_BYTES) into.bufferBytes = bufferBytes;
-  into.reservedBytes += memory.readCode(at + 8);
+  into.userBytes += memory.readCode(at + 8);
 }

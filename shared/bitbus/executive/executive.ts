@@ -3,9 +3,9 @@
  * sleeps or a higher one becomes ready. A pre-empted task keeps its place; one that wakes goes behind
  * its equals, which is the round robin. There is no time slicing.
  *
- * A task's own code takes no time and each system call a fixed one. The processor may run a little
- * ahead of the node's clock before it has to wait for it, so that serving an order needs no wake-up
- * while a task that spins still lets time pass.
+ * Each system call takes a fixed time, TypeScript none, and 8051 code its machine cycles. The processor may
+ * make calls a little ahead of the node's clock before it has to wait for it, so that serving an order needs
+ * no wake-up while a task that spins still lets time pass.
  */
 import type { Timer } from "../../kernel/event-queue.ts";
 import type { JsonObject } from "../../kernel/json.ts";
@@ -15,24 +15,45 @@ import { MICROSECOND, type Ns } from "../../kernel/time.ts";
 import type { BufferPool } from "../buffer-pool.ts";
 import { type Message, STATUS } from "../message.ts";
 import type { FirmwareOptions } from "../settings.ts";
-import { MAX_TASKS, type TaskDescriptor } from "./descriptors.ts";
+import { type Admitted, admit, MAX_TASKS } from "./admission.ts";
+import type { TaskDescriptor } from "./descriptors.ts";
 import { SystemClock } from "./system-clock.ts";
-import { type Calls, EVENT, INTERRUPT, PRIVATE_FUNCTION, WAIT_FOREVER, type Wakening } from "./task.ts";
+import { EVENT, INTERRUPT, WAIT_FOREVER, type Wakening } from "./task.ts";
 
 const RUN_AHEAD_NS = 500 * MICROSECOND;
-const REGISTER_BANKS = [0, 1, 2, 3];
 
 /** Local messages need no buffer, so the pool does not bound a task's queue. */
 const MAX_QUEUED_MESSAGES = 64;
 
-export interface Task {
+/** 8051 instructions that have been run ahead of the node's clock. */
+export interface Slice {
+  readonly endNs: Ns;
+  /** Undoes the instructions that begin from this time on. */
+  cutAt(nowNs: Ns): void;
+  /** The clock has reached its end. */
+  finish(): void;
+}
+
+/** Yields each slice, and nothing at each system call. */
+// biome-ignore lint/suspicious/noConfusingVoidType: it takes in `Calls`, which yields void
+export type TaskCode = Generator<Slice | void, void, void>;
+
+export interface NativeCode {
+  readonly view: JsonObject;
+}
+
+export interface MessageStore {
+  /** Writes a message into memory. Gives nothing if 8051 code is to read it and there is no room for it. */
+  place(message: Message, isForNativeTask: boolean): Message | undefined;
+}
+
+export interface Task extends Admitted {
   readonly id: number;
-  readonly descriptor: TaskDescriptor;
-  readonly registerBank: number;
   /** The buffer that a task created at run time has for a stack. */
   readonly stack: number;
   readonly messages: Message[];
-  code?: Calls;
+  code?: TaskCode;
+  native?: NativeCode;
   /** While asleep, the events that would wake it. */
   awaited?: number;
   alarm?: Timer;
@@ -42,6 +63,9 @@ export interface Task {
 
 export class Executive {
   readonly clock: SystemClock;
+  messageStore?: MessageStore;
+  /** The task that has turned off all interrupts, and so keeps the processor. */
+  exclusive?: Task;
   readonly #env: NodeEnv<unknown, FirmwareOptions>;
   readonly #pool: BufferPool;
   readonly #tasks = new Array<Task | undefined>(MAX_TASKS).fill(undefined);
@@ -49,6 +73,8 @@ export class Executive {
   readonly #ready: Task[] = [];
   #disabledInterrupts = 0;
   #heldInterrupts = 0;
+  #unownedInterrupts = 0;
+  #slice: Slice | undefined;
   #busyUntilNs: Ns = 0;
   #catchingUp: Timer | undefined;
   #dispatching = false;
@@ -64,22 +90,35 @@ export class Executive {
   }
 
   get view(): JsonObject[] {
-    return this.#existing.map(({ id, descriptor: { functionId, priority }, registerBank, awaited }) => {
-      const awake = id === this.#ready[0]?.id ? "running" : "ready";
-      return { id, functionId, priority, registerBank, state: awaited === undefined ? awake : "asleep" };
+    return this.#existing.map(({ id, descriptor: { functionId, priority }, registerBank, awaited, native }) => {
+      const awake = id === this.#next?.id ? "running" : "ready";
+      const state = awaited === undefined ? awake : "asleep";
+      return { id, functionId, priority, registerBank, state, ...native?.view };
     });
   }
 
+  /** When the processor will have done what it has been given. */
+  get freeAtNs(): Ns {
+    return this.#busyUntilNs;
+  }
+
+  /** Bit `n` stands for interrupt `n`. */
+  get disabledInterrupts(): number {
+    return this.#disabledInterrupts;
+  }
+
+  /** The requests that no task has been told of. */
+  get unservedInterrupts(): number {
+    return this.#heldInterrupts | this.#unownedInterrupts;
+  }
+
   /** Gives the task's id or an error status. The task first runs at the next `dispatch`. */
-  create(descriptor: TaskDescriptor, code: (task: Task) => Calls, needsStack: boolean): number {
-    const id = this.#tasks.indexOf(undefined);
-    const registerBank = this.#chooseBank(descriptor);
-    const { functionId } = descriptor;
-    if (id < 0) return STATUS.E_MAX_TASKS;
-    if (functionId !== PRIVATE_FUNCTION && this.functionIds.includes(functionId)) return STATUS.E_FID;
-    if (registerBank === undefined) return STATUS.E_REGS;
+  create(descriptor: TaskDescriptor, code: (task: Task) => TaskCode, needsStack: boolean): number {
+    const admitted = admit(this.#existing, descriptor);
+    if (typeof admitted === "number") return admitted;
     if (needsStack && this.#pool.free === 0) return STATUS.E_BUFFERS;
-    const task: Task = { id, descriptor, registerBank, stack: needsStack ? this.#pool.take() : 0, messages: [] };
+    const id = this.#tasks.indexOf(undefined);
+    const task: Task = { id, ...admitted, stack: needsStack ? this.#pool.take() : 0, messages: [] };
     task.code = code(task);
     this.#tasks[id] = task;
     this.#makeReady(task);
@@ -98,6 +137,7 @@ export class Executive {
   }
 
   stop(): void {
+    this.settle();
     for (const task of this.#existing) task.alarm?.cancel();
     this.#catchingUp?.cancel();
     this.#tasks.fill(undefined);
@@ -109,23 +149,37 @@ export class Executive {
     const task = this.#tasks[id];
     if (!task) return STATUS.E_EXIST;
     if (task.messages.length >= MAX_QUEUED_MESSAGES) return STATUS.E_BUFFERS;
-    task.messages.push(message);
+    this.settle();
+    const placed = this.messageStore ? this.messageStore.place(message, task.native !== undefined) : message;
+    if (!placed) return STATUS.E_BUFFERS;
+    task.messages.push(placed);
     this.#signal(task, EVENT.message);
     return STATUS.E_OK;
   }
 
   /** A request on a disabled source is held, as the 8044's flag holds it, until that is enabled. */
   interrupt(source: number): void {
+    this.settle();
     const bit = 1 << source;
     if (this.#disabledInterrupts & bit) {
       this.#heldInterrupts |= bit;
       return;
     }
     this.#heldInterrupts &= ~bit;
-    const task = this.#existing.find(({ descriptor }) => descriptor.interrupts & bit);
+    const task = this.ownerOf(source);
+    this.#unownedInterrupts = task ? this.#unownedInterrupts & ~bit : this.#unownedInterrupts | bit;
     if (!task) return;
     task.interrupt = source;
     this.#signal(task, EVENT.interrupt);
+  }
+
+  withdrawInterrupt(source: number): void {
+    this.#heldInterrupts &= ~(1 << source);
+    this.#unownedInterrupts &= ~(1 << source);
+  }
+
+  ownerOf(source: number): Task | undefined {
+    return this.#tasks.find((task) => task && task.descriptor.interrupts & (1 << source));
   }
 
   setInterruptEnabled(source: number, enabled: boolean): void {
@@ -166,29 +220,39 @@ export class Executive {
     this.#dispatching = true;
     const nowNs = this.#env.now();
     this.#busyUntilNs = Math.max(this.#busyUntilNs, nowNs);
-    for (let task = this.#ready[0]; task && this.#busyUntilNs - nowNs < RUN_AHEAD_NS; task = this.#ready[0]) {
-      this.#busyUntilNs += this.#env.options.systemCallTime;
-      task.code?.next();
+    while (this.#next && !this.#slice && this.#busyUntilNs - nowNs < RUN_AHEAD_NS) {
+      this.#slice = this.#next.code?.next().value ?? undefined;
+      this.#busyUntilNs = this.#slice?.endNs ?? this.#busyUntilNs + this.#env.options.systemCallTime;
     }
     this.#dispatching = false;
-    if (this.#ready.length === 0) return;
-    this.#catchingUp = this.#env.after(this.#busyUntilNs - nowNs, () => {
+    if (this.#ready.length > 0) this.#catchUp();
+  }
+
+  /** Brings 8051 code that has run ahead back to the present. Call it before changing what such code could see. */
+  settle(): void {
+    const slice = this.#slice;
+    slice?.cutAt(this.#env.now());
+    if (!slice || slice.endNs === this.#busyUntilNs) return;
+    this.#busyUntilNs = slice.endNs;
+    this.#catchingUp?.cancel();
+    this.#catchUp();
+  }
+
+  #catchUp(): void {
+    this.#catchingUp = this.#env.after(Math.max(0, this.#busyUntilNs - this.#env.now()), () => {
+      this.#slice?.finish();
+      this.#slice = undefined;
       this.#catchingUp = undefined;
       this.dispatch();
     });
   }
 
-  get #existing(): Task[] {
-    return this.#tasks.filter((task) => task !== undefined);
+  get #next(): Task | undefined {
+    return this.exclusive ?? this.#ready[0];
   }
 
-  /** Section 7.1: tasks may share a bank only if they cannot pre-empt one another. */
-  #chooseBank({ registerBank, priority }: TaskDescriptor): number | undefined {
-    const user = (bank: number) => this.#existing.find((task) => task.registerBank === bank);
-    const candidates = registerBank === undefined ? REGISTER_BANKS : [registerBank];
-    return (
-      candidates.find((bank) => !user(bank)) ?? candidates.find((bank) => user(bank)?.descriptor.priority === priority)
-    );
+  get #existing(): Task[] {
+    return this.#tasks.filter((task) => task !== undefined);
   }
 
   #happened({ messages, interrupt, interval }: Task): number {
@@ -204,6 +268,7 @@ export class Executive {
   }
 
   #wake(task: Task): void {
+    this.settle();
     task.alarm?.cancel();
     task.alarm = undefined;
     task.awaited = undefined;

@@ -4,8 +4,10 @@ import type { BufferPool } from "../buffer-pool.ts";
 import type { Memory } from "../hardware/memory.ts";
 import type { Leds } from "../hardware/power-up-test.ts";
 import { type Message, STATUS } from "../message.ts";
+import type { Chip } from "../native/chip.ts";
+import { NativeTask } from "../native/native-task.ts";
 import { descriptorAddress, entryAddress, readTaskDescriptor, type TaskDescriptor } from "./descriptors.ts";
-import type { Executive, Task } from "./executive.ts";
+import type { Executive, Task, TaskCode } from "./executive.ts";
 import { type Calls, type System, type TaskDefinition, WAIT_FOREVER, type Wakening } from "./task.ts";
 
 /** The parts of a running controller that system calls reach. */
@@ -15,31 +17,42 @@ export interface Firmware {
   readonly memory: Memory;
   readonly leds: Leds;
   readonly tasks: readonly TaskDefinition[];
+  /** Made when the first 8051 task needs it. */
+  chip(): Chip;
+  onTaskCreated(): void;
   fromTask(message: Message): void;
   refuse(message: Message, status: number): void;
   note(what: string, details?: JsonObject): void;
 }
 
-/** Stands in for 8051 code, which is not executed. */
-function* sleepForever(system: System): Calls {
-  yield* system.wait(0);
-}
-
-/** Starts `run`, or by default the board's task whose code the descriptor points at. */
+/**
+ * Starts `run`, or the board's TypeScript task that the descriptor points at, or else the 8051 code there.
+ * A task that is given no `stackStart` has a buffer for its stack.
+ */
 export function startTask(
   firmware: Firmware,
   descriptor: TaskDescriptor,
-  { needsStack = false, run }: { needsStack?: boolean; run?: TaskDefinition["run"] },
+  { stackStart, run }: { stackStart?: number; run?: TaskDefinition["run"] },
 ): number {
-  const { memory, tasks, executive } = firmware;
+  const { memory, tasks, executive, pool } = firmware;
   const cell = memory.cellOfCode(descriptor.entry);
-  const definition = tasks.find((_, index) => memory.cellOfCode(entryAddress(memory, index)) === cell);
-  function* code(task: Task): Calls {
+  const definition = run ? { run } : tasks.find((_, index) => memory.cellOfCode(entryAddress(memory, index)) === cell);
+  function code(task: Task): TaskCode {
     const system = new SystemCalls(firmware, task);
-    yield* run?.(system) ?? definition?.run(system) ?? sleepForever(system);
-    yield* system.deleteTask(task.id);
+    if (definition) return runToEnd(definition, system);
+    const stack = { start: stackStart ?? task.stack, bytes: task.stack ? pool.bufferBytes : descriptor.stackBytes };
+    const native = new NativeTask(firmware.chip(), system, task, stack);
+    task.native = native;
+    return native.run();
   }
-  return executive.create(descriptor, code, needsStack);
+  const result = executive.create(descriptor, code, stackStart === undefined);
+  firmware.onTaskCreated();
+  return result;
+}
+
+function* runToEnd(definition: Pick<TaskDefinition, "run">, system: System): Calls {
+  yield* definition.run(system);
+  yield* system.deleteTask(system.taskId);
 }
 
 function checkRange(what: string, value: number, min: number, max: number): void {
@@ -99,7 +112,7 @@ class SystemCalls implements System {
 
   *createTask(address: number): Calls<number> {
     const descriptor = readTaskDescriptor(this.memory, address);
-    const result = descriptor ? startTask(this.#firmware, descriptor, { needsStack: true }) : STATUS.E_EXIST;
+    const result = descriptor ? startTask(this.#firmware, descriptor, {}) : STATUS.E_EXIST;
     yield;
     return result;
   }

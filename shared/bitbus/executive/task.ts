@@ -24,6 +24,7 @@ export interface Wakening {
   readonly message: Message | undefined;
 }
 
+/** A task's way to the executive and the board. The methods that give `Calls` are the system calls. */
 export interface System {
   /** RQTASKID. */
   readonly taskId: number;

@@ -2,12 +2,17 @@
 import type { CoreSettings } from "../settings.ts";
 
 export const INTERNAL_BYTES = 192;
+export const ROM_BYTES = 0x1000;
+export const DATA_SITE_END = 0x8000;
+/** Where the I/O page begins in external data. */
 export const IO_BASE = 0xff00;
 
 /** What is read where nothing drives the data bus. */
 const FLOATING = 0xff;
 
-const DATA_SITE_END = 0x8000;
+/** A board whose code site holds the user's `code` has our own descriptors here, in the on-chip ROM. */
+const ROM_TABLE = 0x0800;
+
 const CODE_SITE = { A: { start: 0x1000, end: 0x10000 }, B: { start: 0x8000, end: IO_BASE } } as const;
 
 /** Something in the I/O page, addressed by its offset from FF00. */
@@ -23,9 +28,14 @@ const bytesIn = (size: string) => 1024 * Number.parseInt(size, 10);
 export class Memory {
   readonly internal = new Uint8Array(INTERNAL_BYTES);
   readonly codeStart: number;
-  readonly #codeEnd: number;
+  readonly codeEnd: number;
+  /** Where the descriptors of the TypeScript tasks begin. */
+  readonly tableStart: number;
+  /** The code site's device, by cell. */
+  readonly code: Uint8Array;
+  onCodeWritten?: (cell: number) => void;
+  readonly #rom = new Map<number, number>();
   readonly #data: Uint8Array;
-  readonly #code: Uint8Array;
   readonly #settings: CoreSettings;
   readonly #devices: readonly IoDevice[];
 
@@ -33,9 +43,10 @@ export class Memory {
     this.#settings = settings;
     this.#devices = devices;
     this.#data = new Uint8Array(bytesIn(settings.dataMemory));
-    this.#code = new Uint8Array(bytesIn(settings.codeMemory)).fill(FLOATING);
+    this.code = new Uint8Array(bytesIn(settings.codeMemory)).fill(FLOATING);
     this.codeStart = CODE_SITE[settings.memoryOption].start;
-    this.#codeEnd = CODE_SITE[settings.memoryOption].end;
+    this.codeEnd = CODE_SITE[settings.memoryOption].end;
+    this.tableStart = settings.code === undefined ? this.codeStart : ROM_TABLE;
   }
 
   readInternal(address: number): number {
@@ -64,21 +75,30 @@ export class Memory {
   }
 
   readCode(address: number): number {
-    return this.#code[this.cellOfCode(address)] ?? FLOATING;
+    return (this.isInCodeSite(address) ? this.code[this.cellOfCode(address)] : this.#rom.get(address)) ?? FLOATING;
   }
 
   writeCode(address: number, byte: number): void {
-    if (this.#settings.codeDevice === "ram") this.program(address, [byte]);
+    if (this.#settings.codeDevice === "eprom" || !this.isInCodeSite(address)) return;
+    this.program(address, [byte]);
+    this.onCodeWritten?.(this.cellOfCode(address));
   }
 
   /** Writes the code site as a PROM programmer would, whatever its device. */
   program(address: number, bytes: readonly number[]): void {
-    for (const [index, byte] of bytes.entries()) this.#code[this.cellOfCode(address + index)] = byte;
+    for (const [index, byte] of bytes.entries()) {
+      if (this.isInCodeSite(address + index)) this.code[this.cellOfCode(address + index)] = byte;
+      else this.#rom.set(address + index, byte);
+    }
   }
 
-  /** The same for all the mirrors of an address, and -1 outside the code site. */
+  isInCodeSite(address: number): boolean {
+    return address >= this.codeStart && address < this.codeEnd;
+  }
+
+  /** The same for all the mirrors of an address, and a negative number of its own for one outside the code site. */
   cellOfCode(address: number): number {
-    return address >= this.codeStart && address < this.#codeEnd ? address % this.#code.length : -1;
+    return this.isInCodeSite(address) ? address & (this.code.length - 1) : -1 - address;
   }
 
   /** The sockets keep their contents through a reset; on-chip RAM and output latches do not. */

@@ -5,12 +5,14 @@
  */
 import type { IoDevice } from "./memory.ts";
 
+/** The iRCB 44/10's ports, as offsets from `IO_BASE`. */
 export const PORT = { A: 0xc0, B: 0xc1, C: 0xc2 } as const;
 
 type PortName = keyof typeof PORT;
 
 export class ParallelPorts implements IoDevice {
   onOutput?: () => void;
+  beforeInput?: () => void;
   readonly #latches = new Uint8Array(3);
   readonly #pulledLow = new Uint8Array(3);
 
@@ -25,6 +27,17 @@ export class ParallelPorts implements IoDevice {
     this.onOutput?.();
   }
 
+  /** Whether this is a port, and one whose outputs nothing follows as they change. */
+  isUnwatched(offset: number): boolean {
+    return offset >= PORT.A && offset <= PORT.C && !this.onOutput;
+  }
+
+  /** Gives what puts the latches back as they are now. */
+  checkpoint(): () => void {
+    const latches = this.#latches.slice();
+    return () => this.#latches.set(latches);
+  }
+
   reset(): void {
     this.write(PORT.A, 0);
     this.write(PORT.C, 0);
@@ -32,6 +45,7 @@ export class ParallelPorts implements IoDevice {
 
   /** The outside pulls low the pins whose bits are zero, and lets go of the rest. */
   drive(port: PortName, levels: number): void {
+    this.beforeInput?.();
     this.#pulledLow[PORT[port] - PORT.A] = ~levels;
   }
 

@@ -10,4 +10,9 @@ export interface LinkHost {
   readonly port: Port;
   readonly pool: BufferPool;
   fromBus(message: Message): void;
+  /**
+   * A reset has reached that node. It has no reply, so a real host could only wait for an error that might yet come.
+   * Ours is told, so that it never reports a reset as delivered while the link is still trying.
+   */
+  onResetDelivered?(node: number): void;
 }

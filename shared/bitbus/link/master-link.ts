@@ -2,9 +2,9 @@ import type { Timer } from "../../kernel/event-queue.ts";
 import type { Reception, SendOptions } from "../../kernel/step.ts";
 import { emitFrame, hasGoodFcs, parseFrame } from "../frame.ts";
 import type { Message } from "../message.ts";
-import { Channel } from "./channel.ts";
 import type { LinkHost } from "./host.ts";
-import type { MasterEvent } from "./master-machine.ts";
+import type { MasterEvent } from "./master-channel.ts";
+import { Channel } from "./master-channel.ts";
 
 /** The primary station. It gives the bus in rotation to the slaves that need a turn; the others cost nothing. */
 export class MasterLink {

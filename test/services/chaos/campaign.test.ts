@@ -1,8 +1,8 @@
 import { expect, test } from "vitest";
-import { crewOfThisThread, runCampaign } from "../../../services/chaos/campaign.ts";
+import { inlinePool, runCampaign } from "../../../services/chaos/campaign.ts";
 import { Drafts } from "../../../services/chaos/drafts.ts";
-import { NETWORKS } from "../../../services/networks.ts";
-import { loadScenario } from "../../../services/scenarios.ts";
+import { loadScenario } from "../../../services/loader/scenarios.ts";
+import { NETWORKS } from "../../../services/networks/index.ts";
 import { FAULTS } from "../../../shared/scenario/faults.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
 import { probeNetwork, send } from "../../support/probes.ts";
@@ -20,15 +20,24 @@ function misbehaving(misbehave) {
   return scenarioOf(network, { script: [send("0.1s", "a", "01 02"), send("0.5s", "c", "03")] });
 }
 
+/** A full-duplex line has no driver to turn round, and a synchronous one no stray characters. */
+const MEANINGLESS = {
+  tieline: ["echo", "release", "stray"],
+  dcm: ["stray"],
+  aesl: ["stray"],
+  spn1: ["echo", "release"],
+};
+
 test.each(NETWORKS)(
-  "$name: every seed is a valid scenario, and the seeds use every kind of fault but not all at once",
+  "$name: every seed is a valid scenario, and the seeds use every fault that has a meaning, but not all at once",
   (network) => {
     const drafts = new Drafts(scenarioOf(network));
     const kindsBySeed = Array.from({ length: 60 }, (_, seed) => {
       const { script } = drafts.scenario(drafts.forSeed(seed));
       return new Set(script.flatMap(({ action }) => action.fault ?? []));
     });
-    expect([...new Set(kindsBySeed.flatMap((kinds) => [...kinds]))].sort()).toEqual(Object.keys(FAULTS).sort());
+    const meaningful = Object.keys(FAULTS).filter((kind) => !MEANINGLESS[network.name]?.includes(kind));
+    expect([...new Set(kindsBySeed.flatMap((kinds) => [...kinds]))].sort()).toEqual(meaningful.sort());
     expect(kindsBySeed.every((kinds) => kinds.has("heal"))).toBe(true);
     expect(kindsBySeed.some((kinds) => kinds.size === 2)).toBe(true);
   },
@@ -42,7 +51,10 @@ test("finds COLAN's duplicated mail and shrinks it to two nodes and three entrie
   expect(document.script.length).toBeLessThanOrEqual(3);
   expect(Object.keys(document.nodes)).toHaveLength(2);
   expect(simulate(document).violations).toContainEqual(expect.objectContaining({ weakness: "lost-ack" }));
-  expect(frames.filter(({ summary, fate }) => summary === "ACK" && fate.length > 0)).toHaveLength(1);
+  // The evidence shows the packet twice, and the spoilt ACK, unless that is so late that it has yet to be sent.
+  const isLate = document.script.some(({ fault }) => fault === "delay" || fault === "batch");
+  expect(frames.filter(({ medium, summary }) => medium === "bus" && summary.includes("mail"))).toHaveLength(2);
+  expect(frames.filter(({ summary, fate }) => summary === "ACK" && fate.length > 0)).toHaveLength(isLate ? 0 : 1);
 
   const of = (machine) => coverage.find((entry) => entry.machine === machine);
   expect(of("colan-mac-improved").started).toBe(false);
@@ -50,19 +62,29 @@ test("finds COLAN's duplicated mail and shrinks it to two nodes and three entrie
   expect(of("colan-llc").transitions.unreached).toEqual(["packetDone: always [hasPacket] -> transmitting"]);
 });
 
+test("reports in how many runs each check had something to judge", async () => {
+  const silent = { name: "silent", summary: "", start: () => ({ event() {} }) };
+  const network = { ...colan, checks: [...colan.checks, silent] };
+  const workload = () => [{ at: "0s", node: "node-1", do: "mail", args: { to: 2, text: "Hi" } }];
+  const scenario = scenarioOf({ ...network, exercise: { ...colan.exercise, workload } });
+  const { judged } = await runCampaign(scenario, { seeds: 3 });
+  const runs = Object.fromEntries(judged.map((entry) => [entry.check, entry.runs]));
+  expect(runs).toMatchObject({ "delivered-once": 3, "print-order": 0, "status-exact": 0, silent: null });
+});
+
 test("the order in which results come back changes nothing", async () => {
   const scenario = scenarioOf(colan);
-  const crew = crewOfThisThread(scenario);
+  const pool = inlinePool(scenario);
   const held = [];
   const backwards = {
-    ...crew,
+    ...pool,
     capacity: 12,
     runSeed: (seed) =>
       new Promise((resolve) => {
-        if (held.push(() => resolve(crew.runSeed(seed))) === 12) for (const release of held.reverse()) release();
+        if (held.push(() => resolve(pool.runSeed(seed))) === 12) for (const release of held.reverse()) release();
       }),
   };
-  expect(await runCampaign(scenario, { seeds: 12, crew: backwards })).toEqual(
+  expect(await runCampaign(scenario, { seeds: 12, pool: backwards })).toEqual(
     await runCampaign(scenario, { seeds: 12 }),
   );
 });
@@ -103,7 +125,7 @@ test("an endless loop is a finding, and a few of them end the campaign", async (
   const scenario = misbehaving(() => {
     for (;;);
   });
-  const { runs, findings } = await runCampaign(scenario, { seeds: 1000, crew: crewOfThisThread(scenario, 200) });
+  const { runs, findings } = await runCampaign(scenario, { seeds: 1000, pool: inlinePool(scenario, 200) });
   expect(runs).toBeLessThan(1000);
   expect(findings).toMatchObject([
     { count: 3, failure: { check: "hang", message: expect.stringContaining("node b") } },

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { trial } from "../../../services/chaos/trial.ts";
-import { tieline } from "../../../services/tieline/network.ts";
+import { tieline } from "../../../services/networks/tieline/network.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
 
 /** A tie-line whose Wallops never ends its first few boots. */

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { NETWORKS } from "../../../services/networks.ts";
-import { loadScenario, shippedScenarios } from "../../../services/scenarios.ts";
+import { loadScenario, shippedScenarios } from "../../../services/loader/scenarios.ts";
+import { HISTORICAL } from "../../../services/networks/index.ts";
 import { simulate } from "../../support/simulate.ts";
 
 const SCENARIOS = shippedScenarios().filter((name) => name.startsWith("weakness-"));
@@ -14,7 +14,8 @@ test.each(SCENARIOS)("%s shows that weakness and nothing else, and the manual ex
   expect(readFileSync("docs/chaos.md", "utf8")).toContain(`\`${name}\``);
 });
 
-test.each(NETWORKS)("every weakness that $name declares has a scenario", ({ weaknesses }) => {
+// That of rs485 takes a real program, and is tested with one.
+test.each(HISTORICAL)("every weakness that $name declares has a scenario", ({ weaknesses }) => {
   // Networks that stand on one link share its weaknesses, and their scenarios.
   const shown = SCENARIOS.map((name) => name.replace(/^weakness-[^-]+-/, ""));
   expect(shown).toEqual(expect.arrayContaining(Object.keys(weaknesses)));

@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { Backlog, MAX_TRAFFIC_AN_UPDATE } from "../../../services/dashboard/backlog.ts";
-import { MAX_SAMPLES, ROOM } from "../../../services/dashboard/retention.ts";
-import { BUDGET, Selection } from "../../../services/report/selection.ts";
+import { CAPACITY, MAX_SAMPLES } from "../../../shared/report/retention.ts";
+import { BUDGET, Selection } from "../../../shared/report/selection.ts";
 
 const frame = (t) => ({ t, type: "frame", medium: "bus", from: "a", start: t, bytes: "00" });
 const violation = (t) => ({ t, type: "violation", check: "c", message: "m", known: false });
@@ -9,7 +9,7 @@ const since = (backlog, cursor, seenNs = 0) => backlog.since(cursor, seenNs, () 
 
 test("a page that keeps up gets each event once, with no gap", () => {
   const backlog = new Backlog();
-  for (let t = 0, cursor = 0; t < 2 * ROOM.traffic; t++) {
+  for (let t = 0, cursor = 0; t < 2 * CAPACITY.traffic; t++) {
     backlog.addEvent(frame(t));
     if (t % 1000 !== 999) continue;
     const update = since(backlog, cursor);

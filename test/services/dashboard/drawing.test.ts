@@ -1,15 +1,16 @@
 /** What the page draws, for every network: instruments, experiments, topologies and statecharts. */
 import { describe, expect, test } from "vitest";
 import { MAX_PANELS, NodeWatch } from "../../../services/dashboard/node-watch.ts";
-import { outlineOf } from "../../../services/dashboard/outline.ts";
 import { layOutChart } from "../../../services/dashboard/page/live/chart-layout.ts";
 import { layOutTopology } from "../../../services/dashboard/page/live/topology-layout.ts";
 import { markOf } from "../../../services/dashboard/page/wire/past.ts";
-import { NETWORKS } from "../../../services/networks.ts";
+import { NETWORKS } from "../../../services/networks/index.ts";
+import { outlineOf } from "../../../shared/report/outline.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
 import { simulate } from "../../support/simulate.ts";
 
 const WIDGETS = {
+  rs485: ["list", "readings"],
   tieline: ["scope", "list"],
   dcm: ["display", "lever", "dials", "readings"],
   aesl: ["readings", "curve", "level"],

@@ -1,6 +1,6 @@
 /** The system calls of chapter 6 and the scheduling rules of chapter 5, tried by users' tasks. */
 import { describe, expect, test } from "vitest";
-import { withBoards } from "../../../services/dcm/network.ts";
+import { withBoards } from "../../../services/networks/dcm/network.ts";
 import { EVENT, INTERRUPT } from "../../../shared/bitbus/executive/task.ts";
 import { newOrder, RAC, replyTo, STATUS } from "../../../shared/bitbus/message.ts";
 import { order, rig, SLAVE } from "./rig.ts";

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { z } from "zod";
-import { dcm } from "../../../services/dcm/network.ts";
+import { dcm } from "../../../services/networks/dcm/network.ts";
 import { Controller } from "../../../shared/bitbus/controller.ts";
 import { FifoEnd } from "../../../shared/bitbus/hardware/fifo.ts";
 import { MailboxHandler, ProceduralHandler } from "../../../shared/bitbus/host/irmx510.ts";

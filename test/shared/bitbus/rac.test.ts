@@ -43,6 +43,33 @@ describe("task control", () => {
     expect(repliesTo(script).at(-1)).toBe("00 0137000000000000");
   });
 
+  describe("a chain of descriptors that wraps round a 4K ROM", () => {
+    const restarted = (...descriptors) =>
+      rig([...descriptors.map((hex) => order(RAC.DOWNLOAD_CODE, hex)), order(RAC.RESET_STATION), functionIds], {
+        slave: { codeMemory: "4k" },
+      });
+    const buffersOf = (run) => run.snapshot("slave").view.buffers.all;
+
+    test("ends at the duplicate function id, and takes each stack once (Figure 7-7)", () => {
+      const run = restarted("f004 aa55 0002 08 37 02 0000 0014", "fff0 aa55 0ff0 08 17 03 0010 0fec");
+      expect([run.replies.at(-1), buffersOf(run)]).toEqual(["00 0117370000000000", 4]);
+      expect(run.notes("initialisation-stopped")).toMatchObject([{ descriptor: 3, status: 0x83 }]);
+    });
+
+    test("starts a private task until there are eight, and takes seven stacks (7.1)", () => {
+      const run = restarted("fff0 aa55 0ff0 04 ff 03 0000 1000");
+      expect([run.replies.at(-1), buffersOf(run)]).toEqual(["00 01ffffffffffffff", 4]);
+    });
+
+    test("reserves a data descriptor's bytes once", () => {
+      expect(buffersOf(restarted("fff0 aa55 0000 0000 00 00 14 1000"))).toBe(4);
+    });
+
+    test("says so if the stacks leave no room for a buffer", () => {
+      expect(restarted("fff0 aa55 0ff0 60 17 03 0000 ffff").notes("no-buffers")).toHaveLength(1);
+    });
+  });
+
   test("RESET_STATION has no reply; it lifts protection, clears the ports and keeps external RAM (8.4.8)", () => {
     const before = [order(RAC.EXT_IO_WRITE, "c0ff"), order(RAC.EXT_DNLOAD, "030042"), order(RAC.RAC_PROTECT, "01")];
     const after = [order(RAC.EXT_IO_READ, "c0ff"), order(RAC.EXT_UPLOAD, "030000")];

@@ -1,5 +1,5 @@
 /** A master and some boards on a bus, for trying the stack from outside. */
-import { withBoards } from "../../../services/dcm/network.ts";
+import { withBoards } from "../../../services/networks/dcm/network.ts";
 import { emitFrame, parseFrame } from "../../../shared/bitbus/frame.ts";
 import { fromHex, toHex } from "../../../shared/kernel/bytes.ts";
 import { simulate } from "../../support/simulate.ts";

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { runToEnd } from "../../../services/wire/run-to-end.ts";
 import { RecordReader } from "../../../shared/record/reader.ts";
+import { runToEnd } from "../../../shared/record/run-to-end.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
 import { probeNetwork } from "../../support/probes.ts";
 import { multidrop, readJson, tempFolder } from "../../support/processes.ts";

@@ -3,11 +3,11 @@ import { mkdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { loadHostPlan } from "../../../services/deploy/host-plan.ts";
-import { loadScenario } from "../../../services/scenarios.ts";
+import { loadHostPlan } from "../../../deploy/generator/host-plan.ts";
+import { loadScenario } from "../../../services/loader/scenarios.ts";
+import { duration, hexBytes, integer } from "../../../shared/fields/fields.ts";
+import { parseField } from "../../../shared/fields/parse.ts";
 import { InputError } from "../../../shared/kernel/errors.ts";
-import { duration, hexBytes, integer } from "../../../shared/scenario/fields.ts";
-import { parseField } from "../../../shared/scenario/parse.ts";
 import { writeScenario } from "../../../shared/scenario/scenario.ts";
 import { tempFile, tempFolder } from "../../support/processes.ts";
 
@@ -37,23 +37,37 @@ describe.each(ENCODINGS)("saved with %s", (_, encode) => {
     expect(loadHostPlan(tempFile("p", encode(plan)), [])).toEqual(loadHostPlan(tempFile("p", plan), []));
   });
 
-  test.each([
-    ["an MCL program", "spn1", (value) => ({ mca: { program: value } }), '10 PRINT "A"\n20 PRINT 2\n'],
-    [
-      "a mail file",
-      "colan",
-      (value) => ({ n: { type: "node", address: 1, files: { "m.txt": value } } }),
-      "Grüße\naus Corvallis\n",
-    ],
-  ])("%s reads the same, from a folder with spaces", async (_what, network, nodes, text) => {
+  const text = '10 PRINT "Grüße"\n20 PRINT 2\n';
+  const including = async (nodes) => {
     const folder = join(tempFolder(), "my lab files");
     mkdirSync(folder);
     writeFileSync(join(folder, "a file.txt"), encode(text));
-    writeFileSync(join(folder, "s.yaml"), JSON.stringify({ network, nodes: nodes({ include: "a file.txt" }) }));
-    expect(writeScenario(await loadScenario(join(folder, "s.yaml")))).toEqual(
-      await load({ network, nodes: nodes(text) }),
+    writeFileSync(join(folder, "s.yaml"), JSON.stringify({ network: "spn1", nodes }));
+    return loadScenario(join(folder, "s.yaml"));
+  };
+
+  test("an included program reads the same, from a folder with spaces", async () => {
+    expect(writeScenario(await including({ mca: { program: { include: "a file.txt" } } }))).toEqual(
+      await load({ network: "spn1", nodes: { mca: { program: text } } }),
     );
   });
+
+  test("a file included under files keeps its bytes", async () => {
+    const { nodes } = await including({ sm1300: { Files: { "IN.MCL": { include: "a file.txt" } } } });
+    expect(nodes[0].files.get("IN.MCL")).toEqual(new Uint8Array(encode(text)));
+  });
+});
+
+test("a Windows code page is allowed in the comments of a scenario and of a host plan", async () => {
+  const commented = (text) => Buffer.from(`# caf\xe9\n${text.replace("\n", " # \x93d\xe9j\xe0\x94\r\n")}`, "latin1");
+  const plan = "hosts:\n  a:\n    address: a.example\n";
+  expect(await load(commented(PLAIN))).toEqual(await load(PLAIN));
+  expect(loadHostPlan(tempFile("p", commented(plan)), [])).toEqual(loadHostPlan(tempFile("p", plan), []));
+});
+
+test("slashes in a string of JSON are no comment", async () => {
+  const summary = 'see "http://a" // or /* this */';
+  expect(await load({ network: "dcm", summary })).toMatchObject({ summary });
 });
 
 test.each([
@@ -117,7 +131,19 @@ test.each([
   ["a tab", "network: tieline\nnodes:\n\thost: {}", /:3:1: .*tabs/],
   ["a Markdown fence", `\`\`\`yaml\n${PLAIN}\`\`\`\n`, /:1:1: this is a Markdown fence/],
   ["a no-break space", PLAIN.replace("duration: ", "duration:\u00a0"), /:2:1: .*no-break space/],
-  ["a legacy code page", Buffer.from("network: tieline\nname: caf\xe9", "latin1"), /:2: this is not UTF-8/],
+  [
+    "a legacy code page",
+    Buffer.from("network: tieline\nname: caf\xe9", "latin1"),
+    /:2:10: this is not UTF-8.* code page/,
+  ],
+  [
+    "such a byte in a block",
+    Buffer.from("# \xe9\nnetwork: dcm\nsummary: |\n a\n \xe9", "latin1"),
+    /:5:2: this is not UTF-8/,
+  ],
+  ["a comment before JSON", '// mine\n{"network": "dcm"}', /:1:1: JSON has no \/\/ /],
+  ["a comment within JSON", '{\n"network": "dcm",\n"name": 5 // mine\n}', /:3:11: JSON has no \/\/ /],
+  ["a block comment in JSON", '{ /* mine */ "network": "dcm"}', /:1:3: JSON has no \/\/ /],
   ["a node's name that is a path", "network: tieline\nnodes:\n  ../up: { type: host }", /:3:3: .*cannot be a name/],
   ["a later format", "format: 2\nnetwork: tieline", /upgrade Multidrop/],
   ["nothing in it", "", /network: is missing/],

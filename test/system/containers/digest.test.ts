@@ -1,5 +1,5 @@
 import { expect, onTestFinished, test } from "vitest";
-import { NETWORKS } from "../../../services/networks.ts";
+import { NETWORKS } from "../../../services/networks/index.ts";
 import { composeFolder, composeUp, NO_WAIT, outputOf } from "../../support/compose.ts";
 import { simulate } from "../../support/simulate.ts";
 import { stormyScenario } from "../../support/stormy.ts";

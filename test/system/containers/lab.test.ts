@@ -1,7 +1,7 @@
 /** The committed compose file, as `docker compose up` runs it. */
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { expectStationToSleepAndWake, useBrowser } from "../../support/browser.ts";
-import { composeUp } from "../../support/compose.ts";
+import { composeUp, docker } from "../../support/compose.ts";
 import { until } from "../../support/processes.ts";
 
 const open = useBrowser();
@@ -13,13 +13,17 @@ beforeAll(async () => {
 
 afterAll(() => lab?.down());
 
-test("every container is healthy, ours run without root, and ports are on loopback only", async () => {
+test("every container is healthy, none runs as root, and ports are on loopback only", async () => {
   const containers = await lab.list();
   expect(containers.filter(({ Status }) => !Status.includes("(healthy)"))).toEqual([]);
   expect(
     new Set(containers.flatMap(({ Ports }) => Ports.filter((port) => port.PublicPort).map((port) => port.IP))),
   ).toEqual(new Set(["127.0.0.1"]));
-  expect((await (await lab.container("tieline-host")).inspect()).Config.User).toBe("node");
+  for (const service of ["tieline-host", "nats"]) {
+    const { stdout } = await docker("exec", (await lab.container(service)).id, "cat", "/proc/1/status");
+    expect(stdout).toMatch(/^Uid:(\s+[1-9]\d*){4}$/m);
+    expect(stdout).toMatch(/^CapEff:\s+0+$/m);
+  }
 });
 
 test("the page lists the five networks, and a station that it powers off falls asleep and wakes", async () => {

@@ -1,7 +1,7 @@
 import type { Json } from "../../../../shared/kernel/json.ts";
 import { formatClock, type Ns, SECOND, TIME_UNITS } from "../../../../shared/kernel/time.ts";
 import type { FaultEvent } from "../../../../shared/kernel/trace.ts";
-import type { Entry } from "../../model.ts";
+import type { Entry } from "../../../../shared/report/model.ts";
 
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
@@ -14,6 +14,17 @@ export const counted = (count: number, noun: string) => `${formatNumber(count)} 
 export function formatSpan(ns: Ns): string {
   const [unit, size] = Object.entries(TIME_UNITS).find(([, size]) => ns >= size) ?? ["ns", 1];
   return `${formatNumber(ns / size)} ${unit === "us" ? "µs" : unit}`;
+}
+
+/** To the nanosecond: `1.145833 ms`. */
+export function formatExactSpan(ns: Ns): string {
+  const units = [
+    ["s", 9],
+    ["ms", 6],
+    ["µs", 3],
+  ] as const;
+  const [unit, digits] = units.find(([, power]) => ns >= 10 ** power) ?? ["ns", 0];
+  return `${Number((ns / 10 ** digits).toFixed(digits))} ${unit}`;
 }
 
 /** The clock, with so many digits of a second, and without hours until there are some. */

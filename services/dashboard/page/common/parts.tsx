@@ -174,16 +174,20 @@ export function Sparkline({ points, label, leastRange }: SparklineProps) {
   );
 }
 
-/** A ref, and the width of the element that is given it. */
-export function useWidth() {
+/** A ref, and the size of the element that is given it. */
+export function useSize() {
   const ref = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
+  const [height, setHeight] = useState(0);
   useLayoutEffect(() => {
-    const observer = new ResizeObserver(([entry]) => setWidth(Math.floor(entry?.contentRect.width ?? 0)));
+    const observer = new ResizeObserver(([entry]) => {
+      setWidth(Math.floor(entry?.contentRect.width ?? 0));
+      setHeight(Math.floor(entry?.contentRect.height ?? 0));
+    });
     if (ref.current) observer.observe(ref.current);
     return () => observer.disconnect();
   }, []);
-  return [ref, width] as const;
+  return [ref, { width, height }] as const;
 }
 
 /** A ref for a scrolling element, which stays at its end unless the user has scrolled back. */

@@ -1,33 +1,36 @@
 import { type ComponentChildren, createContext } from "preact";
 import { useContext, useEffect, useMemo, useState } from "preact/hooks";
+import { remembered } from "./storage.ts";
 
-const COLOURS = ["text", "muted", "rule", "stripe", "accent", "on-accent", "chosen", "bad", "warn", "retry"] as const;
+const COLOURS = [
+  "card",
+  "good",
+  "text",
+  "muted",
+  "rule",
+  "stripe",
+  "accent",
+  "on-accent",
+  "chosen",
+  "bad",
+  "warn",
+  "retry",
+] as const;
 
 export type Palette = Readonly<Record<(typeof COLOURS)[number] | "font", string>>;
 
-const STORED_AS = "multidrop-theme";
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
 const Theme = createContext({ dark: false, toggle() {} });
 
-/** A browser may deny storage, above all to a file on disk; the choice then lasts for this visit. */
-function remembered(choice?: string): string | null {
-  try {
-    if (choice) localStorage.setItem(STORED_AS, choice);
-    return localStorage.getItem(STORED_AS);
-  } catch {
-    return choice ?? null;
-  }
-}
-
 /** Follows the system until the user chooses. */
 export function Themed({ children }: { children: ComponentChildren }) {
-  const [choice, setChoice] = useState(() => remembered());
+  const [choice, setChoice] = useState(() => remembered("theme"));
   const [systemIsDark, setSystemIsDark] = useState(prefersDark.matches);
   useEffect(() => prefersDark.addEventListener("change", ({ matches }) => setSystemIsDark(matches)), []);
   const dark = choice ? choice === "dark" : systemIsDark;
   const theme = useMemo(() => {
     document.documentElement.style.colorScheme = dark ? "dark" : "light";
-    return { dark, toggle: () => setChoice(remembered(dark ? "light" : "dark")) };
+    return { dark, toggle: () => setChoice(remembered("theme", dark ? "light" : "dark")) };
   }, [dark]);
   return <Theme.Provider value={theme}>{children}</Theme.Provider>;
 }

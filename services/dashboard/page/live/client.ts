@@ -1,7 +1,7 @@
 /** The page's requests to its server. */
 import { useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
-import type { ControlRequest } from "../../../lab/control.ts";
+import type { ControlRequest } from "../../../../shared/lab/control.ts";
 
 const POLL_LIMIT_MS = 10_000;
 const RETRY_MS = 1000;

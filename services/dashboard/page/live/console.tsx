@@ -2,7 +2,7 @@
 import { useMemo, useState } from "preact/hooks";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
 import type { NoteEvent, ResultEvent } from "../../../../shared/kernel/trace.ts";
-import type { Entry } from "../../model.ts";
+import type { Entry } from "../../../../shared/report/model.ts";
 import { useTail } from "../common/parts.tsx";
 import { control } from "./client.ts";
 import { typeOf } from "./forms.tsx";
@@ -77,7 +77,7 @@ function Prompt({ history, hint, onLine }: { history: readonly string[]; hint: s
 export function Console({ session: { outline, past, cursor }, node, typed, setTyped }: Props) {
   const terminal = typeOf(outline, node)?.console;
   const own = useMemo(() => typed.filter((line) => line.node === node), [typed, node]);
-  const parts = useMemo(() => transcript(past.shelves.terminal, own, node), [past.shelves.terminal.at(-1), own]);
+  const parts = useMemo(() => transcript(past.buffers.terminal, own, node), [past.buffers.terminal.at(-1), own]);
   const screen = useTail<HTMLPreElement>(parts);
   if (!terminal) return <p class="empty">This node has no console. Its commands are under Commands.</p>;
   const type = async (text: string) => {

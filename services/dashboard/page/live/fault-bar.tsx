@@ -1,12 +1,13 @@
 /** Every fault by one click, on whatever is picked in the topology. */
-import { useState } from "preact/hooks";
+import { useMemo, useState } from "preact/hooks";
 import type { JsonObject } from "../../../../shared/kernel/json.ts";
 import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
-import type { NetworkStatus } from "../../../lab/control.ts";
-import type { Outline } from "../../model.ts";
+import type { NetworkStatus } from "../../../../shared/lab/control.ts";
+import type { Outline } from "../../../../shared/report/model.ts";
 import { describeFault, formatSpan } from "../common/format.ts";
 import { Badge, Choice } from "../common/parts.tsx";
 import { isWithinNode } from "../wire/past.ts";
+import { placeToCut } from "./cuts.ts";
 import type { Act } from "./session.ts";
 import type { Target } from "./topology.tsx";
 
@@ -34,12 +35,23 @@ function faultsOn({ kind, name }: Target, { media }: Outline, lasting: JsonObjec
   }
   const medium = media.find((each) => !isWithinNode(each) && each.taps.some(({ node }) => node === name));
   const sender = { medium: medium?.name, from: name };
+  const adapter = { node: name, ...lasting };
   return {
     "Power off": { fault: "power-off", node: name, ...lasting },
     ...(medium && {
-      "Cut cable": { fault: "cut", medium: medium.name, after: medium.kind === "bus" ? name : undefined, ...lasting },
-      "Drop a frame": { fault: "drop", ...sender },
-      "Flip a bit": { fault: "flip", ...sender, bits: [9] },
+      "Cut cable": { fault: "cut", medium: medium.name, ...placeToCut(medium, name), ...lasting },
+      "Drop frame": { fault: "drop", ...sender },
+      "Flip bit": { fault: "flip", ...sender, bits: [9] },
+      Delay: { fault: "delay", ...sender, by: "500ms" },
+      Unplug: { fault: "unplug", ...adapter },
+      Batch: { fault: "batch", ...adapter, window: "16ms" },
+    }),
+    ...(medium?.kind === "bus" && {
+      Echo: { fault: "echo", ...adapter },
+      "Release late": { fault: "release", ...adapter, by: "10ms" },
+    }),
+    ...(medium?.framing === "asynchronous" && {
+      "Stray byte": { fault: "stray", ...adapter },
     }),
     "Drift clock": { fault: "drift", node: name, ppm: 50_000, ...lasting },
     "Fail disk": { fault: "disk-error", node: name, ...lasting },
@@ -55,7 +67,10 @@ export function injectionOf({ medium, bytes, marked, from, port }: FrameEvent, {
 
 export function FaultBar({ outline, target, act }: { outline: Outline; target: Target; act: Act }) {
   const [length, setLength] = useState<string>("10s");
-  const faults = faultsOn(target, outline, length === UNTIL_HEALED ? {} : { for: length });
+  const faults = useMemo(
+    () => faultsOn(target, outline, length === UNTIL_HEALED ? {} : { for: length }),
+    [target.kind, target.name, outline, length],
+  );
   return (
     <div class="toolbar fault-bar" role="toolbar" aria-label="Faults">
       <b>{target.name}</b>

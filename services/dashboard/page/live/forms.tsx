@@ -1,10 +1,10 @@
 /** Every command and every fault as a form, made from its schema. The lab checks the values. */
 import { useState } from "preact/hooks";
+import type { FieldDescription } from "../../../../shared/fields/describe-fields.ts";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
 import { type Json, type JsonObject, parseJson } from "../../../../shared/kernel/json.ts";
 import type { ResultEvent } from "../../../../shared/kernel/trace.ts";
-import type { FieldDescription } from "../../../../shared/scenario/describe-fields.ts";
-import type { Outline } from "../../model.ts";
+import type { Outline } from "../../../../shared/report/model.ts";
 import { asText, formatTime } from "../common/format.ts";
 import { Badge } from "../common/parts.tsx";
 import { control } from "./client.ts";

@@ -1,7 +1,7 @@
 /** Draws the panels that a network's instrument describes. */
 import { useEffect, useMemo, useState } from "preact/hooks";
 import type { Panel, Widget } from "../../../../shared/network/instrument.ts";
-import type { Sample } from "../../model.ts";
+import type { Sample } from "../../../../shared/report/model.ts";
 import { counted, formatNumber, inWords } from "../common/format.ts";
 import { Badge, Card, Facts, Sparkline, useTail } from "../common/parts.tsx";
 import { Dials, Scope, Spectrum, type WidgetOf } from "./gauges.tsx";

@@ -1,16 +1,20 @@
 import { useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
 import type { ResultEvent } from "../../../../shared/kernel/trace.ts";
+import type { ControlRequest } from "../../../../shared/lab/control.ts";
 import type { Experiment } from "../../../../shared/network/instrument.ts";
-import type { ControlRequest } from "../../../lab/control.ts";
+import { heldBackText } from "../../../../shared/text/pace.ts";
 import { Card } from "../common/parts.tsx";
+import { Splitter } from "../common/splitter.tsx";
 import { useFocus } from "../wire/focus.ts";
+import { useLink } from "../wire/link.ts";
 import { Timeline } from "../wire/timeline.tsx";
 import { control, usePolling } from "./client.ts";
 import { Experiments } from "./experiments.tsx";
 import { ActiveFaults, FaultBar } from "./fault-bar.tsx";
 import { Health } from "./health.tsx";
 import { Instrument } from "./instrument.tsx";
+import { RoundTrips } from "./round-trips.tsx";
 import { type Act, nextSession, type Session } from "./session.ts";
 import { type Target, Topology } from "./topology.tsx";
 import { Transport } from "./transport.tsx";
@@ -35,6 +39,7 @@ interface RunProps extends Props {
 function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: RunProps) {
   const { outline, status } = session;
   const focus = useFocus(session.past, true);
+  const isLost = useLink(focus);
   const [medium, setMedium] = useState<string>();
   const [complaint, setComplaint] = useState<string>();
   const [first] = useState(takeExperiment);
@@ -53,35 +58,49 @@ function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: Run
   };
   const showFrames = () => onTab("frames");
   return (
-    <main class="network">
+    <main class="run-page">
       <div class="heading">
         <div class="title">
           <h1>
             {outline.title} <Health status={status} />
           </h1>
-          <p>{outline.scenario.summary ?? outline.summary}</p>
+          <p title={outline.scenario.summary ?? outline.summary}>{outline.scenario.summary ?? outline.summary}</p>
         </div>
         <Transport status={status} send={send} complain={complain} />
+        {status.abandoned && <p class="notice">The run was abandoned: {status.abandoned}</p>}
         {status.waitingFor.length > 0 && <p class="notice">Waiting for {status.waitingFor.slice(0, 8).join(", ")}.</p>}
+        {status.heldBackBy && <p class="notice">This network {heldBackText(status)}.</p>}
+        {isLost && (
+          <p class="notice">
+            What this link names is no longer kept here, or is from another run. A downloaded report reaches further
+            back.
+          </p>
+        )}
         <Experiments experiments={outline.experiments} first={first} focus={focus} act={act} onShow={showFrames} />
       </div>
-      <div class="stack">
-        <Card title="Topology" tools={<ActiveFaults status={status} act={act} />}>
-          <Topology session={session} target={target} onPick={pick} />
-          <FaultBar outline={outline} target={target} act={act} />
-        </Card>
-        <Timeline outline={outline} focus={focus} chosenNode={node} onPick={showFrames} />
-        <Views
-          session={session}
-          focus={focus}
-          act={act}
-          node={node}
-          onNode={(name) => pick({ kind: "node", name })}
-          tab={tab}
-          onTab={onTab}
-        />
+      <div class="columns">
+        <div class="panes">
+          <Card title="Topology" class="schematic" tools={<ActiveFaults status={status} act={act} />}>
+            <Topology session={session} target={target} onPick={pick} />
+            <FaultBar outline={outline} target={target} act={act} />
+            <RoundTrips status={status} />
+          </Card>
+          <Splitter name="topology" />
+          <Timeline outline={outline} focus={focus} chosenNode={node} onPick={showFrames} />
+          <Splitter name="timeline" />
+          <Views
+            session={session}
+            focus={focus}
+            act={act}
+            node={node}
+            onNode={(name) => pick({ kind: "node", name })}
+            tab={tab}
+            onTab={onTab}
+          />
+        </div>
+        <Splitter name="instrument" vertical sizesNext />
+        <Instrument session={session} act={act} />
       </div>
-      <Instrument session={session} act={act} />
       {complaint && (
         <p class="toast" role="alert">
           {complaint}{" "}

@@ -1,5 +1,6 @@
 import type { Experiment } from "../../../../shared/network/instrument.ts";
-import type { NetworkBrief, Outline } from "../../model.ts";
+import type { Outline } from "../../../../shared/report/model.ts";
+import type { NetworkBrief } from "../../updates.ts";
 import { formatBitRate, formatNumber, formatTime } from "../common/format.ts";
 import { Facts, Sparkline } from "../common/parts.tsx";
 import { Health } from "./health.tsx";
@@ -17,7 +18,7 @@ interface Props {
 }
 
 function NetworkCard({ listing: { status, traffic, outline }, onTry }: { listing: Listing } & Pick<Props, "onTry">) {
-  const { network, nodes, t, lagMs, waitingFor } = status;
+  const { network, nodes, t, lagMs, waitingFor, heldBackBy } = status;
   const recent = traffic.slice(-RECENT_SAMPLES);
   const medium = outline?.media[0];
   const experiment = outline?.experiments[0];
@@ -25,7 +26,7 @@ function NetworkCard({ listing: { status, traffic, outline }, onTry }: { listing
     "frames/s": formatNumber(recent.reduce((sum, rate) => sum + rate, 0) / Math.max(1, recent.length)),
     "nodes on": `${nodes.filter(({ state }) => state === "on").length} of ${nodes.length}`,
     "virtual time": formatTime(t, 0),
-    lag: `${formatNumber(lagMs)} ms`,
+    lag: `${formatNumber(lagMs)} ms${heldBackBy ? `, for ${heldBackBy.node}` : ""}`,
   };
   return (
     <article class="card network-card" aria-label={network}>

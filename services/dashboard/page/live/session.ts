@@ -1,7 +1,8 @@
 /** One run of one network, as far as the page has heard of it. */
 import type { JsonObject } from "../../../../shared/kernel/json.ts";
-import type { NetworkUpdate, Outline, Sample } from "../../model.ts";
-import { emptyShelves, type Shelves, shelve, withSample } from "../../retention.ts";
+import type { Outline, Sample } from "../../../../shared/report/model.ts";
+import { type Buffers, emptyBuffers, retain, withSample } from "../../../../shared/report/retention.ts";
+import type { NetworkUpdate } from "../../updates.ts";
 import type { Past } from "../wire/past.ts";
 import { ask, pathOf } from "./client.ts";
 
@@ -15,7 +16,7 @@ export interface Session extends Omit<NetworkUpdate, "entries" | "gap"> {
 /** Gives the lab a command or a fault. The page tells the user if that fails. */
 export type Act = (action: JsonObject) => void;
 
-const NOTHING: Past = { shelves: emptyShelves(), gaps: [], fromNs: 0, toNs: 0 };
+const NOTHING: Past = { buffers: emptyBuffers(), gaps: [], fromNs: 0, toNs: 0 };
 
 const outlines = new Map<string, { run: string; outline: Outline }>();
 
@@ -30,18 +31,18 @@ export async function outlineOf(network: string, run: string, signal: AbortSigna
 
 function extended(past: Past, { entries, gap, status }: NetworkUpdate): Past {
   if (entries.length === 0 && status.t <= past.toNs) return past;
-  const shelves = Object.fromEntries(
-    Object.entries(past.shelves).map(([sort, shelf]) => [sort, [...shelf]]),
-  ) as Shelves;
+  const buffers = Object.fromEntries(
+    Object.entries(past.buffers).map(([sort, buffer]) => [sort, [...buffer]]),
+  ) as Buffers;
   let gaps = gap ? [...past.gaps, gap] : past.gaps;
   let toNs = Math.max(past.toNs, status.t);
   for (const entry of entries) {
-    const forgotten = shelve(shelves, entry)?.at(-1)?.event.t;
+    const forgotten = retain(buffers, entry)?.at(-1)?.event.t;
     toNs = Math.max(toNs, entry.event.t);
-    if (forgotten === undefined || shelves.traffic.at(-1) !== entry) continue;
+    if (forgotten === undefined || buffers.traffic.at(-1) !== entry) continue;
     gaps = [{ fromNs: 0, toNs: forgotten }, ...gaps.filter((each) => each.toNs > forgotten)];
   }
-  return { shelves, gaps, fromNs: 0, toNs };
+  return { buffers, gaps, fromNs: 0, toNs };
 }
 
 export async function nextSession(

@@ -2,7 +2,7 @@
  * Lays a network out as a schematic: nodes in rows, each medium a wire above them, each tap a stub.
  * A segment too long for a row folds back to the next. Further segments hang on a trunk down the left.
  */
-import type { MediumOutline, Outline } from "../../model.ts";
+import type { MediumOutline, Outline } from "../../../../shared/report/model.ts";
 import { isWithinNode } from "../wire/past.ts";
 
 const MARGIN = 14;

@@ -1,7 +1,8 @@
 import { useMemo } from "preact/hooks";
 import type { JsonObject } from "../../../../shared/kernel/json.ts";
 import { formatBitRate, inWords } from "../common/format.ts";
-import { indexAfterKey, useWidth } from "../common/parts.tsx";
+import { indexAfterKey, useSize } from "../common/parts.tsx";
+import { breaksIn } from "./cuts.ts";
 import type { Session } from "./session.ts";
 import { type Box, layOutTopology, type Wire } from "./topology-layout.ts";
 
@@ -51,11 +52,7 @@ function WireShape({
 }) {
   const { medium, left, right, y, stubs, feed, repeater } = wire;
   const path = `M${right} ${y}H${left}`;
-  const breaks = faults.flatMap(({ fault, after }) => {
-    if (fault !== "cut") return [];
-    if (after) return stubs.filter(({ node }) => node === after).map(({ x }) => x + pitch / 2);
-    return feed ? [] : (left + right) / 2;
-  });
+  const breaks = new Set(faults.flatMap((fault) => (fault.fault === "cut" ? breaksIn(wire, fault, pitch) : [])));
   const troubles = [...new Set(faults.map(({ fault }) => fault))].join(", ");
   return (
     <>
@@ -66,8 +63,8 @@ function WireShape({
       <path class="cable" d={path} />
       {feed && <path d={`M${left} ${y}${feed}`} />}
       {repeater && <path class="repeater" d={`M${left + 7} ${y - 6}l11 6l-11 6z`} />}
-      {breaks.map((x) => (
-        <g key={x} class="break" transform={`translate(${x} ${y})`}>
+      {[...breaks].map((x) => (
+        <g key={x} class="break" transform={`translate(${x} ${y}) scale(${Math.min(1, pitch / 60)})`}>
           <rect x={-6} y={-6} width={12} height={12} />
           <path d="M-3 -8l-6 16M9 -8l-6 16" />
         </g>
@@ -107,7 +104,7 @@ function NodeShape({
 }
 
 export function Topology({ session: { outline, status, captions, senders, panels }, target, onPick }: Props) {
-  const [box, width] = useWidth();
+  const [box, { width }] = useSize();
   const { boxes, wires, compact, pitch, height } = useMemo(
     () => layOutTopology(outline, Math.max(width, NARROWEST)),
     [outline, width],

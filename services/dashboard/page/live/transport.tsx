@@ -1,6 +1,6 @@
 /** The clock, what drives it, and the downloads. */
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { ControlRequest, NetworkStatus } from "../../../lab/control.ts";
+import type { ControlRequest, NetworkStatus } from "../../../../shared/lab/control.ts";
 import { formatNumber, formatTime } from "../common/format.ts";
 import { Choice } from "../common/parts.tsx";
 import { fetchOrExplain, pathOf } from "./client.ts";

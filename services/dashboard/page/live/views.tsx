@@ -3,7 +3,7 @@ import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
 import type { DecodedFrame } from "../../../../shared/network/definition.ts";
-import type { Entry } from "../../model.ts";
+import type { Entry } from "../../../../shared/report/model.ts";
 import { Choice, type Tab, Tabs } from "../common/parts.tsx";
 import type { Focus } from "../wire/focus.ts";
 import { Frames } from "../wire/frames.tsx";
@@ -41,7 +41,9 @@ export function Views({ session, focus, act, node, onNode, tab, onTab }: Props) 
           </span>
         )}
       </div>
-      <div key={node}>{view}</div>
+      <div key={node} class="of-node">
+        {view}
+      </div>
     </>
   );
   const decode = ({ medium, bytes }: FrameEvent) =>
@@ -75,7 +77,13 @@ export function Views({ session, focus, act, node, onNode, tab, onTab }: Props) 
       label: "Violations",
       count: status.violations.known + status.violations.unknown,
       content: (
-        <Violations outline={outline} entries={past.shelves.violation} counts={status.violations} onShow={show} />
+        <Violations
+          outline={outline}
+          entries={past.buffers.violation}
+          counts={status.violations}
+          checks={status.checks}
+          onShow={show}
+        />
       ),
     },
   ];

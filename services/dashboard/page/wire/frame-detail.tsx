@@ -1,16 +1,26 @@
 import type { ComponentChildren } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { toHex } from "../../../../shared/kernel/bytes.ts";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
+import type { Json } from "../../../../shared/kernel/json.ts";
 import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
 import type { DecodedField, DecodedFrame } from "../../../../shared/network/definition.ts";
-import type { Entry } from "../../model.ts";
+import type { Entry, MediumOutline, Outline } from "../../../../shared/report/model.ts";
+import { nameOfTap, type ReceivedByte } from "../../../../shared/report/replica.ts";
 import { asText, counted, formatSpan, formatTime, inWords } from "../common/format.ts";
-import { Badge } from "../common/parts.tsx";
+import { Badge, Choice } from "../common/parts.tsx";
+import type { Focus } from "./focus.ts";
+import { bitNsOf, chooseListener, firstTroubleNs, replicaOf } from "./waveform.ts";
 
-const FATES = ["collided", "damaged", "truncated", "dropped"] as const;
+const FATES = ["collided", "damaged", "truncated", "dropped", "stray"] as const;
+
+/** Few enough for each to have its label. */
+const BITS_IN_CLOSE_UP = 72;
 
 export interface DetailProps {
   entry: Entry;
+  outline: Outline;
+  focus: Focus;
   decode(frame: FrameEvent): Promise<DecodedFrame>;
   /** What can be done with a frame in a live lab. */
   actions?(frame: FrameEvent): ComponentChildren;
@@ -28,67 +38,113 @@ function covering(fields: readonly DecodedField[], length: number): DecodedField
   return [...rows, ...upTo(length)];
 }
 
-function Bytes({ frame, field: { offset, length } }: { frame: FrameEvent; field: DecodedField }) {
-  const flipped = new Set(frame.flips?.map((bit) => bit >> 3));
-  const bytes = frame.bytes.slice(2 * offset, 2 * (offset + length)).match(/../g) ?? [];
-  return (
-    <>
-      {bytes.map((byte, index) => (flipped.has(offset + index) ? [<mark key={index}>{byte}</mark>, " "] : `${byte} `))}
-    </>
-  );
+/** Both columns of one field. A byte is marked in both where they differ, or where the receiver saw an error. */
+function Bytes({ frame, received, field }: { frame: FrameEvent; received: ReceivedByte[][]; field: DecodedField }) {
+  const pairs = received.slice(field.offset, field.offset + field.length).map((got, index) => {
+    const sent = frame.bytes.slice(2 * (field.offset + index), 2 * (field.offset + index + 1));
+    const heard = got.map(({ value }) => toHex([value])).join(" ") || "··";
+    const error = got.find((byte) => byte.error)?.error;
+    return { sent, heard, error, differs: heard !== sent || !!error };
+  });
+  return (["sent", "heard"] as const).map((side) => (
+    <td key={side}>
+      <div class="bytes">
+        {pairs.map((pair, index) =>
+          pair.differs
+            ? [
+                <mark key={index} title={pair.error}>
+                  {pair[side]}
+                </mark>,
+                " ",
+              ]
+            : `${pair[side]} `,
+        )}
+      </div>
+    </td>
+  ));
 }
 
-function FrameDetail({ frame, decode, actions }: { frame: FrameEvent } & Omit<DetailProps, "entry">) {
+function FrameDetail({
+  frame,
+  medium,
+  focus,
+  decode,
+  actions,
+}: { frame: FrameEvent; medium: MediumOutline } & DetailProps) {
   const [decoded, setDecoded] = useState<DecodedFrame>();
   useEffect(() => {
     decode(frame).then(setDecoded, (error) =>
       setDecoded({ summary: "Not decoded", fields: [], problems: [messageOf(error)] }),
     );
   }, [frame]);
+  const { replica, listener, received } = useMemo(() => {
+    const replica = replicaOf(focus, medium, [frame]);
+    const listener = chooseListener(replica, frame, focus.listener);
+    return { replica, listener, received: replica.receivedAt(listener, frame) };
+  }, [frame, focus.past, focus.listener]);
   if (!decoded) return null;
   const length = frame.bytes.length / 2;
+  const errors = new Set(received.flat().flatMap(({ error }) => error ?? []));
+  const showBits = () => {
+    const spanNs = BITS_IN_CLOSE_UP * bitNsOf(frame, medium);
+    const fromNs = Math.max(frame.start - spanNs / 20, firstTroubleNs(replica, frame) - spanNs / 2);
+    focus.look({ toNs: fromNs + spanNs, spanNs });
+  };
   return (
     <>
-      <h3>{decoded.summary}</h3>
-      <p class="muted">
-        {frame.from} on {frame.medium}, from {formatTime(frame.start, 6)}: {counted(length, "byte")} in{" "}
-        {formatSpan(frame.t - frame.start)}
-      </p>
-      <p class="badges">
+      <div class="badges">
+        <h3>{decoded.summary}</h3>
         {FATES.filter((fate) => frame[fate]).map((fate) => (
           <Badge key={fate} tone="bad">
             {fate}
           </Badge>
         ))}
-        {decoded.problems.map((problem) => (
+        {frame.delayed && <Badge tone="warn">delayed {formatSpan(frame.delayed)}</Badge>}
+        {[...errors, ...decoded.problems].map((problem) => (
           <Badge key={problem} tone="warn">
             {problem}
           </Badge>
         ))}
+      </div>
+      <p class="badges">
+        <span class="muted">
+          {frame.from} on {frame.medium}, from {formatTime(frame.start, 6)}: {counted(length, "byte")} in{" "}
+          {formatSpan(frame.t - frame.start)}
+        </span>
+        <button type="button" onClick={showBits}>
+          Show bits
+        </button>
       </p>
       <table>
         <thead>
           <tr>
-            <th>Bytes as sent</th>
+            <th>Sent</th>
+            <th>
+              <Choice
+                label="Received at"
+                value={listener ? nameOfTap(listener) : ""}
+                options={replica.listenersOf(frame).map(nameOfTap)}
+                onChange={focus.listenAt}
+              />
+            </th>
             <th>Field</th>
-            <th>Value</th>
+            <th>Value as sent</th>
           </tr>
         </thead>
         <tbody>
           {covering(decoded.fields, length).map((field, index) => (
             <tr key={index}>
-              <td class="bytes">
-                <Bytes frame={frame} field={field} />
-              </td>
+              <Bytes frame={frame} received={received} field={field} />
               <td class="muted">{field.name}</td>
               <td>{field.value}</td>
             </tr>
           ))}
         </tbody>
       </table>
-      {frame.flips && (
+      {(frame.flips || frame.framingFlips) && (
         <p class="muted">
-          The wire flipped {counted(frame.flips.length, "bit")}, in the <mark>marked</mark> bytes.
+          The wire flipped {counted(frame.flips?.length ?? 0, "data bit")}
+          {frame.framingFlips && ` and ${counted(frame.framingFlips.length, "framing bit")}`}.
         </p>
       )}
       {length > 0 && actions?.(frame)}
@@ -96,8 +152,10 @@ function FrameDetail({ frame, decode, actions }: { frame: FrameEvent } & Omit<De
   );
 }
 
-export function EntryDetail({ entry: { event }, ...props }: DetailProps) {
-  if (event.type === "frame") return <FrameDetail frame={event} {...props} />;
+export function EntryDetail(props: DetailProps) {
+  const { event } = props.entry;
+  const medium = props.outline.media.find(({ name }) => event.type === "frame" && name === event.medium);
+  if (event.type === "frame" && medium) return <FrameDetail frame={event} medium={medium} {...props} />;
   const { t, type, ...fields } = event;
   return (
     <>
@@ -109,7 +167,7 @@ export function EntryDetail({ entry: { event }, ...props }: DetailProps) {
           {Object.entries(fields).map(([name, value]) => (
             <tr key={name}>
               <td class="muted">{inWords(name)}</td>
-              <td>{asText(value)}</td>
+              <td>{asText(value as Json)}</td>
             </tr>
           ))}
         </tbody>

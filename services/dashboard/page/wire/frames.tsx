@@ -1,14 +1,15 @@
 /** The list of frames and events, newest first. Only the rows in sight exist. */
-import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { Entry, Outline } from "../../model.ts";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
+import type { Entry } from "../../../../shared/report/model.ts";
 import { describeEntry, formatNumber, formatTime } from "../common/format.ts";
-import { Choice, indexAfterKey } from "../common/parts.tsx";
+import { Choice, indexAfterKey, useSize } from "../common/parts.tsx";
+import { Splitter } from "../common/splitter.tsx";
+import { parseFilter } from "./filter.ts";
 import type { Focus } from "./focus.ts";
 import { type DetailProps, EntryDetail } from "./frame-detail.tsx";
 import { MARKS, markOf, nodeOf, type Past } from "./past.ts";
 
 const ROW_HEIGHT = 24;
-const ROWS_IN_SIGHT = 14;
 const SPARE_ROWS = 4;
 const ANY = "";
 
@@ -26,24 +27,25 @@ interface Filter {
 }
 
 function matcher({ shown, medium, text }: Filter): (entry: Entry) => boolean {
-  const words = text.toLowerCase().split(/\s+/).filter(Boolean);
+  const isWanted = parseFilter(text);
   return (entry) => {
     const { event } = entry;
     if (shown === "trouble" && !markOf(event)) return false;
     if (shown === (event.type === "frame" ? "events" : "frames")) return false;
     if (medium !== ANY && !("medium" in event && event.medium === medium)) return false;
-    if (words.length === 0) return true;
-    const bytes = event.type === "frame" ? event.bytes : "";
-    const line = `${nodeOf(event) ?? ""} ${markOf(event) ?? ""} ${describeEntry(entry)} ${bytes}`.toLowerCase();
-    return words.every((word) => line.includes(word));
+    if (text.trim() === "") return true;
+    return isWanted(
+      `${nodeOf(event) ?? ""} ${markOf(event) ?? ""} ${describeEntry(entry)}`,
+      event.type === "frame" ? event.bytes : "",
+    );
   };
 }
 
 /** What was picked on the timeline is listed whatever the filter says. */
-function listed({ shelves }: Past, filter: Filter, selected: Entry | undefined): Entry[] {
+function listed({ buffers }: Past, filter: Filter, selected: Entry | undefined): Entry[] {
   const matches = matcher(filter);
-  return Object.values(shelves)
-    .flatMap((shelf) => shelf.filter((entry) => entry === selected || matches(entry)))
+  return Object.values(buffers)
+    .flatMap((buffer) => buffer.filter((entry) => entry === selected || matches(entry)))
     .sort((a, b) => b.seq - a.seq);
 }
 
@@ -82,16 +84,16 @@ function Row({ entry, index, focus, withMedium }: { entry: Entry; index: number 
 }
 
 function List({ entries, focus, withMedium }: ListProps) {
-  const box = useRef<HTMLDivElement>(null);
+  const [box, { height }] = useSize();
   const [scrollTop, setScrollTop] = useState(0);
   const { selected, following } = focus;
   const current = selected ? entries.indexOf(selected) : -1;
   useLayoutEffect(() => {
-    const [top, room] = [current * ROW_HEIGHT, (ROWS_IN_SIGHT - 1) * ROW_HEIGHT];
-    if (following) box.current?.scrollTo({ top: 0 });
-    else if (current >= 0 && (top < scrollTop || top > scrollTop + room))
+    const [top, room] = [current * ROW_HEIGHT, height - ROW_HEIGHT];
+    if (following && current < 0) box.current?.scrollTo({ top: 0 });
+    else if (current >= 0 && height > 0 && (top < scrollTop || top > scrollTop + room))
       box.current?.scrollTo({ top: top - room / 2 });
-  }, [current, following]);
+  }, [current, following, height > 0]);
   const onKeyDown = (event: KeyboardEvent) => {
     const entry = entries[indexAfterKey(event.key, current, entries.length) ?? -1];
     if (event.key === "Enter" && selected) focus.reveal(selected);
@@ -102,7 +104,7 @@ function List({ entries, focus, withMedium }: ListProps) {
   const onScroll = () => {
     const top = box.current?.scrollTop ?? 0;
     setScrollTop(top);
-    if (top > 0 && following) focus.hold();
+    if (top > 0 && following && focus.isLive) focus.hold();
   };
   const first = Math.max(0, Math.floor(scrollTop / ROW_HEIGHT) - SPARE_ROWS);
   return (
@@ -113,13 +115,12 @@ function List({ entries, focus, withMedium }: ListProps) {
       tabIndex={0}
       aria-label="Frames and events, newest first"
       aria-activedescendant={selected && `entry-${selected.seq}`}
-      style={{ height: `${ROWS_IN_SIGHT * ROW_HEIGHT}px` }}
       onKeyDown={onKeyDown}
       onScroll={onScroll}
       onDblClick={() => selected && focus.reveal(selected)}
     >
       <div style={{ height: `${entries.length * ROW_HEIGHT}px` }}>
-        {entries.slice(first, first + ROWS_IN_SIGHT + 2 * SPARE_ROWS).map((entry, index) => (
+        {entries.slice(first, first + Math.ceil(height / ROW_HEIGHT) + 2 * SPARE_ROWS).map((entry, index) => (
           <Row key={entry.seq} entry={entry} index={first + index} focus={focus} withMedium={withMedium} />
         ))}
       </div>
@@ -128,47 +129,51 @@ function List({ entries, focus, withMedium }: ListProps) {
   );
 }
 
-export function Frames({ outline, focus, ...detail }: { outline: Outline; focus: Focus } & Omit<DetailProps, "entry">) {
+export function Frames(detail: Omit<DetailProps, "entry">) {
+  const { outline, focus } = detail;
   const [filter, setFilter] = useState<Filter>({ shown: "frames", medium: ANY, text: "" });
   const { past, selected } = focus;
   const entries = useMemo(() => listed(past, filter, selected), [past, filter, selected]);
   const media = outline.media.map(({ name }) => name);
   return (
-    <>
-      <div class="toolbar">
-        <input
-          type="search"
-          aria-label="Filter"
-          placeholder="Filter by node, words or hex"
-          value={filter.text}
-          onInput={(event) => setFilter({ ...filter, text: event.currentTarget.value })}
-        />
-        <Choice
-          label="Show"
-          value={filter.shown}
-          options={SHOWN}
-          onChange={(shown) => setFilter({ ...filter, shown })}
-        />
-        {media.length > 1 && (
-          <Choice
-            label="Medium"
-            value={filter.medium}
-            options={[[ANY, "any"], ...media]}
-            onChange={(medium) => setFilter({ ...filter, medium })}
+    <div class="frames">
+      <div class="listing">
+        <div class="toolbar">
+          <input
+            type="search"
+            aria-label="Filter"
+            placeholder="Node, words or hex"
+            value={filter.text}
+            onInput={(event) => setFilter({ ...filter, text: event.currentTarget.value })}
           />
-        )}
-        <span class="muted end">{formatNumber(entries.length)} listed</span>
-      </div>
-      <div class="frames">
-        <List entries={entries} focus={focus} withMedium={media.length > 1} />
-        <section class="detail" aria-label="Details">
-          {selected ? (
-            <EntryDetail key={selected.seq} entry={selected} {...detail} />
-          ) : (
-            <p class="empty">Pick a frame, here or on the timeline, to see its fields beside its bytes.</p>
+          <Choice
+            label="Show"
+            value={filter.shown}
+            options={SHOWN}
+            onChange={(shown) => setFilter({ ...filter, shown })}
+          />
+          {media.length > 1 && (
+            <Choice
+              label="Medium"
+              value={filter.medium}
+              options={[[ANY, "any"], ...media]}
+              onChange={(medium) => setFilter({ ...filter, medium })}
+            />
           )}
-        </section>
+          <span class="muted end" title="How many are listed">
+            {formatNumber(entries.length)}
+          </span>
+        </div>
+        <List entries={entries} focus={focus} withMedium={media.length > 1} />
       </div>
-    </>
+      <Splitter name="inspector" vertical sizesNext />
+      <section class="detail" aria-label="Details">
+        {selected ? (
+          <EntryDetail key={selected.seq} entry={selected} {...detail} />
+        ) : (
+          <p class="empty">Pick a frame, here or on the timeline, to see its fields beside its bytes.</p>
+        )}
+      </section>
+    </div>
   );
 }

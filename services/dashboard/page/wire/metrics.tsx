@@ -1,10 +1,10 @@
 import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import UPlot from "uplot";
 import { SECOND } from "../../../../shared/kernel/time.ts";
-import type { Outline, Sample } from "../../model.ts";
-import { frameRates } from "../../retention.ts";
+import type { Outline, Sample } from "../../../../shared/report/model.ts";
+import { frameRates } from "../../../../shared/report/retention.ts";
 import { formatNumber, formatTime, inWords } from "../common/format.ts";
-import { Sparkline, useWidth } from "../common/parts.tsx";
+import { Sparkline, useSize } from "../common/parts.tsx";
 import { usePalette } from "../common/theme.tsx";
 
 const CHART_HEIGHT = 170;
@@ -12,9 +12,11 @@ const CHART_HEIGHT = 170;
 interface Series {
   readonly name: string;
   readonly summary: string;
-  /** Seconds and values. */
-  readonly points: readonly (readonly [number, number])[];
+  /** Seconds and values, with `null` while there is nothing to measure. */
+  readonly points: readonly (readonly [number, number | null])[];
 }
+
+const formatValue = (value: number | null) => (value === null ? "–" : formatNumber(value));
 
 function seriesOf({ metrics }: Outline, samples: readonly Sample[]): Series[] {
   const rates = frameRates(samples).map((rate, index) => [(samples[index + 1]?.t ?? 0) / SECOND, rate] as const);
@@ -23,13 +25,13 @@ function seriesOf({ metrics }: Outline, samples: readonly Sample[]): Series[] {
     ...Object.entries(metrics).map(([name, summary]) => ({
       name: inWords(name),
       summary,
-      points: samples.map((sample) => [sample.t / SECOND, sample.metrics[name] ?? 0] as const),
+      points: samples.map((sample) => [sample.t / SECOND, sample.metrics[name] ?? null] as const),
     })),
   ];
 }
 
 function Chart({ series: { name, points } }: { series: Series }) {
-  const [box, width] = useWidth();
+  const [box, { width }] = useSize();
   const palette = usePalette();
   const plot = useRef<UPlot | undefined>(undefined);
   useEffect(() => {
@@ -59,7 +61,7 @@ function Chart({ series: { name, points } }: { series: Series }) {
           fill: palette.chosen,
           width: 2,
           points: { show: false },
-          value: (_, value) => (value === null ? "–" : formatNumber(value)),
+          value: (_, value) => formatValue(value),
         },
       ],
     };
@@ -87,8 +89,8 @@ export function Metrics({ outline, samples }: { outline: Outline; samples: reado
           onClick={() => setChosen(index)}
         >
           <span class="muted">{name}</span>
-          <b>{formatNumber(points.at(-1)?.[1] ?? 0)}</b>
-          <Sparkline points={points} label="" />
+          <b>{formatValue(points.at(-1)?.[1] ?? null)}</b>
+          <Sparkline points={points.flatMap(([t, value]) => (value === null ? [] : [[t, value] as const]))} label="" />
         </button>
       )),
     [all, chosen],

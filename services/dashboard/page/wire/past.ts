@@ -1,13 +1,13 @@
 /** The stretch of a run that the page has, and what in it deserves a mark. */
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { FaultEvent, TraceEvent } from "../../../../shared/kernel/trace.ts";
-import { isLasting, LastingFaults } from "../../lasting-faults.ts";
-import type { Entry, Gap, MediumOutline } from "../../model.ts";
-import type { Shelves } from "../../retention.ts";
+import { isLasting, LastingFaults } from "../../../../shared/report/lasting-faults.ts";
+import type { Entry, Gap, MediumOutline } from "../../../../shared/report/model.ts";
+import type { Buffers } from "../../../../shared/report/retention.ts";
 
 /** Never changed once made, so that the page can hold one still while the lab goes on. */
 export interface Past {
-  readonly shelves: Shelves;
+  readonly buffers: Buffers;
   readonly gaps: readonly Gap[];
   readonly fromNs: Ns;
   readonly toNs: Ns;
@@ -47,6 +47,8 @@ export function nodeOf(event: TraceEvent): string | undefined {
   return event.type === "frame" ? event.from : event.node;
 }
 
+export const startOf = ({ event }: Entry) => (event.type === "frame" ? event.start : event.t);
+
 /** Such as the line from a PC to its own interface unit. */
 export const isWithinNode = ({ kind, taps }: MediumOutline) =>
   kind === "line" && taps.length > 1 && taps.every(({ node }) => node === taps[0]?.node);
@@ -56,9 +58,9 @@ interface FaultSpan {
   toNs: Ns;
 }
 
-function faultSpans({ shelves }: Past): FaultSpan[] {
+function faultSpans({ buffers }: Past): FaultSpan[] {
   const pairs = new LastingFaults<FaultSpan>();
-  return (shelves.fault as Entry<FaultEvent>[]).flatMap((entry) => {
+  return (buffers.fault as Entry<FaultEvent>[]).flatMap((entry) => {
     const span = { entry, toNs: Infinity };
     const begun = pairs.add(entry.event, span);
     if (begun) begun.toNs = entry.event.t;
@@ -69,11 +71,11 @@ function faultSpans({ shelves }: Past): FaultSpan[] {
 export type Survey = ReturnType<typeof survey>;
 
 export function survey(past: Past) {
-  const { traffic, fault, violation } = past.shelves;
+  const { traffic, fault, violation } = past.buffers;
   const marked: Record<Mark, Entry[]> = { collision: [], damage: [], loss: [], retry: [], fault: [], violation: [] };
   let longestFrameNs = 0;
-  for (const shelf of [traffic, fault, violation]) {
-    for (const entry of shelf) {
+  for (const buffer of [traffic, fault, violation]) {
+    for (const entry of buffer) {
       const { event } = entry;
       const mark = markOf(event);
       if (mark) marked[mark].push(entry);

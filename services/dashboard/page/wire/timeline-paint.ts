@@ -1,72 +1,16 @@
 /** Draws the timeline. The work follows the pixels: what falls on one already drawn is skipped. */
 import { MINUTE, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
 import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
-import type { Entry } from "../../model.ts";
-import { firstIndex } from "../../retention.ts";
+import type { Entry } from "../../../../shared/report/model.ts";
 import { describeFault, formatTime } from "../common/format.ts";
 import type { Palette } from "../common/theme.tsx";
-import type { Window } from "./focus.ts";
-import { MARKS, type Mark, markOf, nodeOf, type Past, type Survey } from "./past.ts";
-
-export const AXIS_HEIGHT = 22;
-export const LABEL_WIDTH = 92;
+import { MARKS, type Mark, markOf, startOf } from "./past.ts";
+import { AXIS_HEIGHT, inSight, LABEL_WIDTH, MARK_RADIUS, type Scene, topOf, xOf } from "./scene.ts";
+import { WaveformPainter } from "./waveform-paint.ts";
 
 const TICK_SPACING = 120;
-const NEAR_PIXELS = 8;
-const MARK_RADIUS = 8;
 const TEXT_FITS_FROM = 44;
 const GRAVEST_FIRST: readonly Mark[] = ["violation", "fault", "collision", "damage", "retry", "loss"];
-
-export interface Scene {
-  readonly past: Past;
-  readonly survey: Survey;
-  readonly window: Window;
-  /** The first is for what belongs to no node. */
-  readonly lanes: readonly string[];
-  readonly laneOf: ReadonlyMap<string | undefined, number>;
-  /** Media whose frames are drawn faintly. */
-  readonly minor: ReadonlySet<string>;
-  readonly laneHeight: number;
-  readonly scrollTop: number;
-  readonly width: number;
-  readonly height: number;
-  readonly selected?: Entry;
-  readonly chosenNode?: string;
-}
-
-const xOf = ({ window: { toNs, spanNs }, width }: Scene, t: Ns) =>
-  Math.max(-10, Math.min(width + 10, width - ((toNs - t) / spanNs) * (width - LABEL_WIDTH)));
-
-const topOf = (scene: Scene, lane: number) => AXIS_HEIGHT + lane * scene.laneHeight - scene.scrollTop;
-
-const laneOf = (scene: Scene, { event }: Entry) => scene.laneOf.get(nodeOf(event)) ?? 0;
-
-const startOf = ({ event }: Entry) => (event.type === "frame" ? event.start : event.t);
-
-/** Frames and marked events. Shelves are in order of ends, so a long frame is looked for past the window. */
-function inSight({ past: { shelves }, survey, window: { toNs, spanNs } }: Scene): Entry[] {
-  return [shelves.traffic, shelves.fault, shelves.violation].flatMap((shelf) =>
-    shelf
-      .slice(
-        firstIndex(shelf, ({ event }) => event.t >= toNs - spanNs),
-        firstIndex(shelf, ({ event }) => event.t > toNs + survey.longestFrameNs),
-      )
-      .filter((entry) => startOf(entry) <= toNs && (entry.event.type === "frame" || markOf(entry.event))),
-  );
-}
-
-/** What is drawn at a point or near it. A marked entry wins over its plain neighbours. */
-export function entryAt(scene: Scene, x: number, y: number): Entry | undefined {
-  const lane = Math.floor((y - AXIS_HEIGHT + scene.scrollTop) / scene.laneHeight);
-  let best: { entry?: Entry; distance: number } = { distance: NEAR_PIXELS };
-  for (const entry of x < LABEL_WIDTH || y < AXIS_HEIGHT ? [] : inSight(scene)) {
-    const left = xOf(scene, startOf(entry)) - (markOf(entry.event) ? MARK_RADIUS : 0);
-    const away = Math.max(0, left - x, x - xOf(scene, entry.event.t));
-    const distance = away - (markOf(entry.event) ? NEAR_PIXELS / 2 : 0);
-    if (laneOf(scene, entry) === lane && distance < best.distance) best = { entry, distance };
-  }
-  return best.entry;
-}
 
 function tickStep(roughNs: Ns): Ns {
   const sixties = [1, 2, 5, 10, 15, 30].flatMap((step) => [step * SECOND, step * MINUTE]).sort((a, b) => a - b);
@@ -90,22 +34,24 @@ class Painter {
   paint(): void {
     const scene = this.#scene;
     const { width, height } = scene;
-    const entries = inSight(scene).filter((entry) => this.#isVisible(laneOf(scene, entry)));
+    const entries = inSight(scene).filter((entry) => this.#isVisible(scene.laneOf(entry)));
     Object.assign(this.#pen, { font: this.#palette.font, textBaseline: "middle" });
     this.#pen.clearRect(0, 0, width, height);
     this.#clipped([0, AXIS_HEIGHT, width, height], () => this.#lanes());
     this.#clipped([LABEL_WIDTH, 0, width, height], () => this.#axis());
     this.#clipped([LABEL_WIDTH, AXIS_HEIGHT, width, height], () => {
       this.#bands();
-      this.#frames(entries);
+      if (scene.waveform) new WaveformPainter(this.#pen, scene, this.#palette).paint(scene.waveform);
+      else this.#frames(entries);
       this.#marks(entries);
-      if (scene.selected) this.#outline(scene.selected);
+      if (scene.selected && scene.laneOf(scene.selected) >= 0) this.#outline(scene.selected);
     });
+    this.#clipped([LABEL_WIDTH, 0, width, height], () => this.#cursors());
   }
 
   #isVisible(lane: number): boolean {
     const top = topOf(this.#scene, lane);
-    return top + this.#scene.laneHeight > AXIS_HEIGHT && top < this.#scene.height;
+    return lane >= 0 && top + this.#scene.laneHeight > AXIS_HEIGHT && top < this.#scene.height;
   }
 
   #clipped(box: [number, number, number, number], draw: () => void): void {
@@ -137,9 +83,11 @@ class Painter {
     for (const [lane, name] of lanes.entries()) {
       if (!this.#isVisible(lane)) continue;
       const top = topOf(this.#scene, lane);
-      const chosen = lane > 0 && name === chosenNode;
+      const chosen = lane > 0 && name === chosenNode && !this.#scene.waveform;
       if (chosen || lane % 2 === 0) this.#fill(chosen ? "chosen" : "stripe", 0, top, width, laneHeight);
-      this.#write(lane === 0 ? "muted" : "text", name, 7, LABEL_WIDTH, top);
+      const [first = "", second] = name.split("\n");
+      this.#write(lane === 0 && !second ? "muted" : "text", first, 7, LABEL_WIDTH, second ? top - 7 : top);
+      if (second) this.#write("muted", second, 7, LABEL_WIDTH, top + 7);
     }
   }
 
@@ -183,11 +131,13 @@ class Painter {
     // The latest first, so that each label stops where the next begins.
     const labelledFrom = new Map<number, number>();
     for (const { entry, toNs } of scene.survey.faults.toReversed()) {
-      const lane = laneOf(scene, entry);
+      const lane = scene.laneOf(entry);
+      if (lane < 0) continue;
       const [top, height] = lane === 0 ? [AXIS_HEIGHT, scene.height] : [topOf(scene, lane), scene.laneHeight];
       const endNs = Math.min(toNs, scene.past.toNs);
       const [left, right] = [leftOf(entry.event.t), Math.min(xOf(scene, endNs), labelledFrom.get(lane) ?? Infinity)];
       this.#hatch("warn", [entry.event.t, endNs], top, height);
+      if (scene.waveform) continue;
       this.#write("text", describeFault(entry.event), Math.max(left, LABEL_WIDTH + 2 * MARK_RADIUS), right, top);
       if (right > left) labelledFrom.set(lane, left - 2 * MARK_RADIUS);
     }
@@ -202,7 +152,7 @@ class Painter {
       drawnTo.clear();
       for (const frame of frames) {
         if (rank(frame) !== layer) continue;
-        const lane = laneOf(scene, frame);
+        const lane = scene.laneOf(frame);
         const left = Math.floor(xOf(scene, frame.event.start));
         const right = Math.max(left + 2, Math.floor(xOf(scene, frame.event.t)) - 1);
         if (drawnTo.get(lane) === right) continue;
@@ -225,7 +175,7 @@ class Painter {
     Object.assign(pen, { textAlign: "center", strokeStyle: this.#palette["on-accent"], lineWidth: 1.5 });
     for (const mark of GRAVEST_FIRST) {
       for (const entry of marked.filter(({ event }) => markOf(event) === mark)) {
-        const lane = laneOf(scene, entry);
+        const lane = scene.laneOf(entry);
         const at = xOf(scene, startOf(entry));
         const x = at < LABEL_WIDTH ? at - MARK_RADIUS : Math.max(at - MARK_RADIUS, LABEL_WIDTH + MARK_RADIUS);
         const others = drawn[lane] ?? [];
@@ -243,12 +193,23 @@ class Painter {
     }
   }
 
+  #cursors(): void {
+    const { cursors, height } = this.#scene;
+    for (const [name, t] of Object.entries(cursors ?? {})) {
+      const x = Math.round(xOf(this.#scene, t));
+      this.#fill("retry", x, 0, 1, height);
+      this.#fill("retry", x - 7, 3, 15, AXIS_HEIGHT - 6);
+      Object.assign(this.#pen, { fillStyle: this.#palette["on-accent"], textAlign: "center" });
+      this.#pen.fillText(name.toUpperCase(), x + 0.5, AXIS_HEIGHT / 2 + 1);
+    }
+  }
+
   #outline(entry: Entry): void {
     const scene = this.#scene;
     const before = entry.event.type === "frame" ? 2 : 2 * MARK_RADIUS + 2;
     const [left, right] = [xOf(scene, startOf(entry)) - before, xOf(scene, entry.event.t) + 2];
     Object.assign(this.#pen, { strokeStyle: this.#palette.text, lineWidth: 1.5 });
-    this.#pen.strokeRect(left, topOf(scene, laneOf(scene, entry)) + 1, right - left, scene.laneHeight - 2);
+    this.#pen.strokeRect(left, topOf(scene, scene.laneOf(entry)) + 1, right - left, scene.laneHeight - 2);
   }
 }
 

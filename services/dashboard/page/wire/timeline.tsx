@@ -1,15 +1,19 @@
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
-import type { Entry, Outline } from "../../model.ts";
-import { describeEntry, formatNumber, formatSpan, formatTime } from "../common/format.ts";
-import { Card, useWidth } from "../common/parts.tsx";
+import { SECOND } from "../../../../shared/kernel/time.ts";
+import type { Entry, Outline } from "../../../../shared/report/model.ts";
+import { describeEntry, formatExactSpan, formatNumber, formatSpan, formatTime } from "../common/format.ts";
+import { Card, useSize } from "../common/parts.tsx";
 import { usePalette } from "../common/theme.tsx";
-import type { Focus } from "./focus.ts";
-import { isWithinNode, MARKS, type Mark, nodeOf } from "./past.ts";
-import { AXIS_HEIGHT, entryAt, LABEL_WIDTH, paintTimeline, type Scene } from "./timeline-paint.ts";
+import type { Cursors, Focus } from "./focus.ts";
+import { useGestures } from "./gestures.ts";
+import { isWithinNode, MARKS, type Mark, nodeOf, startOf } from "./past.ts";
+import { AXIS_HEIGHT, LABEL_WIDTH, type Scene } from "./scene.ts";
+import { paintTimeline } from "./timeline-paint.ts";
+import { describeWaveform, inCloseUp, type Waveform, waveformOf } from "./waveform.ts";
+import { WAVEFORM_ROW_HEIGHT } from "./waveform-paint.ts";
 
-const MAX_HEIGHT = 260;
+const LANE_HEIGHT = { least: 12, scrolling: 18, most: 30 };
 const GLIDE_MS = 280;
-const DRAG_FROM_PIXELS = 4;
 const HELP = "Drag or ← → to move; double-click, Ctrl-scroll or + − to zoom; End for the whole or the present";
 
 const prefersStillness = matchMedia("(prefers-reduced-motion: reduce)");
@@ -27,7 +31,7 @@ function useCanvas(scene: Scene, following: boolean) {
   const canvas = useRef<HTMLCanvasElement>(null);
   const shownNs = useRef(scene.window.toNs);
   const palette = usePalette();
-  const { past, window, width, scrollTop, selected, chosenNode } = scene;
+  const { past, window, width, height, scrollTop, selected, chosenNode, cursors, waveform } = scene;
   useLayoutEffect(() => {
     const behindNs = window.toNs - shownNs.current;
     const glides = following && behindNs > 0 && behindNs < window.spanNs / 4 && !prefersStillness.matches;
@@ -42,63 +46,8 @@ function useCanvas(scene: Scene, following: boolean) {
     };
     paint();
     return () => cancelAnimationFrame(request);
-  }, [past, window.toNs, window.spanNs, width, scrollTop, selected, chosenNode, palette]);
+  }, [past, window.toNs, window.spanNs, width, height, scrollTop, selected, chosenNode, cursors, waveform, palette]);
   return canvas;
-}
-
-function useGestures(scene: Scene, { focus, onPick }: Props) {
-  const drag = useRef<{ x: number; toNs: number; moved: boolean } | undefined>(undefined);
-  const [hover, setHover] = useState<{ entry: Entry; x: number; y: number }>();
-  const { toNs, spanNs } = scene.window;
-  const plotWidth = scene.width - LABEL_WIDTH;
-  const shareAt = ({ offsetX }: MouseEvent) => Math.max(0, offsetX - LABEL_WIDTH) / plotWidth;
-  const keys: Readonly<Record<string, () => void>> = {
-    ArrowLeft: () => focus.panTo(toNs - spanNs / 5),
-    ArrowRight: () => focus.panTo(toNs + spanNs / 5),
-    "+": () => focus.zoom(1 / 2),
-    "=": () => focus.zoom(1 / 2),
-    "-": () => focus.zoom(2),
-    End: focus.follow,
-  };
-  const handlers = {
-    onPointerDown(event: PointerEvent) {
-      if (event.button !== 0) return;
-      (event.currentTarget as Element).setPointerCapture(event.pointerId);
-      drag.current = { x: event.offsetX, toNs, moved: false };
-    },
-    onPointerMove({ offsetX: x, offsetY: y }: PointerEvent) {
-      const start = drag.current;
-      if (start) start.moved ||= Math.abs(x - start.x) > DRAG_FROM_PIXELS;
-      if (start?.moved) focus.panTo(start.toNs - ((x - start.x) / plotWidth) * spanNs);
-      const entry = start ? undefined : entryAt(scene, x, y);
-      setHover(entry && { entry, x, y });
-    },
-    onPointerUp({ offsetX, offsetY }: PointerEvent) {
-      const entry = drag.current?.moved === false && entryAt(scene, offsetX, offsetY);
-      drag.current = undefined;
-      if (!entry) return;
-      focus.select(entry);
-      onPick();
-    },
-    onPointerLeave() {
-      drag.current = undefined;
-      setHover(undefined);
-    },
-    onDblClick: (event: MouseEvent) => focus.zoom(event.shiftKey ? 4 : 1 / 4, shareAt(event)),
-    onWheel(event: WheelEvent) {
-      if (event.ctrlKey || event.metaKey)
-        focus.zoom(Math.exp(Math.max(-50, Math.min(50, event.deltaY)) / 100), shareAt(event));
-      else if (Math.abs(event.deltaX) > Math.abs(event.deltaY)) focus.panTo(toNs + (event.deltaX / plotWidth) * spanNs);
-      else return;
-      event.preventDefault();
-    },
-    onKeyDown(event: KeyboardEvent) {
-      if (event.ctrlKey || event.metaKey || event.altKey || !keys[event.key]) return;
-      event.preventDefault();
-      keys[event.key]?.();
-    },
-  };
-  return { handlers, hover };
 }
 
 /** Each mark is a button that goes to the latest of its kind, then to the one before. */
@@ -133,8 +82,23 @@ function Legend({ focus, onPick }: Props) {
 }
 
 function Scale({ focus }: Pick<Props, "focus">) {
+  const { cursors, selected, window } = focus;
+  /** Round the picked frame, if it is wholly in sight. */
+  const firstCursors = (): Cursors => {
+    const at = (share: number) => Math.max(0, Math.round(window.toNs - window.spanNs * (1 - share)));
+    const ends = selected && { a: startOf(selected), b: selected.event.t };
+    return ends && at(0) <= ends.a && ends.a < ends.b && ends.b <= at(1) ? ends : { a: at(1 / 3), b: at(2 / 3) };
+  };
   return (
     <div class="scale">
+      <button
+        type="button"
+        aria-pressed={!!cursors}
+        title="Measure a time; or drag along the axis"
+        onClick={() => focus.measure(cursors ? undefined : firstCursors())}
+      >
+        Cursors
+      </button>
       <button type="button" aria-label="Zoom out" title={HELP} onClick={() => focus.zoom(2)}>
         −
       </button>
@@ -159,32 +123,70 @@ function Scale({ focus }: Pick<Props, "focus">) {
   );
 }
 
+function Measurement({ cursors: { a, b }, bitRate }: { cursors: Cursors; bitRate?: number }) {
+  const ns = Math.abs(b - a);
+  return (
+    <output class="measurement" title={`A at ${formatTime(a, 9)}, B at ${formatTime(b, 9)}`}>
+      A to B <b>{formatExactSpan(ns)}</b>
+      {bitRate && `, ${Number(((ns * bitRate) / SECOND).toFixed(2))} bit times`}
+    </output>
+  );
+}
+
+function useWaveform({ outline, focus }: Props, width: number) {
+  const near = inCloseUp(focus, outline, focus.window, width - LABEL_WIDTH, focus.selected);
+  const { chief, frames = [] } = near ?? {};
+  return useMemo(
+    () => near && waveformOf(focus, near, focus.listener),
+    [chief, frames[0], frames.at(-1), focus.listener],
+  );
+}
+
+/** A lane for each node, or the rows of the waveform. */
+function useLanes({ nodes, media }: Outline, waveform: Waveform | undefined, height: number) {
+  return useMemo(() => {
+    const minor = new Set(media.filter(isWithinNode).map(({ name }) => name));
+    if (waveform) {
+      const lanes = [...waveform.wires, ...waveform.drivers].map(({ name }) => name);
+      return { minor, lanes, laneHeight: WAVEFORM_ROW_HEIGHT, laneOf: waveform.laneOf };
+    }
+    const lanes = ["network", ...nodes.map(({ name }) => name)];
+    const byNode = new Map<string | undefined, number>(nodes.map(({ name }, index) => [name, index + 1]));
+    const fitting = Math.floor((height - AXIS_HEIGHT) / lanes.length);
+    const laneHeight = fitting < LANE_HEIGHT.least ? LANE_HEIGHT.scrolling : Math.min(LANE_HEIGHT.most, fitting);
+    return { minor, lanes, laneHeight, laneOf: ({ event }: Entry) => byNode.get(nodeOf(event)) ?? 0 };
+  }, [nodes, media, waveform, height]);
+}
+
 export function Timeline(props: Props) {
-  const { outline, focus, chosenNode } = props;
-  const [box, width] = useWidth();
+  const { outline, focus, chosenNode, onPick } = props;
+  const [box, { width, height }] = useSize();
   const [scrollTop, setScrollTop] = useState(0);
-  const layout = useMemo(() => {
-    const lanes = ["network", ...outline.nodes.map(({ name }) => name)];
-    const laneHeight = lanes.length > 7 ? 18 : 26;
-    return {
-      lanes,
-      laneHeight,
-      laneOf: new Map(outline.nodes.map(({ name }, index) => [name, index + 1])),
-      minor: new Set(outline.media.filter(isWithinNode).map(({ name }) => name)),
-      height: Math.min(MAX_HEIGHT, AXIS_HEIGHT + lanes.length * laneHeight),
-    };
-  }, [outline]);
-  const { past, survey, window, selected } = focus;
-  const scene: Scene = { ...layout, past, survey, window, selected, chosenNode, width, scrollTop };
-  const canvas = useCanvas(scene, focus.following);
-  const { handlers, hover } = useGestures(scene, props);
-  const bringIntoView = (node: string | undefined) => {
-    const top = (layout.laneOf.get(node ?? "") ?? 0) * layout.laneHeight;
-    const room = layout.height - AXIS_HEIGHT - layout.laneHeight;
-    if (top < scrollTop || top > scrollTop + room) box.current?.scrollTo({ top: top - room / 2 });
+  const waveform = useWaveform(props, width);
+  const layout = useLanes(outline, waveform, height);
+  const { past, survey, window, selected, cursors } = focus;
+  const scene: Scene = {
+    ...layout,
+    past,
+    survey,
+    window,
+    selected,
+    cursors,
+    waveform,
+    chosenNode,
+    width,
+    height,
+    scrollTop,
   };
-  useEffect(() => bringIntoView(chosenNode), [chosenNode]);
-  useEffect(() => selected && bringIntoView(nodeOf(selected.event)), [selected]);
+  const canvas = useCanvas(scene, focus.following);
+  const { handlers, hover } = useGestures(scene, focus, onPick);
+  const bringIntoView = (lane: number) => {
+    const top = Math.max(0, lane) * layout.laneHeight;
+    const room = height - AXIS_HEIGHT - layout.laneHeight;
+    if (height > 0 && (top < scrollTop || top > scrollTop + room)) box.current?.scrollTo({ top: top - room / 2 });
+  };
+  useEffect(() => bringIntoView(layout.lanes.indexOf(chosenNode ?? "")), [chosenNode]);
+  useEffect(() => selected && bringIntoView(layout.laneOf(selected)), [selected, !waveform, height > 0]);
   return (
     <Card
       title="Timeline"
@@ -197,22 +199,18 @@ export function Timeline(props: Props) {
       }
     >
       <div class="plot">
-        <div
-          class="lanes"
-          ref={box}
-          style={{ height: `${layout.height}px` }}
-          onScroll={(event) => setScrollTop(event.currentTarget.scrollTop)}
-        >
-          <div style={{ height: `${AXIS_HEIGHT + layout.lanes.length * layout.laneHeight}px` }}>
+        <div class="lanes" ref={box} onScroll={(event) => setScrollTop(event.currentTarget.scrollTop)}>
+          <div style={{ height: `${Math.max(height, AXIS_HEIGHT + layout.lanes.length * layout.laneHeight)}px` }}>
             <canvas
               ref={canvas}
               tabIndex={0}
-              aria-label={`Frames over time, a lane for each node. ${HELP}`}
-              style={{ height: `${layout.height}px` }}
+              aria-label={`${waveform ? describeWaveform(waveform) : "Frames over time, a lane for each node"}. ${HELP}`}
+              style={{ height: `${height}px` }}
               {...handlers}
             />
           </div>
         </div>
+        {cursors && <Measurement cursors={cursors} bitRate={waveform?.medium.bitRate} />}
         {hover && (
           <div
             class="tip"

@@ -1,6 +1,6 @@
 import { useState } from "preact/hooks";
 import type { ViolationEvent } from "../../../../shared/kernel/trace.ts";
-import type { Entry, Outline, Report } from "../../model.ts";
+import type { Entry, Outline, Report } from "../../../../shared/report/model.ts";
 import { counted, formatTime } from "../common/format.ts";
 import { Badge } from "../common/parts.tsx";
 
@@ -10,26 +10,59 @@ interface Props {
   outline: Outline;
   entries: readonly Entry[];
   counts: Report["violations"];
+  /** A wire service of release 0.1.0 does not say. */
+  checks: Report["checks"] | undefined;
   onShow(entry: Entry): void;
 }
 
-export function Verdict({ counts: { known, unknown } }: Pick<Props, "counts">) {
+export function Verdict({ violations, checks, unfinished }: Pick<Report, "violations" | "checks" | "unfinished">) {
+  const { known, unknown } = violations;
   if (unknown > 0) return <Badge tone="bad">{counted(unknown, "violation")}</Badge>;
-  return known > 0 ? (
-    <Badge tone="warn">{counted(known, "known violation")}</Badge>
-  ) : (
-    <Badge tone="good">checks hold</Badge>
+  if (unfinished) return <Badge tone="bad">{unfinished.label}</Badge>;
+  if (known > 0) return <Badge tone="warn">{counted(known, "known violation")}</Badge>;
+  if (checks.ran.length === 0) return <Badge tone="warn">nothing checked</Badge>;
+  if (checks.skipped.length > 0) return <Badge tone="warn">{counted(checks.skipped.length, "check")} skipped</Badge>;
+  return <Badge tone="good">checks hold</Badge>;
+}
+
+const BUILT_IN_SUMMARIES: Readonly<Record<string, string>> = {
+  expect: "Each result is what the script expects",
+  bounds: "At the end, each metric is within its bounds",
+  "port-reached": "By the end, a program has connected to each TCP port",
+};
+
+function CheckTable({ title, rows }: { title: string; rows: readonly { name: string; text: string | undefined }[] }) {
+  if (rows.length === 0) return null;
+  return (
+    <>
+      <h3>{title}</h3>
+      <table>
+        <tbody>
+          {rows.map(({ name, text }) => (
+            <tr key={name}>
+              <td>
+                <b>{name}</b>
+              </td>
+              <td>{text}</td>
+            </tr>
+          ))}
+        </tbody>
+      </table>
+    </>
   );
 }
 
-export function Violations({ outline, entries, counts, onShow }: Props) {
+export function Violations({ outline, entries, counts, checks, onShow }: Props) {
   const [limit, setLimit] = useState(AT_A_TIME);
   // The unexpected ones come first.
   const violations = (entries as Entry<ViolationEvent>[]).toSorted((a, b) => +a.event.known - +b.event.known);
+  const { ran, skipped } = checks ?? { ran: outline.checks.map(({ name }) => name), skipped: [] };
+  const summaryOf = (name: string) =>
+    outline.checks.find((check) => check.name === name)?.summary ?? BUILT_IN_SUMMARIES[name];
   const total = counts.known + counts.unknown;
   return (
     <div class="violations">
-      {total === 0 && <p class="empty">No check has been violated.</p>}
+      {total === 0 && <p class="empty">{ran.length > 0 ? "No check has been violated." : "Nothing is checked."}</p>}
       <ul>
         {violations.slice(0, limit).map((entry) => {
           const { t, check, message, known, weakness = "" } = entry.event;
@@ -56,19 +89,8 @@ export function Violations({ outline, entries, counts, onShow }: Props) {
         </button>
       )}
       {total > violations.length && <p class="muted">The record has {total - violations.length} more.</p>}
-      <h3>What is checked</h3>
-      <table>
-        <tbody>
-          {outline.checks.map(({ name, summary }) => (
-            <tr key={name}>
-              <td>
-                <b>{name}</b>
-              </td>
-              <td>{summary}</td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
+      <CheckTable title="What is checked" rows={ran.map((name) => ({ name, text: summaryOf(name) }))} />
+      <CheckTable title="What is skipped" rows={skipped.map(({ name, reason }) => ({ name, text: reason }))} />
     </div>
   );
 }

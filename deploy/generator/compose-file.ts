@@ -1,0 +1,89 @@
+/** Writes compose files that both Compose 1.29 and Compose 2 read. */
+import { Document, isScalar, visit, type YAMLMap } from "yaml";
+import type { JsonObject } from "../../shared/kernel/json.ts";
+
+export const IMAGE = "multidrop:local";
+export const NODE_IMAGE = "node:24-slim";
+
+/** A variable that Compose fills in, with a default. */
+export const variable = (name: string, fallback: string) => `\${${name}:-${fallback}}`;
+
+/** Users' text, kept from being read as a variable. */
+export const literal = (text: string) => text.replaceAll("$", "$$$$");
+
+/** Compose 1.29 reads YAML 1.1, in which an unquoted `no` is false. */
+export const YAML_1_1 = { compat: "yaml-1.1", merge: true, aliasDuplicateObjects: false } as const;
+
+export const LOGGING = { driver: "json-file", options: { "max-size": "5m", "max-file": "2" } };
+
+/** One process of the product's image. */
+export interface Process {
+  /** As a host plan names it: `aesl/master`, `aesl/wire` or `dashboard`. */
+  readonly path: string;
+  readonly service: string;
+  readonly command: readonly string[];
+  /** The TCP ports on which real programs reach its nodes. */
+  readonly published: readonly number[];
+  /** It ends by itself, with its scenario. */
+  readonly finite: boolean;
+  /** Fields of its service in a compose file. */
+  readonly extra: JsonObject;
+}
+
+export const mount = (source: string, target: string) => ({ type: "bind", source, target, read_only: true });
+
+/** Docker starts a process for each check. Dozens at once stall a small host, so no two neighbours keep step. */
+const healthInterval = (index: number) => `${15_000 + 500 * (index % 40)}ms`;
+
+export interface ComposeParts {
+  readonly comment: string;
+  readonly broker: JsonObject;
+  readonly image: string;
+  /** The folder that the image is built from, unless the host has it already. */
+  readonly context?: string;
+  readonly common: JsonObject;
+  readonly processes: readonly Process[];
+}
+
+export function composeFile({ comment, broker, image, context, common: given, processes }: ComposeParts): string {
+  const build = {
+    context,
+    dockerfile: "deploy/Dockerfile",
+    args: { NODE_IMAGE: variable("NODE_IMAGE", NODE_IMAGE) },
+  };
+  // One service builds the image and the others reuse its tag, so they come after it.
+  const builder = context === undefined ? undefined : processes[0]?.service;
+  const common = {
+    image,
+    depends_on: builder ? ["nats", builder] : ["nats"],
+    restart: "unless-stopped",
+    cap_drop: ["ALL"],
+    logging: LOGGING,
+    ...given,
+  };
+  const document = new Document(
+    { "x-multidrop": common, services: { nats: { restart: common.restart, ...broker } }, volumes: { jetstream: {} } },
+    YAML_1_1,
+  );
+  const shared = document.get("x-multidrop", true) as YAMLMap;
+  for (const [index, { service, command, extra }] of processes.entries()) {
+    const fields = document.createNode({
+      ...(service === builder && { build, depends_on: ["nats"] }),
+      command,
+      healthcheck: { interval: healthInterval(index) },
+      ...extra,
+    });
+    fields.items.unshift(document.createPair("<<", document.createAlias(shared, "multidrop")));
+    document.setIn(["services", service], fields);
+  }
+  visit(document, {
+    Seq(_, list) {
+      list.flow = list.items.every(isScalar);
+      // Python's parser, in Compose 1.29, takes more characters for syntax between brackets.
+      for (const item of list.items)
+        if (isScalar(item) && /[^\w./-]/.test(String(item.value))) item.type = "QUOTE_DOUBLE";
+    },
+  });
+  document.commentBefore = ` ${comment}`;
+  return document.toString({ lineWidth: 0, flowCollectionPadding: false });
+}

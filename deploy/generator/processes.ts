@@ -1,0 +1,120 @@
+import { InputError } from "../../shared/kernel/errors.ts";
+import type { JsonObject } from "../../shared/kernel/json.ts";
+import { DEFAULT_PORT } from "../../shared/lab/control.ts";
+import type { Scenario, ScenarioNode } from "../../shared/scenario/scenario.ts";
+import { literal, type Process, variable } from "./compose-file.ts";
+
+/** A scenario as containers will find it. */
+export interface Deployed {
+  readonly scenario: Scenario;
+  /** What stands for it, and for any module that it names, on a command line in a container. */
+  readonly argument: string;
+  readonly module?: string;
+  readonly volumes: readonly JsonObject[];
+}
+
+const unlessEmpty = (field: string, items: readonly (JsonObject | string)[]) =>
+  items.length > 0 ? { [field]: items } : {};
+
+const DOCKER_HOST_NAME = "host.docker.internal";
+const PLAIN = { published: [], finite: false };
+
+const isLoopback = (host: string) => /^(localhost|127\.[\d.]+|0\.0\.0\.0|::1?)$/i.test(host);
+
+/** A container has a loopback of its own, and a port is published before the wire service could choose one. */
+function publishedPorts({ name: scenario, nodes }: Scenario): number[] {
+  return nodes.flatMap(({ name, peer: { listen, connect } = {} }) => {
+    const refuse = (field: string, why: string) => new InputError(`${scenario}: nodes.${name}.tcp.${field}: ${why}`);
+    if (connect && isLoopback(connect.host ?? "localhost")) {
+      const fix = `write ${DOCKER_HOST_NAME}:${connect.port}, and let the program listen on every address`;
+      throw refuse("connect", `loopback in a container is the container itself; ${fix}`);
+    }
+    if (listen?.port === 0)
+      throw refuse("listen", "a container cannot publish any free port; choose one, such as 7000");
+    if (listen?.host !== undefined && listen.host !== "0.0.0.0" && listen.host !== "::")
+      throw refuse(
+        "listen",
+        `no program could reach ${listen.host} in a container; write only the port, ${listen.port}`,
+      );
+    return listen?.port ?? [];
+  });
+}
+
+/** Our image holds no one's program, nor a compiler for the library that runs it. */
+function ownImage(scenario: Scenario, { name, exec }: ScenarioNode): JsonObject {
+  if (!exec) return {};
+  if (exec.image) return { image: literal(exec.image) };
+  const fix = "name an image that holds Multidrop and the program, as docs/programs.md shows";
+  throw new InputError(`${scenario.name}: nodes.${name}.exec.image: is missing; ${fix}`);
+}
+
+function networkProcesses({ scenario, argument, volumes }: Deployed, wireFlags: readonly string[]): Process[] {
+  if (scenario.nodes.some(({ name }) => name === "wire")) {
+    throw new InputError(`${scenario.name} has a node named "wire", as its wire service is; rename the node`);
+  }
+  const named = (name: string) => ({
+    path: `${scenario.network.name}/${name}`,
+    service: `${scenario.network.name}-${name}`,
+  });
+  const published = publishedPorts(scenario);
+  const ports = published.map((port) => `127.0.0.1:${port}:${port}`);
+  const callsHost = scenario.nodes.some(({ peer }) => peer?.connect?.host === DOCKER_HOST_NAME);
+  const finite = !scenario.openEnded;
+  const extra = unlessEmpty("volumes", volumes);
+  return [
+    {
+      ...named("wire"),
+      command: ["wire", argument, ...wireFlags, ...(ports.length > 0 ? ["--tcp-host", "0.0.0.0"] : [])],
+      published,
+      finite,
+      extra: {
+        ...extra,
+        ...unlessEmpty("ports", ports),
+        ...(callsHost && { extra_hosts: [`${DOCKER_HOST_NAME}:host-gateway`] }),
+        ...(finite && { restart: "no" }),
+      },
+    },
+    ...scenario.nodes.map((node) => ({
+      ...named(node.name),
+      ...PLAIN,
+      command: ["node", argument, node.name],
+      extra: { ...extra, ...ownImage(scenario, node) },
+    })),
+  ];
+}
+
+/** What keeps strangers from the dashboard. */
+type DashboardGuard = "loopback" | "token";
+
+function dashboardProcess(deployed: readonly Deployed[], guard: DashboardGuard): Process {
+  const port = variable("MULTIDROP_PORT", String(DEFAULT_PORT));
+  const withCode = deployed.filter(({ module }) => module);
+  return {
+    path: "dashboard",
+    service: "dashboard",
+    ...PLAIN,
+    command: [
+      "dashboard",
+      "--host",
+      "0.0.0.0",
+      ...(guard === "loopback" ? ["--published-on-loopback", port] : []),
+      ...withCode.flatMap(({ module = "" }) => ["--module", module]),
+    ],
+    extra: {
+      ports: [`127.0.0.1:${port}:${DEFAULT_PORT}`],
+      ...unlessEmpty(
+        "volumes",
+        withCode.flatMap(({ volumes }) => volumes),
+      ),
+    },
+  };
+}
+
+/** Every process of a lab but its broker. */
+export function processesOf(
+  deployed: readonly Deployed[],
+  wireFlags: readonly string[],
+  guard: DashboardGuard = "loopback",
+): Process[] {
+  return [dashboardProcess(deployed, guard), ...deployed.flatMap((each) => networkProcesses(each, wireFlags))];
+}

@@ -1,0 +1,57 @@
+/** Lint keeps the shipped networks deterministic. A user's module or program can only be run twice and compared. */
+import type { RunObserver } from "../../shared/engine/run.ts";
+import { formatClock } from "../../shared/kernel/time.ts";
+import type { TraceEvent } from "../../shared/kernel/trace.ts";
+import { TraceDigest, traceLine } from "../../shared/record/digest.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { PROGRAM_CAUSES, USUAL_CAUSES } from "../../shared/text/verdict.ts";
+import { type Failure, HANG, type TrialOptions, trial } from "./trial.ts";
+
+export const DETERMINISM = "determinism";
+
+const SAMPLE = { first: 3, oneIn: 10 };
+
+/** Events are compared one by one this far, to say where two runs part. The digest covers the rest. */
+const MAX_EVENTS_KEPT = 100_000;
+
+export const runsUsersCode = ({ module, launcher }: Scenario) => module !== undefined || launcher !== undefined;
+
+export function isRunTwice(scenario: Scenario, seed: number): boolean {
+  return runsUsersCode(scenario) && (seed - scenario.seed < SAMPLE.first || seed % SAMPLE.oneIn === 1);
+}
+
+function traced(scenario: Scenario, options: TrialOptions) {
+  let digest = new TraceDigest();
+  let lines: string[] = [];
+  const observe = (): RunObserver => {
+    [digest, lines] = [new TraceDigest(), []];
+    return {
+      event(event) {
+        const line = traceLine(event);
+        digest.add(line);
+        if (lines.length < MAX_EVENTS_KEPT) lines.push(line);
+      },
+    };
+  };
+  const failures = trial(scenario, { ...options, until: undefined, observe });
+  return { failures, lines, digest: digest.hex };
+}
+
+function describe(event: TraceEvent): string {
+  if (event.type === "frame") return `a frame from ${event.from}`;
+  return "node" in event ? `a ${event.type} of node ${event.node}` : `a ${event.type}`;
+}
+
+/** The failures of one run, and one more if a second run has another trace. */
+export function trialTwice(scenario: Scenario, options: TrialOptions): Failure[] {
+  const hung = ({ failures }: { failures: Failure[] }) => failures.some(({ check }) => check === HANG);
+  const first = traced(scenario, options);
+  if (hung(first)) return first.failures;
+  const second = traced(scenario, { hangMs: options.hangMs });
+  if (hung(second) || first.digest === second.digest) return first.failures;
+  const line = first.lines.find((each, index) => each !== second.lines[index]) ?? second.lines[first.lines.length];
+  const event: TraceEvent | undefined = line && JSON.parse(line);
+  const where = event ? `, first in ${describe(event)} at ${formatClock(event.t)}` : "";
+  const message = `two runs of this scenario differ${where}. ${scenario.launcher ? PROGRAM_CAUSES : USUAL_CAUSES}`;
+  return [...first.failures, { kind: DETERMINISM, check: DETERMINISM, message, t: event?.t ?? scenario.durationNs }];
+}

@@ -1,0 +1,58 @@
+/** A campaign on real programs has no workload of ours. It first watches them run undisturbed, to learn when to strike. */
+import { LocalLink } from "../../shared/engine/local-link.ts";
+import { Run } from "../../shared/engine/run.ts";
+import { MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
+import type { TraceEvent } from "../../shared/kernel/trace.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+
+const LONGEST_STORM_NS = 10 * MINUTE;
+const SHORTEST_STORM_NS = SECOND / 10;
+const SETTLE_NS = 10 * SECOND;
+const MAX_BUSY_TIMES = 1000;
+
+export interface ProgramActivity {
+  /** Until the last program exits, or else the scenario's duration. */
+  readonly stormNs: Ns;
+  readonly settleNs: Ns;
+  /** When frames began. */
+  readonly busyAtNs: readonly Ns[];
+  /** What is amiss even without faults. */
+  readonly warnings: readonly string[];
+}
+
+const observed = new WeakMap<Scenario, ProgramActivity>();
+
+/** Runs a scenario's programs once. Throws a `ProgramRefusal` if one cannot be held even without faults. */
+export function observePrograms(scenario: Scenario): ProgramActivity {
+  const activity = observed.get(scenario) ?? observe(scenario);
+  observed.set(scenario, activity);
+  return activity;
+}
+
+function observe(scenario: Scenario): ProgramActivity {
+  const busyAtNs: Ns[] = [];
+  const running = new Set(scenario.nodes.flatMap(({ name, exec }) => (exec ? name : [])));
+  const programs = running.size;
+  const observer = {
+    event(event: TraceEvent) {
+      if (event.type === "frame" && busyAtNs.length < MAX_BUSY_TIMES) busyAtNs.push(event.start);
+      if (event.type === "note" && event.what === "exited") running.delete(event.node);
+    },
+  };
+  const link = new LocalLink(scenario);
+  try {
+    const run = new Run(scenario, link, [observer]);
+    run.advanceNow(LONGEST_STORM_NS, () => running.size === 0);
+    // A program that ends, such as a test suite, needs time to do so even if a fault has restarted it.
+    const settleNs = running.size < programs || run.now < scenario.durationNs ? scenario.durationNs : 0;
+    const { warnings = [] } = run.tally.verdict(run);
+    return {
+      stormNs: Math.max(SHORTEST_STORM_NS, run.now),
+      settleNs: Math.max(SETTLE_NS, settleNs),
+      busyAtNs,
+      warnings,
+    };
+  } finally {
+    link.endPrograms();
+  }
+}

@@ -1,0 +1,55 @@
+/** Tries what a live lab went through in one process, where a failure can be shrunk. */
+import type { JournalEntry } from "../../../shared/engine/journal.ts";
+import type { JsonObject } from "../../../shared/kernel/json.ts";
+import { formatDuration, type Ns } from "../../../shared/kernel/time.ts";
+import type { Draft, Drafts } from "../drafts.ts";
+import { Evidence } from "../evidence.ts";
+import type { Example } from "../explorer.ts";
+import { Shrinker } from "../shrink.ts";
+import { NO_RECOVERY, type TrialOptions, trial } from "../trial.ts";
+import { healedAt } from "./probe.ts";
+
+const SHRINKING_RUNS = 400;
+
+/** A lost process becomes a power cut of its node, and a restarted wire service one of every node. */
+function scriptOf(journal: readonly JournalEntry[], nodes: readonly string[], endNs: Ns): JsonObject[] {
+  return journal.flatMap((entry, index): JsonObject[] => {
+    const at = formatDuration(entry.t);
+    const powerOff = (node: string, forNs: Ns) => ({
+      at,
+      fault: "power-off",
+      node,
+      for: formatDuration(Math.max(1, forNs)),
+    });
+    if (entry.t >= endNs) return [];
+    if (entry.type === "action") return [{ at, ...entry.action }];
+    if (entry.type === "restart") return nodes.map((node) => powerOff(node, 1));
+    if (entry.type !== "lost") return [];
+    const back = journal.find((later, at) => at > index && later.type === "returned" && later.node === entry.node);
+    return [powerOff(entry.node, (back?.t ?? endNs) - entry.t)];
+  });
+}
+
+export interface LiveRun {
+  readonly drafts: Drafts;
+  readonly journal: readonly JournalEntry[];
+  readonly healedAtNs: Ns;
+  readonly hangMs: number;
+}
+
+/** Gives nothing if that check does not fail there. */
+export function reproduce({ drafts: given, journal, healedAtNs, hangMs }: LiveRun, check: string): Example | undefined {
+  const nodes = given.base.nodes.map(({ name }) => name);
+  const { drafts, draft: whole } = healedAt(given, healedAtNs, scriptOf(journal, nodes, healedAtNs));
+  const draft = check === NO_RECOVERY ? whole : drafts.unprobed(whole);
+  const failure = trial(drafts.scenario(draft), { hangMs }).find((found) => found.check === check && !found.weakness);
+  if (!failure) return undefined;
+  const fails = (tried: Draft, onEvent?: TrialOptions["onEvent"]) =>
+    trial(drafts.scenario(tried), { hangMs, until: failure.kind, onEvent }).find(({ kind }) => kind === failure.kind);
+  const shrinker = new Shrinker(drafts, { draft, failure, runs: SHRINKING_RUNS }, fails);
+  shrinker.run();
+  const evidence = new Evidence(drafts.base);
+  fails(shrinker.draft, (event) => evidence.add(event));
+  const frames = evidence.explain(drafts.scenario(shrinker.draft));
+  return { seed: draft.seed, failure: shrinker.failure, document: drafts.document(shrinker.draft), frames };
+}

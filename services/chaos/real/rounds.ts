@@ -1,0 +1,46 @@
+/** What a campaign strikes, and when. The seed fixes all of it; what the lab is doing at that moment it cannot. */
+import { Random } from "../../../shared/kernel/random.ts";
+import type { Blow, Part } from "./hosting.ts";
+
+const BLOWS: readonly Blow[] = ["kill", "kill", "kill", "kill", "freeze", "cut"];
+const FIRST_ROLES: readonly Part["role"][] = ["node", "wire", "broker"];
+const MOST_AT_ONCE = 6;
+
+/** One is over before anything notices. The other outlasts a node's lease, and often a client's patience. */
+const BRIEF_MS = [0, 400] as const;
+const LONG_MS = [2500, 6000] as const;
+
+export interface Strike {
+  readonly part: Part;
+  readonly blow: Blow;
+  /** From the start of the round. */
+  readonly afterMs: number;
+  readonly forMs: number;
+}
+
+export interface Round {
+  readonly strikes: readonly Strike[];
+  /** It starts the moment that a command is confirmed, when a confirmation that came too early would show. */
+  readonly onConfirmation: boolean;
+  /** The next round comes this soon, into the recovery. Otherwise it waits until the lab is well. */
+  readonly nextAfterMs: number | undefined;
+}
+
+export function* planRounds(seed: number, parts: readonly Part[], kills: number): Generator<Round> {
+  const random = new Random(seed, "real chaos");
+  for (let left = kills; left > 0; ) {
+    const role = random.pick(FIRST_ROLES);
+    const victims = new Set([random.pick(parts.filter((part) => part.role === role))]);
+    const size = Math.min(left, parts.length, random.chance(0.3) ? 1 : random.int(2, MOST_AT_ONCE));
+    while (victims.size < size) victims.add(random.pick(parts));
+    left -= size;
+    const strikes = [...victims].map((part, index) => {
+      const blow = random.pick(BLOWS);
+      const [shortestMs, longestMs] = random.chance(blow === "kill" ? 0.15 : 0.7) ? LONG_MS : BRIEF_MS;
+      const afterMs = index === 0 || random.chance(0.5) ? 0 : random.int(0, 500);
+      return { part, blow, afterMs, forMs: random.int(shortestMs, longestMs) };
+    });
+    const nextAfterMs = left > 0 && random.chance(0.3) ? random.int(0, 1500) : undefined;
+    yield { strikes, onConfirmation: random.chance(0.7), nextAfterMs };
+  }
+}

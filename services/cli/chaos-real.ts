@@ -1,0 +1,82 @@
+/** `chaos --real`, which shares its command and little else with a campaign of seeds. */
+import { type Command, Option } from "commander";
+import { choice, duration, integer } from "../../shared/fields/fields.ts";
+import { parseField } from "../../shared/fields/parse.ts";
+import { InputError } from "../../shared/kernel/errors.ts";
+import { HOUR, MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
+import { parseSpeed } from "../../shared/lab/control.ts";
+import { stopSignal } from "../../shared/process/stop-signal.ts";
+import { loadWithOverrides, type Overrides } from "./options.ts";
+import { EXIT, print, printJson, tell } from "./output.ts";
+import { withProgress } from "./progress.ts";
+
+const DEFAULT_KILLS = 20;
+const DEFAULT_HANG_AFTER = "2min";
+const PROGRESS_LINE_MS = 10_000;
+
+const ONLY_REAL = ["kills", "speed", "image"] as const;
+const ONLY_SEEDS = ["seeds", "budget", "workers", "junit", "nats"] as const;
+
+interface Options extends Overrides {
+  readonly real?: string;
+  readonly kills?: string;
+  readonly speed?: string;
+  readonly image?: string;
+  readonly hangAfter: string;
+  readonly out?: string;
+  readonly json?: boolean;
+}
+
+export function withRealOptions(command: Command): Command {
+  return command
+    .addOption(new Option("--real <what>", 'strike a live lab of its own instead, of "processes" or "containers"'))
+    .option("--kills <n>", `with --real: how many kills, freezes and cuts; by default ${DEFAULT_KILLS}`)
+    .option("--speed <x>", "with --real: the lab's speed; by default 1")
+    .option("--image <name>", "with --real containers: an image of Multidrop; by default, one is built");
+}
+
+/** Gives false, having done nothing, if `--real` was not given. */
+export async function chaosForReal(given: string, command: Command): Promise<boolean> {
+  const options = command.opts<Options>();
+  const typed = (name: string) => command.getOptionValueSource(name) === "cli";
+  const stray = (options.real === undefined ? ONLY_REAL : ONLY_SEEDS).find(typed);
+  if (stray) throw new InputError(`--${stray} ${options.real === undefined ? "needs" : "cannot go with"} --real`);
+  if (options.real === undefined) return false;
+  const real = parseField(choice(["processes", "containers"]), options.real, ["--real"]);
+  if (options.image !== undefined && real !== "containers") throw new InputError("--image needs --real containers");
+  const kills = parseField(integer(1, 1e6), options.kills ?? DEFAULT_KILLS, ["--kills"]);
+  const hangAfter = typed("hangAfter") ? options.hangAfter : DEFAULT_HANG_AFTER;
+  const hangMs = Math.ceil(parseField(duration(SECOND, HOUR), hangAfter, ["--hang-after"]) / MILLISECOND);
+  const speed = parseSpeed(options.speed ?? 1, "--speed");
+  const scenario = await loadWithOverrides(given, options);
+  const [{ runRealCampaign }, { realReportLines }] = await Promise.all([
+    import("../chaos/real/campaign.ts"),
+    import("../chaos/real/report.ts"),
+  ]);
+  const stop = stopSignal();
+  stop.addEventListener("abort", () => tell("Stopping; the lab is being healed, saved and replayed."));
+  const label = (done: number) => `${done} of ${kills} kills`;
+  let toldAtMs = performance.now();
+  const report = await withProgress(kills, label, (showProgress) => {
+    const onProgress = (done: number) => {
+      showProgress(done);
+      if (process.stderr.isTTY || performance.now() - toldAtMs < PROGRESS_LINE_MS) return;
+      toldAtMs = performance.now();
+      tell(label(done));
+    };
+    return runRealCampaign(scenario, {
+      real,
+      kills,
+      speed,
+      hangMs,
+      image: options.image,
+      out: options.out,
+      stop,
+      onProgress,
+    });
+  });
+  if (options.json) printJson(report);
+  else print(...realReportLines(report));
+  process.exitCode = report.ok ? EXIT.fine : EXIT.failed;
+  return true;
+}

@@ -1,0 +1,143 @@
+/** The script of a sweep's report, which finds its data in the same file. The address holds what is plotted. */
+import { render } from "preact";
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { required } from "../../../shared/kernel/assert.ts";
+import type { Results } from "../../sweep/model.ts";
+import { seriesOf } from "../../sweep/statistics.ts";
+import { counted, formatNumber } from "./common/format.ts";
+import { Badge, Brand, Card, Choice, Facts, Tabs, useSize } from "./common/parts.tsx";
+import { ThemeButton, Themed } from "./common/theme.tsx";
+import { MAX_SERIES, Plot, positionsOf } from "./sweep/plot.tsx";
+import { suitsLog } from "./sweep/scale.ts";
+import { RunTable, SpreadTable } from "./sweep/tables.tsx";
+
+const SCALES = ["linear", "log"];
+
+/** One that has a reference, or else a delay, or else the first that varies. */
+function firstMetric({ metrics, references, rows }: Results): string {
+  const names = Object.keys(metrics);
+  const varying = names.filter((name) => rows.some((row) => row.metrics[name] !== rows[0]?.metrics[name]));
+  return Object.keys(references)[0] ?? varying.find((name) => name.endsWith("Ms")) ?? varying[0] ?? names[0] ?? "";
+}
+
+function useChoices() {
+  const read = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
+  const [choices, setChoices] = useState(read);
+  useEffect(() => addEventListener("hashchange", () => setChoices(read())), []);
+  const choose = (changes: Record<string, string>) => {
+    const kept = Object.entries({ ...choices, ...changes }).filter(([, value]) => value);
+    setChoices(Object.fromEntries(kept));
+    history.replaceState(null, "", `#${new URLSearchParams(kept)}`);
+  };
+  return [choices, choose] as const;
+}
+
+function saveSvg(svg: Element | null | undefined, name: string): void {
+  if (!svg) return;
+  const href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" }));
+  Object.assign(document.createElement("a"), { href, download: `${name}.svg` }).click();
+}
+
+function Heading({ results: { scenario, rows, planned, version } }: { results: Results }) {
+  const failed = rows.filter(({ ok }) => !ok).length;
+  const seeds = new Set(rows.map(({ seed }) => seed)).size;
+  return (
+    <div class="heading">
+      <div class="title">
+        <h1>
+          {scenario.name} {failed > 0 && <Badge tone="bad">{counted(failed, "run")} failed</Badge>}
+          {failed === 0 && rows.length > 0 && <Badge tone="good">every run ok</Badge>}
+          {rows.length < planned && <Badge tone="warn">stopped early</Badge>}
+        </h1>
+        <p>{scenario.summary}</p>
+      </div>
+      <Facts values={{ runs: `${formatNumber(rows.length)} of ${formatNumber(planned)}`, seeds, version }} />
+    </div>
+  );
+}
+
+function SweepPage({ results }: { results: Results }) {
+  const { axes, metrics } = results;
+  const [choices, choose] = useChoices();
+  const [box, { width }] = useSize();
+  const metric = Object.keys(metrics).find((name) => name === choices.metric) ?? firstMetric(results);
+  const varying = axes.filter(({ values }) => values.length > 1);
+  const axis = varying.find(({ name }) => name === choices.against) ?? varying.find(positionsOf) ?? varying[0];
+  const series = useMemo(() => seriesOf(results, metric, axis ? axes.indexOf(axis) : -1), [metric, axis]);
+  const positions = positionsOf(axis);
+  const means = series.flatMap(({ points }) => points.flatMap(({ spread }) => spread?.mean ?? []));
+  const isLog = (choice: string | undefined, values: readonly number[]) =>
+    choice ? choice === "log" : suitsLog(values);
+  const log = { x: isLog(choices.x, positions ?? []), y: isLog(choices.y, means) };
+  const scale = (side: "x" | "y") => (
+    <Choice
+      label={side}
+      value={log[side] ? "log" : "linear"}
+      options={SCALES}
+      onChange={(value) => choose({ [side]: value })}
+    />
+  );
+  const tabs = [
+    { id: "spread", label: "Spread", content: <SpreadTable results={results} series={series} /> },
+    { id: "runs", label: "Runs", content: <RunTable results={results} metric={metric} /> },
+  ];
+  const save = (
+    <button type="button" onClick={() => saveSvg(box.current?.querySelector("svg"), metric)}>
+      Save as SVG
+    </button>
+  );
+  return (
+    <>
+      <header class="top">
+        <span class="brand">
+          <Brand />
+        </span>
+        <span class="muted">Report of a sweep</span>
+        <span class="end">
+          <ThemeButton />
+        </span>
+      </header>
+      <main class="sweep">
+        <Heading results={results} />
+        <Card title="Plot" tools={save}>
+          <div class="toolbar">
+            <Choice
+              label="Metric"
+              value={metric}
+              options={Object.keys(metrics)}
+              onChange={(name) => choose({ metric: name, y: "" })}
+            />
+            {axis && (
+              <Choice
+                label="against"
+                value={axis.name}
+                options={varying.map(({ name }) => name)}
+                onChange={(name) => choose({ against: name, x: "" })}
+              />
+            )}
+            {positions && scale("x")}
+            {scale("y")}
+          </div>
+          <div ref={box}>
+            {width > 0 && (
+              <Plot series={series.slice(0, MAX_SERIES)} axis={axis} metric={metric} log={log} width={width} />
+            )}
+          </div>
+          <p class="caption muted">
+            <b>{metrics[metric]}.</b> Marks are means over the seeds, and whiskers reach the least and the greatest. A
+            hollow mark has a run that failed. {log.y && "Zero lies at the foot of a log scale. "}
+            {series.length > MAX_SERIES && `Only ${MAX_SERIES} of ${series.length} series are drawn.`}
+          </p>
+        </Card>
+        <Tabs tabs={tabs} current={choices.tab ?? ""} onChange={(tab) => choose({ tab })} />
+      </main>
+    </>
+  );
+}
+
+render(
+  <Themed>
+    <SweepPage results={JSON.parse(document.getElementById("report")?.textContent ?? "")} />
+  </Themed>,
+  required(document.getElementById("app") ?? undefined, "the page's root"),
+);

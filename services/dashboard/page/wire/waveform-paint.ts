@@ -1,0 +1,132 @@
+/** Draws the rows of a waveform: bytes on top, then the level, then a label for each bit. */
+import { toHex } from "../../../../shared/kernel/bytes.ts";
+import type { Ns } from "../../../../shared/kernel/time.ts";
+import type { Palette } from "../common/theme.tsx";
+import { MARKS } from "./past.ts";
+import { LABEL_WIDTH, type Scene, timeAt, topOf, xOf } from "./scene.ts";
+import type { Drive, Waveform, WireRow } from "./waveform.ts";
+
+export const WAVEFORM_ROW_HEIGHT = 48;
+
+/** From the top of a row. */
+const Y = { bytes: 3, bytesHeight: 13, high: 20.5, low: 33.5, labels: 41 };
+const LABEL_FITS_FROM = 8;
+const BYTE_FITS_FROM = 16;
+
+export class WaveformPainter {
+  readonly #pen: CanvasRenderingContext2D;
+  readonly #scene: Scene;
+  readonly #palette: Palette;
+
+  constructor(pen: CanvasRenderingContext2D, scene: Scene, palette: Palette) {
+    this.#pen = pen;
+    this.#scene = scene;
+    this.#palette = palette;
+  }
+
+  paint({ wires, drivers }: Waveform): void {
+    this.#pen.save();
+    this.#pen.textAlign = "center";
+    for (const [lane, wire] of wires.entries()) this.#wire(wire, topOf(this.#scene, lane));
+    for (const [index, { drives }] of drivers.entries()) this.#driver(drives, topOf(this.#scene, wires.length + index));
+    this.#pen.restore();
+  }
+
+  #wire({ signal, units, drives }: WireRow, top: number): void {
+    for (const drive of drives) this.#marks(drive, top, true, drive.delayNs);
+    for (const { fromNs, toNs, bytes, broken, badParity } of units) {
+      const hex = bytes.map((byte) => toHex([byte])).join(" ");
+      this.#box(
+        fromNs,
+        toNs,
+        top,
+        broken || badParity ? `${hex} ${broken ? "framing" : "parity"} error` : hex,
+        broken || badParity,
+      );
+    }
+    this.#level(signal.levelAt, top, "text");
+  }
+
+  #driver(drives: readonly Drive[], top: number): void {
+    for (const drive of drives) {
+      const { sent, labels } = drive;
+      const { dataAt, endOf } = sent.layout;
+      this.#marks(drive, top, false);
+      for (const [index, end] of endOf.entries()) {
+        const from = sent.framing.kind === "sdlc" ? dataAt[8 * index] : endOf[index - 1];
+        const toNs = Math.min(sent.endNs, sent.timeOfBit(end));
+        this.#box(sent.timeOfBit(from ?? 0), toNs, top, toHex(sent.bytes.subarray(index, index + 1)));
+      }
+      for (const { at, left, right } of this.#bitsInSight(drive)) {
+        const label = labels[at] ?? "";
+        if (right - left >= LABEL_FITS_FROM)
+          this.#text(/\d/.test(label) ? "text" : "accent", label, (left + right) / 2, top + Y.labels);
+      }
+    }
+    const levelAt = (t: Ns) => {
+      const sent = drives.find(({ sent: { startNs, endNs } }) => startNs <= t && t < endNs)?.sent;
+      return sent?.levels[Math.floor(sent.bitAt(t))];
+    };
+    this.#level(levelAt, top, "accent");
+  }
+
+  *#bitsInSight({ sent }: Drive, delayNs = 0) {
+    const { spanNs } = this.#scene.window;
+    const toNs = this.#scene.window.toNs - delayNs;
+    const xOfBit = (at: number) => xOf(this.#scene, sent.timeOfBit(at) + delayNs);
+    const end = Math.min(sent.bitsOut, Math.ceil(sent.bitAt(toNs)));
+    for (let at = Math.max(0, Math.floor(sent.bitAt(toNs - spanNs))); at < end; at++) {
+      yield { at, left: xOfBit(at), right: xOfBit(at + 1) };
+    }
+  }
+
+  /** A band on each flipped or collided bit. The wire's row has room for its glyph too. */
+  #marks(drive: Drive, top: number, withGlyph: boolean, delayNs = 0): void {
+    for (const { at, left, right } of this.#bitsInSight(drive, delayNs)) {
+      const mark = drive.collided.has(at) ? MARKS.collision : drive.sent.flips?.has(at) && MARKS.damage;
+      if (!mark) continue;
+      Object.assign(this.#pen, { fillStyle: this.#palette[mark.colour], globalAlpha: withGlyph ? 0.2 : 0.3 });
+      this.#pen.fillRect(left, top + Y.high - 3, right - left, WAVEFORM_ROW_HEIGHT - Y.high + 2);
+      this.#pen.globalAlpha = 1;
+      const fits = mark === MARKS.damage || right - left >= LABEL_FITS_FROM;
+      if (withGlyph && fits) this.#text(mark.colour, mark.glyph, (left + right) / 2, top + Y.labels);
+    }
+  }
+
+  #box(fromNs: Ns, toNs: Ns, top: number, text: string, isBad = false): void {
+    const [left, right] = [
+      Math.max(LABEL_WIDTH, xOf(this.#scene, fromNs)),
+      Math.min(this.#scene.width, xOf(this.#scene, toNs)),
+    ];
+    if (right <= left) return;
+    this.#pen.fillStyle = this.#palette[isBad ? "bad" : "chosen"];
+    this.#pen.fillRect(left + 0.5, top + Y.bytes, right - left - 1, Y.bytesHeight);
+    if (right - left < BYTE_FITS_FROM) return;
+    const room = Math.floor(((right - left) * text.length) / this.#pen.measureText(text).width);
+    const shown = room >= text.length ? text : `${text.slice(0, Math.max(2, room - 3))}${room > 4 ? "…" : ""}`;
+    this.#text(isBad ? "on-accent" : "text", shown, (left + right) / 2, top + Y.bytes + Y.bytesHeight / 2 + 1);
+  }
+
+  #text(colour: keyof Palette, text: string, x: number, y: number): void {
+    this.#pen.fillStyle = this.#palette[colour];
+    this.#pen.fillText(text, x, y);
+  }
+
+  /** Sampled at each pixel. Where nothing drives, a faint line runs between the levels. */
+  #level(levelAt: (t: Ns) => number | undefined, top: number, colour: keyof Palette): void {
+    const [driven, idle] = [new Path2D(), new Path2D()];
+    const middle = top + (Y.high + Y.low) / 2;
+    let before = middle;
+    for (let x = LABEL_WIDTH; x < this.#scene.width; x++) {
+      const level = levelAt(timeAt(this.#scene, x + 0.5));
+      const y = level === undefined ? middle : top + (level ? Y.high : Y.low);
+      if (y !== before && x > LABEL_WIDTH) driven.rect(x, Math.min(y, before) - 0.5, 1, Math.abs(y - before) + 1);
+      (level === undefined ? idle : driven).rect(x, y - 0.5, 1, level === undefined ? 1 : 1.5);
+      before = y;
+    }
+    this.#pen.fillStyle = this.#palette.rule;
+    this.#pen.fill(idle);
+    this.#pen.fillStyle = this.#palette[colour];
+    this.#pen.fill(driven);
+  }
+}

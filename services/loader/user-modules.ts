@@ -1,0 +1,51 @@
+/** The one place where a user's code is loaded. */
+import { existsSync } from "node:fs";
+import nodeModule from "node:module";
+import { resolve } from "node:path";
+import { pathToFileURL } from "node:url";
+import { name } from "../../shared/fields/fields.ts";
+import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { isRecord } from "../../shared/kernel/json.ts";
+import { defineNetwork, type Network } from "../../shared/network/definition.ts";
+import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { NETWORKS } from "../networks/index.ts";
+import { placeOfLoadFailure } from "./load-failure.ts";
+import * as hooks from "./module-hooks.ts";
+
+const REQUIRED = ["name", "nodeTypes", "standardNodes", "media"];
+
+let isHooked = false;
+
+function registerHooks(): void {
+  if (isHooked) return;
+  isHooked = true;
+  // Node 26 warns of `register`, and Node 20 has nothing else.
+  if ("registerHooks" in nodeModule && typeof nodeModule.registerHooks === "function") {
+    nodeModule.registerHooks({ resolve: hooks.resolve, load: hooks.load });
+  } else {
+    nodeModule.register(pathToFileURL(resolve(PACKAGE_ROOT, "dist/services/loader/module-hooks.js")));
+  }
+}
+
+export async function importNetwork(file: string): Promise<Network> {
+  if (!existsSync(file)) throw new InputError(`cannot load ${file}: there is no such file`);
+  registerHooks();
+  const exports: Record<string, unknown> = await import(pathToFileURL(file).href).catch((error: unknown) => {
+    const place = placeOfLoadFailure(error, resolve(file));
+    throw new InputError(`cannot load ${file}: ${messageOf(error)}${place ? ` (${place})` : ""}`);
+  });
+  const network = exports.default;
+  if (!isRecord(network))
+    throw new InputError(`${file} has no network; give it \`export default defineNetwork({ … })\``);
+  const missing = REQUIRED.find((field) => network[field] === undefined);
+  if (missing) throw new InputError(`the network in ${file} has no "${missing}"`);
+  if (name().safeParse(network.name).data !== network.name) {
+    throw new InputError(`the name of the network in ${file} may hold only small letters, digits, "-" and "_"`);
+  }
+  return defineNetwork(network as unknown as Network);
+}
+
+/** The shipped networks, after those of these modules, which may stand in for them. */
+export async function networksWith(modules: readonly string[]): Promise<Network[]> {
+  return [...(await Promise.all(modules.map(importNetwork))), ...NETWORKS];
+}

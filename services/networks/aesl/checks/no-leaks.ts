@@ -1,0 +1,73 @@
+import { formatDuration, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
+import type { NoteEvent } from "../../../../shared/kernel/trace.ts";
+import type { Check } from "../../../../shared/network/definition.ts";
+import { Outages } from "../../../../shared/network/outages.ts";
+import { RESPONSE_TIMEOUT_NS } from "../station/requestors.ts";
+import { orderIn, Rivals, stationNumbers } from "../trace.ts";
+
+/** Longer than any lease or wait of a station's own. */
+const LIMIT_NS = RESPONSE_TIMEOUT_NS + 5 * SECOND;
+
+const CUTS_A_JOB_OFF = new Set(["exchange-failed", "station-asleep", "link-failed"]);
+
+export const noLeaks: Check = {
+  name: "no-leaks",
+  summary: "Every segment and mailbox is deleted: by the protocol, or after a job was cut off, by its lease",
+  judges: "a segment or a mailbox",
+  start(context) {
+    const numbers = stationNumbers(context);
+    const rivals = new Rivals(numbers);
+    const outages = new Outages();
+    const live = new Map<string, Map<unknown, { kind: string; sinceNs: Ns }>>();
+    const hung = new Set<string>();
+    /** By station number: when its objects were last worked on, and when a job with it last failed. */
+    const busyAtNs = new Map<unknown, Ns>();
+    const troubleAtNs = new Map<unknown, Ns>();
+    let faultAtNs = -Infinity;
+
+    const watch = (node: string, token: unknown, object: { kind: string }, delayNs: Ns) =>
+      context.after(delayNs, () => {
+        if (live.get(node)?.get(token) !== object) return;
+        const isExcused = hung.has(node) || outages.on(node);
+        const quietNs = isExcused ? 0 : context.now() - Math.max(faultAtNs, busyAtNs.get(numbers.get(node)) ?? 0);
+        if (quietNs < LIMIT_NS) watch(node, token, object, LIMIT_NS - quietNs);
+        else context.report(`${node} still has ${object.kind} ${token}, unused for ${formatDuration(LIMIT_NS)}`);
+      });
+
+    const follow = ({ t, node, what, token, kind, reclaimed, station, slave }: NoteEvent) => {
+      const number = numbers.get(node);
+      if (what === "object-created") {
+        const object = { kind: String(kind), sinceNs: t };
+        live.set(node, (live.get(node) ?? new Map()).set(token, object));
+        context.judged();
+        watch(node, token, object, LIMIT_NS);
+      } else if (what === "object-deleted") {
+        const object = live.get(node)?.get(token);
+        live.get(node)?.delete(token);
+        const troubleNs = Math.max(faultAtNs, troubleAtNs.get(number) ?? -Infinity);
+        if (!reclaimed || !object || outages.any || troubleNs >= object.sinceNs) return;
+        const message = `the master left ${object.kind} ${token} at ${node}, though no job was cut off`;
+        context.report(message, rivals.weaknessAt(number));
+      } else if (what === "host-hung" || what === "host-resumed") {
+        hung[what === "host-hung" ? "add" : "delete"](node);
+        busyAtNs.set(number, t);
+        troubleAtNs.set(number, t);
+      } else if (what === "command-served") busyAtNs.set(number, t);
+      else if (CUTS_A_JOB_OFF.has(what)) troubleAtNs.set(station ?? slave, t);
+    };
+    return {
+      event(event) {
+        rivals.event(event);
+        outages.event(event);
+        const order = orderIn(event);
+        if (order && order.name !== "checkRequests") busyAtNs.set(order.station, event.t);
+        if (event.type === "note") follow(event);
+        if (event.type !== "fault") return;
+        faultAtNs = event.t;
+        if (event.fault !== "power-off") return;
+        live.delete(event.node ?? "");
+        hung.delete(event.node ?? "");
+      },
+    };
+  },
+};

@@ -1,0 +1,66 @@
+import type { JsonObject } from "../../../shared/kernel/json.ts";
+import { formatDuration, MILLISECOND, SECOND } from "../../../shared/kernel/time.ts";
+import type { Exercise } from "../../../shared/network/definition.ts";
+import { masterOf, stationNumbers } from "./trace.ts";
+
+/** Work is heaped on a few stations, so that jobs meet one another and the faults. */
+const BUSY_STATIONS = 2;
+const MAX_PROBED = 10;
+
+/** Long enough for a record to be uploaded before the purge that ends the storm. */
+const UPLOAD_NS = 4 * SECOND;
+
+const entry = (atNs: number, node: string, command: string, args: JsonObject) => ({
+  at: formatDuration(MILLISECOND * Math.floor(atNs / MILLISECOND)),
+  node,
+  do: command,
+  args,
+});
+
+export const exercise: Exercise = {
+  stormNs: 16 * SECOND,
+  settleNs: 6 * SECOND,
+  // The last record of a quick check comes at about 50 s, and `records-arrive` then allows it 145 s.
+  soakNs: 200 * SECOND,
+  workload(context) {
+    const { random, fromNs, toNs } = context;
+    const master = masterOf(context)?.name;
+    const stations = [...stationNumbers(context)];
+    if (!master || stations.length === 0) return [];
+    const busy = Array.from({ length: BUSY_STATIONS }, () => random.pick(stations));
+    const anyWork = () => {
+      const [node, station] = random.pick(busy);
+      const atNs = random.between(fromNs, toNs);
+      const ask = (command: string, args: JsonObject = {}) => entry(atNs, master, command, { station, ...args });
+      return random.pick([
+        ask(random.pick(["status", "list", "stop", "abort", "download"])),
+        ask("upload"),
+        ask("purge"),
+        ask("loopback", { size: random.pick([random.int(0, 100), random.int(0, 600), 60_000]) }),
+        entry(atNs, node, "hang", { for: `${random.int(1, 3000)}ms` }),
+        entry(atNs, master, "set-clock", { to: `1989-11-13 0${random.int(7, 8)}:00:${random.int(10, 59)}` }),
+      ]);
+    };
+    return [
+      ...busy.map(([, station]) => entry(fromNs, master, "start", { station, specification: "quick-check" })),
+      ...busy.map(([, station]) => entry(Math.max(fromNs, toNs - UPLOAD_NS), master, "upload", { station })),
+      ...busy.map(([, station]) => entry(toNs, master, "purge", { station })),
+      ...Array.from({ length: random.int(2, 10) }, anyWork),
+    ];
+  },
+  // The first may be the order that finds a station restarted, if the polling job does not list it.
+  probe(context) {
+    const master = masterOf(context)?.name;
+    const numbers = [...stationNumbers(context).values()];
+    const unshared = numbers.filter((station) => numbers.indexOf(station) === numbers.lastIndexOf(station));
+    const probed = unshared.slice(0, MAX_PROBED);
+    if (!master) return [];
+    return probed.flatMap((station) => [
+      entry(context.fromNs, master, "loopback", { station, size: 0 }),
+      {
+        ...entry(context.fromNs + 3 * SECOND, master, "loopback", { station, size: 60 }),
+        expect: { value: { intact: true } },
+      },
+    ]);
+  },
+};

@@ -1,0 +1,66 @@
+import type { Disk } from "../../../../shared/kernel/disk.ts";
+import { MICROSECOND, type Ns } from "../../../../shared/kernel/time.ts";
+import { type Job, Refusal, sleep } from "../job.ts";
+import type { Processor } from "./processor.ts";
+
+const NS_PER_BYTE = 800 * MICROSECOND;
+
+/** Changing only the directory takes this share of a file's access time. */
+const DIRECTORY_SHARE = 1 / 8;
+
+const FAILING = "the bubble memory is failing";
+
+/** The bubble cassette: slow, finite, and used by one task at a time. A change happens whole, as its wait ends. */
+export class Bubble {
+  readonly #disk: Disk;
+  readonly #processor: Processor;
+  readonly #capacityBytes: number;
+  readonly #accessNs: Ns;
+  #busyUntilNs: Ns = 0;
+
+  constructor(disk: Disk, processor: Processor, capacityBytes: number, accessNs: Ns) {
+    this.#disk = disk;
+    this.#processor = processor;
+    this.#capacityBytes = capacityBytes;
+    this.#accessNs = accessNs;
+  }
+
+  get freeBytes(): number {
+    return this.#capacityBytes - this.#disk.usedBytes;
+  }
+
+  /** The directory is kept in RAM, so these two take no time. */
+  names(folder: string): string[] {
+    return this.#disk.list(folder).map((file) => file.slice(folder.length));
+  }
+
+  size(file: string): number | undefined {
+    return this.#disk.size(file);
+  }
+
+  *read(file: string): Job<Uint8Array> {
+    yield* this.#occupy(this.#accessNs + NS_PER_BYTE * (this.size(file) ?? 0));
+    const bytes = this.#disk.read(file);
+    if (!bytes) throw new Refusal(this.size(file) === undefined ? `the bubble memory has no ${file}` : FAILING);
+    return bytes;
+  }
+
+  *write(file: string, bytes: Uint8Array): Job {
+    yield* this.#occupy(this.#accessNs + NS_PER_BYTE * bytes.length);
+    if (bytes.length > this.freeBytes + (this.size(file) ?? 0)) throw new Refusal("the bubble memory is full");
+    if (!this.#disk.write(file, bytes)) throw new Refusal(FAILING);
+  }
+
+  /** Renames and removals, which `change` makes on the disk itself. */
+  *changeDirectory<Result>(change: (disk: Disk) => Result): Job<Result> {
+    yield* this.#occupy(this.#accessNs * DIRECTORY_SHARE);
+    if (this.#disk.failing) throw new Refusal(FAILING);
+    return change(this.#disk);
+  }
+
+  #occupy(durationNs: Ns): Job {
+    const nowNs = this.#processor.now();
+    this.#busyUntilNs = Math.max(this.#busyUntilNs, nowNs) + durationNs;
+    return sleep(this.#processor, this.#busyUntilNs - nowNs);
+  }
+}

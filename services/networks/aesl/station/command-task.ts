@@ -1,0 +1,119 @@
+/** The command servicing task. It takes one segment at a time from the command mailbox, and answers if asked to. */
+import { concatBytes, fromUtf8, toUtf8 } from "../../../../shared/kernel/bytes.ts";
+import { fingerprint } from "../../../../shared/kernel/fingerprint.ts";
+import {
+  ANSWER,
+  COMMAND,
+  checksumOf,
+  type Fields,
+  isRecordName,
+  NEW_RECORDS,
+  RECORDS_PER_LIST,
+  STATUS_BYTES,
+  segmentOf,
+  specificationFile,
+  textOf,
+  UPLOADED_RECORDS,
+  writeFields,
+} from "../application.ts";
+import { attempt, type Job, Refusal, until } from "../job.ts";
+import type { Bench, BenchParts } from "./bench.ts";
+import type { Envelope } from "./functions.ts";
+
+export interface StationParts extends BenchParts {
+  readonly bench: Bench;
+}
+
+const NEWLINE = 0x0a;
+
+const recordsIn = ({ bubble }: StationParts, folder: string) => bubble.names(folder).filter(isRecordName);
+
+export function statusOf(parts: StationParts): Fields {
+  return {
+    ...parts.bench.reading,
+    newRecords: recordsIn(parts, NEW_RECORDS).length,
+    uploadedRecords: recordsIn(parts, UPLOADED_RECORDS).length,
+    bubbleFreeBytes: parts.bubble.freeBytes,
+    ...parts.nucleus.counts,
+  };
+}
+
+/** The body names a folder, and the last record of the page before. */
+function listRecords(parts: StationParts, body: string): string {
+  const [folder = "", after = ""] = body.split(" ");
+  return recordsIn(parts, folder)
+    .filter((name) => name > after)
+    .slice(0, RECORDS_PER_LIST)
+    .map((name) => `${name} ${parts.bubble.size(folder + name)}\n`)
+    .join("");
+}
+
+/** Another job may have had it marked meanwhile. */
+function* readRecord({ bubble }: StationParts, name: string): Job<Uint8Array> {
+  const folder = bubble.size(UPLOADED_RECORDS + name) === undefined ? NEW_RECORDS : UPLOADED_RECORDS;
+  const record = yield* bubble.read(folder + name);
+  return concatBytes(toUtf8(checksumOf(record)), record);
+}
+
+function markUploaded({ bubble, env }: StationParts, body: string): Job {
+  const [name = "", checksum] = body.split(" ");
+  return bubble.changeDirectory((disk) => {
+    const record = disk.read(NEW_RECORDS + name);
+    if (!record || checksumOf(record) !== checksum) return;
+    disk.write(UPLOADED_RECORDS + name, record);
+    disk.remove(NEW_RECORDS + name);
+    env.note("record-marked", { name });
+  });
+}
+
+function purge(parts: StationParts): Job<string> {
+  return parts.bubble.changeDirectory((disk) => {
+    const names = recordsIn(parts, UPLOADED_RECORDS);
+    for (const name of names) {
+      parts.env.note("record-purged", { name, content: fingerprint(disk.read(UPLOADED_RECORDS + name) ?? "") });
+      disk.remove(UPLOADED_RECORDS + name);
+    }
+    return String(names.length);
+  });
+}
+
+function* storeSpecification({ bubble }: StationParts, body: Uint8Array): Job {
+  const nameEnd = body.indexOf(NEWLINE);
+  if (nameEnd < 1) throw new Refusal("the specification has no name");
+  yield* bubble.write(specificationFile(fromUtf8(body.subarray(0, nameEnd))), body.subarray(nameEnd + 1));
+}
+
+/** Gives the body of the answer. */
+function* carryOut(parts: StationParts, command: Uint8Array): Job<string | Uint8Array> {
+  const [code] = command;
+  if (code === COMMAND.status) return writeFields(statusOf(parts)).padEnd(STATUS_BYTES - 1);
+  if (code === COMMAND.listRecords) return listRecords(parts, textOf(command));
+  if (code === COMMAND.readRecord) return yield* readRecord(parts, textOf(command));
+  if (code === COMMAND.purge) return yield* purge(parts);
+  if (code === COMMAND.start) parts.bench.start(textOf(command));
+  else if (code === COMMAND.stop) parts.bench.end("stopped");
+  else if (code === COMMAND.abort) parts.bench.end("aborted");
+  else if (code === COMMAND.storeSpecification) yield* storeSpecification(parts, command.subarray(1));
+  else if (code === COMMAND.markUploaded) yield* markUploaded(parts, textOf(command));
+  else throw new Refusal(`it has no command ${code}`);
+  return "";
+}
+
+function* answerTo(parts: StationParts, command: Uint8Array): Job<Uint8Array> {
+  if ((command[0] ?? COMMAND.loopback) === COMMAND.loopback) return command.slice();
+  const body = yield* attempt(carryOut(parts, command));
+  return body instanceof Refusal ? segmentOf(ANSWER.refused, body.message) : segmentOf(ANSWER.done, body);
+}
+
+export function* commandTask(parts: StationParts): Job {
+  const { env, functions, nucleus } = parts;
+  for (;;) {
+    const { segment, mailbox } = yield* until<Envelope>((take) => functions.commands.receive(take));
+    const answer = yield* answerTo(parts, segment.bytes);
+    let reply = mailbox && nucleus.createSegment(answer);
+    nucleus.delete(segment);
+    if (typeof reply === "number") reply = nucleus.createSegment(segmentOf(ANSWER.refused, "no memory for the reply"));
+    if (typeof reply === "object") nucleus.deliver(mailbox, reply);
+    env.note("command-served", { code: segment.bytes[0] });
+  }
+}

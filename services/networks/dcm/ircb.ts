@@ -1,0 +1,69 @@
+/** The iRCB 44/10: a controller with 24 I/O lines. It is a slave, or a master that only its own tasks use. */
+import { z } from "zod";
+import { MASTER_PORT } from "../../../shared/bitbus/bus.ts";
+import { type Board, Controller } from "../../../shared/bitbus/controller.ts";
+import { INTERRUPT } from "../../../shared/bitbus/executive/task.ts";
+import { ParallelPorts } from "../../../shared/bitbus/hardware/parallel-ports.ts";
+import { masterMachine } from "../../../shared/bitbus/link/master-channel.ts";
+import type { FirmwareOptions } from "../../../shared/bitbus/settings.ts";
+import { choice, integer } from "../../../shared/fields/fields.ts";
+import { type CommandHandlers, defineNode, type NodeEnv } from "../../../shared/kernel/node.ts";
+import { consoleCommand } from "../../../shared/scenario/console.ts";
+import { type Fitted, inspectCommand, masterSettings, terminal, withConsole } from "./board.ts";
+
+export const ircbCommands = {
+  drive: {
+    summary: "Drives a port's pins from outside; the board reads their inverse",
+    args: z.object({
+      port: choice(["A", "B", "C"]).describe("Which port"),
+      levels: integer(0, 255).describe("A zero pulls its pin low, and a one lets go"),
+    }),
+  },
+  interrupt: {
+    summary: "Raises an interrupt request",
+    args: z.object({
+      source: integer(0, 15).default(INTERRUPT.external1).describe("Its number; 2 is the EXT INT pin"),
+    }),
+  },
+  inspect: inspectCommand,
+};
+
+type IrcbEnv = NodeEnv<z.output<typeof masterSettings>, FirmwareOptions>;
+
+/** The port's name gives the board its role. */
+export function bootIrcb(env: IrcbEnv, portName: string, fitted: Fitted & Pick<Board, "devices" | "fifo">) {
+  const { settings } = env;
+  const ports = new ParallelPorts();
+  const port = env.port(portName);
+  const controller = new Controller(env, { ...fitted, port, address: settings.address, settings, ports });
+  const view = () => ({ ...controller.view, pins: { A: ports.pins("A"), B: ports.pins("B"), C: ports.pins("C") } });
+  const handlers: CommandHandlers<typeof ircbCommands> = {
+    drive(args, reply) {
+      ports.drive(args.port, args.levels);
+      reply.ok();
+    },
+    interrupt({ source }, reply) {
+      controller.interrupt(source);
+      reply.ok();
+    },
+    inspect(_, reply) {
+      controller.settle();
+      reply.ok(view());
+    },
+  };
+  return { ports, handlers, view };
+}
+
+export function ircbMasterWith(summary: string, fitted: Fitted = {}) {
+  return defineNode({
+    summary,
+    settings: masterSettings,
+    commands: { ...ircbCommands, console: consoleCommand },
+    machines: [masterMachine],
+    console: terminal("iRCB 44/10"),
+    boot(env: IrcbEnv) {
+      const { handlers, view } = bootIrcb(env, MASTER_PORT, fitted);
+      return { commands: withConsole(env, ircbCommands, handlers), view };
+    },
+  });
+}

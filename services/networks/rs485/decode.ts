@@ -1,0 +1,123 @@
+import { toHex } from "../../../shared/kernel/bytes.ts";
+import type { DecodedField, DecodedFrame } from "../../../shared/network/definition.ts";
+import { BROADCAST, crcOf, MAX_FRAME_BYTES, MIN_FRAME_BYTES } from "./frame.ts";
+import {
+  describeException,
+  EXCEPTION_FLAG,
+  FUNCTIONS,
+  hasReplyLength,
+  hasRequestLength,
+  holdsBits,
+  parseRequest,
+  unpacked,
+  wordAt,
+} from "./pdu.ts";
+
+const VALUES_IN_SUMMARY = 8;
+
+/** Of a PDU's data. Offsets count from the start of the frame. */
+interface Body {
+  readonly summary: string;
+  readonly fields: readonly DecodedField[];
+  readonly problem?: string;
+}
+
+const field = (name: string, offset: number, length: number, value: string | number) => ({
+  name,
+  offset,
+  length,
+  value: String(value),
+});
+
+const listed = (values: readonly number[]) =>
+  `${values.slice(0, VALUES_IN_SUMMARY).join(" ")}${values.length > VALUES_IN_SUMMARY ? " …" : ""}`;
+
+function opaque(pdu: Uint8Array, problem?: string): Body {
+  const data = pdu.subarray(1);
+  return {
+    summary: `${data.length} bytes of data`,
+    fields: data.length > 0 ? [field("data", 2, data.length, toHex(data))] : [],
+    problem,
+  };
+}
+
+function requestBody(pdu: Uint8Array): Body {
+  const request = parseRequest(pdu);
+  if (typeof request === "number") return opaque(pdu, `it deserves ${describeException(request)}`);
+  const { code, read, write } = request;
+  const fields = read ? [field("address", 2, 2, read.address), field("count", 4, 2, read.count)] : [];
+  const parts = read ? [`${read.count} from ${read.address}`] : [];
+  if (write) {
+    const at = read ? 6 : 2;
+    const valuesAt = FUNCTIONS[code]?.writes === 1 ? at + 2 : at + 5;
+    fields.push(field("write address", at, 2, write.address));
+    if (valuesAt > at + 2)
+      fields.push(
+        field("write count", at + 2, 2, write.values.length),
+        field("byte count", at + 4, 1, pdu[at + 3] ?? 0),
+      );
+    fields.push(field("values", valuesAt, pdu.length + 1 - valuesAt, write.values.join(" ")));
+    parts.push(`${listed(write.values)} at ${write.address}`);
+  }
+  return { summary: parts.join(", "), fields };
+}
+
+function replyBody(pdu: Uint8Array): Body {
+  const spec = FUNCTIONS[pdu[0] ?? 0];
+  if (!spec) {
+    const exception = describeException(pdu[1] ?? 0);
+    return { summary: exception, fields: [field("exception", 2, 1, exception)] };
+  }
+  if (!spec.reads) {
+    const [address, count] = [wordAt(pdu, 1), wordAt(pdu, 3)];
+    return {
+      summary: `wrote ${count} at ${address}`,
+      fields: [field("write address", 2, 2, address), field("write count", 4, 2, count)],
+    };
+  }
+  const data = pdu.subarray(2);
+  const values = unpacked(spec.table, data, holdsBits(spec.table) ? 8 * data.length : data.length / 2);
+  return {
+    summary: `reply ${listed(values)}`,
+    fields: [field("byte count", 2, 1, data.length), field("values", 3, data.length, values.join(" "))],
+  };
+}
+
+/** A frame does not say which way it went, so its length decides. */
+function bodyOf(pdu: Uint8Array): Body {
+  const isReply = hasReplyLength(pdu);
+  if (hasRequestLength(pdu) && !(isReply && typeof parseRequest(pdu) === "number")) return requestBody(pdu);
+  if (isReply) return replyBody(pdu);
+  return opaque(pdu, FUNCTIONS[(pdu[0] ?? 0) & ~EXCEPTION_FLAG] && "its length fits neither a request nor a reply");
+}
+
+export function decodeRaw(bytes: Uint8Array): DecodedFrame {
+  const text = String.fromCharCode(...bytes.subarray(0, 60));
+  const summary = `${bytes.length} byte${bytes.length === 1 ? "" : "s"}${/^[ -~\r\n]+$/.test(text) ? `: ${JSON.stringify(text)}` : ""}`;
+  return { summary, fields: bytes.length > 0 ? [field("data", 0, bytes.length, toHex(bytes))] : [], problems: [] };
+}
+
+export function decodeModbus(bytes: Uint8Array): DecodedFrame {
+  if (bytes.length < MIN_FRAME_BYTES) return { ...decodeRaw(bytes), problems: ["too short for a Modbus frame"] };
+  const [address = 0, code = 0] = bytes;
+  const plainCode = code & ~EXCEPTION_FLAG;
+  const name = FUNCTIONS[plainCode]?.name ?? `function ${plainCode}`;
+  const who = address === BROADCAST ? "all slaves" : `slave ${address}`;
+  const body = bodyOf(bytes.subarray(1, -2));
+  const due = crcOf(bytes.subarray(0, -2));
+  const problems = [
+    crcOf(bytes) !== 0 && `wrong CRC; it should be ${toHex([due & 0xff, due >> 8])}`,
+    bytes.length > MAX_FRAME_BYTES && `longer than ${MAX_FRAME_BYTES} bytes`,
+    body.problem,
+  ].filter((problem) => typeof problem === "string");
+  return {
+    summary: `${who}, ${name}: ${body.summary}`,
+    fields: [
+      field("slave", 0, 1, who),
+      field("function", 1, 1, `${code} (${name})`),
+      ...body.fields,
+      field("CRC", bytes.length - 2, 2, toHex(bytes.subarray(-2))),
+    ],
+    problems,
+  };
+}

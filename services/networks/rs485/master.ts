@@ -1,0 +1,146 @@
+import { z } from "zod";
+import { choice, duration, flag, hexBytes, integer } from "../../../shared/fields/fields.ts";
+import { concatBytes, toHex } from "../../../shared/kernel/bytes.ts";
+import type { Json } from "../../../shared/kernel/json.ts";
+import { defineNode, type Reply } from "../../../shared/kernel/node.ts";
+import { MILLISECOND, SECOND } from "../../../shared/kernel/time.ts";
+import { BROADCAST, MAX_ADDRESS, MAX_FRAME_BYTES, MIN_FRAME_BYTES } from "./frame.ts";
+import { masterMachine, type Transaction } from "./master-machine.ts";
+import {
+  describeException,
+  emitRequest,
+  FUNCTIONS,
+  holdsBits,
+  isException,
+  type Request,
+  TABLES,
+  unpacked,
+} from "./pdu.ts";
+import { RtuLink, rtuMachine } from "./rtu-link.ts";
+import { dataAddress, dataValue } from "./tables.ts";
+
+const MAX_QUEUED = 256;
+
+const READ_CODES = { coils: 1, discrete: 2, holding: 3, input: 4 } as const;
+const WRITE_CODES = { coils: { single: 5, multiple: 15 }, holding: { single: 6, multiple: 16 } } as const;
+const READ_WRITE = 23;
+
+const slaveField = integer(1, MAX_ADDRESS).describe("The slave's address");
+const anySlave = integer(BROADCAST, MAX_ADDRESS).describe("The slave's address, or 0 for all");
+const address = dataAddress.default(0).describe("The first address, from 0");
+const count = integer(1, 2000).default(1).describe("How many");
+const values = z.array(dataValue(0xffff)).min(1).describe("The values");
+
+/** Why the standard does not allow a request, if it does not. */
+function beyondLimits({ code, table, read, write }: Request): string | undefined {
+  const { name, reads = 0, writes = 0 } = FUNCTIONS[code] ?? {};
+  if (read && read.count > reads) return `${name} reads ${reads} at most`;
+  if (write && write.values.length > writes) return `${name} writes ${writes} at most`;
+  return holdsBits(table) && write?.values.some((value) => value > 1) ? "coils hold only 0 or 1" : undefined;
+}
+
+export const master = defineNode({
+  summary: "A Modbus RTU master, which runs its commands one at a time",
+  settings: z.object({
+    timeout: duration(1).default(SECOND).describe("From the end of a request until its reply must have begun"),
+    retries: integer(0, 100).default(0).describe("Further tries after a time-out or a damaged reply"),
+    turnaround: duration()
+      .default(100 * MILLISECOND)
+      .describe("The pause after a broadcast"),
+  }),
+  commands: {
+    read: {
+      summary: "Reads a table with function 1, 2, 3 or 4, and gives a list",
+      args: z.object({
+        slave: slaveField,
+        table: choice(TABLES).default("holding").describe("Which table"),
+        address,
+        count,
+      }),
+    },
+    write: {
+      summary: "Writes one value with function 5 or 6, or several with 15 or 16",
+      args: z.object({
+        slave: anySlave,
+        table: choice(["holding", "coils"]).default("holding").describe("Which table"),
+        address,
+        values,
+        multiple: flag().default(false).describe("Use function 15 or 16 even for one value"),
+      }),
+    },
+    "read-write": {
+      summary: "Writes holding registers and then reads some, with function 23",
+      args: z.object({
+        slave: slaveField,
+        address,
+        count,
+        writeAddress: dataAddress.describe("The first address to write"),
+        values,
+      }),
+    },
+    request: {
+      summary: "Sends any function, and gives the reply's data as hex",
+      args: z.object({
+        slave: anySlave,
+        function: integer(1, 127).describe("The function code"),
+        data: hexBytes(0, MAX_FRAME_BYTES - MIN_FRAME_BYTES)
+          .default(new Uint8Array())
+          .describe("What follows it"),
+      }),
+    },
+  },
+  machines: [masterMachine, rtuMachine],
+  boot(env) {
+    const link = new RtuLink(env);
+    const queue: Transaction[] = [];
+    const counts = { answered: 0, exceptions: 0, failed: 0, retries: 0 };
+    const noteRetry = (cause: string) => {
+      counts.retries++;
+      env.note("retry", { cause });
+    };
+    const machine = env.start(masterMachine, { ...env.settings, link, queue, noteRetry });
+    link.onFrame = (frame) => machine.send({ type: "frame", frame });
+    link.onSent = () => machine.send({ type: "sent" });
+
+    const transact = (slave: number, pdu: Uint8Array, reply: Reply, resultOf: (pdu: Uint8Array) => Json) => {
+      if (queue.length >= MAX_QUEUED) return reply.fail(`${MAX_QUEUED} requests are waiting already`);
+      const fail = (counter: "exceptions" | "failed", error: string) => {
+        counts[counter]++;
+        reply.fail(error);
+      };
+      queue.push({
+        request: { address: slave, pdu },
+        succeed(answer) {
+          if (answer && isException(answer)) return fail("exceptions", describeException(answer[1] ?? 0));
+          if (answer) counts.answered++;
+          reply.ok(answer && resultOf(answer));
+        },
+        fail: (error) => fail("failed", error),
+      });
+      machine.send({ type: "queued" });
+    };
+    const ask = (slave: number, request: Request, reply: Reply) => {
+      const { table, read } = request;
+      const problem = beyondLimits(request);
+      if (problem) reply.fail(problem);
+      else
+        transact(slave, emitRequest(request), reply, (pdu) =>
+          read ? unpacked(table, pdu.subarray(2), read.count) : null,
+        );
+    };
+    return {
+      commands: {
+        read: ({ slave, table, ...read }, reply) => ask(slave, { code: READ_CODES[table], table, read }, reply),
+        write({ slave, table, multiple, ...write }, reply) {
+          const code = WRITE_CODES[table][multiple || write.values.length > 1 ? "multiple" : "single"];
+          ask(slave, { code, table, write }, reply);
+        },
+        "read-write": ({ slave, writeAddress, values, ...read }, reply) =>
+          ask(slave, { code: READ_WRITE, table: "holding", read, write: { address: writeAddress, values } }, reply),
+        request: ({ slave, function: code, data }, reply) =>
+          transact(slave, concatBytes([code], data), reply, (pdu) => toHex(pdu.subarray(1))),
+      },
+      view: () => ({ ...counts, waiting: queue.length }),
+    };
+  },
+});

@@ -1,0 +1,108 @@
+/** What in a line's frames could make a block go wrong without any bug: the tie-line's known weaknesses. */
+import { fromHex } from "../../../../shared/kernel/bytes.ts";
+import { type FrameEvent, flippedBytes } from "../../../../shared/kernel/trace.ts";
+import { INJECTOR } from "../../../../shared/media/medium.ts";
+import type { RunContext } from "../../../../shared/network/definition.ts";
+import { type Control, controlOf, hasGoodParity, SYN } from "../characters.ts";
+import { decode } from "../decode.ts";
+import { Deframer } from "../deframer.ts";
+import { LEADING_SYNS } from "../message.ts";
+
+export const WEAKNESSES = {
+  "parity-rectangle":
+    "Errors that leave every character and every bit column with even damage pass both parity checks; four bits are enough",
+  "ignored-parity": "A receiver that is set to ignore the message parity misses two errors in one character",
+  "forged-message": "Nothing shows who sent a message, so a well-formed one from outside is obeyed",
+  "late-answer":
+    "A repeated POLL is the same as the first, so a late REJECT passes for its answer, and the next WRITE acknowledges a READ that the host never saw",
+};
+
+export type Weakness = keyof typeof WEAKNESSES;
+
+/** Worked out from the flips alone, so that a receiver which skips its checks is never excused. */
+function passesBothParities(frame: FrameEvent): boolean {
+  if (!frame.flips) return false;
+  const sent = fromHex(frame.bytes);
+  const heard = flippedBytes(frame);
+  const columns = (characters: Uint8Array) =>
+    characters.reduce(
+      (sum, character, index) => (character === SYN && index < sent.length - 1 ? sum : sum ^ character),
+      0,
+    ) & 0x7f;
+  return heard.every(hasGoodParity) && columns(heard) === columns(sent);
+}
+
+/** The last character is the message parity, which such a receiver does not look at. */
+function passesLenientReceiver(frame: FrameEvent, { media, nodes }: RunContext): boolean {
+  if (!frame.flips) return false;
+  const receiver = media[frame.medium]?.taps.find(({ node }) => node !== frame.from)?.node;
+  const lenient = nodes.some(({ name, settings }) => name === receiver && settings.messageParity === "ignored");
+  return lenient && flippedBytes(frame).subarray(0, -1).every(hasGoodParity);
+}
+
+/** Rubbish is no forgery. Some installations ignore the message parity, so that alone may be wrong. */
+function isWellFormed(message: Uint8Array): boolean {
+  return decode(message).problems.every((problem) => problem.includes("message parity"));
+}
+
+/** An output block goes to Wallops, and an input block to the host. */
+export type Direction = "block" | "input";
+
+/** The messages that, if their sender never meant them, put the two ends out of step about a block. */
+const MISLEADS: Readonly<Record<Direction, readonly (Control | undefined)[]>> = {
+  block: ["ACKNOWLEDGE", "WRITE", "CLEAR WRITE"],
+  input: ["ACKNOWLEDGE", "WRITE", "CLEAR WRITE", "DIAGNOSTIC WRITE", "POLL", "READ", "REJECT"],
+};
+
+/** Up to the end of the control code. */
+const HEADER_BITS = 8 * (LEADING_SYNS + 4);
+
+export class LineCauses {
+  /** The host's next frame is the operator's own characters. */
+  rawSendIsNext = false;
+  /** By which a false message has come since the two ends last agreed. */
+  misledBy: Partial<Record<Direction, Weakness>> = {};
+  /** By which the latest frame in each direction passed, though damaged. */
+  readonly damagedBy: Partial<Record<Direction, Weakness>> = {};
+  readonly #context: RunContext;
+  readonly #host: string | undefined;
+  readonly #sites: readonly unknown[];
+  /** A forged message may come in pieces, between two frames of the protocol. */
+  #forgeries = new Deframer();
+  #unanswered = 0;
+
+  constructor(context: RunContext, line: string) {
+    const ends = context.nodes.filter(({ name }) => context.media[line]?.taps.some(({ node }) => node === name));
+    this.#context = context;
+    this.#host = ends.find(({ type }) => type === "host")?.name;
+    this.#sites = ends.map(({ settings }) => settings.site);
+  }
+
+  frame(frame: FrameEvent): void {
+    const fromHost = frame.from === this.#host;
+    const isForeign = frame.from === INJECTOR || (fromHost && this.rawSendIsNext);
+    if (fromHost) this.rawSendIsNext = false;
+    const forged = isForeign && !frame.dropped ? this.#forgeries.push(flippedBytes(frame)).filter(isWellFormed) : [];
+    if (!isForeign || !this.#forgeries.midMessage) this.#forgeries = new Deframer();
+    for (const message of forged) this.#mislead(message, "forged-message");
+    if (frame.from === INJECTOR) return;
+
+    const isOvertaken = !fromHost && frame.delayed && this.#unanswered > 1;
+    if (isOvertaken && decode(flippedBytes(frame)).summary.startsWith("REJECT")) this.misledBy.input = "late-answer";
+    this.#unanswered = fromHost ? this.#unanswered + 1 : 0;
+
+    const lenient = passesLenientReceiver(frame, this.#context) ? "ignored-parity" : undefined;
+    const weakness = passesBothParities(frame) ? "parity-rectangle" : lenient;
+    this.damagedBy[fromHost ? "block" : "input"] = weakness;
+    if (weakness && frame.flips?.some((bit) => bit < HEADER_BITS)) {
+      this.#mislead(flippedBytes(frame).subarray(LEADING_SYNS), weakness);
+    }
+  }
+
+  #mislead([, site = 0, , code = 0]: Uint8Array, weakness: Weakness): void {
+    if (!this.#sites.includes(site & 0x7f)) return;
+    for (const direction of ["block", "input"] as const) {
+      if (MISLEADS[direction].includes(controlOf(code & 0x7f))) this.misledBy[direction] = weakness;
+    }
+  }
+}

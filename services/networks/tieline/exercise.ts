@@ -1,0 +1,45 @@
+import { toHex } from "../../../shared/kernel/bytes.ts";
+import type { JsonObject } from "../../../shared/kernel/json.ts";
+import { formatDuration, MILLISECOND, MINUTE, SECOND } from "../../../shared/kernel/time.ts";
+import { type Exercise, nodesOfType } from "../../../shared/network/definition.ts";
+import { SWEEP_NS } from "./flight.ts";
+
+export const exercise: Exercise = {
+  stormNs: MINUTE,
+  settleNs: 20 * SECOND,
+  workload(context) {
+    const { random, fromNs, toNs } = context;
+    const commands: (() => JsonObject)[] = [
+      ...nodesOfType(context, "host").flatMap(({ name: node }) => [
+        () => ({ node, do: "traffic", args: { aircraft: random.int(0, 40) } }),
+        () => ({ node, do: "instruct", args: { instruction: "heading", value: random.int(0, 359) } }),
+        () => ({ node, do: "diagnose", args: { text: "THE QUICK BROWN FOX".slice(0, random.int(0, 19)) } }),
+        () => ({ node, do: random.pick(["restart", "stop", "start", "start", "hold"]) }),
+        () => ({ node, do: "send", args: { bytes: toHex(random.bytes(random.int(1, 16))) } }),
+        () => ({ node, do: "break", args: { error: random.pick(["multiplexer-status", "storage-move"]) } }),
+      ]),
+      ...nodesOfType(context, "wallops").map(({ name: node }) => () => ({
+        node,
+        do: "busy",
+        args: { for: `${random.int(1, 5000)}ms` },
+      })),
+    ];
+    // Half come early in a sweep, between the READ and the WRITE that acknowledges it.
+    const anyTime = () => {
+      const atNs = random.between(fromNs, toNs);
+      return random.chance(0.5) ? atNs : Math.max(fromNs, atNs - 0.75 * (atNs % SWEEP_NS));
+    };
+    return Array.from({ length: random.int(0, 8) }, () => ({
+      at: formatDuration(MILLISECOND * Math.floor(anyTime() / MILLISECOND)),
+      ...random.pick(commands)(),
+    }));
+  },
+  // Once the host is in real time, the signs-on check demands progress.
+  probe: (context) =>
+    nodesOfType(context, "host").map(({ name: node }) => ({
+      at: formatDuration(context.fromNs),
+      node,
+      do: "start",
+      expect: { ok: true },
+    })),
+};

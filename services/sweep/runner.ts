@@ -1,0 +1,77 @@
+/** Runs a plan on worker threads. A run that crashes, hangs or eats memory costs its own row and no other. */
+import { availableParallelism } from "node:os";
+import { Piscina } from "piscina";
+import { messageOf } from "../../shared/kernel/errors.ts";
+import type { Outcome, Row } from "./model.ts";
+import { commandOf, type Job, type Plan } from "./plan.ts";
+import type { Task } from "./thread.ts";
+
+const THREAD_HEAP_MB = 1024;
+
+/** A thread that has just started has our code to load first. */
+const START_MS = 60_000;
+
+interface Options {
+  readonly threads: number;
+  readonly hangMs: number;
+  /** Runs that are under way are then given up. */
+  readonly stop: AbortSignal;
+  onRow(row: Row): void;
+}
+
+async function runJob(pool: Piscina<Task, Outcome>, job: Job, hangMs: number): Promise<Outcome> {
+  const progress = new Int32Array(new SharedArrayBuffer(4));
+  const hung = new AbortController();
+  const beganMs = performance.now();
+  let seen = 0;
+  const watch = setInterval(() => {
+    const now = Atomics.load(progress, 0);
+    if (now === seen && (now !== 0 || performance.now() - beganMs > START_MS)) hung.abort();
+    seen = now;
+  }, hangMs);
+  try {
+    return await pool.run({ job, progress }, { signal: hung.signal });
+  } catch (cause) {
+    const error = hung.signal.aborted
+      ? `hang: no progress in ${hangMs} ms of real time`
+      : `crash: the emulator's thread died: ${messageOf(cause)}`;
+    return { ok: false, metrics: {}, error };
+  } finally {
+    clearInterval(watch);
+  }
+}
+
+export async function runSweep({ jobs }: Plan, { threads, hangMs, stop, onRow }: Options): Promise<void> {
+  const pool = new Piscina<Task, Outcome>({
+    filename: new URL("./thread.js", import.meta.url).href,
+    minThreads: 0,
+    maxThreads: threads,
+    idleTimeout: Infinity,
+    atomics: "disabled",
+    resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MB },
+  });
+  // What a user's node prints must not get into the JSON.
+  pool.on("workerCreate", () => {
+    for (const { stdout } of pool.threads) stdout.unpipe().pipe(process.stderr, { end: false });
+  });
+  // A module's own timer may end a thread between runs, and the pool starts another.
+  pool.on("error", () => {});
+  // Threads that share a core take that much longer without being stuck.
+  const patienceMs = hangMs * Math.ceil(threads / availableParallelism());
+  const queue = jobs.values();
+  let over = false;
+  const work = async () => {
+    for (const job of queue) {
+      if (over || stop.aborted) return;
+      const outcome = await runJob(pool, job, patienceMs);
+      if (!over && !stop.aborted) onRow({ ...outcome, point: job.point, seed: job.seed, command: commandOf(job) });
+    }
+  };
+  try {
+    const stopped = new Promise((resolve) => stop.addEventListener("abort", resolve));
+    await Promise.race([Promise.all(Array.from({ length: threads }, work)), stopped]);
+  } finally {
+    over = true;
+    await pool.destroy();
+  }
+}

@@ -1,0 +1,32 @@
+/** What each thread of a sweep runs. */
+import { Crash } from "../../shared/kernel/crash.ts";
+import { messageOf } from "../../shared/kernel/errors.ts";
+import { runToEnd } from "../../shared/record/run-to-end.ts";
+import { withPlannedEnd } from "../../shared/scenario/scenario.ts";
+import { loadScenario } from "../loader/scenarios.ts";
+import type { Outcome } from "./model.ts";
+import type { Job } from "./plan.ts";
+
+export interface Task {
+  readonly job: Job;
+  /** Shared with the main thread, which takes a count that stands still for a hang. */
+  readonly progress: Int32Array;
+}
+
+export default async function run({ job: { given, sets, seed, forNs }, progress }: Task): Promise<Outcome> {
+  const onProgress = () => void Atomics.add(progress, 0, 1);
+  try {
+    const scenario = { ...(await loadScenario(given, sets)), seed };
+    onProgress();
+    const summary = await runToEnd(forNs === undefined ? scenario : withPlannedEnd(scenario, forNs), {
+      onProgress,
+      observers: [{ event: onProgress }],
+    });
+    const { ok, digest, frames, metrics, violationCount, abandoned } = summary;
+    const violation = summary.violations.find(({ known }) => !known);
+    const error = violation ? `${violation.check}: ${violation.message}` : abandoned;
+    return { ok, digest, frames, metrics, violations: violationCount, error };
+  } catch (error) {
+    return { ok: false, metrics: {}, error: `${error instanceof Crash ? "crash" : "not run"}: ${messageOf(error)}` };
+  }
+}

@@ -1,0 +1,88 @@
+/** What a controller's 8051 tasks share. A controller that has none makes none of this. */
+import type { NodeEnv } from "../../kernel/node.ts";
+import type { Task } from "../executive/executive.ts";
+import type { Firmware } from "../executive/system-calls.ts";
+import type { System } from "../executive/task.ts";
+import { INTERNAL_BYTES, type Memory } from "../hardware/memory.ts";
+import type { ParallelPorts } from "../hardware/parallel-ports.ts";
+import { ACCESS } from "../mcs51/registers.ts";
+import { RAC_DESCRIPTOR } from "../rac.ts";
+import { type CallName, entryPointsOf, type FirmwareMap, FREE_START, OUR_MAP, USER_BITS } from "./firmware-map.ts";
+import type { Hardware } from "./lookahead.ts";
+import { MessagesInRam } from "./messages-in-ram.ts";
+import { Peripherals } from "./peripherals.ts";
+
+const BANK_BYTES = 8;
+const BITS_START = 0x20;
+
+export interface ChipOptions {
+  readonly ports?: ParallelPorts;
+  readonly systemCalls?: Partial<FirmwareMap>;
+  /** On-chip RAM that data descriptors reserve. */
+  readonly userBytes: number;
+  readonly initialisationStatus: number;
+}
+
+export interface Stack {
+  readonly start: number;
+  readonly bytes: number;
+}
+
+export class Chip implements Hardware {
+  readonly firmware: Firmware;
+  readonly memory: Memory;
+  readonly ports: ParallelPorts | undefined;
+  readonly peripherals: Peripherals;
+  readonly messages: MessagesInRam;
+  readonly entryPoints: ReadonlyMap<number, CallName>;
+  readonly #map: FirmwareMap;
+  readonly #userBytes: number;
+  /** As last put in RQCLOCKUNIT, or taken from it. */
+  #clockUnitUs = 0;
+
+  constructor(env: Pick<NodeEnv, "now" | "after">, firmware: Firmware, options: ChipOptions) {
+    const { memory, executive, pool, leds } = firmware;
+    const { systemCalls = {} } = options;
+    this.firmware = firmware;
+    this.memory = memory;
+    this.ports = options.ports;
+    this.peripherals = new Peripherals(env, executive, leds);
+    this.messages = new MessagesInRam(memory, pool);
+    this.entryPoints = entryPointsOf(systemCalls);
+    this.#map = { ...OUR_MAP, ...systemCalls };
+    this.#userBytes = options.userBytes;
+    executive.messageStore = this.messages;
+    memory.writeExternal(this.#map.RQINITSTATUS, options.initialisationStatus);
+  }
+
+  /** Sets the system variables of section 5.3.4 for the task that is about to run. */
+  showVariables({ id, descriptor }: Task, { clockUnitUs }: System): void {
+    this.memory.writeInternal(this.#map.RQTASKID, id);
+    this.memory.writeInternal(this.#map.RQTASKPRIORITY, descriptor.priority);
+    if (clockUnitUs === this.#clockUnitUs) return;
+    this.#clockUnitUs = clockUnitUs;
+    this.memory.writeInternal(this.#map.RQCLOCKUNIT, -clockUnitUs >> 8);
+    this.memory.writeInternal(this.#map.RQCLOCKUNIT + 1, -clockUnitUs);
+  }
+
+  /** Done at a system call, when a task is not between the variable's two bytes. */
+  takeClockUnit(system: System): void {
+    const at = this.#map.RQCLOCKUNIT;
+    const unitUs = -((this.memory.readInternal(at) << 8) | this.memory.readInternal(at + 1)) & 0xffff;
+    if (unitUs === this.#clockUnitUs || unitUs === 0) return;
+    this.#clockUnitUs = unitUs;
+    system.clockUnitUs = unitUs;
+  }
+
+  /** By address, the accesses that are a mistake for this task. It may move its stack to the user's data. */
+  forbidden(task: Task, stack: Stack): Uint8Array {
+    const any = ACCESS.write | ACCESS.push;
+    const { RQTASKID, RQTASKPRIORITY, RQCLOCKUNIT } = this.#map;
+    const accesses = new Uint8Array(256).fill(ACCESS.push).fill(any, BITS_START, FREE_START).fill(any, INTERNAL_BYTES);
+    if (task.registerBank !== RAC_DESCRIPTOR.registerBank) accesses.fill(any, 0, BANK_BYTES);
+    accesses.fill(0, USER_BITS.start, USER_BITS.end).fill(0, FREE_START, FREE_START + this.#userBytes);
+    accesses.fill(0, stack.start, Math.min(stack.start + stack.bytes, INTERNAL_BYTES));
+    accesses.fill(any, RQTASKID, RQTASKID + 1).fill(any, RQTASKPRIORITY, RQTASKPRIORITY + 1);
+    return accesses.fill(ACCESS.push, RQCLOCKUNIT, RQCLOCKUNIT + 2);
+  }
+}

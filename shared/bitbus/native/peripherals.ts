@@ -1,0 +1,150 @@
+/** The special function registers that all of a chip's tasks share: its ports, timer 1 and the interrupt controls. */
+import type { Timer } from "../../kernel/event-queue.ts";
+import type { NodeEnv } from "../../kernel/node.ts";
+import { MICROSECOND } from "../../kernel/time.ts";
+import type { Executive, Task } from "../executive/executive.ts";
+import { INTERRUPT } from "../executive/task.ts";
+import type { Leds } from "../hardware/power-up-test.ts";
+import { SFR } from "../mcs51/instruction-set.ts";
+import { cyclesToOverflow, TIMER_AT_RESET, timerAt } from "../mcs51/timer.ts";
+
+/** Twelve periods of the 12 MHz crystal (section 11.3.1.1). */
+export const CYCLE_NS = MICROSECOND;
+
+const LED = { red: 0x01, green: 0x02 } as const;
+const TR1 = 0x40;
+const EA = 0x80;
+
+/** TCON's request flags: IE0, IE1 and TF1. */
+const REQUESTS = [
+  { source: INTERRUPT.external0, flag: 0x02 },
+  { source: INTERRUPT.external1, flag: 0x08 },
+  { source: INTERRUPT.timer1, flag: 0x80 },
+] as const;
+
+/** The firmware keeps timer 0 on, in mode 1, for the system clock. */
+const TIMER_0 = { tcon: 0x10, tconMask: 0x30, tmod: 0x01, tmodMask: 0x0f } as const;
+
+/** Registers that hold what is written and do nothing else, but that P1 lights the LEDs. */
+const LATCHES: ReadonlySet<number> = new Set([SFR.P0, SFR.P1, SFR.P2, SFR.P3, SFR.IP]);
+
+export class Peripherals {
+  readonly #env: Pick<NodeEnv, "now" | "after">;
+  readonly #executive: Executive;
+  readonly #leds: Leds;
+  /** By address less 80. */
+  readonly #latches = new Uint8Array(0x80);
+  /** IT0 and IT1, which change nothing, since every request is an edge. */
+  #triggers = 0;
+  #timer = TIMER_AT_RESET;
+  #overflow: Timer | undefined;
+
+  constructor(env: Pick<NodeEnv, "now" | "after">, executive: Executive, leds: Leds) {
+    this.#env = env;
+    this.#executive = executive;
+    this.#leds = leds;
+    for (const port of [SFR.P0, SFR.P1, SFR.P2, SFR.P3]) this.#latches[port - 0x80] = 0xff;
+  }
+
+  /** Changes nothing. */
+  read(address: number, cycle: number): number {
+    const latch = this.#latches[address - 0x80] ?? 0;
+    switch (address) {
+      case SFR.P1:
+        return (latch & ~3) | (this.#leds.red ? LED.red : 0) | (this.#leds.green ? LED.green : 0);
+      case SFR.TCON:
+        return this.#readTcon(cycle);
+      case SFR.TMOD:
+        return (this.#timer.mode << 4) | TIMER_0.tmod;
+      case SFR.TL1:
+        return timerAt(this.#timer, cycle).low;
+      case SFR.TH1:
+        return timerAt(this.#timer, cycle).high;
+      case SFR.IE:
+        return (this.#executive.exclusive ? 0 : EA) | (~this.#executive.disabledInterrupts & 0x1f);
+      default:
+        return latch;
+    }
+  }
+
+  /** False, and nothing written, if the register is more than a latch. */
+  writeLatch(address: number, byte: number): boolean {
+    if (!LATCHES.has(address)) return false;
+    this.#latches[address - 0x80] = byte;
+    if (address !== SFR.P1) return true;
+    this.#leds.red = (byte & LED.red) !== 0;
+    this.#leds.green = (byte & LED.green) !== 0;
+    return true;
+  }
+
+  /** Gives what puts the latches back as they are now. */
+  checkpoint(): () => void {
+    const latches = this.#latches.slice();
+    const leds = { ...this.#leds };
+    return () => {
+      this.#latches.set(latches);
+      Object.assign(this.#leds, leds);
+    };
+  }
+
+  /**
+   * `changed` has the bits that differ from what the instruction saw, so that a request which comes while it runs
+   * is not wiped. False if the write reaches into what is the firmware's, and that part has no effect.
+   */
+  writeControl(address: number, byte: number, changed: number, cycle: number, task: Task): boolean {
+    if (address === SFR.IE) {
+      if (changed & EA) this.#executive.exclusive = byte & EA ? undefined : task;
+      for (const source of Object.values(INTERRUPT)) {
+        if (changed & (1 << source)) this.#executive.setInterruptEnabled(source, (byte & (1 << source)) !== 0);
+      }
+      return true;
+    }
+    const timer = timerAt(this.#timer, cycle);
+    if (address === SFR.TCON) this.#writeTcon(byte, changed, cycle);
+    else if (address === SFR.TMOD) this.#timer = { ...timer, mode: byte >> 4 };
+    else if (address === SFR.TL1) this.#timer = { ...timer, low: byte };
+    else if (address === SFR.TH1) this.#timer = { ...timer, high: byte };
+    else return false;
+    this.watchTimer();
+    if (address === SFR.TMOD) return (changed & TIMER_0.tmodMask) === 0;
+    return address !== SFR.TCON || (changed & TIMER_0.tconMask) === 0;
+  }
+
+  /** An overflow costs a wake-up only if a task has the timer's interrupt. */
+  watchTimer(): void {
+    this.stop();
+    const cycle = this.#timer.cycle + cyclesToOverflow(this.#timer);
+    if (cycle === Infinity || !this.#executive.ownerOf(INTERRUPT.timer1)) return;
+    this.#overflow = this.#env.after(Math.max(0, cycle * CYCLE_NS - this.#env.now()), () => {
+      this.#executive.settle();
+      const nowCycle = Math.max(cycle, Math.floor(this.#env.now() / CYCLE_NS));
+      this.#timer = { ...timerAt(this.#timer, nowCycle), hasOverflowed: false };
+      this.watchTimer();
+      this.#executive.interrupt(INTERRUPT.timer1);
+    });
+  }
+
+  stop(): void {
+    this.#overflow?.cancel();
+  }
+
+  #readTcon(cycle: number): number {
+    const { isOn, hasOverflowed, cycle: since } = this.#timer;
+    const overflows = hasOverflowed || cycle - since >= cyclesToOverflow(this.#timer);
+    const requests = this.#executive.unservedInterrupts | (overflows ? 1 << INTERRUPT.timer1 : 0);
+    let tcon = TIMER_0.tcon | this.#triggers | (isOn ? TR1 : 0);
+    for (const { source, flag } of REQUESTS) if (requests & (1 << source)) tcon |= flag;
+    return tcon;
+  }
+
+  #writeTcon(byte: number, changed: number, cycle: number): void {
+    this.#triggers = byte & 0x05;
+    this.#timer = { ...timerAt(this.#timer, cycle), isOn: (byte & TR1) !== 0 };
+    for (const { source, flag } of REQUESTS) {
+      if (!(changed & flag)) continue;
+      if (source === INTERRUPT.timer1) this.#timer = { ...this.#timer, hasOverflowed: false };
+      if (byte & flag) this.#executive.interrupt(source);
+      else this.#executive.withdrawInterrupt(source);
+    }
+  }
+}

@@ -1,0 +1,80 @@
+/**
+ * Which of a broker's errors pass, and which no retry can cure. The codes are those of the NATS
+ * server's list of JetStream errors, and the texts those of the client protocol's `-ERR`.
+ */
+import { JetStreamApiError } from "@nats-io/jetstream";
+import {
+  AuthorizationError,
+  InvalidArgumentError,
+  PermissionViolationError,
+  ProtocolError,
+  UserAuthenticationExpiredError,
+} from "@nats-io/transport-node";
+import { InputError, messageOf, UnreachableError } from "../kernel/errors.ts";
+
+/** The broker was reached and said no, for good; exit status 3. */
+export class RefusedError extends UnreachableError {}
+
+export const isFinal = (error: unknown): boolean => error instanceof RefusedError || error instanceof InputError;
+
+const FINAL_PROTOCOL_ERRORS =
+  /unknown protocol|route port|tls required|invalid client protocol|maximum (control line|payload|subscriptions)|parser error|invalid subject/i;
+
+/** OpenSSL's and Node's codes for a certificate that does not verify. */
+const CERTIFICATE_CODES = /CERT|^UNABLE_TO_|^INVALID_(CA|PURPOSE)$/;
+
+/** The error that ends the process, or nothing if the connection is worth trying again. */
+export function finalConnectionError(error: unknown, address: string): Error | undefined {
+  const cause = messageOf(error);
+  const refused = (what: string) => new RefusedError(`the broker at ${address} ${what}`);
+  if (error instanceof PermissionViolationError) return refused(`does not allow this account that: ${cause}`);
+  // A busy broker also reports a login that it was too slow to check as an authorization error.
+  if (
+    error instanceof UserAuthenticationExpiredError ||
+    (error instanceof AuthorizationError && !/timeout/i.test(cause))
+  )
+    return refused("refused our credentials; set NATS_USER and NATS_PASSWORD");
+  if (error instanceof ProtocolError && FINAL_PROTOCOL_ERRORS.test(cause)) return refused(`refused us: ${cause}`);
+  if (error instanceof InvalidArgumentError || /does not support|not available/.test(cause))
+    return refused(`cannot be used as it is set up: ${cause}`);
+  if (error instanceof Error && "code" in error && CERTIFICATE_CODES.test(String(error.code)))
+    return refused(`has a certificate that we cannot accept: ${cause}; NATS_CA names the authority to trust`);
+  return undefined;
+}
+
+/** `lasting`: a cluster gives it briefly while a server starts or stops, and for good if it is set up wrongly. */
+export type Persistence = "passing" | "lasting" | "final";
+
+const STORE_IS_FULL = new Set([10002, 10023, 10027, 10028, 10047]);
+const TOO_MANY_REPLICAS = 10074;
+const NO_SUITABLE_PEERS = 10005;
+const NOT_ENABLED = new Set([10035, 10039, 10076]);
+
+/** No leader yet, a stream whose servers are away, and a write that met another still under way. */
+const PASSING = new Set([10004, 10006, 10007, 10008, 10009, 10071, 10118, 10158, 10164]);
+
+export function jetStreamErrorIn(error: unknown): JetStreamApiError | undefined {
+  if (error instanceof JetStreamApiError) return error;
+  return error instanceof Error && error.cause instanceof JetStreamApiError ? error.cause : undefined;
+}
+
+export const lacksServers = (error: unknown) =>
+  jetStreamErrorIn(error)?.code === NO_SUITABLE_PEERS && !/storage/.test(messageOf(error));
+
+/** Time-outs, lost connections and requests that no one hears all pass. */
+export function persistenceOf(error: unknown): Persistence {
+  const { code = 0, status = 503 } = jetStreamErrorIn(error) ?? {};
+  if (code === 0 || PASSING.has(code) || status === 429) return "passing";
+  if (code === NO_SUITABLE_PEERS || NOT_ENABLED.has(code)) return "lasting";
+  return STORE_IS_FULL.has(code) || code === TOO_MANY_REPLICAS || status === 400 ? "final" : "lasting";
+}
+
+export function finalJetStreamError(error: unknown, address: string): Error {
+  const { code = 0, status } = jetStreamErrorIn(error) ?? {};
+  const refusal = `JetStream at ${address} refused: ${messageOf(error)} (error ${code})`;
+  if (STORE_IS_FULL.has(code))
+    return new RefusedError(`${refusal}; its store is full, so raise its limits or delete old runs`);
+  if (code === TOO_MANY_REPLICAS) return new InputError(`${refusal}; a lone broker needs --replicas 1`);
+  if (code === NO_SUITABLE_PEERS) return new RefusedError(`${refusal}; start more servers, or lower --replicas`);
+  return status === 400 ? new InputError(refusal) : new RefusedError(refusal);
+}

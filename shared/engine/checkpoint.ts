@@ -1,0 +1,34 @@
+import type { Files } from "../kernel/disk.ts";
+import type { JsonObject } from "../kernel/json.ts";
+import type { Ns } from "../kernel/time.ts";
+import type { Scenario } from "../scenario/scenario.ts";
+
+export interface ActiveFault {
+  /** Written as in a script. */
+  readonly fault: JsonObject;
+  readonly endsAtNs?: Ns;
+}
+
+/** What survives a restart of the wire, beside the disks. The script's position follows from `t`. */
+export interface Checkpoint {
+  readonly epoch: number;
+  /** Every event up to and including this instant has happened. */
+  readonly t: Ns;
+  readonly faults: readonly ActiveFault[];
+  /** Nodes whose process is gone. */
+  readonly absent: readonly string[];
+  /** Commands that are still owed a result. */
+  readonly unanswered: readonly { readonly node: string; readonly do: string }[];
+  /** The verdict so far: the counts, and the nodes that a real program has connected to. Release 0.1.0 stored neither. */
+  readonly violations?: { readonly known: number; readonly unknown: number };
+  readonly reached?: readonly string[];
+}
+
+export function initialDisks(scenario: Scenario): Map<string, Files> {
+  return new Map(
+    scenario.nodes.map(({ name, type, settings, files }) => [
+      name,
+      new Map([...Object.entries(type.files?.(settings) ?? {}), ...files]),
+    ]),
+  );
+}

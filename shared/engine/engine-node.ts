@@ -1,0 +1,167 @@
+import { fromHex } from "../kernel/bytes.ts";
+import type { Files } from "../kernel/disk.ts";
+import { type EventQueue, RANK, type Timer } from "../kernel/event-queue.ts";
+import type { Hardware, Lookahead, NodeInput } from "../kernel/step.ts";
+import type { Ns } from "../kernel/time.ts";
+import type { Medium } from "../media/medium.ts";
+import type { Tap } from "../media/tap.ts";
+import type { PeerEvent } from "./journal.ts";
+
+export interface NodeOwner {
+  readonly seed: number;
+  readonly epoch: number;
+  readonly queue: EventQueue;
+  give(node: EngineNode, input: NodeInput): void;
+  /** Forgets the node's waiting inputs and fails its commands. */
+  powerLost(node: EngineNode): void;
+}
+
+interface Attachment {
+  readonly medium: Medium;
+  readonly tap: Tap;
+  /** The tap is powered only while a real program is connected, so that the far end sees carrier only then. */
+  readonly followsPeer: boolean;
+}
+
+/** What the engine keeps for a node: its power, its disk, its taps and its wake-up timer. */
+export class EngineNode {
+  readonly name: string;
+  readonly files: Files;
+  readonly attachments: Attachment[] = [];
+  powered = false;
+  /** Its process is gone, so it gets no `power-off` step. */
+  absent = false;
+  peerConnected = false;
+  readonly #index: number;
+  readonly #owner: NodeOwner;
+  #powerCuts = 0;
+  #unplugs = 0;
+  #lives = 0;
+  #diskErrors = 0;
+  readonly #drifts: { ppm: number }[] = [];
+  #wakeAtNs: Ns = Infinity;
+  #alarm: { readonly t: Ns; readonly timer: Timer } | undefined;
+
+  constructor(name: string, index: number, files: Files, owner: NodeOwner) {
+    this.name = name;
+    this.files = files;
+    this.#index = index;
+    this.#owner = owner;
+  }
+
+  attach(attachment: Attachment): void {
+    const port = this.attachments.push(attachment) - 1;
+    attachment.tap.signal = (signal) => this.#owner.give(this, { type: "port", port, signal });
+  }
+
+  senseAt(t: Ns): number {
+    let bits = 0;
+    let shift = 0;
+    for (const { medium, tap } of this.attachments) {
+      bits |= medium.sense(tap, t) << shift;
+      shift += 2;
+    }
+    return bits;
+  }
+
+  /** The span that ends just before the next event not its own, and in which its ports sense no change. */
+  lookahead(limitNs: Ns): Lookahead | undefined {
+    const { queue } = this.#owner;
+    const toNs = Math.min(queue.nextAtWithout(this.#alarm?.timer) - 1, limitNs);
+    if (toNs < queue.now) return undefined;
+    let fromNs = queue.now;
+    for (const { medium, tap } of this.attachments) fromNs = Math.max(fromNs, medium.steadyFrom(tap, toNs));
+    return { fromNs, toNs, sense: this.senseAt(toNs) };
+  }
+
+  /** Powers on, unless something still holds the power off. */
+  start(): void {
+    if (this.powered || this.#powerCuts > 0) return;
+    this.powered = true;
+    for (const { medium, tap, followsPeer } of this.attachments) medium.power(tap, !followsPeer || this.peerConnected);
+    const { seed, epoch } = this.#owner;
+    const files = [...this.files];
+    this.#owner.give(this, { type: "power-on", seed, epoch, life: this.#lives++, files, hardware: this.#hardware });
+  }
+
+  cutPower(): () => void {
+    this.#powerCuts++;
+    if (this.powered) {
+      this.powered = false;
+      this.wakeAt(undefined);
+      for (const { medium, tap } of this.attachments) medium.power(tap, false);
+      this.#owner.powerLost(this);
+      if (!this.absent) this.#owner.give(this, { type: "power-off" });
+    }
+    return () => {
+      this.#powerCuts--;
+      this.#owner.queue.at(this.#owner.queue.now, RANK.power, () => this.start());
+    };
+  }
+
+  /** The newest drift in force applies. */
+  drift(ppm: number): () => void {
+    const drift = { ppm };
+    return this.#alter(
+      () => this.#drifts.push(drift),
+      () => this.#drifts.splice(this.#drifts.indexOf(drift), 1),
+    );
+  }
+
+  failDisk(): () => void {
+    return this.#alter(
+      () => this.#diskErrors++,
+      () => this.#diskErrors--,
+    );
+  }
+
+  unplug(): () => void {
+    return this.#alter(
+      () => this.#unplugs++,
+      () => this.#unplugs--,
+    );
+  }
+
+  /** Without power, a peer's bytes are lost. */
+  fromPeer(news: PeerEvent): void {
+    if ("connected" in news) this.peerConnected = news.connected;
+    if (!this.powered) return;
+    if ("bytes" in news) {
+      this.#owner.give(this, { type: "peer", bytes: fromHex(news.bytes) });
+      return;
+    }
+    for (const { medium, tap, followsPeer } of this.attachments) if (followsPeer) medium.power(tap, news.connected);
+    this.#owner.give(this, { type: "hardware", hardware: this.#hardware });
+  }
+
+  /** Postponing a wake leaves the queued timer in place, which is cheaper; when it fires early, it is set again. */
+  wakeAt(t: Ns | undefined): void {
+    this.#wakeAtNs = t ?? Infinity;
+    if (t === undefined || (this.#alarm && this.#alarm.t <= t)) return;
+    this.#alarm?.timer.cancel();
+    const timer = this.#owner.queue.at(t, RANK.wake + this.#index, () => {
+      this.#alarm = undefined;
+      if (this.#wakeAtNs <= t) this.#owner.give(this, { type: "wake" });
+      else if (this.#wakeAtNs !== Infinity) this.wakeAt(this.#wakeAtNs);
+    });
+    this.#alarm = { t, timer };
+  }
+
+  get #hardware(): Hardware {
+    return {
+      driftPpm: this.#drifts.at(-1)?.ppm ?? 0,
+      diskFailing: this.#diskErrors > 0,
+      peerConnected: this.peerConnected,
+      ...(this.#unplugs > 0 && { unplugged: true }),
+    };
+  }
+
+  #alter(change: () => void, undo: () => void): () => void {
+    const apply = (action: () => void) => {
+      action();
+      if (this.powered) this.#owner.give(this, { type: "hardware", hardware: this.#hardware });
+    };
+    apply(change);
+    return () => apply(undo);
+  }
+}

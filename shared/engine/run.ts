@@ -1,0 +1,199 @@
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
+import { assert } from "../kernel/assert.ts";
+import type { Files } from "../kernel/disk.ts";
+import type { Lookahead, NodeLink, Step, StepAnswer, StepReply } from "../kernel/step.ts";
+import type { Ns } from "../kernel/time.ts";
+import { type Scenario, withDuration } from "../scenario/scenario.ts";
+import { type Action, writeAction } from "../scenario/script.ts";
+import { BUILT_IN } from "./check-plan.ts";
+import { type Checkpoint, initialDisks } from "./checkpoint.ts";
+import { Engine, type EngineObserver } from "./engine.ts";
+import { finalViolations } from "./final-checks.ts";
+import type { JournalEntry, PeerEvent } from "./journal.ts";
+import type { OnResult } from "./pending-commands.ts";
+import { Tally } from "./summary.ts";
+
+/** A run in one process never waits for I/O, so it yields this often to let signals and requests in. */
+const STEPS_BETWEEN_YIELDS = 512;
+const EVENTS_BETWEEN_YIELDS = 4096;
+
+export type RunObserver = Partial<EngineObserver>;
+
+export interface Resumption {
+  readonly checkpoint: Checkpoint;
+  readonly disks: Map<string, Files>;
+}
+
+/**
+ * A scenario under way. Whatever comes from outside enters here, between instants, and is
+ * journalled; that is what lets any run be replayed.
+ */
+export class Run {
+  /** A resumed run's covers only its own epoch, and may be replaced by one that has read the whole trace. */
+  tally: Tally;
+  readonly disks: ReadonlyMap<string, Files>;
+  #scenario: Scenario;
+  readonly #link: NodeLink;
+  readonly #observers: readonly RunObserver[];
+  readonly #engineObserver: EngineObserver;
+  #engine: Engine;
+  #ended = false;
+  #abandoned: string | undefined;
+
+  constructor(scenario: Scenario, link: NodeLink, observers: readonly RunObserver[] = [], from?: Resumption) {
+    this.#scenario = scenario;
+    this.#link = link;
+    this.#observers = observers;
+    this.disks = from?.disks ?? initialDisks(scenario);
+    this.tally = new Tally(scenario, from?.checkpoint);
+    this.#engineObserver = {
+      event: (event) => {
+        for (const observer of observers) observer.event?.(event);
+        this.tally.event(event);
+      },
+      diskWrite: (node, write) => {
+        for (const observer of observers) observer.diskWrite?.(node, write);
+      },
+      toPeer: (node, bytes) => {
+        for (const observer of observers) observer.toPeer?.(node, bytes);
+      },
+      journal: (entry) => this.#journal(entry),
+      transmissionBegan: (t, medium, from) => {
+        for (const observer of observers) observer.transmissionBegan?.(t, medium, from);
+      },
+    };
+    if (from) this.#journal({ t: from.checkpoint.t, type: "restart" });
+    this.#engine = new Engine(scenario, this.disks, this.#engineObserver, from?.checkpoint);
+  }
+
+  /** Once ended, its duration is the time that it really ran. */
+  get scenario(): Scenario {
+    return this.#scenario;
+  }
+
+  get now(): Ns {
+    return this.#engine.now;
+  }
+
+  get nextAt(): Ns {
+    return this.#engine.nextAt;
+  }
+
+  get ended(): boolean {
+    return this.#ended;
+  }
+
+  /** Why it could not go on, if it could not. */
+  get abandoned(): string | undefined {
+    return this.#abandoned;
+  }
+
+  get checkpoint(): Checkpoint {
+    return { ...this.#engine.checkpoint, violations: { ...this.tally.violations }, reached: [...this.tally.reached] };
+  }
+
+  isPowered(node: string): boolean {
+    return this.#engine.isPowered(node);
+  }
+
+  /** Runs every event up to and including `toNs`, or through the instant at which `shouldStop` says so. */
+  async advance(toNs: Ns, shouldStop?: () => boolean): Promise<void> {
+    let limitNs = Math.min(toNs, this.#scenario.durationNs);
+    for (;;) {
+      while (this.#engine.runWithoutSteps(limitNs, EVENTS_BETWEEN_YIELDS)) {
+        await yieldToEventLoop();
+        if (shouldStop?.()) limitNs = this.now;
+      }
+      const step = this.#engine.next(limitNs);
+      if (!step) return;
+      const lookahead = this.#link.remote ? this.#engine.lookahead(step, limitNs) : undefined;
+      const pending = this.#link.step(step, lookahead);
+      const waited = pending instanceof Promise;
+      const answer: StepAnswer | undefined = waited ? await pending : pending;
+      this.#settle(step, answer);
+      if (lookahead && answer?.ahead) this.#applyAhead(step.node, lookahead, answer.ahead);
+      const yields = step.number % STEPS_BETWEEN_YIELDS === 0;
+      if (yields) await yieldToEventLoop();
+      if ((waited || yields) && shouldStop?.()) limitNs = this.now;
+    }
+  }
+
+  /** The same without waiting, for nodes in this process. `shouldStop` is asked after every step. */
+  advanceNow(toNs: Ns, shouldStop?: () => boolean): void {
+    let limitNs = Math.min(toNs, this.#scenario.durationNs);
+    for (let step = this.#engine.next(limitNs); step; step = this.#engine.next(limitNs)) {
+      const answer = this.#link.step(step);
+      assert(!(answer instanceof Promise), "only nodes in this process answer at once");
+      this.#settle(step, answer);
+      if (shouldStop?.()) limitNs = step.t;
+    }
+  }
+
+  /** This and the next three need the present instant complete: call `advance` first. */
+  act(action: Action, onResult?: OnResult): void {
+    this.#journal({ t: this.now, type: "action", action: writeAction(action) });
+    this.#engine.act(action, onResult);
+  }
+
+  setAbsent(node: string, absent: boolean): void {
+    this.#journal({ t: this.now, type: absent ? "lost" : "returned", node });
+    this.#engine.faults.setAbsent(node, absent);
+  }
+
+  fromPeer(node: string, news: PeerEvent): void {
+    this.#journal({ t: this.now, type: "peer", node, news });
+    this.#engine.fromPeer(node, news);
+  }
+
+  /** Begins a new epoch, just as a wire service does when it restarts from a commit. */
+  restart(): void {
+    this.#journal({ t: this.now, type: "restart" });
+    this.#engine = new Engine(this.#scenario, this.disks, this.#engineObserver, this.checkpoint);
+  }
+
+  /** Ends the run at the present instant. */
+  finish(): void {
+    if (this.#ended || this.#abandoned !== undefined) return;
+    this.#link.endPrograms?.();
+    this.#scenario = withDuration(this.#scenario, this.now);
+    this.#engine.finish(this.#scenario.cutShort);
+    for (const violation of finalViolations(this.#scenario, this.tally, this.now))
+      this.#engineObserver.event(violation);
+    this.#ended = true;
+  }
+
+  /** Gives the run up where it stands. It never ends, and is not `ok`. */
+  abandon(reason: string): void {
+    this.#abandoned ??= reason;
+    this.#link.endPrograms?.();
+  }
+
+  #settle(step: Step, reply: StepReply | undefined): void {
+    if (reply) {
+      this.#engine.settle(step, reply);
+      return;
+    }
+    const { t, node, number } = step;
+    const { crash } = this.#link;
+    this.#journal({ t, type: "lost", node, epoch: this.#engine.epoch, step: number, crash });
+    if (crash)
+      this.#engineObserver.event({ t, type: "violation", check: BUILT_IN.crash, message: crash, known: false });
+    this.#engine.faults.setAbsent(node, true);
+  }
+
+  /** The node has taken these wakes already, so nothing from outside may come between them. */
+  #applyAhead(node: string, { toNs, sense }: Lookahead, replies: readonly StepReply[]): void {
+    for (const reply of replies) {
+      const step = this.#engine.next(toNs);
+      assert(
+        step?.node === node && step.input.type === "wake" && step.sense === sense,
+        "another event fell within a lookahead",
+      );
+      this.#engine.settle(step, reply);
+    }
+  }
+
+  #journal(entry: JournalEntry): void {
+    for (const observer of this.#observers) observer.journal?.(entry);
+  }
+}

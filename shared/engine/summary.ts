@@ -1,0 +1,155 @@
+import { z } from "zod";
+import { crashOf } from "../kernel/crash.ts";
+import type { Ns } from "../kernel/time.ts";
+import type { TraceEvent, ViolationEvent } from "../kernel/trace.ts";
+import { VERSION } from "../kernel/version.ts";
+import { commonMetrics, metricSummaries } from "../network/common-metrics.ts";
+import type { MetricValues } from "../network/definition.ts";
+import { contextOf, type Scenario } from "../scenario/scenario.ts";
+import { type CheckList, checkList, checkListSchema } from "./check-plan.ts";
+import type { Checkpoint } from "./checkpoint.ts";
+import { ProgramWarnings } from "./program-warnings.ts";
+
+export const RECORD_FORMAT = 1;
+
+/** Of each sort, known and not. The trace has them all. */
+const MAX_LISTED_VIOLATIONS = 500;
+
+export const metricValues = z.record(z.string(), z.number().nullable());
+
+/** As it is read from a record. Those of release 0.1.0 have no `checks`. */
+export const summarySchema = z.object({
+  format: z.int(),
+  version: z.string(),
+  network: z.string(),
+  seed: z.number(),
+  durationNs: z.int().nonnegative(),
+  frames: z.int(),
+  digest: z.string(),
+  ok: z.boolean(),
+  metrics: metricValues,
+  checks: checkListSchema.optional(),
+  violations: z.array(z.custom<ViolationEvent>()),
+  violationCount: z.int(),
+  /** False for a run that was abandoned, and for a record saved from a lab that was still running. */
+  ended: z.boolean(),
+  /** Why the run could not go on. It is then not `ok`. */
+  abandoned: z.string().optional(),
+  warnings: z.array(z.string()).optional(),
+  /** From `save --recent`: how many lines the trace lacks at its start. Frames, metrics and the digest lack them too. */
+  firstLine: z.int().nonnegative().optional(),
+});
+
+export type StoredSummary = z.output<typeof summarySchema>;
+
+/** A run's verdict, metrics and digest, as `run --json` prints them. */
+export type Summary = StoredSummary & { checks: CheckList };
+
+/** The part of a summary that judges the run. */
+export type Verdict = Pick<
+  Summary,
+  "ok" | "checks" | "violations" | "violationCount" | "ended" | "abandoned" | "warnings"
+>;
+
+/** How a run stands. A `Run` is one. */
+export interface Standing {
+  readonly scenario: Scenario;
+  readonly now: Ns;
+  readonly ended: boolean;
+  readonly abandoned?: string | undefined;
+}
+
+/** Counts and metrics, from nothing but the trace. */
+export class Tally {
+  frames = 0;
+  readonly violations: { known: number; unknown: number };
+  /** The nodes to which a real program has connected. */
+  readonly reached: Set<string>;
+  readonly #scenario: Scenario;
+  readonly #startNs: Ns;
+  readonly #readers;
+  readonly #warnings: ProgramWarnings;
+  readonly #listed: ViolationEvent[] = [];
+
+  /** From a checkpoint, it carries on the verdict. Frames and metrics count from there. */
+  constructor(scenario: Scenario, from?: Checkpoint) {
+    const context = contextOf(scenario);
+    this.violations = { known: 0, unknown: 0, ...from?.violations };
+    this.reached = new Set(from?.reached);
+    this.#scenario = scenario;
+    this.#warnings = new ProgramWarnings(scenario);
+    this.#startNs = from?.t ?? 0;
+    try {
+      this.#readers = [scenario.network.metrics.start(context), commonMetrics.start(context)];
+    } catch (cause) {
+      throw this.#crash(this.#startNs, cause);
+    }
+  }
+
+  event(event: TraceEvent): void {
+    if (event.type === "frame") this.frames++;
+    this.#warnings.event(event);
+    if (event.type === "note" && event.what === "peer-connected") this.reached.add(event.node);
+    if (event.type === "violation" && this.violations[event.known ? "known" : "unknown"]++ < MAX_LISTED_VIOLATIONS) {
+      this.#listed.push(event);
+    }
+    try {
+      for (const reader of this.#readers) reader.event(event);
+    } catch (cause) {
+      throw this.#crash(event.t, cause);
+    }
+  }
+
+  /** A ratio with nothing yet to divide by is `null`. */
+  metrics(nowNs: Ns): MetricValues {
+    try {
+      const values = this.#readers.flatMap((reader) => Object.entries(reader.read(nowNs - this.#startNs)));
+      return Object.fromEntries(values.map(([name, value]) => [name, Number.isFinite(value) ? value : null]));
+    } catch (cause) {
+      throw this.#crash(nowNs, cause);
+    }
+  }
+
+  /** The same for an onlooker, who must not fail with a network's metrics. The run's end reports that crash. */
+  metricsIfAny(nowNs: Ns): MetricValues {
+    try {
+      return this.metrics(nowNs);
+    } catch {
+      return Object.fromEntries(Object.keys(metricSummaries(this.#scenario.network)).map((name) => [name, null]));
+    }
+  }
+
+  verdict({ scenario, ended, abandoned }: Standing): Verdict {
+    const unfinished = abandoned === undefined ? "the run has not ended" : "the run was abandoned";
+    const warnings = this.#warnings.all;
+    return {
+      ok: this.violations.unknown === 0 && abandoned === undefined,
+      checks: checkList(scenario, ended ? undefined : unfinished),
+      violations: [...this.#listed],
+      violationCount: this.violations.known + this.violations.unknown,
+      ended,
+      ...(abandoned !== undefined && { abandoned }),
+      ...((warnings.length > 0 || scenario.nodes.some(({ exec }) => exec)) && { warnings }),
+    };
+  }
+
+  summary(standing: Standing, digest: string): Summary {
+    const { ok, ...verdict } = this.verdict(standing);
+    return {
+      format: RECORD_FORMAT,
+      version: VERSION,
+      network: this.#scenario.network.name,
+      seed: this.#scenario.seed,
+      durationNs: standing.now,
+      frames: this.frames,
+      digest,
+      ok,
+      metrics: this.metricsIfAny(standing.now),
+      ...verdict,
+    };
+  }
+
+  #crash(t: Ns, cause: unknown): Error {
+    return crashOf("the metrics", t, cause, this.#scenario.module);
+  }
+}

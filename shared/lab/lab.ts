@@ -1,0 +1,54 @@
+import { z } from "zod";
+import { stateMessage } from "../broker/messages.ts";
+import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
+import type { TraceEvent } from "../kernel/trace.ts";
+import type { Commit } from "./commit.ts";
+import { type ControlRequest, type NetworkStatus, networkStatus } from "./control.ts";
+
+const time = z.int().nonnegative();
+const loosely = <Shape extends z.ZodRawShape>(shape: Shape) => z.object({ t: time, ...shape });
+
+const eventShapes = z.discriminatedUnion("type", [
+  loosely({
+    type: z.literal("frame"),
+    medium: z.string(),
+    from: z.string(),
+    start: time,
+    bytes: z.string().regex(/^[\da-f]*$/),
+    flips: z.array(time).optional(),
+  }),
+  loosely({ type: z.literal("result"), node: z.string(), do: z.string(), ok: z.boolean() }),
+  loosely({ type: z.literal("fault"), fault: z.string(), phase: z.string() }),
+  loosely({ type: z.literal("note"), node: z.string(), what: z.string() }),
+  loosely({ type: z.literal("violation"), check: z.string(), message: z.string(), known: z.boolean() }),
+]);
+
+/** Checked, and passed on as it came. */
+export const traceEvent = z.custom<TraceEvent>((event) => isRecord(event) && eventShapes.safeParse(event).success);
+
+export const labMessage = z.discriminatedUnion("type", [
+  z.object({ type: z.literal("status"), network: z.string(), status: networkStatus }),
+  z.object({ type: z.literal("event"), network: z.string(), event: traceEvent }),
+  z.object({ type: z.literal("state"), network: z.string(), node: z.string(), state: stateMessage }),
+]);
+
+export type LabMessage = z.output<typeof labMessage>;
+
+/** A live lab, whether it is in this process, on a broker, or behind a dashboard's address. */
+export interface Lab {
+  statuses(): Promise<NetworkStatus[]>;
+  request(network: string, request: ControlRequest): Promise<Json>;
+  /** Everything stored so far; `saveRecord` makes a record of it. */
+  snapshot(network: string): Promise<Commit>;
+  /**
+   * Every event as it happens, and statuses and node states a few times a second. A listener must
+   * be quick. It goes on until `stop` aborts; once the first message has come, no event is missed.
+   */
+  watch(listener: (message: LabMessage) => void, stop: AbortSignal): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** In its written form, for `loadWrittenScenario`. */
+export async function writtenScenarioOf(lab: Lab, network: string): Promise<JsonObject> {
+  return (await lab.request(network, { type: "scenario" })) as JsonObject;
+}

@@ -1,0 +1,121 @@
+/**
+ * A receiver that hands over each character as it ends, as a UART does. Other receivers get a whole
+ * transmission at once, which is far cheaper, so only a port that asks for this pays for it.
+ */
+import { type EventQueue, RANK, type Timer } from "../kernel/event-queue.ts";
+import type { Reception } from "../kernel/step.ts";
+import { type Ns, SECOND } from "../kernel/time.ts";
+import type { Cable } from "./cable.ts";
+import { type CharacterReader, type Level, OVERSAMPLING, type Unit } from "./framing.ts";
+import type { Tap } from "./tap.ts";
+import type { Transmission } from "./transmission.ts";
+
+const FIRST = [0];
+
+export class Uart {
+  readonly #tap: Tap;
+  readonly #cable: Cable;
+  readonly #queue: EventQueue;
+  readonly #applyNoise: () => void;
+  /** The search for a start bit has got this far, and last saw this level. */
+  #searchedToNs: number;
+  #level: Level = 1;
+  #nextLook: Timer | undefined;
+
+  /** `applyNoise` decides the noise on every bit that has left a transmitter by now. */
+  constructor(tap: Tap, cable: Cable, queue: EventQueue, applyNoise: () => void) {
+    this.#tap = tap;
+    this.#cable = cable;
+    this.#queue = queue;
+    this.#applyNoise = applyNoise;
+    this.#searchedToNs = queue.now;
+  }
+
+  /** It has yet to read the wire from this time on. */
+  get busyFromNs(): number {
+    return this.#nextLook ? this.#searchedToNs : Infinity;
+  }
+
+  /** A transmission or a jam has begun. */
+  wake(): void {
+    if (this.#nextLook) return;
+    this.#searchedToNs = this.#queue.now + this.#tickNs / 2;
+    this.#level = 1;
+    this.#lookAt(this.#searchedToNs + this.#characterNs);
+  }
+
+  stop(): void {
+    this.#nextLook?.cancel();
+    this.#nextLook = undefined;
+  }
+
+  get #tickNs(): number {
+    return SECOND / this.#tap.bitRate / OVERSAMPLING;
+  }
+
+  get #characterNs(): number {
+    return (this.#reader.bits * SECOND) / this.#tap.bitRate;
+  }
+
+  get #reader(): CharacterReader {
+    return this.#tap.framing.characters as CharacterReader;
+  }
+
+  #lookAt(t: number): void {
+    this.#nextLook = this.#queue.at(Math.ceil(t), RANK.medium, () => this.#look());
+  }
+
+  /** Reads only the past, so a later collision or fault never revises what was handed over. */
+  #look(): void {
+    const { now } = this.#queue;
+    const tickNs = this.#tickNs;
+    this.#applyNoise();
+    const audible = this.#audible();
+    const signal = this.#cable.signal(this.#cable.arrivals(audible, this.#tap), true);
+    for (; this.#searchedToNs <= now; this.#searchedToNs += tickNs) {
+      const t = this.#searchedToNs;
+      const level = signal.levelAt(t) ?? 1;
+      const falls = this.#level === 1 && level === 0;
+      if (falls && t + this.#characterNs > now) {
+        this.#lookAt(t + this.#characterNs);
+        return;
+      }
+      const character = falls ? this.#reader.read(signal, t, tickNs * OVERSAMPLING) : undefined;
+      this.#level = character ? (character.broken ? 0 : 1) : level;
+      if (!character) continue;
+      this.#searchedToNs = character.toNs;
+      this.#handOver(character);
+    }
+    // A transmission behind a break counts too, since the break may end first.
+    const { delayBoundNs, conditions } = this.#cable;
+    const active = audible.some(({ endNs }) => endNs + delayBoundNs > now) || conditions.isJammed(now);
+    if (active) this.#lookAt(now + this.#characterNs);
+    else this.#nextLook = undefined;
+  }
+
+  #audible(): Transmission[] {
+    const cable = this.#cable;
+    const tap = this.#tap;
+    return cable.recent.filter(
+      ({ tap: sender, endNs }) => endNs + cable.delayBoundNs >= this.#searchedToNs && cable.hears(tap, sender),
+    );
+  }
+
+  #handOver({ fromNs, toNs, bytes, broken, badParity }: Unit): void {
+    const tap = this.#tap;
+    if (!tap.echoes && this.#wasDriving(fromNs, toNs)) return;
+    const reception: Reception = {
+      bytes: Uint8Array.from(bytes),
+      broken: broken ? FIRST : undefined,
+      badParity: badParity ? FIRST : undefined,
+    };
+    tap.receive(reception);
+  }
+
+  /** On shared wires, a transceiver's receiver is off while it drives. */
+  #wasDriving(fromNs: Ns, toNs: Ns): boolean {
+    const { spec, recent } = this.#cable;
+    if (spec.kind === "line" && spec.duplex === "full") return false;
+    return recent.some(({ tap, startNs, endNs }) => tap === this.#tap && fromNs + 1 < endNs && toNs > startNs);
+  }
+}

@@ -1,0 +1,34 @@
+import { fromHex } from "../kernel/bytes.ts";
+import type { FrameEvent } from "../kernel/trace.ts";
+import { decodeSafely } from "../network/decode.ts";
+import type { DecodedFrame } from "../network/definition.ts";
+import { statechartOf } from "../network/statechart.ts";
+import { describeNetwork } from "../scenario/describe-network.ts";
+import { contextOf, type Scenario } from "../scenario/scenario.ts";
+import { settingsOfFraming } from "./framing-settings.ts";
+import type { Outline } from "./model.ts";
+
+export function outlineOf(scenario: Scenario): Outline {
+  const { name, summary, network, nodes, media } = scenario;
+  const { standardNodes: _nodes, options: _options, ...description } = describeNetwork(network, scenario);
+  return {
+    ...description,
+    scenario: { name, summary },
+    nodes: nodes.map((node) => ({ name: node.name, type: node.typeName })),
+    media: Object.entries(media).map(([medium, spec]) => ({
+      ...spec,
+      name: medium,
+      framing: spec.framing.kind,
+      framingSettings: settingsOfFraming(spec.framing),
+      segments: spec.kind === "bus" ? spec.segments : [],
+    })),
+    charts: [...new Set(nodes.flatMap(({ type }) => type.machines))].map(statechartOf),
+    instrument: network.instrument?.title,
+    experiments: network.instrument?.experiments?.(contextOf(scenario).nodes) ?? [],
+  };
+}
+
+/** The frame as it was sent, before any damage. */
+export function decodeFrame(scenario: Scenario, frame: Pick<FrameEvent, "medium" | "bytes">): DecodedFrame {
+  return decodeSafely(scenario, fromHex(frame.bytes), frame.medium);
+}

@@ -1,0 +1,153 @@
+/** Puts a trace's frames back on a cable of the engine's own, to see what was on the wire and what a tap made of it. */
+import { fromHex } from "../kernel/bytes.ts";
+import { type Ns, SECOND } from "../kernel/time.ts";
+import type { FaultEvent, FrameEvent } from "../kernel/trace.ts";
+import { Cable } from "../media/cable.ts";
+import { type Signal, type Unit, uartFraming } from "../media/framing.ts";
+import { FIRST_SEGMENT } from "../media/spec.ts";
+import { Tap } from "../media/tap.ts";
+import { isBeyond, type Place, placeOnBus } from "../media/topology.ts";
+import { Transmission } from "../media/transmission.ts";
+import { framingFrom } from "./framing-settings.ts";
+import type { MediumOutline } from "./model.ts";
+import { driverOf, type Outage } from "./waveform.ts";
+
+export const cableOf = (medium: MediumOutline) =>
+  new Cable({ ...medium, framing: framingFrom(medium.framingSettings) });
+
+export const nameOfTap = ({ node, label }: Tap) => driverOf({ from: node, port: label });
+
+/** Whether a cut parts two places. */
+export function partingOf(cable: Cable, { after, segment, position }: Partial<FaultEvent>) {
+  const leg = cable.taps.find(({ node }) => node === after)?.place.route.at(-1);
+  const at = leg ?? (typeof position === "number" && { segment: String(segment ?? FIRST_SEGMENT), position });
+  return (a: Place, b: Place) =>
+    at ? isBeyond(a, at.segment, at.position) !== isBeyond(b, at.segment, at.position) : a !== b;
+}
+
+export interface ReceivedByte {
+  readonly value: number;
+  /** What the receiver noticed. */
+  readonly error?: "framing error" | "parity error";
+}
+
+export class Replica {
+  readonly cable: Cable;
+  readonly sent = new Map<FrameEvent, Transmission>();
+
+  /** `frames` and `outages` are those of this medium. */
+  constructor(medium: MediumOutline, frames: readonly FrameEvent[], outages: readonly Outage[]) {
+    this.cable = cableOf(medium);
+    const { breaks, jams } = this.cable.conditions;
+    for (const { fault, fromNs, toNs } of outages) {
+      const total = fault.after === undefined && fault.position === undefined;
+      if (fault.fault === "cut") breaks.push({ fromNs, toNs, total, separates: partingOf(this.cable, fault) });
+      if (fault.fault === "jam") jams.push({ fromNs, toNs });
+    }
+    for (const frame of frames) this.sent.set(frame, this.#transmit(frame, outages));
+  }
+
+  /** The taps that a frame is wired to, those first that can have heard it. */
+  listenersOf(frame: FrameEvent): Tap[] {
+    const sent = this.sent.get(frame);
+    if (!sent) return [];
+    const rivals = [...this.sent.values()].filter(({ startNs, endNs }) => startNs < frame.t && endNs > frame.start);
+    const isDeaf = (tap: Tap) =>
+      !this.cable.reaches(sent, tap, frame.start) ||
+      rivals.some((rival) => rival.tap === tap && this.cable.share(tap, sent.tap));
+    return this.cable.taps.filter((tap) => this.cable.feeds(sent.tap, tap)).sort((a, b) => +isDeaf(a) - +isDeaf(b));
+  }
+
+  /** The wire that `sender` drives, as it is at `tap`: every driver merged, with noise, delay, cuts and jams. */
+  signalAt(tap: Tap, sender: Tap): Signal {
+    const onWire = [...this.sent.values()].filter((other) => this.cable.share(other.tap, sender));
+    return this.cable.signal(this.cable.arrivals(onWire, tap), true);
+  }
+
+  /** What the others drive, where this transmission enters the wire. */
+  rivalsOf(sent: Transmission): Signal {
+    const others = [...this.sent.values()].filter((other) => other !== sent && this.cable.share(other.tap, sent.tap));
+    return this.cable.signal(this.cable.arrivals(others, sent.tap), false);
+  }
+
+  /** What a receiver at `tap` assembles. Each burst is read by itself, so that the silences cost nothing. */
+  unitsAt(tap: Tap, sender: Tap): Unit[] {
+    const { levelAt } = this.signalAt(tap, sender);
+    const onWire = [...this.sent.values()].filter((other) => this.cable.share(other.tap, sender));
+    const spans = this.cable
+      .arrivals(onWire, tap)
+      .map(({ transmission: { startNs, endNs }, delayNs }) => ({ fromNs: startNs + delayNs, toNs: endNs + delayNs }))
+      .sort((a, b) => a.fromNs - b.fromNs);
+    const bursts: typeof spans = [];
+    for (const span of spans) {
+      const last = bursts.at(-1);
+      if (last && span.fromNs < last.toNs) last.toNs = Math.max(last.toNs, span.toNs);
+      else bursts.push(span);
+    }
+    return bursts.flatMap((burst) => tap.framing.assemble({ ...burst, levelAt }, SECOND / tap.bitRate));
+  }
+
+  /** For each byte of a frame, what was received in its place: usually one byte, but there may be none or several. */
+  receivedAt(tap: Tap | undefined, frame: FrameEvent): ReceivedByte[][] {
+    const sent = this.sent.get(frame);
+    const places = Array.from({ length: frame.bytes.length / 2 }, (): ReceivedByte[] => []);
+    if (!sent || !tap) return places;
+    const delayNs: Ns = this.cable.delay(sent.tap, tap);
+    let next = 0;
+    for (const { fromNs, toNs, bytes, broken, badParity } of this.unitsAt(tap, sent.tap)) {
+      const [from, to] = [sent.bitAt(fromNs - delayNs), sent.bitAt(toNs - delayNs)];
+      const middle = (from + to) / 2;
+      if (middle < 0 || middle > sent.bitsOut) continue;
+      // Characters keep their places in time. An SDLC frame is counted from its flag.
+      const width = sent.layout.endOf[0] ?? 8;
+      if (sent.framing.kind !== "sdlc") next = Math.max(0, Math.round(middle / width - bytes.length / 2));
+      const error = broken ? "framing error" : badParity ? "parity error" : undefined;
+      for (const value of bytes) places[Math.min(next++, places.length - 1)]?.push({ value, ...(error && { error }) });
+    }
+    return places;
+  }
+
+  #transmit(frame: FrameEvent, outages: readonly Outage[]): Transmission {
+    const tap = this.cable.taps.find((each) => nameOfTap(each) === driverOf(frame)) ?? this.#injector(frame, outages);
+    // It stays so set, which is all that a trace says of how a real program's UART listens.
+    tap.bitRate = frame.bitRate ?? tap.nominal.bitRate;
+    tap.framing = frame.format ? uartFraming(frame.format) : tap.nominal.framing;
+    const bytes = fromHex(frame.bytes + (frame.partial ?? ""));
+    const sent = new Transmission(
+      tap,
+      { bytes, options: { marked: frame.marked }, notBeforeNs: frame.start, delayedNs: 0, stray: false },
+      frame.start,
+    );
+    sent.endNs = frame.t;
+    sent.bitsOut = Math.min(sent.bitCount, Math.round(sent.bitAt(frame.t)));
+    sent.dropped = frame.dropped ?? false;
+    for (const bit of frame.flips ?? []) sent.flip(sent.layout.dataAt[bit] ?? 0);
+    for (const at of frame.framingFlips ?? []) sent.flip(at);
+    return sent;
+  }
+
+  /** On a line it stands opposite the node that its fault named. */
+  #injector(frame: FrameEvent, outages: readonly Outage[]): Tap {
+    const { spec, taps } = this.cable;
+    const cause = outages.findLast(({ fault, fromNs }) => fault.fault === "inject" && fromNs <= frame.start)?.fault;
+    const to = taps.find(({ node, label }) => node === cause?.to && (!label || label === (cause.port ?? label)));
+    const place: Place = spec.kind === "line" ? { side: to?.place.side === 0 ? 1 : 0, route: [] } : placeOnBus(spec);
+    return new Tap(-1, frame.from, undefined, place, spec);
+  }
+}
+
+/** A letter for each bit that carries no data, and the value of each that does. */
+export function bitLabels({ layout: { bits, dataAt, endOf }, framing, bitCount }: Transmission): string[] {
+  const width = endOf[0] ?? 1;
+  const dataBits = dataAt.subarray(0, 8).filter((at) => at < bitCount).length;
+  const extra = framing.addressing === "ninth-bit" ? "A" : framing.format?.[1] === "N" ? "T" : "P";
+  const firstData = dataAt[0] ?? bitCount - 8;
+  const labels = Array.from(bits, (bit, at) => {
+    if (framing.kind === "asynchronous") return at % width === 0 ? "S" : at % width === dataBits + 1 ? extra : "T";
+    if (framing.kind !== "sdlc") return String(bit);
+    if (at < firstData - 8) return "p";
+    return at < firstData || at >= bitCount - 8 ? "F" : "z";
+  });
+  for (const at of dataAt) if (at < bitCount) labels[at] = String(bits[at]);
+  return labels;
+}

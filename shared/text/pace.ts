@@ -1,0 +1,17 @@
+/** Why a live network is slow, as the command line and the page say it. */
+
+interface Paced {
+  readonly speed: number | "max";
+  readonly nodes: readonly { readonly name: string; readonly roundTripMs?: number }[];
+  readonly heldBackBy?: { readonly node: string; readonly share: number; readonly speed: number };
+}
+
+export const formatRoundTrip = (ms: number) => `${ms < 10 ? ms.toFixed(1) : Math.round(ms)} ms`;
+
+export function heldBackText({ speed, nodes, heldBackBy }: Paced): string | undefined {
+  if (!heldBackBy) return undefined;
+  const { node, share } = heldBackBy;
+  const roundTrip = formatRoundTrip(nodes.find(({ name }) => name === node)?.roundTripMs ?? 0);
+  const reached = `runs at speed ${Number(heldBackBy.speed.toPrecision(2))}, not ${speed}`;
+  return `${reached}: it waits ${Math.round(100 * share)}% of the time for ${node}, whose round trip is ${roundTrip}`;
+}

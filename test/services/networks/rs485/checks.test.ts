@@ -1,0 +1,88 @@
+import { expect, test } from "vitest";
+import { simulate } from "../../../support/simulate.ts";
+import { METER, runBus, send, UART, withCrc } from "./bench.ts";
+import { PLANTED } from "./planted.ts";
+
+test.each(PLANTED)("$check catches the bug: $bug", ({ check, network, script }) => {
+  const scenario = { network: "rs485", duration: "3s", script };
+  expect(simulate(scenario, [network]).violations).toContainEqual(expect.objectContaining({ check, known: false }));
+  expect(simulate(scenario).violations).toEqual([]);
+});
+
+const READ = withCrc("110300000001");
+const REPLY = withCrc("1103020064");
+const byHand = (script, more) =>
+  runBus({ a: UART, b: UART }, script, more).violations.map(({ check, message }) => `${check}: ${message}`);
+
+test.each([
+  [[send(0, "a", READ), send(12, "b", REPLY)], undefined],
+  [[send(0, "a", READ), send(12, "b", REPLY.slice(0, 4)), send(15, "b", REPLY.slice(4))], undefined],
+  [[send(0, "a", READ), send(12, "b", withCrc("118302"))], undefined],
+  [[send(0, "a", READ), send(4, "b", REPLY)], "one-talker: b began to send while a was sending"],
+  [[send(0, "a", READ), send(1, "b", "00")], "one-talker: b began to send while a was sending"],
+  [
+    [send(0, "a", READ), send(9, "b", REPLY)],
+    "silent-interval: b sent after a silence of 1.00 ms following the frame of a",
+  ],
+  [
+    [send(0, "a", READ.slice(0, 4)), send(4, "a", READ.slice(4))],
+    "silent-interval: a sent after a silence of 2.00 ms following its own",
+  ],
+  [[send(0, "b", REPLY)], "addressed-answers: b answered as slave 17 when nothing had been asked"],
+  [
+    [send(0, "a", READ), send(12, "b", withCrc("1203020064"))],
+    "addressed-answers: b answered as slave 18 when slave 17",
+  ],
+  [
+    [send(0, "a", READ), send(12, "b", REPLY), send(30, "b", REPLY)],
+    "addressed-answers: b answered a request to slave 17 that had been",
+  ],
+  [
+    [send(0, "a", withCrc("000600000001")), send(12, "b", withCrc("110600000001"))],
+    "broadcast-unanswered: b answered a broadcast",
+  ],
+  [
+    [send(0, "a", READ), send(12, "b", withCrc("1104020064"))],
+    "reply-fits: b sent a reply that does not fit its request: it is for function 4",
+  ],
+  [
+    [send(0, "a", READ), send(12, "b", withCrc("11030400640065"))],
+    "reply-fits: b sent a reply that does not fit its request: it has 4 bytes",
+  ],
+  [
+    [send(0, "a", withCrc("110600000001")), send(12, "b", withCrc("110600000002"))],
+    "reply-fits: b sent a reply that does not fit its request: it confirms",
+  ],
+  [[send(0, "a", READ), send(12, "b", "11030200640000")], "reply-fits: b sent a reply that is not a valid frame"],
+  [
+    [{ at: "0s", fault: "flip", from: "a", bits: [30] }, send(0, "a", READ), send(12, "b", REPLY)],
+    "reply-fits: b answered a request that reached it with a wrong CRC",
+  ],
+])("bytes sent by hand are judged by the wire alone: %#", (script, violation) => {
+  expect(byHand(script)).toEqual(violation ? [expect.stringContaining(violation)] : []);
+});
+
+test.each([1, 48, 50, 52, 56, 60, 70, 130])("a reply that a fault makes %d ms late is blamed on no one", (ms) => {
+  const polls = ["17", "18"].map((slave, index) => ({
+    ...send(60 * index, "plc", withCrc(`${Number(slave).toString(16)}0300000001`)),
+    every: "120ms",
+  }));
+  const script = [{ at: "0s", fault: "delay", from: "meter", by: `${ms}ms` }, ...polls];
+  expect(runBus({ plc: UART, meter: METER, other: { ...METER, address: 18 } }, script).violations).toEqual([]);
+});
+
+test("the bus is judged again once it has settled after a fault", () => {
+  const exchange = (ms) => [send(ms, "a", READ), send(ms + 12, "b", REPLY)];
+  const hasty = [send(200, "a", READ), send(209, "b", REPLY)];
+  expect(byHand([{ at: "0s", fault: "jam", for: "10ms" }, ...exchange(100), ...hasty])).toEqual([
+    expect.stringContaining("silent-interval"),
+  ]);
+});
+
+test("a raw bus is not judged, and its verdict says so", () => {
+  const { violations, summary } = runBus({ a: UART, b: UART }, [send(0, "a", "0102"), send(1, "b", "03")], {
+    options: { protocol: "raw" },
+  });
+  expect([violations, summary.checks.ran]).toEqual([[], []]);
+  expect(summary.checks.skipped).toContainEqual({ name: "one-talker", reason: "the protocol is raw" });
+});

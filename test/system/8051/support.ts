@@ -1,0 +1,28 @@
+/** Assembles 8051 tasks with Debian's as31. */
+import { execFileSync } from "node:child_process";
+import { readFileSync } from "node:fs";
+import { OUR_MAP } from "../../../shared/bitbus/native/firmware-map.ts";
+import { tempFile } from "../../support/processes.ts";
+
+export function assemble(source, map = OUR_MAP) {
+  const names = Object.entries(map).map(([name, address]) => `.equ ${name}, ${address}\n`);
+  const file = tempFile("task.asm", `${names.join("")}${source.replaceAll(" / ", "\n")}\n`);
+  execFileSync("as31", ["-Fhex", `-O${file}.hex`, file], { stdio: "pipe" });
+  return readFileSync(`${file}.hex`, "utf8");
+}
+
+/** A chain of initial tasks from 1000, each `{ code, priority, bank, stack, interrupts }`. ` / ` ends a line. */
+export function tasks(...list) {
+  const parts = list.map((task, index) => {
+    const { code, priority = 2, stack = 8, interrupts = 0, bank } = typeof task === "string" ? { code: task } : task;
+    const flags = (bank === undefined ? 0 : 0x40 + 16 * bank) + priority;
+    const next = index + 1 < list.length ? `itd${index} - itd${index + 1} + 0x10000` : "0xFFFF";
+    return `itd${index}: .word 0xAA55, 0xFFF5 / .byte ${stack}, ${0x80 + index}, ${flags}
+      .word ${interrupts}, ${next} / ${code}`;
+  });
+  return `.org 0x1000 / ${parts.join("\n")}`;
+}
+
+export const SLEEP = "clr a / mov b, #0xFF / lcall RQWAIT";
+export const AWAIT_INTERRUPT = "mov a, #2 / mov b, #0xFF / lcall RQWAIT";
+export const AWAIT_MESSAGE = "mov a, #1 / mov b, #0xFF / lcall RQWAIT";
