@@ -2,6 +2,7 @@ import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
+import { builtUrl } from "../../shared/process/package-root.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { type Example, Explorer, type SeedResult, type ShrinkJob, type WorkerPool } from "./explorer.ts";
 import { CRASH } from "./trial.ts";
@@ -40,7 +41,7 @@ export class ThreadPool implements WorkerPool {
     // Threads that share a core take that much longer without being stuck.
     this.#setup = { ...setup, hangMs: setup.hangMs * Math.ceil(threads / availableParallelism()) };
     this.#threads = new Piscina({
-      filename: new URL("./thread.js", import.meta.url).href,
+      filename: builtUrl("services/chaos/thread.js"),
       workerData: this.#setup,
       minThreads: 0,
       maxThreads: threads,

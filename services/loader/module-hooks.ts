@@ -2,10 +2,14 @@
 import type { LoadHook, ResolveHook } from "node:module";
 import { join } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
-import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { builtUrl, PACKAGE_ROOT } from "../../shared/process/package-root.ts";
 import { isTypeScript, readAsJavaScript, sourceFileFor } from "../../shared/process/typescript.ts";
 
 const LIBRARY = /^multidrop($|\/)/;
+const ENTRY_POINTS = new Map([
+  ["multidrop", builtUrl("services/library/index.js")],
+  ["multidrop/bitbus", builtUrl("services/library/bitbus.js")],
+]);
 const RELATIVE = /^\.\.?\//;
 const OUR_PACKAGE = pathToFileURL(join(PACKAGE_ROOT, "package.json")).href;
 
@@ -13,7 +17,7 @@ const isTypeScriptUrl = (url = "") => url.startsWith("file:") && isTypeScript(fi
 
 /** Makes `import "multidrop"` give the running copy, wherever the module lies, as in a container. */
 export const resolve: ResolveHook = (name, context, next) => {
-  if (LIBRARY.test(name)) return next(name, { ...context, parentURL: OUR_PACKAGE });
+  if (LIBRARY.test(name)) return next(ENTRY_POINTS.get(name) ?? name, { ...context, parentURL: OUR_PACKAGE });
   if (!RELATIVE.test(name) || !isTypeScriptUrl(context.parentURL)) return next(name, context);
   return next(pathToFileURL(sourceFileFor(fileURLToPath(new URL(name, context.parentURL)))).href, context);
 };

@@ -7,7 +7,7 @@ import { name } from "../../shared/fields/fields.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord } from "../../shared/kernel/json.ts";
 import { defineNetwork, type Network } from "../../shared/network/definition.ts";
-import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { builtUrl } from "../../shared/process/package-root.ts";
 import { NETWORKS } from "../networks/index.ts";
 import { placeOfLoadFailure } from "./load-failure.ts";
 import * as hooks from "./module-hooks.ts";
@@ -23,7 +23,7 @@ function registerHooks(): void {
   if ("registerHooks" in nodeModule && typeof nodeModule.registerHooks === "function") {
     nodeModule.registerHooks({ resolve: hooks.resolve, load: hooks.load });
   } else {
-    nodeModule.register(pathToFileURL(resolve(PACKAGE_ROOT, "dist/services/loader/module-hooks.js")));
+    nodeModule.register(builtUrl("services/loader/module-hooks.js"));
   }
 }
 

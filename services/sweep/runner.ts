@@ -2,6 +2,7 @@
 import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
 import { messageOf } from "../../shared/kernel/errors.ts";
+import { builtUrl } from "../../shared/process/package-root.ts";
 import type { Outcome, Row } from "./model.ts";
 import { commandOf, type Job, type Plan } from "./plan.ts";
 import type { Task } from "./thread.ts";
@@ -43,7 +44,7 @@ async function runJob(pool: Piscina<Task, Outcome>, job: Job, hangMs: number): P
 
 export async function runSweep({ jobs }: Plan, { threads, hangMs, stop, onRow }: Options): Promise<void> {
   const pool = new Piscina<Task, Outcome>({
-    filename: new URL("./thread.js", import.meta.url).href,
+    filename: builtUrl("services/sweep/thread.js"),
     minThreads: 0,
     maxThreads: threads,
     idleTimeout: Infinity,

@@ -10,12 +10,14 @@ function pathOf(file: string): string {
   return path.replaceAll("\\", "/").replace(/^\/(?=[A-Z]:)/, "");
 }
 
-const OUR_FOLDERS = ["shared", "services", "deploy", "../bin"].map((name) =>
+const OUR_FOLDERS = ["shared", "services", "deploy"].map((name) =>
   pathOf(new URL(`../../${name}/`, import.meta.url).href),
 );
 
 const isUsers = (path: string) =>
-  !path.includes("/node_modules/") && !OUR_FOLDERS.some((ours) => path.startsWith(ours));
+  !path.includes("/node_modules/") &&
+  !path.endsWith("/bin/multidrop.js") &&
+  !OUR_FOLDERS.some((ours) => path.startsWith(ours));
 
 /**
  * The innermost place in the user's code that an error passed through, as `file:line`, or else the module alone.

@@ -1,9 +1,9 @@
 /** The example of a user's own network does what its files and the manual say. */
-import { readFileSync } from "node:fs";
-import { resolve } from "node:path";
+import { readFileSync, symlinkSync } from "node:fs";
+import { join, resolve } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { multidrop, multidropJson, tempFile, tempFolder } from "../support/processes.ts";
+import { multidrop, multidropJson, tempFile, tempFolder, tempTree } from "../support/processes.ts";
 
 const SCENARIO = "examples/stop-and-wait/scenario.yaml";
 const SEEDS = 40;
@@ -43,4 +43,20 @@ test("it has one digest in one process and over a broker", async () => {
   const local = await multidropJson("run", SCENARIO);
   expect(local.frames).toBe(2);
   expect((await multidropJson("run", SCENARIO, "--distributed")).digest).toBe(local.digest);
+});
+
+test("built on its own copies of XState and zod, it gives the same verdict, digest and messages", async () => {
+  const source = readFileSync("examples/stop-and-wait/protocol.mjs", "utf8").replace(/^ {2}(assign|setup|z),\n/gm, "");
+  const folder = tempTree({
+    "protocol.mjs": `import { assign, setup } from "xstate"; import { z } from "zod";\n${source}`,
+    "scenario.yaml": readFileSync(SCENARIO),
+  });
+  symlinkSync(resolve("node_modules"), join(folder, "node_modules"));
+  const own = join(folder, "scenario.yaml");
+  expect(await multidropJson("run", own)).toEqual(await multidropJson("run", SCENARIO));
+  const misspelt = ["--set", "nodes.receiver.remember=true"];
+  for (const scenario of [own, SCENARIO]) {
+    const refused = await multidrop("run", scenario, ...misspelt);
+    expect(refused).toMatchObject({ status: 2, stderr: expect.stringContaining('"remembers"') });
+  }
 });
