@@ -43,6 +43,11 @@ function headerOf(file: string): Buffer {
   return header;
 }
 
+/** The program that a script's first line names, if the file is a script. */
+export function interpreterOf(file: string): string | undefined {
+  return /^#!\s*(?:\S*\/env\s+)?(?:\S*\/)?([\w.-]+)/.exec(headerOf(file).toString("latin1"))?.[1];
+}
+
 /** Checked beforehand, because a program that bypasses the library would run in real time, on the machine's real ports. */
 export function whyNotPreloadable(file: string): string | undefined {
   const header = headerOf(file);

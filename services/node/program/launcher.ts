@@ -6,11 +6,12 @@ import { join, resolve } from "node:path";
 import { messageOf, ProgramRefusal, UnreachableError } from "../../../shared/kernel/errors.ts";
 import type { ProgramLaunch, ProgramProcess, ProgramSpec } from "../../../shared/kernel/program.ts";
 import { nativeParts } from "./build.ts";
-import { findExecutable, whyNotPreloadable } from "./executable.ts";
+import { findExecutable, interpreterOf, whyNotPreloadable } from "./executable.ts";
 import { SupervisedProgram } from "./supervised-program.ts";
 
 const WAY_OUT = 'run it in real time instead, with "tcp" and socat (docs/outside.md)';
 const MAX_QUOTED = 200;
+const SHELL = /^(ba|da|k|z)?sh$/;
 
 /** Our own credentials are not the program's business. */
 const WITHHELD = /^(NATS_|MULTIDROP_|NODE_CHANNEL_)/;
@@ -46,9 +47,9 @@ function openFiles(supervisor: string) {
 
 export function launchProgram({ node, spec, line, seed }: ProgramLaunch): ProgramProcess {
   const [name = "", ...args] = spec.command.map((word) => word.replaceAll("{device}", () => spec.device));
-  const refusal = (reason: string, lastLine?: string) => {
+  const refusal = (reason: string, lastLine?: string, wayOut = WAY_OUT) => {
     const quoted = lastLine ? ` (it last printed ${JSON.stringify(lastLine.slice(0, MAX_QUOTED))})` : "";
-    return new ProgramRefusal(`node ${node}: ${name} ${reason}${quoted}; ${WAY_OUT}`);
+    return new ProgramRefusal(`node ${node}: ${name} ${reason}${quoted}; ${wayOut}`);
   };
   if (process.platform !== "linux" || !/64$/.test(process.arch) || endianness() !== "LE") {
     throw refusal(`can run in virtual time only on 64-bit Linux, and this is ${process.platform} on ${process.arch}`);
@@ -80,5 +81,10 @@ export function launchProgram({ node, spec, line, seed }: ProgramLaunch): Progra
     .unref();
   closeSync(to.read);
   closeSync(from.write);
-  return new SupervisedProgram({ toProgram: to.write, fromProgram: from.read, output }, refusal);
+  // Version managers such as pyenv put a shell script in a program's place, and a shell forks.
+  const isWrapper = SHELL.test(interpreterOf(file) ?? "");
+  const wayOut = isWrapper ? `${file} is a shell script, so name the program that it starts, or ${WAY_OUT}` : WAY_OUT;
+  return new SupervisedProgram({ toProgram: to.write, fromProgram: from.read, output }, (reason, lastLine) =>
+    refusal(reason, lastLine, wayOut),
+  );
 }

@@ -1,5 +1,7 @@
 /** What a program's calls do in virtual time. The assertions on them are in programs/calls.c. */
+import { chmodSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { tempFile } from "../../support/processes.ts";
 import { compile, PYTHON, program, runWithPrograms } from "./support.ts";
 
 const calls = compile("calls.c");
@@ -13,6 +15,12 @@ function runCommand(command, { script = [], format = "8N1", seed, exec } = {}) {
     nodes: { near: program(command, exec), far: { type: "uart" } },
     script: [...script, send("100ms", "616263"), send("500ms", "640dff")],
   });
+}
+
+function wrapperScript() {
+  const script = tempFile("python3", `#!/usr/bin/env bash\nexec "$(echo ${PYTHON})"\n`);
+  chmodSync(script, 0o755);
+  return script;
 }
 
 const FLIPPED = { format: "8E1", script: [{ at: "0s", fault: "flip", from: "far", bits: [0] }] };
@@ -115,6 +123,7 @@ describe("a program that cannot be held is refused with the cause and the way ou
     ["starts a second thread", () => [calls, "threads"]],
     ["forks a child", () => [calls, "forks"]],
     ["forks a child", () => python("import subprocess; subprocess.run(['true'])")],
+    ["forks a child.* is a shell script, so name the program", () => [wrapperScript()]],
     ["is spinning: it used 3 s", () => [calls, "spins"]],
     ["is spinning: it printed", () => [calls, "floods"]],
     ["waiting for something outside", () => [calls, "deadlocks"]],
