@@ -103,11 +103,8 @@ export class ActiveFaults {
         return this.#medium(fault.medium).noise(fault.bitErrorRate, fault.burstLength);
       case "jam":
         return this.#medium(fault.medium).jam();
-      case "cut": {
-        const { segment, position, after } = fault;
-        const place = position === undefined ? undefined : { segment, position };
-        return this.#medium(fault.medium).cut(after ? this.#tap(fault.medium, after).place.route.at(-1) : place);
-      }
+      case "cut":
+        return this.#medium(fault.medium).cut(fault);
       case "drop":
         this.#tap(fault.medium, fault.from, fault.port).pendingFaults.drops += fault.count;
         return undefined;

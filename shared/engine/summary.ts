@@ -8,7 +8,7 @@ import type { MetricValues } from "../network/definition.ts";
 import { contextOf, type Scenario } from "../scenario/scenario.ts";
 import { type CheckList, checkList, checkListSchema } from "./check-plan.ts";
 import type { Checkpoint } from "./checkpoint.ts";
-import { ProgramWarnings } from "./program-warnings.ts";
+import { Warnings } from "./warnings.ts";
 
 export const RECORD_FORMAT = 1;
 
@@ -68,7 +68,7 @@ export class Tally {
   readonly #scenario: Scenario;
   readonly #startNs: Ns;
   readonly #readers;
-  readonly #warnings: ProgramWarnings;
+  readonly #warnings: Warnings;
   readonly #listed: ViolationEvent[] = [];
 
   /** From a checkpoint, it carries on the verdict. Frames and metrics count from there. */
@@ -77,7 +77,7 @@ export class Tally {
     this.violations = { known: 0, unknown: 0, ...from?.violations };
     this.reached = new Set(from?.reached);
     this.#scenario = scenario;
-    this.#warnings = new ProgramWarnings(scenario);
+    this.#warnings = new Warnings(scenario);
     this.#startNs = from?.t ?? 0;
     try {
       this.#readers = [scenario.network.metrics.start(context), commonMetrics.start(context)];

@@ -19,9 +19,9 @@ import { frameEvent } from "./frame-event.ts";
 import { uartFraming } from "./framing.ts";
 import { strike } from "./noise.ts";
 import { Receivers } from "./receivers.ts";
-import { FIRST_SEGMENT, type MediumSpec } from "./spec.ts";
+import type { MediumSpec } from "./spec.ts";
 import { type AdapterFault, Tap } from "./tap.ts";
-import { isBeyond, type Place, placeOnBus } from "./topology.ts";
+import { type CutFields, isWholeCut, type Place, partingOf, placeOnBus } from "./topology.ts";
 import type { Transmission } from "./transmission.ts";
 import { Transmitters } from "./transmitters.ts";
 import { Uart } from "./uart.ts";
@@ -104,10 +104,8 @@ export class Medium {
   }
 
   /** With no place, nothing gets through at all. With one, each half of a bus lives on. */
-  cut(place?: { readonly segment?: string; readonly position: number }): Heal {
-    if (!place) return this.#break(true, (a, b) => a !== b);
-    const beyond = (end: Place) => isBeyond(end, place.segment ?? FIRST_SEGMENT, place.position);
-    return this.#break(false, (a, b) => beyond(a) !== beyond(b));
+  cut(place: CutFields): Heal {
+    return this.#break(isWholeCut(place), partingOf(this.#cable.spec, place));
   }
 
   noise(bitErrorRate: number, burstLength: number): Heal {

@@ -58,6 +58,19 @@ export function delayBound(spec: MediumSpec, places: readonly Place[]): Ns {
 }
 
 /** Whether a place lies past a point of a segment, seen from the start of the bus. */
-export function isBeyond(place: Place, segment: string, position: number): boolean {
+function isBeyond(place: Place, segment: string, position: number): boolean {
   return place.route.some((leg) => leg.segment === segment && leg.position > position);
+}
+
+/** A cut as a script or a trace gives it. Its place is `after` a node, or a `position` on a `segment`. */
+export type CutFields = Readonly<Record<string, unknown>>;
+
+export const isWholeCut = ({ after, position }: CutFields) => after === undefined && position === undefined;
+
+/** Whether a cut parts two places. A whole cut parts any two. */
+export function partingOf(spec: MediumSpec, { after, segment, position }: CutFields): (a: Place, b: Place) => boolean {
+  const tap = spec.taps.findIndex(({ node }) => node === after);
+  const given = typeof position === "number" && { segment: String(segment ?? FIRST_SEGMENT), position };
+  const at = tap < 0 ? given : placeOfTap(spec, tap).route.at(-1);
+  return (a, b) => (at ? isBeyond(a, at.segment, at.position) !== isBeyond(b, at.segment, at.position) : a !== b);
 }

@@ -1,12 +1,11 @@
 /** Puts a trace's frames back on a cable of the engine's own, to see what was on the wire and what a tap made of it. */
 import { fromHex } from "../kernel/bytes.ts";
 import { type Ns, SECOND } from "../kernel/time.ts";
-import type { FaultEvent, FrameEvent } from "../kernel/trace.ts";
+import type { FrameEvent } from "../kernel/trace.ts";
 import { Cable } from "../media/cable.ts";
 import { type Signal, type Unit, uartFraming } from "../media/framing.ts";
-import { FIRST_SEGMENT } from "../media/spec.ts";
 import { Tap } from "../media/tap.ts";
-import { isBeyond, type Place, placeOnBus } from "../media/topology.ts";
+import { isWholeCut, type Place, partingOf, placeOnBus } from "../media/topology.ts";
 import { Transmission } from "../media/transmission.ts";
 import { framingFrom } from "./framing-settings.ts";
 import type { MediumOutline } from "./model.ts";
@@ -16,14 +15,6 @@ export const cableOf = (medium: MediumOutline) =>
   new Cable({ ...medium, framing: framingFrom(medium.framingSettings) });
 
 export const nameOfTap = ({ node, label }: Tap) => driverOf({ from: node, port: label });
-
-/** Whether a cut parts two places. */
-export function partingOf(cable: Cable, { after, segment, position }: Partial<FaultEvent>) {
-  const leg = cable.taps.find(({ node }) => node === after)?.place.route.at(-1);
-  const at = leg ?? (typeof position === "number" && { segment: String(segment ?? FIRST_SEGMENT), position });
-  return (a: Place, b: Place) =>
-    at ? isBeyond(a, at.segment, at.position) !== isBeyond(b, at.segment, at.position) : a !== b;
-}
 
 export interface ReceivedByte {
   readonly value: number;
@@ -40,8 +31,8 @@ export class Replica {
     this.cable = cableOf(medium);
     const { breaks, jams } = this.cable.conditions;
     for (const { fault, fromNs, toNs } of outages) {
-      const total = fault.after === undefined && fault.position === undefined;
-      if (fault.fault === "cut") breaks.push({ fromNs, toNs, total, separates: partingOf(this.cable, fault) });
+      if (fault.fault === "cut")
+        breaks.push({ fromNs, toNs, total: isWholeCut(fault), separates: partingOf(this.cable.spec, fault) });
       if (fault.fault === "jam") jams.push({ fromNs, toNs });
     }
     for (const frame of frames) this.sent.set(frame, this.#transmit(frame, outages));

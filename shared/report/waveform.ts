@@ -3,8 +3,8 @@ import { fromHex } from "../kernel/bytes.ts";
 import { bitsToNs, type Ns } from "../kernel/time.ts";
 import type { FaultEvent, FrameEvent } from "../kernel/trace.ts";
 import { type Level, uartFraming } from "../media/framing.ts";
-import { FIRST_SEGMENT, type MediumSpec } from "../media/spec.ts";
-import { delayBetween, isBeyond, placeOfTap, placeOnBus } from "../media/topology.ts";
+import type { MediumSpec } from "../media/spec.ts";
+import { delayBetween, isWholeCut, partingOf, placeOfTap, placeOnBus } from "../media/topology.ts";
 
 /** From `t` on. Without a level, the driver has let go. */
 export interface Edge {
@@ -38,12 +38,7 @@ function pathToProbe(spec: MediumSpec, sender: number, cuts: readonly Outage[]) 
   if (spec.kind === "line") return { delayNs: 0, cuts };
   const probe = placeOfTap(spec, 0);
   const place = sender < 0 ? placeOnBus(spec) : placeOfTap(spec, sender);
-  const separates = ({ fault: { after, segment = FIRST_SEGMENT, position } }: Outage) => {
-    const tap = spec.taps.findIndex(({ node }) => node === after);
-    const at = tap < 0 ? { segment: String(segment), position } : placeOfTap(spec, tap).route.at(-1);
-    if (typeof at?.position !== "number") return sender !== 0;
-    return isBeyond(probe, at.segment, at.position) !== isBeyond(place, at.segment, at.position);
-  };
+  const separates = ({ fault }: Outage) => (isWholeCut(fault) ? sender !== 0 : partingOf(spec, fault)(probe, place));
   return { delayNs: delayBetween(spec, place, probe), cuts: cuts.filter(separates) };
 }
 

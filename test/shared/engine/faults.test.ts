@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { asynchronous, SYNCHRONOUS } from "../../../shared/media/framing.ts";
-import { runProbes, send } from "../../support/probes.ts";
+import { probeNetwork, runProbes, send } from "../../support/probes.ts";
+import { simulate } from "../../support/simulate.ts";
 
 const MS = 1e6;
 const ask = (at, node, command, args) => ({ at, node, do: command, args });
@@ -120,4 +121,25 @@ test.each([1, 8])("noise in bursts of %i flips its share of the bits, as the tra
   expect(Math.abs(flips.flat().length / 4000 - 1)).toBeLessThan(0.12);
   const close = flips.flatMap((bits) => bits.filter((bit, index) => bit - bits[index - 1] < 8));
   expect(close.length / flips.flat().length > 0.5).toBe(burstLength > 1);
+});
+
+test.each([
+  [{ after: "a" }, undefined],
+  [{ position: 15 }, undefined],
+  [{}, undefined],
+  [{ after: "c" }, "after c"],
+  [{ after: "b" }, "after b"],
+  [{ position: 20 }, "at 20 m"],
+])("a cut at %j gets a warning only if it parts no nodes", (place, where) => {
+  const run = simulate(
+    {
+      network: "probes",
+      nodes: { a: { type: "probe" }, b: { type: "probe" }, c: { type: "probe" } },
+      media: { wire: { positions: { a: 0, b: 20, c: 20 } } },
+      script: [{ at: "0s", fault: "cut", ...place }, send("1ms", "a", "01")],
+    },
+    [probeNetwork({})],
+  );
+  expect(run.summary.warnings).toEqual(where && [expect.stringContaining(`the cut ${where} parts no nodes`)]);
+  expect(run.notes("heard", "c")).toHaveLength(where ? 1 : 0);
 });

@@ -1,8 +1,8 @@
 /** Where the page cuts a cable, and where it draws a cut. */
 import type { JsonObject } from "../../../../shared/kernel/json.ts";
-import { placeOnBus } from "../../../../shared/media/topology.ts";
+import { partingOf, placeOnBus } from "../../../../shared/media/topology.ts";
 import type { MediumOutline } from "../../../../shared/report/model.ts";
-import { cableOf, partingOf } from "../../../../shared/report/replica.ts";
+import { cableOf } from "../../../../shared/report/replica.ts";
 import type { Wire } from "./topology-layout.ts";
 
 /** Just past the node, or just before it if nothing lies past it. Where no place would part anything, the whole medium. */
@@ -21,7 +21,7 @@ export function placeToCut(medium: MediumOutline, node: string): JsonObject {
     { after: node },
     before ? { after: before.node } : { segment: leg.segment, position: leg.position / 2 },
   ];
-  return places.find((place) => cable.taps.some((tap) => partingOf(cable, place)(own, tap.place))) ?? {};
+  return places.find((place) => cable.taps.some((tap) => partingOf(cable.spec, place)(own, tap.place))) ?? {};
 }
 
 /** The x of each break that a cut makes in one row's wire. A cut of a whole bus parts every node from the next. */
@@ -31,7 +31,7 @@ export function breaksIn({ medium, stubs, left, right, feed, folded }: Wire, cut
   const between = stubs.slice(1).map(({ x }, index) => (x + (stubs[index]?.x ?? x)) / 2);
   if (typeof cut.position !== "number") return between.length > 0 ? between : [left];
   const cable = cableOf(medium);
-  const parts = partingOf(cable, cut);
+  const parts = partingOf(cable.spec, cut);
   const places = stubs.flatMap(({ node }) => cable.taps.find((tap) => tap.node === node)?.place ?? []);
   // The row of a further segment begins at its repeater.
   const junction = placeOnBus(cable.spec, places[0]?.route.at(-1)?.segment);
