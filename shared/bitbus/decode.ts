@@ -1,10 +1,9 @@
-import { toHex } from "../kernel/bytes.ts";
+import { hex, toHex } from "../kernel/bytes.ts";
 import type { DecodedField, DecodedFrame } from "../network/definition.ts";
 import { FCS_BYTES, fcs, type HeardFrame, hasGoodFcs, parseFrame, SHORTEST_FRAME } from "./frame.ts";
 import {
   FLAG,
   HEADER_BYTES,
-  hexByte,
   isWellFormed,
   LINK_BYTES,
   type Message,
@@ -35,7 +34,7 @@ function describeControl(frame: HeardFrame): string {
 
 function describeCommand(message: Message): string {
   const names = isRacOrder(message) ? RAC : {};
-  return nameOf(message.reply ? STATUS : names, message.command) ?? hexByte(message.command);
+  return nameOf(message.reply ? STATUS : names, message.command) ?? hex(message.command);
 }
 
 function dataFields(message: Message): DecodedField[] {

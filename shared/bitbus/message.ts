@@ -74,8 +74,6 @@ export function nameOf(names: Readonly<Record<string, number>>, value: number): 
   return Object.keys(names).find((name) => names[name] === value);
 }
 
-export const hexByte = (byte: number) => byte.toString(16).toUpperCase().padStart(2, "0");
-
 export const isSlaveAddress = (node: number) => node >= NODE.firstSlave && node <= NODE.lastSlave;
 
 export const lengthOf = (message: Message) => HEADER_BYTES + message.data.length;

@@ -6,6 +6,11 @@ export function toHex(bytes: Iterable<number>): string {
   return hex;
 }
 
+/** A number in capitals, as the historical documents print it. */
+export function hex(value: number, digits = 2): string {
+  return value.toString(16).toUpperCase().padStart(digits, "0");
+}
+
 /** For hex that is already known to be well formed; spaces are ignored. */
 export function fromHex(hex: string): Uint8Array {
   return fromPackedHex(hex.replace(/\s/g, ""));

@@ -1,6 +1,7 @@
+import { hex } from "../../../shared/kernel/bytes.ts";
 import type { DecodedField, DecodedFrame } from "../../../shared/network/definition.ts";
 import { BROADCAST, BUS } from "./options.ts";
-import { ACK, EOF, hex, toText } from "./packets/characters.ts";
+import { ACK, EOF, toText } from "./packets/characters.ts";
 import type { Packet } from "./packets/format.ts";
 import { FORMAT_1988 } from "./packets/format-1988.ts";
 import { AT, CRC_BYTES, FORMAT_IMPROVED } from "./packets/format-improved.ts";

@@ -1,10 +1,10 @@
+import { hex } from "../../../shared/kernel/bytes.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
 import type { Random } from "../../../shared/kernel/random.ts";
 import { formatDuration, MILLISECOND, MINUTE, SECOND } from "../../../shared/kernel/time.ts";
 import { type Exercise, nodesOfType, type PlannedNode } from "../../../shared/network/definition.ts";
 import type { NodeSettings } from "./node.ts";
 import { BROADCAST, highestAddress, type Options } from "./options.ts";
-import { hex } from "./packets/characters.ts";
 import { STARTS } from "./packets/task.ts";
 
 const MAX_STATUSES = 2;

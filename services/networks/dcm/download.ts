@@ -1,10 +1,11 @@
 /** Loads a HEX file into a board's code site by RAC, and reads it back, since an EPROM takes a write without a word. */
+
 import { z } from "zod";
 import { intelHex } from "../../../shared/bitbus/hardware/code-site.ts";
-import { hex } from "../../../shared/bitbus/mcs51/instruction-set.ts";
 import { blocksOf, parseIntelHex } from "../../../shared/bitbus/mcs51/intel-hex.ts";
 import { type Message, nameOf, newOrder, RAC, STATUS } from "../../../shared/bitbus/message.ts";
 import { integer } from "../../../shared/fields/fields.ts";
+import { hex } from "../../../shared/kernel/bytes.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
 import type { Reply } from "../../../shared/kernel/node.ts";
 import { type OrderDesk, QUEUE_IS_FULL } from "./order-desk.ts";

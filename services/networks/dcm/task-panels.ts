@@ -1,5 +1,5 @@
 /** A panel for each 8051 task: its state, its registers, and the instructions that come next. */
-import { hex } from "../../../shared/bitbus/mcs51/instruction-set.ts";
+import { hex } from "../../../shared/kernel/bytes.ts";
 import type { Panel, SeenNode } from "../../../shared/network/instrument.ts";
 
 interface TaskView {

@@ -1,5 +1,5 @@
 /** Text on the SM-1300's line and disk. It is UTF-8 (ours), and what is not is refused, never guessed at. */
-import { toUtf8 } from "../../../shared/kernel/bytes.ts";
+import { hex, toUtf8 } from "../../../shared/kernel/bytes.ts";
 
 const TAB = 0x09;
 const DELETE = 0x7f;
@@ -10,7 +10,7 @@ const CONTROL = /(?![\t\n\r])\p{Cc}|\p{Cs}/gu;
 /** Whether a byte can be part of a line of text. */
 export const isTextByte = (byte: number) => byte === TAB || (byte >= 0x20 && byte !== DELETE);
 
-const codePointOf = (character: string) => `U+${character.charCodeAt(0).toString(16).toUpperCase().padStart(4, "0")}`;
+const codePointOf = (character: string) => `U+${hex(character.charCodeAt(0), 4)}`;
 
 /** Why a line cannot be typed at the remote terminal, if it cannot. */
 export function typingProblem(line: string): string | undefined {

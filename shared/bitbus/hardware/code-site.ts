@@ -1,7 +1,8 @@
 /** What a code site holds at power-on: the `code` setting, and what a non-volatile device has kept. */
+
 import { text } from "../../fields/fields.ts";
+import { hex } from "../../kernel/bytes.ts";
 import type { Disk } from "../../kernel/disk.ts";
-import { hex } from "../mcs51/instruction-set.ts";
 import { HexError, parseIntelHex } from "../mcs51/intel-hex.ts";
 import type { Memory } from "./memory.ts";
 

@@ -1,8 +1,9 @@
 /** A user's own hardware in the I/O page. */
+
 import { assert } from "../../kernel/assert.ts";
+import { hex } from "../../kernel/bytes.ts";
 import type { JsonObject } from "../../kernel/json.ts";
 import type { NodeEnv } from "../../kernel/node.ts";
-import { hexByte } from "../message.ts";
 import type { IoDevice } from "./memory.ts";
 
 /** Offsets from `IO_BASE` at which a device can sit (Tables 11-2 and 13-14). The last one ends at BF. */
@@ -53,7 +54,7 @@ export function checkDevices(devices: readonly DeviceDefinition[]): void {
       assert(other.name !== name, `two devices are named ${name}`);
       const shared = Math.max(at, other.at);
       const overlaps = shared < Math.min(at + size, other.at + other.size);
-      assert(!overlaps, `devices ${other.name} and ${name} both have offset ${hexByte(shared)}`);
+      assert(!overlaps, `devices ${other.name} and ${name} both have offset ${hex(shared)}`);
     }
   }
 }

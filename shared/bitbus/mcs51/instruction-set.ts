@@ -1,4 +1,5 @@
 /** The MCS-51's 255 instructions: how each is written, and its length in bytes and in machine cycles. */
+import { hex } from "../../kernel/bytes.ts";
 
 /** The one opcode that is no instruction. */
 export const RESERVED = 0xa5;
@@ -64,8 +65,6 @@ export const SFR = {
   ACC: 0xe0,
   B: 0xf0,
 } as const;
-
-export const hex = (value: number, digits: number) => value.toString(16).toUpperCase().padStart(digits, "0");
 
 /** As an assembler wants it: a number begins with a digit. */
 const literal = (value: number, digits: number) => `${hex(value, digits)}H`.replace(/^[A-F]/, "0$&");

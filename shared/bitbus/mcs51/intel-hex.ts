@@ -1,6 +1,5 @@
 /** Intel HEX, for an address space of 64 KiB. */
-import { fromHex } from "../../kernel/bytes.ts";
-import { hex } from "./instruction-set.ts";
+import { fromHex, hex } from "../../kernel/bytes.ts";
 
 /** Bytes by address, in the order of their addresses. */
 export type CodeImage = ReadonlyMap<number, number>;

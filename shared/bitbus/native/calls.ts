@@ -1,6 +1,6 @@
 /** Each system call's use of the registers (section 6.2), around the same call that a TypeScript task makes. */
+import { hex } from "../../kernel/bytes.ts";
 import type { Calls, System } from "../executive/task.ts";
-import { hex } from "../mcs51/instruction-set.ts";
 import type { Registers } from "../mcs51/registers.ts";
 import { SendMistake } from "../router.ts";
 import type { Chip } from "./chip.ts";

@@ -1,9 +1,10 @@
 /** A task of 8051 code. It has a processor's registers to itself, and shares the chip's RAM. */
+import { hex } from "../../kernel/bytes.ts";
 import type { JsonObject } from "../../kernel/json.ts";
 import type { NativeCode, Task, TaskCode } from "../executive/executive.ts";
 import type { Calls, System } from "../executive/task.ts";
 import { INTERNAL_BYTES } from "../hardware/memory.ts";
-import { disassemble, hex, RESERVED } from "../mcs51/instruction-set.ts";
+import { disassemble, RESERVED } from "../mcs51/instruction-set.ts";
 import type { Processor } from "../mcs51/processor.ts";
 import { ACCESS } from "../mcs51/registers.ts";
 import { CALLS, type Caller } from "./calls.ts";

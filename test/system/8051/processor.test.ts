@@ -1,11 +1,13 @@
 /** Our processor against uCsim, instruction by instruction, on seeded random programs. */
+
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
-import { disassemble, hex, RESERVED, SFR } from "../../../shared/bitbus/mcs51/instruction-set.ts";
+import { disassemble, RESERVED, SFR } from "../../../shared/bitbus/mcs51/instruction-set.ts";
 import { parseIntelHex } from "../../../shared/bitbus/mcs51/intel-hex.ts";
 import { Processor } from "../../../shared/bitbus/mcs51/processor.ts";
 import { directLocation } from "../../../shared/bitbus/mcs51/registers.ts";
 import { cyclesToOverflow, TIMER_AT_RESET, timerAt } from "../../../shared/bitbus/mcs51/timer.ts";
+import { hex } from "../../../shared/kernel/bytes.ts";
 import { Random } from "../../../shared/kernel/random.ts";
 import { tempFile } from "../../support/processes.ts";
 import { assemble } from "./support.ts";

@@ -5,9 +5,11 @@
  *
  * Successive transactions have different source tasks, so a late reply matches no later order (ours).
  */
+
 import { type Actor, setup } from "xstate";
 import type { ProceduralHandler } from "../../../../shared/bitbus/host/irmx510.ts";
-import { answers, hexByte, type Message, NODE, newOrder, RAC, STATUS } from "../../../../shared/bitbus/message.ts";
+import { answers, type Message, NODE, newOrder, RAC, STATUS } from "../../../../shared/bitbus/message.ts";
+import { hex } from "../../../../shared/kernel/bytes.ts";
 import { MILLISECOND, type Ns } from "../../../../shared/kernel/time.ts";
 import { emitPacket, FUNCTION, type FunctionName, type Packet, parsePacket } from "../protocol.ts";
 import type { MasterEnv } from "./settings.ts";
@@ -129,7 +131,7 @@ export class Driver {
     let succeeded = message.command === STATUS.E_OK;
     if (message.destinationExtension) {
       const packet = succeeded ? parsePacket(first.name, "reply", message.data) : undefined;
-      this.#outcome = packet ?? `station ${first.station} does not answer (error ${hexByte(message.command)})`;
+      this.#outcome = packet ?? `station ${first.station} does not answer (error ${hex(message.command)})`;
       succeeded = packet !== undefined;
     }
     this.#machine.send({ type: succeeded ? "reply" : "error" });

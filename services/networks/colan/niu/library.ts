@@ -1,6 +1,6 @@
 /** The 22 tasks, 17 of which a remote node may ask for (section 5.2.2). Numbers go high byte first. */
+import { hex } from "../../../../shared/kernel/bytes.ts";
 import { highestAddress, TICK_NS } from "../options.ts";
-import { hex } from "../packets/characters.ts";
 import { isMail, type Message } from "../packets/message.ts";
 import { describeTask, nameOfTask, type TaskName, taskNamed } from "../packets/task.ts";
 import { type Board, PORT_COUNT } from "./board.ts";

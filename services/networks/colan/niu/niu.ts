@@ -3,11 +3,12 @@
  * which go out on the bus, and local tasks. From the bus come messages: mail goes into the box, and a
  * task is run or queued. A remote task's answer is mailed back to the box and the screen of its sender.
  */
+
 import type { Actor } from "xstate";
+import { hex } from "../../../../shared/kernel/bytes.ts";
 import type { Timer } from "../../../../shared/kernel/event-queue.ts";
 import { SECOND } from "../../../../shared/kernel/time.ts";
 import { BROADCAST, highestAddress, TRIES } from "../options.ts";
-import { hex } from "../packets/characters.ts";
 import { answerTo, isAnswer, isMail, type Message } from "../packets/message.ts";
 import type { Request } from "../packets/requests.ts";
 import { emitLocalTask, emitTask, TASKS, type Task, taskNamed } from "../packets/task.ts";

@@ -15,10 +15,6 @@ export function toBytes(text: string): Uint8Array {
   return bytes;
 }
 
-export function hex(value: number, digits = 2): string {
-  return value.toString(16).toUpperCase().padStart(digits, "0");
-}
-
 /** Two hex digits, or nothing. */
 export function readHex(digits: string): number | undefined {
   return /^[\da-f]{2}$/i.test(digits) ? Number.parseInt(digits, 16) : undefined;

@@ -1,6 +1,7 @@
 /** What the transport layer carries (section 4.3), and its two packets: the TP and the LLP. */
+import { hex } from "../../../../shared/kernel/bytes.ts";
 import { fingerprint } from "../../../../shared/kernel/fingerprint.ts";
-import { EOF, hex, readHex } from "./characters.ts";
+import { EOF, readHex } from "./characters.ts";
 import { emitTask, parseTask, TASKS, type Task, taskNamed } from "./task.ts";
 
 export const MAX_TYPED_BYTES = 700;

@@ -2,7 +2,8 @@
  * What an NIU tells its PC. The thesis gives no format, so this one is ours, made to be read on a
  * dumb terminal: `*KIND XX text`, 1A, CR, LF. XX is an address or a task number.
  */
-import { EOF, hex } from "./characters.ts";
+import { hex } from "../../../../shared/kernel/bytes.ts";
+import { EOF } from "./characters.ts";
 
 const KINDS = [
   // A TP is TAKEN or REFUSED at once, then SENT or FAILED. WORKING fills a long wait.

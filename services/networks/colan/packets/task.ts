@@ -1,6 +1,5 @@
 /** Task command packets (section 4.2.1): `{!0B.02AB}` on the network, `{00!0B.02AB}` from a PC to its own NIU. */
-import { fromHex, toHex } from "../../../../shared/kernel/bytes.ts";
-import { hex } from "./characters.ts";
+import { fromHex, hex, toHex } from "../../../../shared/kernel/bytes.ts";
 
 export const STARTS = ["immediate", "queued", "synchronised"] as const;
 

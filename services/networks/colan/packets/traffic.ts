@@ -2,8 +2,9 @@
  * What a monitoring NIU hears, in its two forms (ours). Spelled out, a short packet takes longer on the PC's line than
  * it did on the bus. Packed, it takes less, so the line can catch up.
  */
+import { hex } from "../../../../shared/kernel/bytes.ts";
 import type { Reception } from "../../../../shared/kernel/step.ts";
-import { EOF, hex } from "./characters.ts";
+import { EOF } from "./characters.ts";
 
 export type Heard = Pick<Reception, "bytes" | "marked">;
 

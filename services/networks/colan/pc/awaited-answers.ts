@@ -1,9 +1,9 @@
+import { hex } from "../../../../shared/kernel/bytes.ts";
 import type { Timer } from "../../../../shared/kernel/event-queue.ts";
 import { remove } from "../../../../shared/kernel/lists.ts";
 import type { NodeEnv } from "../../../../shared/kernel/node.ts";
 import { SECOND } from "../../../../shared/kernel/time.ts";
 import { BROADCAST } from "../options.ts";
-import { hex } from "../packets/characters.ts";
 import { type Message, taskAnsweredBy } from "../packets/message.ts";
 import { TASKS } from "../packets/task.ts";
 

@@ -1,9 +1,10 @@
 import type { Actor } from "xstate";
+import { hex } from "../../../../shared/kernel/bytes.ts";
 import type { NodeEnv } from "../../../../shared/kernel/node.ts";
 import type { Port } from "../../../../shared/kernel/port.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { Options } from "../options.ts";
-import { hex, toBytes, toText } from "../packets/characters.ts";
+import { toBytes, toText } from "../packets/characters.ts";
 import { type Report, ReportDeframer } from "../packets/reports.ts";
 import { AwaitedAnswers } from "./awaited-answers.ts";
 import { dialogueMachine, type Exchange } from "./dialogue.ts";

@@ -7,9 +7,11 @@
  * Reports are not numbered. After terminal mode, or a request that was given up, the NIU may hold half a packet or
  * owe answers. So the PC first sends a marker, which ends any such packet and earns a refusal that it can recognise.
  */
+
 import { assign, setup } from "xstate";
+import { hex } from "../../../../shared/kernel/bytes.ts";
 import { type Ns, SECOND } from "../../../../shared/kernel/time.ts";
-import { EOF, hex } from "../packets/characters.ts";
+import { EOF } from "../packets/characters.ts";
 import type { Report } from "../packets/reports.ts";
 
 /** More than two of the NIU's WORKING reports apart. */
