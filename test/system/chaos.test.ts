@@ -47,6 +47,10 @@ test.each([...NETWORKS.map(({ name }) => name), "colan-improved", "spn1-failures
   },
 );
 
+test("an AESL station that is only busy with uploads is not taken for one that did not recover", async () => {
+  expect(await campaign("aesl", "--seed", "301151", "--seeds", "1")).toMatchObject({ runs: 1, ok: true });
+});
+
 test("each finding's scenario shows its violation, whatever the number of workers", async () => {
   const [out, junit] = [tempFolder(), join(tempFolder(), "junit.xml")];
   const report = await multidropJson(

@@ -10,6 +10,9 @@ const MAX_PROBED = 10;
 /** Long enough for a record to be uploaded before the purge that ends the storm. */
 const UPLOAD_NS = 4 * SECOND;
 
+/** Every upload puts a read of over 2 s in its station's queue, where the probe must wait its turn. */
+const MAX_UPLOADS_A_STATION = 2;
+
 const entry = (atNs: number, node: string, command: string, args: JsonObject) => ({
   at: formatDuration(MILLISECOND * Math.floor(atNs / MILLISECOND)),
   node,
@@ -17,9 +20,22 @@ const entry = (atNs: number, node: string, command: string, args: JsonObject) =>
   args,
 });
 
+type Entry = ReturnType<typeof entry>;
+
+function withFewUploads(entries: readonly Entry[]): Entry[] {
+  const uploads = new Map<unknown, number>();
+  return entries.filter(({ do: command, args: { station } }) => {
+    if (command !== "upload") return true;
+    const count = (uploads.get(station) ?? 0) + 1;
+    uploads.set(station, count);
+    return count <= MAX_UPLOADS_A_STATION;
+  });
+}
+
 export const exercise: Exercise = {
   stormNs: 16 * SECOND,
-  settleNs: 6 * SECOND,
+  // The probe's second order comes 3 s in. It may wait for those uploads' reads, the archive job's, and one write.
+  settleNs: 13 * SECOND,
   // The last record of a quick check comes at about 50 s, and `records-arrive` then allows it 145 s.
   soakNs: 200 * SECOND,
   workload(context) {
@@ -41,12 +57,12 @@ export const exercise: Exercise = {
         entry(atNs, master, "set-clock", { to: `1989-11-13 0${random.int(7, 8)}:00:${random.int(10, 59)}` }),
       ]);
     };
-    return [
+    return withFewUploads([
       ...busy.map(([, station]) => entry(fromNs, master, "start", { station, specification: "quick-check" })),
       ...busy.map(([, station]) => entry(Math.max(fromNs, toNs - UPLOAD_NS), master, "upload", { station })),
       ...busy.map(([, station]) => entry(toNs, master, "purge", { station })),
       ...Array.from({ length: random.int(2, 10) }, anyWork),
-    ];
+    ]);
   },
   // The first may be the order that finds a station restarted, if the polling job does not list it.
   probe(context) {
