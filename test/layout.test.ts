@@ -39,3 +39,7 @@ test("the engine imports nothing that does I/O", () => {
   const outside = engine.flatMap(importsOf).filter((to) => /^node:(?!timers)|^@nats-io|\/process\//.test(to));
   expect(outside).toEqual([]);
 });
+
+test("zod is imported as a namespace, so that the bundle can leave out what we do not use", () => {
+  expect(sources.filter((file) => /^import \{.*\bz\b.*\} from "zod"/m.test(readFileSync(file, "utf8")))).toEqual([]);
+});

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { integer, name, text } from "../../shared/fields/fields.ts";
 import { parseField, withoutOwnFields } from "../../shared/fields/parse.ts";
 import { type FieldPath, FieldProblem, suggest } from "../../shared/fields/problem.ts";

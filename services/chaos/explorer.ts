@@ -1,5 +1,5 @@
 /** The two jobs of a campaign, running a seed and shrinking a failure. Each gives the same wherever it is done. */
-import { z } from "zod";
+import * as z from "zod";
 import { describeThrow } from "../../shared/kernel/crash.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";

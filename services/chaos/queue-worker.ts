@@ -2,7 +2,7 @@ import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { JsMsg } from "@nats-io/jetstream";
 import { ClosedConnectionError } from "@nats-io/transport-node";
-import { z } from "zod";
+import * as z from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
 import { isFinal } from "../../shared/broker/errors.ts";
 import { fromUtf8 } from "../../shared/kernel/bytes.ts";

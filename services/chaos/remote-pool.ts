@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
 import type { RetryingJetStream } from "../../shared/broker/jetstream.ts";
 import { encodeJson } from "../../shared/broker/json.ts";

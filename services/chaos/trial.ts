@@ -1,6 +1,6 @@
 /** One run of one scenario, in which a crash or a hang of the emulator is an outcome like any violation. */
 import { createContext, Script } from "node:vm";
-import { z } from "zod";
+import * as z from "zod";
 import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run, type RunObserver } from "../../shared/engine/run.ts";
 import { messageOf, ProgramRefusal, UnreachableError } from "../../shared/kernel/errors.ts";

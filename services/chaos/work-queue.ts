@@ -4,7 +4,7 @@
  * the seed; if it dies first, the broker gives the seed to another.
  */
 import { AckPolicy, RetentionPolicy } from "@nats-io/jetstream";
-import { z } from "zod";
+import * as z from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
 import { RefusedError } from "../../shared/broker/errors.ts";
 import { domainsOf, RetryingJetStream } from "../../shared/broker/jetstream.ts";

@@ -2,7 +2,7 @@
 import { Readable } from "node:stream";
 import { Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
-import { z } from "zod";
+import * as z from "zod";
 import { asJson } from "../../shared/broker/json.ts";
 import { LIMITS } from "../../shared/fields/limits.ts";
 import { InputError } from "../../shared/kernel/errors.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
 import { subjectsOf } from "../../shared/broker/subjects.ts";
 import { InputError } from "../../shared/kernel/errors.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { choice, decimal, duration, integer } from "../fields/fields.ts";
 import { MICROSECOND, MILLISECOND, MINUTE, SECOND } from "../kernel/time.ts";
 import { intelHex } from "./hardware/code-site.ts";

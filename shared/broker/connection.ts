@@ -1,5 +1,5 @@
 import { createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
-import type { z } from "zod";
+import type * as z from "zod";
 import type { Log } from "../process/log.ts";
 import { settlesWithin } from "../process/within.ts";
 import { decodeJson, encodeJson } from "./json.ts";

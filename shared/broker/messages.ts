@@ -1,5 +1,5 @@
 /** The messages between a wire service and its nodes: JSON, with bytes as hex. */
-import { z } from "zod";
+import * as z from "zod";
 import { fromPackedHex } from "../kernel/bytes.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import { MAX_WAKES_AHEAD } from "../kernel/lookahead.ts";

@@ -1,5 +1,5 @@
 /** Which checks judge a scenario, and why the others cannot. The checker and every verdict go by this. */
-import { z } from "zod";
+import * as z from "zod";
 import type { Check } from "../network/definition.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { programChecks } from "./program-checks.ts";

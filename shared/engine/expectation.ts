@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { decimal, duration, flag, hexBytes } from "../fields/fields.ts";
 import { definitionOf, unwrap } from "../fields/parse.ts";
 import { isRecord } from "../kernel/json.ts";

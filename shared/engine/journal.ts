@@ -1,5 +1,5 @@
 /** Everything that reached a run from outside. With the scenario and the seed, it replays the run. */
-import { z } from "zod";
+import * as z from "zod";
 import type { JsonObject } from "../kernel/json.ts";
 import { programTurn } from "../kernel/program.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { crashOf } from "../kernel/crash.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent, ViolationEvent } from "../kernel/trace.ts";

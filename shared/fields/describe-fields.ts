@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Json } from "../kernel/json.ts";
 import { definitionOf, unwrap } from "./parse.ts";
 

@@ -2,7 +2,7 @@
  * The kinds of value in scenarios and command arguments. Each reads what people write and can write
  * it back, which is how a record's scenario comes to hold every default. Use these, not transforms.
  */
-import { z } from "zod";
+import * as z from "zod";
 import { fromHex, toHex } from "../kernel/bytes.ts";
 import { FORMAT_PATTERN } from "../kernel/character-format.ts";
 import { formatDuration, LONGEST_RUN_NS, type Ns, TIME_UNITS } from "../kernel/time.ts";

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { isRecord, type JsonObject } from "../kernel/json.ts";
 import { type FieldPath, FieldProblem, matchName } from "./problem.ts";
 

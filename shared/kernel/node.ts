@@ -4,7 +4,7 @@
  */
 
 import type { Actor, AnyStateMachine, InputFrom } from "xstate";
-import type { z } from "zod";
+import type * as z from "zod";
 import type { Disk } from "./disk.ts";
 import type { Timer } from "./event-queue.ts";
 import type { Json, JsonObject } from "./json.ts";

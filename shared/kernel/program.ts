@@ -3,7 +3,7 @@
  * block, and then says what it did and what it waits for. Turns are journalled, so a record replays
  * from them without the program.
  */
-import { z } from "zod";
+import * as z from "zod";
 import { FORMAT_PATTERN } from "./character-format.ts";
 import type { Ns } from "./time.ts";
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { z } from "zod";
+import * as z from "zod";
 import type { Broker } from "../broker/connection.ts";
 import { isFinal } from "../broker/errors.ts";
 import { domainsOf, RetryingJetStream } from "../broker/jetstream.ts";

@@ -1,6 +1,6 @@
 /** What a live network stores in one step. All of it is kept, or none. */
 
-import { z } from "zod";
+import * as z from "zod";
 import { count, diskWrite, jsonObject } from "../broker/messages.ts";
 import { journalEntry } from "../engine/journal.ts";
 import type { Disks, Files } from "../kernel/disk.ts";

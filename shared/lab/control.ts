@@ -1,6 +1,6 @@
 /** What can be asked of a live network, and what it says of itself. The same over NATS and HTTP. */
 
-import { z } from "zod";
+import * as z from "zod";
 import { count, jsonObject } from "../broker/messages.ts";
 import { checkListSchema } from "../engine/check-plan.ts";
 import { metricValues } from "../engine/summary.ts";

@@ -3,7 +3,7 @@ import { request as httpRequest, type IncomingMessage } from "node:http";
 import { request as httpsRequest } from "node:https";
 import { createInterface } from "node:readline";
 import { text } from "node:stream/consumers";
-import { z } from "zod";
+import * as z from "zod";
 import { InputError, messageOf, UnreachableError } from "../kernel/errors.ts";
 import { type Json, parseJson } from "../kernel/json.ts";
 import { whenAborted } from "../process/stop-signal.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { stateMessage } from "../broker/messages.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import type { TraceEvent } from "../kernel/trace.ts";

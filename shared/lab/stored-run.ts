@@ -2,7 +2,7 @@
  * One run in JetStream, as two logs. `commit` holds the recent commits, among them a base every so
  * often, so a restart reads a bounded amount. `archive` keeps the journal and digests of older ones.
  */
-import type { z } from "zod";
+import type * as z from "zod";
 import type { RetryingJetStream } from "../broker/jetstream.ts";
 import { StreamLog } from "../broker/stream-log.ts";
 import { subjectsOf } from "../broker/subjects.ts";

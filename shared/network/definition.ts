@@ -1,5 +1,5 @@
 /** Everything that the runner, the CLI, chaos and the dashboard know about a network. */
-import { z } from "zod";
+import * as z from "zod";
 import type { JsonObject } from "../kernel/json.ts";
 import type { NodeType } from "../kernel/node.ts";
 import type { Random } from "../kernel/random.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { characterFormat, choice, decimal, duration, integer } from "../fields/fields.ts";
 import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
 import { FORMAT_PATTERN } from "../kernel/character-format.ts";

@@ -3,7 +3,7 @@
  * replay is always held against what really happened, never against another replay.
  */
 import { createHash } from "node:crypto";
-import { z } from "zod";
+import * as z from "zod";
 
 const CHUNK_LINES = 10_000;
 

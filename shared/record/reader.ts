@@ -1,7 +1,7 @@
 import { closeSync, existsSync, openSync, readFileSync, readSync } from "node:fs";
 import { join } from "node:path";
 import { StringDecoder } from "node:string_decoder";
-import type { z } from "zod";
+import type * as z from "zod";
 import { type JournalEntry, journalEntry } from "../engine/journal.ts";
 import { RECORD_FORMAT, type StoredSummary, summarySchema } from "../engine/summary.ts";
 import { InputError } from "../kernel/errors.ts";

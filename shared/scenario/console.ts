@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { describeFields } from "../fields/describe-fields.ts";
 import { text } from "../fields/fields.ts";
 import { parseField } from "../fields/parse.ts";

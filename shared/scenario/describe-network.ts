@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { describeFields } from "../fields/describe-fields.ts";
 import { writeFields } from "../fields/parse.ts";
 import { InputError } from "../kernel/errors.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { duration, name, text } from "../fields/fields.ts";
 import { type FieldPath, FieldProblem } from "../fields/problem.ts";
 import { messageOf } from "../kernel/errors.ts";

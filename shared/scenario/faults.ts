@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { choice, decimal, duration, hexBytes, integer, name, signedDuration } from "../fields/fields.ts";
 import { parseField, takeField, writeFields } from "../fields/parse.ts";
 import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";

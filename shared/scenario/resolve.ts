@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { duration, flag, hexBytes, integer, name, text } from "../fields/fields.ts";
 import { LIMITS } from "../fields/limits.ts";
 import { mappingAt, parseField, takeField, withoutOwnFields } from "../fields/parse.ts";

@@ -1,5 +1,5 @@
 import { stringify } from "yaml";
-import { z } from "zod";
+import * as z from "zod";
 import { decimal } from "../fields/fields.ts";
 import { writeFields } from "../fields/parse.ts";
 import { fingerprint } from "../kernel/fingerprint.ts";

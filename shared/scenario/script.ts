@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { duration, flag, integer, name, text } from "../fields/fields.ts";
 import { mappingAt, parseField, takeField, writeFields } from "../fields/parse.ts";
 import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";

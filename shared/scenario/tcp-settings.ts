@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { endpoint, flag, name } from "../fields/fields.ts";
 
 /** A node's `tcp` field: where a real program attaches. */

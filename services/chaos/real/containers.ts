@@ -118,7 +118,10 @@ export class ContainerHosting implements Hosting {
     const image = `multidrop-chaos:${this.#network.getName()}`;
     await GenericContainer.fromDockerfile(PACKAGE_ROOT, "deploy/Dockerfile")
       .withBuildArgs({ NODE_IMAGE: process.env.NODE_IMAGE || NODE_IMAGE })
-      .build(image, { deleteOnExit: false });
+      .build(image, { deleteOnExit: false })
+      .catch((error: unknown) => {
+        throw new Error(`${messageOf(error)}; set DEBUG=testcontainers:build to see the build's output`);
+      });
     this.#built = image;
     return image;
   }

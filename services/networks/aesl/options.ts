@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { type CoreSettings, firmwareOptions, messageLength } from "../../../shared/bitbus/settings.ts";
 import { MILLISECOND } from "../../../shared/kernel/time.ts";
 import { dateTime } from "./calendar.ts";

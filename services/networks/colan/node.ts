@@ -1,5 +1,5 @@
 /** A node is a PC and its network interface unit. They share a power switch and a serial line, and nothing else. */
-import { z } from "zod";
+import * as z from "zod";
 import { choice, duration, flag, integer } from "../../../shared/fields/fields.ts";
 import { type CommandHandlers, defineNode } from "../../../shared/kernel/node.ts";
 import { DAY, MINUTE, SECOND } from "../../../shared/kernel/time.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { choice, duration, integer } from "../../../shared/fields/fields.ts";
 import { bitsToNs, MICROSECOND, MILLISECOND, type Ns, SECOND } from "../../../shared/kernel/time.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import type { Board } from "../../../shared/bitbus/controller.ts";
 import type { TaskDefinition } from "../../../shared/bitbus/executive/task.ts";
 import type { DeviceDefinition } from "../../../shared/bitbus/hardware/user-device.ts";

@@ -1,6 +1,6 @@
 /** Loads a HEX file into a board's code site by RAC, and reads it back, since an EPROM takes a write without a word. */
 
-import { z } from "zod";
+import * as z from "zod";
 import { intelHex } from "../../../shared/bitbus/hardware/code-site.ts";
 import { blocksOf, parseIntelHex } from "../../../shared/bitbus/mcs51/intel-hex.ts";
 import { type Message, nameOf, newOrder, RAC, STATUS } from "../../../shared/bitbus/message.ts";

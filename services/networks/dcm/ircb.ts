@@ -1,5 +1,5 @@
 /** The iRCB 44/10: a controller with 24 I/O lines. It is a slave, or a master that only its own tasks use. */
-import { z } from "zod";
+import * as z from "zod";
 import { MASTER_PORT } from "../../../shared/bitbus/bus.ts";
 import { type Board, Controller } from "../../../shared/bitbus/controller.ts";
 import { INTERRUPT } from "../../../shared/bitbus/executive/task.ts";

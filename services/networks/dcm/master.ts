@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { MASTER_PORT } from "../../../shared/bitbus/bus.ts";
 import { Controller } from "../../../shared/bitbus/controller.ts";
 import { FifoEnd } from "../../../shared/bitbus/hardware/fifo.ts";

@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { SLAVE_PORT } from "../../../shared/bitbus/bus.ts";
 import { FifoEnd } from "../../../shared/bitbus/hardware/fifo.ts";
 import { PEER_BYTES_PER_SECOND, PeerHost } from "../../../shared/bitbus/host/peer-host.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { choice, duration, flag, hexBytes, integer } from "../../../shared/fields/fields.ts";
 import { concatBytes, toHex } from "../../../shared/kernel/bytes.ts";
 import type { Json } from "../../../shared/kernel/json.ts";

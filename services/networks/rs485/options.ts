@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { choice } from "../../../shared/fields/fields.ts";
 
 export const BUS = "bus";

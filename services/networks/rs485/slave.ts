@@ -1,6 +1,6 @@
 /** A Modbus slave, after the slave state diagram of *MODBUS over Serial Line* V1.02, figure 8. */
 import { assign, setup } from "xstate";
-import { z } from "zod";
+import * as z from "zod";
 import { choice, integer } from "../../../shared/fields/fields.ts";
 import { defineNode } from "../../../shared/kernel/node.ts";
 import { BROADCAST, type Frame, MAX_ADDRESS } from "./frame.ts";

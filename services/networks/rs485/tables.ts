@@ -1,5 +1,5 @@
 /** A slave's four tables. An address exists only if the scenario lists it. */
-import { z } from "zod";
+import * as z from "zod";
 import { integer } from "../../../shared/fields/fields.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
 import { TABLES, type Table } from "./pdu.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { hexBytes } from "../../../shared/fields/fields.ts";
 import { toHex } from "../../../shared/kernel/bytes.ts";
 import { defineNode } from "../../../shared/kernel/node.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { choice, integer } from "../../../shared/fields/fields.ts";
 import { stationAddress } from "./characters.ts";
 

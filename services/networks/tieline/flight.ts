@@ -1,5 +1,5 @@
 /** A point-mass aircraft that obeys controllers and stays in the terminal area. All values are ours. */
-import { z } from "zod";
+import * as z from "zod";
 import { SECOND } from "../../../shared/kernel/time.ts";
 import { type ControllerMessage, INSTRUCTIONS, type Track } from "./blocks.ts";
 

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { FieldProblem } from "../../../shared/fields/problem.ts";
 import { MILLISECOND, MINUTE } from "../../../shared/kernel/time.ts";
 import { SYNCHRONOUS } from "../../../shared/media/framing.ts";

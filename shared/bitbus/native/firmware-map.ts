@@ -2,7 +2,7 @@
  * Where 8051 code finds the firmware. Intel's tasks were linked against a library, so the guide prints no addresses,
  * and these are ours. `examples/bitbus-8051` has them for C and for assembly.
  */
-import { z } from "zod";
+import * as z from "zod";
 import { integer } from "../../fields/fields.ts";
 import { FREE_BYTES } from "../buffer-pool.ts";
 import { INTERNAL_BYTES, ROM_BYTES } from "../hardware/memory.ts";

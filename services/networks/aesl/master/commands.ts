@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { slaveAddress } from "../../../../shared/bitbus/settings.ts";
 import { integer, name, text } from "../../../../shared/fields/fields.ts";
 import { fromUtf8, toUtf8 } from "../../../../shared/kernel/bytes.ts";

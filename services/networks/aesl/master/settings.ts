@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { slaveAddress } from "../../../../shared/bitbus/settings.ts";
 import { duration, integer } from "../../../../shared/fields/fields.ts";
 import type { NodeEnv } from "../../../../shared/kernel/node.ts";

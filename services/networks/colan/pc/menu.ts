@@ -1,5 +1,5 @@
 /** The seventeen items of the PC's menu (section 5.2.2), and the improved variant's `discard`. */
-import { z } from "zod";
+import * as z from "zod";
 import { choice, duration, flag, hexBytes, integer, text } from "../../../../shared/fields/fields.ts";
 import { InputError } from "../../../../shared/kernel/errors.ts";
 import type { Reply } from "../../../../shared/kernel/node.ts";

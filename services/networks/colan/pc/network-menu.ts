@@ -1,5 +1,5 @@
 /** The menu items that speak to the NIU, in the packets of section 5.2.2. */
-import type { z } from "zod";
+import type * as z from "zod";
 import { matchName } from "../../../../shared/fields/problem.ts";
 import { InputError } from "../../../../shared/kernel/errors.ts";
 import type { CommandHandlers, Reply } from "../../../../shared/kernel/node.ts";

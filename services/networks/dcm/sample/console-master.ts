@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { PORT } from "../../../../shared/bitbus/hardware/parallel-ports.ts";
 import { masterMachine } from "../../../../shared/bitbus/link/master-channel.ts";
 import {

@@ -3,7 +3,7 @@
  * and says so when the master stops polling it. A line may take several orders: the command byte is
  * the column at which an order's characters go, with a bit that marks the last.
  */
-import { z } from "zod";
+import * as z from "zod";
 import { type Calls, EVENT, type System, WAIT_FOREVER } from "../../../../shared/bitbus/executive/task.ts";
 import { IO_BASE, type IoDevice } from "../../../../shared/bitbus/hardware/memory.ts";
 import { slaveMachine } from "../../../../shared/bitbus/link/slave-machine.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { slaveMachine } from "../../../../shared/bitbus/link/slave-machine.ts";
 import { defineNode } from "../../../../shared/kernel/node.ts";
 import { SECOND } from "../../../../shared/kernel/time.ts";

@@ -2,7 +2,7 @@
  * The program in the K-1520's PROM (section 3). It is a slave: it answers each command at once, and
  * speaks unasked only to say how a move has ended. Every command may safely be repeated.
  */
-import { z } from "zod";
+import * as z from "zod";
 import { integer } from "../../../../shared/fields/fields.ts";
 import type { NodeEnv } from "../../../../shared/kernel/node.ts";
 import { wordAt, wordBytes } from "../link/frame.ts";

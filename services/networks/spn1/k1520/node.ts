@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { integer } from "../../../../shared/fields/fields.ts";
 import { type CommandHandlers, defineNode, type Reply } from "../../../../shared/kernel/node.ts";
 import { commandConsole, consoleCommand } from "../../../../shared/scenario/console.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { decimal, integer } from "../../../../shared/fields/fields.ts";
 import type { Timer } from "../../../../shared/kernel/event-queue.ts";
 import type { JsonObject } from "../../../../shared/kernel/json.ts";

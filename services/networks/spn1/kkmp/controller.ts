@@ -1,5 +1,5 @@
 /** What the two CAMAC crate controllers (KKMP) have in common: MCL, the common blocks and the SM-1300's line. */
-import { z } from "zod";
+import * as z from "zod";
 import { duration, flag, text } from "../../../../shared/fields/fields.ts";
 import { toUtf8 } from "../../../../shared/kernel/bytes.ts";
 import type { JsonObject } from "../../../../shared/kernel/json.ts";

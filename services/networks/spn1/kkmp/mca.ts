@@ -1,4 +1,4 @@
-import type { z } from "zod";
+import type * as z from "zod";
 import { defineNode } from "../../../../shared/kernel/node.ts";
 import { LINK_MACHINES, type Spn1Env } from "../link/link.ts";
 import { MclError, wholeNumber } from "../mcl/errors.ts";

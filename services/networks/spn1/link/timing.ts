@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { duration, integer } from "../../../../shared/fields/fields.ts";
 import { bitsToNs, MILLISECOND, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
 import { CRC_BYTES, HEADER_BYTES, MAX_DATA_BYTES } from "./frame.ts";

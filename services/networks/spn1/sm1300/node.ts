@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { flag, integer, name, text } from "../../../../shared/fields/fields.ts";
 import { suggest } from "../../../../shared/fields/problem.ts";
 import { toHex } from "../../../../shared/kernel/bytes.ts";

@@ -1,5 +1,5 @@
 /** What an operator can do at the CYBER console. */
-import { z } from "zod";
+import * as z from "zod";
 import { choice, hexBytes, integer, text } from "../../../../shared/fields/fields.ts";
 import { toHex, toUtf8 } from "../../../../shared/kernel/bytes.ts";
 import type { Json } from "../../../../shared/kernel/json.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { duration, flag, integer } from "../../../../shared/fields/fields.ts";
 import { MILLISECOND } from "../../../../shared/kernel/time.ts";
 import { INPUT_CHARACTERS, MAX_AIRCRAFT } from "../blocks.ts";

@@ -2,7 +2,7 @@
  * The 737, which is in the air whether or not the Honeywell has power. Only a disk outlasts a node's power, so the
  * flight is kept there as it stood at the last clearance, and flown on from that to the present.
  */
-import { z } from "zod";
+import * as z from "zod";
 import { fromUtf8, toUtf8 } from "../../../../shared/kernel/bytes.ts";
 import type { Disk } from "../../../../shared/kernel/disk.ts";
 import type { ControllerMessage } from "../blocks.ts";

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { duration } from "../../../../shared/fields/fields.ts";
 import type { Timer } from "../../../../shared/kernel/event-queue.ts";
 import { fingerprint } from "../../../../shared/kernel/fingerprint.ts";
