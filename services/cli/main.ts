@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { VERSION } from "../../shared/kernel/version.ts";
+import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { disablePretenuring } from "../../shared/process/gc.ts";
 import { guardProcess, reportFailure } from "./failure.ts";
 import { GROUPS } from "./groups.ts";
@@ -30,7 +31,7 @@ export async function main(argv: readonly string[]): Promise<void> {
       program.commands.at(-1)?.helpGroup(heading).addHelpText("after", `\nExample:\n  multidrop ${example}`);
     }
     disablePretenuring();
-    await program.parseAsync(argv);
+    await unlessDeadlocked(program.parseAsync(argv), "the command waits for something that can no longer happen");
   } catch (error) {
     process.exitCode = reportFailure(error);
   }

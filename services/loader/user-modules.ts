@@ -7,6 +7,7 @@ import { name } from "../../shared/fields/fields.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord } from "../../shared/kernel/json.ts";
 import { defineNetwork, type Network } from "../../shared/network/definition.ts";
+import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
 import { NETWORKS } from "../networks/index.ts";
 import { placeOfLoadFailure } from "./load-failure.ts";
@@ -30,7 +31,8 @@ function registerHooks(): void {
 export async function importNetwork(file: string): Promise<Network> {
   if (!existsSync(file)) throw new InputError(`cannot load ${file}: there is no such file`);
   registerHooks();
-  const exports: Record<string, unknown> = await import(pathToFileURL(file).href).catch((error: unknown) => {
+  const loading = unlessDeadlocked(import(pathToFileURL(file).href), "an `await` at its top level can never end");
+  const exports: Record<string, unknown> = await loading.catch((error: unknown) => {
     const place = placeOfLoadFailure(error, resolve(file));
     throw new InputError(`cannot load ${file}: ${messageOf(error)}${place ? ` (${place})` : ""}`);
   });

@@ -126,3 +126,11 @@ test.each([
     "run my bus.yaml",
   ]);
 });
+
+test("a module that waits for ever as it loads is refused", async () => {
+  const folder = typeScriptModule(`await new Promise(() => {});\n${nodeThat("")}`);
+  expect(await multidrop("run", join(folder, "scenario.yaml"))).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/cannot load .*main\.ts: an `await` at its top level can never end/),
+  });
+});

@@ -18,9 +18,11 @@ import { NODE_IMAGE } from "../../../deploy/generator/compose-file.ts";
 import { required } from "../../../shared/kernel/assert.ts";
 import { messageOf, UnreachableError } from "../../../shared/kernel/errors.ts";
 import { PACKAGE_ROOT } from "../../../shared/process/package-root.ts";
+import { settlesWithin } from "../../../shared/process/within.ts";
 import { argumentsOf, type Blow, type Hosting, type HostingOptions, type Part, partsOf } from "./hosting.ts";
 
 const LOOPBACK = "127.0.0.1";
+const LOG_LIMIT_MS = 30_000;
 
 /** The broker asks for no credentials, so its port stays on loopback. It must also stay the same across restarts. */
 class BrokerContainer extends GenericContainer {
@@ -145,8 +147,10 @@ export class ContainerHosting implements Hosting {
     const container = this.#container(name);
     try {
       await container.kill().catch(() => {});
-      const log = await text(await required(this.#started.get(name), "a container").logs());
-      writeFileSync(join(this.#options.folder, "logs", `${name}.log`), log);
+      const log = text(await required(this.#started.get(name), "a container").logs());
+      // testcontainers lets the process exit while a log is being read, so the timer must also keep it alive.
+      if (await settlesWithin(log, LOG_LIMIT_MS))
+        writeFileSync(join(this.#options.folder, "logs", `${name}.log`), await log);
     } finally {
       await container.remove({ force: true, v: true });
     }
