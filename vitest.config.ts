@@ -17,6 +17,8 @@ export default defineConfig({
           name: "quick",
           include: ["test/**/*.test.ts", "examples/**/*.test.mjs"],
           exclude: ["test/system/**"],
+          // No test here mocks a module or a global, and loading the source afresh for each file nearly doubles the time.
+          isolate: false,
           ...limit(3),
         },
       },
