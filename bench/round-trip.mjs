@@ -6,7 +6,7 @@ import { spawn } from "node:child_process";
 import { once } from "node:events";
 import { connect } from "@nats-io/transport-node";
 import { loadScenario } from "../dist/services/loader/scenarios.js";
-import { NETWORK_NAMES } from "../dist/services/networks/index.js";
+import { NETWORK_NAMES } from "../dist/services/networks/catalog.js";
 import { startLocalServer } from "../dist/shared/broker/local-server.js";
 import { MULTIDROP_BIN } from "../dist/shared/process/package-root.js";
 import { delayingProxy } from "./delay.mjs";
