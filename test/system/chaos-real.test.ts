@@ -1,23 +1,32 @@
 /** Campaigns against live labs of real processes. */
-import { readFileSync } from "node:fs";
+import { cpSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
-import { pathToFileURL } from "node:url";
 import { expect, test } from "vitest";
-import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { MULTIDROP_BIN, PACKAGE_ROOT } from "../../shared/process/package-root.ts";
 import { NOTEBOOK_MODULE } from "../support/labs.ts";
-import { multidrop, multidropJson, readJsonLines, tempFolder, tempTree } from "../support/processes.ts";
+import { multidrop, multidropJson, readJsonLines, startProgram, tempFolder, tempTree } from "../support/processes.ts";
 
 /** This seed kills the wire service as a command is confirmed. */
 const ONE_WIRE_KILL = ["--kills", "1", "--seed", "28"];
 
-const built = (path) => JSON.stringify(pathToFileURL(join(PACKAGE_ROOT, "dist", path)).href);
+/** The bundle keeps its classes to itself, so bugs are planted in a copy of the package that runs the compiler's output. */
+function unbundledCommand() {
+  const copy = tempTree({ "bin/multidrop.js": readFileSync(MULTIDROP_BIN, "utf8").replace("dist/bundle/", "dist/") });
+  for (const name of ["package.json", "dist"]) cpSync(join(PACKAGE_ROOT, name), join(copy, name), { recursive: true });
+  for (const name of ["node_modules", "scenarios"]) symlinkSync(join(PACKAGE_ROOT, name), join(copy, name));
+  return join(copy, "bin/multidrop.js");
+}
+
+/** Code for the URL of a module in the copy that is running. */
+const built = (path) => `new URL("../dist/${path}", pathToFileURL(process.argv[1]))`;
 
 /** The notebook network, in a module of two files, with a bug planted by `code`. */
 async function plantedCampaign(code, ...flags) {
   const folder = tempTree({
     "lab.yaml": "module: planted.mjs\nnetwork: notebook\n",
     "lib/notebook.mjs": readFileSync(NOTEBOOK_MODULE),
-    "planted.mjs": `import notebook from "./lib/notebook.mjs";
+    "planted.mjs": `import { pathToFileURL } from "node:url";
+      import notebook from "./lib/notebook.mjs";
       const load = (url) => import(url);
       const write = (at, word) => ({ at, node: "ann", do: "write", args: { word } });
       const exercise = { stormNs: 1e9, settleNs: 1e9, workload: () => [write("0s", "w")], probe: () => [] };
@@ -26,7 +35,8 @@ async function plantedCampaign(code, ...flags) {
       export default network;`,
   });
   const args = ["--real", "processes", "--out", join(folder, "out"), "--json", ...flags];
-  const { status, stdout, stderr } = await multidrop("chaos", join(folder, "lab.yaml"), ...args);
+  const command = [unbundledCommand(), "chaos", join(folder, "lab.yaml"), ...args];
+  const { status, stdout, stderr } = await startProgram(process.execPath, command).ended;
   expect(status, stderr).toBe(1);
   return JSON.parse(stdout);
 }
