@@ -7,7 +7,15 @@ import { join } from "node:path";
 import { bundle, ROOT } from "./bundle.mjs";
 
 /** Each keeps its path, so that `builtUrl` finds it in either build. */
-const ENTRIES = ["cli/main", "chaos/thread", "sweep/thread", "loader/module-hooks", "library/index", "library/bitbus"];
+const ENTRIES = [
+  "services/cli/main",
+  "services/chaos/thread",
+  "services/sweep/thread",
+  "services/loader/module-hooks",
+  "services/library/index",
+  "services/library/bitbus",
+  "shared/process/stall-thread",
+];
 
 /** What a run or a node's process loads. The others are loaded seldom, or look for files beside their own. */
 const INLINED = /^(@nats-io\/|commander|fastest-levenshtein|pino|pure-rand|tinyqueue|xstate|yaml|zod)/;
@@ -24,7 +32,7 @@ const installedZod = {
 };
 
 await bundle("dist/bundle", {
-  entryPoints: ENTRIES.map((entry) => `services/${entry}.ts`),
+  entryPoints: ENTRIES.map((entry) => `${entry}.ts`),
   outbase: ".",
   splitting: true,
   // As deep as shared/kernel/crash.ts, which tells our stack frames from a user's by its own place.

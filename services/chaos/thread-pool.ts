@@ -2,7 +2,9 @@ import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
+import { endThreads } from "../../shared/process/children.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
+import { whenAborted } from "../../shared/process/stop-signal.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { type Example, Explorer, type SeedResult, type ShrinkJob, type WorkerPool } from "./explorer.ts";
 import { CRASH } from "./trial.ts";
@@ -33,6 +35,8 @@ export class ThreadPool implements WorkerPool {
   readonly #scenario: Scenario;
   readonly #setup: ThreadSetup;
   readonly #threads: Piscina<Job, ThreadAnswer>;
+  readonly #shrinking = new AbortController();
+  readonly #shrinkingStopped = whenAborted(this.#shrinking.signal);
   #closed = false;
 
   constructor(scenario: Scenario, setup: ThreadSetup, threads: number) {
@@ -65,13 +69,19 @@ export class ThreadPool implements WorkerPool {
   }
 
   shrink(job: ShrinkJob): Promise<Example> {
-    return this.#run(job, () => new Explorer(this.#scenario, this.#setup.hangMs).unshrunk(job));
+    const unshrunk = () => new Explorer(this.#scenario, this.#setup.hangMs).unshrunk(job);
+    return Promise.race([this.#run(job, unshrunk), this.#shrinkingStopped.then(unshrunk)]);
+  }
+
+  /** Failures that are being shrunk, and any later ones, are given back as they are. */
+  stopShrinking(): void {
+    this.#shrinking.abort();
   }
 
   /** The promises of unfinished jobs never settle. */
   close(): Promise<void> {
     this.#closed = true;
-    return this.#threads.destroy();
+    return endThreads(this.#threads);
   }
 
   async #run<Value>(job: Job, onDeath: (message: string) => Value): Promise<Value> {

@@ -16,10 +16,10 @@ interface Options extends LabOptions {
   readonly module: readonly string[];
 }
 
-function capture(given: string, options: Options): Promise<void> {
+async function capture(given: string, options: Options): Promise<void> {
   if (process.stdout.isTTY)
     throw new InputError(`this writes pcapng; pipe it, like: multidrop capture ${given} | wireshark -k -i -`);
-  const stop = stopSignal();
+  const stop = await stopSignal();
   return withLab(options, async (lab) => {
     const scenario = await loadWrittenScenario(await writtenScenarioOf(lab, given.toLowerCase()), options.module);
     const pcapng = new Pcapng(scenario, chosenMedia(scenario, options.medium));

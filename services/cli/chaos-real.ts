@@ -5,7 +5,7 @@ import { parseField } from "../../shared/fields/parse.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { HOUR, MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
 import { parseSpeed } from "../../shared/lab/control.ts";
-import { stopSignal } from "../../shared/process/stop-signal.ts";
+import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
 import { loadWithOverrides, type Overrides } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
 import { withProgress } from "./progress.ts";
@@ -53,8 +53,8 @@ export async function chaosForReal(given: string, command: Command): Promise<boo
     import("../chaos/real/campaign.ts"),
     import("../chaos/real/report.ts"),
   ]);
-  const stop = stopSignal();
-  stop.addEventListener("abort", () => tell("Stopping; the lab is being healed, saved and replayed."));
+  const stop = await stopSignal();
+  void whenAborted(stop).then(() => tell("Stopping; the lab is being healed, saved and replayed."));
   const label = (done: number) => `${done} of ${kills} kills`;
   let toldAtMs = performance.now();
   const report = await withProgress(kills, label, (showProgress) => {

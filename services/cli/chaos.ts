@@ -6,7 +6,7 @@ import { duration, integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
 import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
-import { stopSignal } from "../../shared/process/stop-signal.ts";
+import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
 import { warningLines } from "../../shared/text/verdict.ts";
 import { type CampaignOptions, DEFAULT_HANG_MS, runCampaign } from "../chaos/campaign.ts";
 import { programsLeftOut } from "../chaos/checks.ts";
@@ -24,6 +24,9 @@ import { withProgress } from "./progress.ts";
 const DEFAULT_SEEDS = 200;
 const MAX_SEEDS = 1e9;
 const PROGRESS_LINE_MS = 10_000;
+
+/** After Ctrl-C, a finding that takes longer to shrink is reported as it is. */
+const LAST_SHRINKING_MS = 10_000;
 
 interface Options {
   readonly set?: readonly string[];
@@ -92,10 +95,12 @@ async function chaos(given: string, options: Options, command: Command): Promise
     tell(`A campaign leaves out the real program on the TCP port of ${node}, and runs the emulated node instead.`);
   }
   const ending = new AbortController();
-  const interrupted = stopSignal();
-  interrupted.addEventListener("abort", () => {
+  const interrupted = await stopSignal();
+  const local = new ThreadPool(scenario, { source: { given, sets: options.set }, hangMs }, Math.max(1, threads));
+  void whenAborted(interrupted).then(() => {
     tell("Stopping; what has been found is being shrunk and saved.");
     ending.abort();
+    setTimeout(() => local.stopShrinking(), LAST_SHRINKING_MS).unref();
   });
   // A budget lets the first run end, so that a slow machine gives a verdict too. On a broker, no worker may ever come.
   let mayEnd = Boolean(options.nats);
@@ -117,7 +122,6 @@ async function chaos(given: string, options: Options, command: Command): Promise
         onFound: (found) => folder.keep(found),
       }),
     );
-  const local = new ThreadPool(scenario, { source: { given, sets: options.set }, hangMs }, Math.max(1, threads));
   const { nats } = options;
   const running = nats
     ? import("../chaos/shared-campaign.ts").then(({ withRemotePool }) =>

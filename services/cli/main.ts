@@ -2,6 +2,7 @@ import { Command } from "commander";
 import { VERSION } from "../../shared/kernel/version.ts";
 import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { disablePretenuring } from "../../shared/process/gc.ts";
+import { limitLingering } from "../../shared/process/stall-watch.ts";
 import { guardProcess, reportFailure } from "./failure.ts";
 import { GROUPS } from "./groups.ts";
 
@@ -35,4 +36,5 @@ export async function main(argv: readonly string[]): Promise<void> {
   } catch (error) {
     process.exitCode = reportFailure(error);
   }
+  limitLingering();
 }

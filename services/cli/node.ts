@@ -10,7 +10,7 @@ import { NodeService } from "../node/node-service.ts";
 import { natsOption, requireBroker, SCENARIO_HELP, setOption } from "./options.ts";
 
 async function node(given: string, givenName: string, options: { nats?: string; set?: string[] }): Promise<void> {
-  const stop = stopSignal();
+  const stop = await stopSignal();
   const scenario = await loadScenario(given, options.set);
   const network = scenario.network.name;
   const names = scenario.nodes.map((candidate) => candidate.name);

@@ -6,7 +6,6 @@ import { parseField } from "../../shared/fields/parse.ts";
 import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
-import { keepStoppable } from "../../shared/process/stall-watch.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
 import { type Scenario, withPlannedEnd } from "../../shared/scenario/scenario.ts";
 import { loadScenario } from "../loader/scenarios.ts";
@@ -48,7 +47,6 @@ export interface Overrides {
 
 export async function loadWithOverrides(given: string, overrides: Overrides): Promise<Scenario> {
   const written = await loadScenario(given, overrides.set);
-  if (written.module !== undefined) keepStoppable();
   const seed = overrides.seed === undefined ? written.seed : parseField(seedField, overrides.seed, ["--seed"]);
   const scenario = { ...written, seed };
   return overrides.for === undefined

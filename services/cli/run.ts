@@ -41,7 +41,7 @@ async function run(given: string, options: Options, command: Command): Promise<v
   }
   const scenario = await loadWithOverrides(given, options);
   if (scenario.nodes.some(({ peer }) => peer)) tell("TCP ports stay closed in a run; `multidrop up` opens them.");
-  const signal = stopSignal();
+  const signal = await stopSignal();
   const summary = await withClockProgress(scenario.durationNs, async (onProgress) => {
     const common: RunOptions = {
       out: options.out,

@@ -49,7 +49,7 @@ async function sweep(given: string, options: Options): Promise<void> {
     firstSeed: parseField(seedField.optional(), options.seed, ["--seed"]),
     forNs: parseField(duration(0).optional(), options.for, ["--for"]),
   });
-  const stop = stopSignal();
+  const stop = await stopSignal();
   const folder = new SweepFolder(options.out, plan);
   const label = (done: number) => `${done} of ${plan.planned} runs`;
   let toldAtMs = performance.now();

@@ -28,7 +28,7 @@ interface Options extends Overrides, ServingOptions {
 }
 
 async function up(given: string[], options: Options): Promise<void> {
-  const stop = stopSignal();
+  const stop = await stopSignal();
   const log = createLog();
   const names = given.length > 0 ? given : HISTORICAL.map(({ name }) => name);
   const scenarios = await Promise.all(names.map((name) => loadWithOverrides(name, options)));

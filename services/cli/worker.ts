@@ -17,7 +17,7 @@ interface Options {
 }
 
 async function worker(options: Options): Promise<void> {
-  const stop = stopSignal();
+  const stop = await stopSignal();
   const threads = parseField(integer(1, MAX_THREADS), options.workers ?? availableParallelism(), ["--workers"]);
   const log = createLog();
   await withBroker(requireBroker(options), { name: "chaos worker", log, stop }, (broker, stop) => {

@@ -9,6 +9,7 @@ import { isRecord } from "../../shared/kernel/json.ts";
 import { defineNetwork, type Network } from "../../shared/network/definition.ts";
 import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
+import { importStoppably } from "../../shared/process/stall-watch.ts";
 import { NETWORKS } from "../networks/index.ts";
 import { placeOfLoadFailure } from "./load-failure.ts";
 import * as hooks from "./module-hooks.ts";
@@ -31,8 +32,11 @@ function registerHooks(): void {
 export async function importNetwork(file: string): Promise<Network> {
   if (!existsSync(file)) throw new InputError(`cannot load ${file}: there is no such file`);
   registerHooks();
-  const loading = unlessDeadlocked(import(pathToFileURL(file).href), "an `await` at its top level can never end");
-  const exports: Record<string, unknown> = await loading.catch((error: unknown) => {
+  const loading = unlessDeadlocked(
+    importStoppably(pathToFileURL(file).href),
+    "an `await` at its top level can never end",
+  );
+  const exports = await loading.catch((error: unknown) => {
     const place = placeOfLoadFailure(error, resolve(file));
     throw new InputError(`cannot load ${file}: ${messageOf(error)}${place ? ` (${place})` : ""}`);
   });

@@ -19,6 +19,7 @@ import type { Step, StepReply } from "../../shared/kernel/step.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
 import type { Log } from "../../shared/process/log.ts";
+import { whenAborted } from "../../shared/process/stop-signal.ts";
 import { type Scenario, type ScenarioNode, wiringFingerprint } from "../../shared/scenario/scenario.ts";
 
 const HEARTBEAT_MS = 400;
@@ -73,8 +74,7 @@ export class NodeService {
           this.#broker.subscribe(subject("verdict"), verdictMessage, (verdict) => this.#onVerdict(verdict, reject)),
         );
         this.#hello();
-        if (stop.aborted) resolve();
-        stop.addEventListener("abort", () => resolve());
+        void whenAborted(stop).then(resolve);
       });
     } finally {
       clearInterval(heartbeat);

@@ -1,8 +1,11 @@
 /** Runs a plan on worker threads. A run that crashes, hangs or eats memory costs its own row and no other. */
+
 import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
 import { messageOf } from "../../shared/kernel/errors.ts";
+import { endThreads } from "../../shared/process/children.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
+import { whenAborted } from "../../shared/process/stop-signal.ts";
 import type { Outcome, Row } from "./model.ts";
 import { commandOf, type Job, type Plan } from "./plan.ts";
 import type { Task } from "./thread.ts";
@@ -69,10 +72,9 @@ export async function runSweep({ jobs }: Plan, { threads, hangMs, stop, onRow }:
     }
   };
   try {
-    const stopped = new Promise((resolve) => stop.addEventListener("abort", resolve));
-    await Promise.race([Promise.all(Array.from({ length: threads }, work)), stopped]);
+    await Promise.race([Promise.all(Array.from({ length: threads }, work)), whenAborted(stop)]);
   } finally {
     over = true;
-    await pool.destroy();
+    await endThreads(pool);
   }
 }

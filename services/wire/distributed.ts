@@ -8,6 +8,7 @@ import { messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { endOf, stopChild } from "../../shared/process/children.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
+import { whenAborted } from "../../shared/process/stop-signal.ts";
 import { type RunOptions, runToEnd } from "../../shared/record/run-to-end.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { BrokerLink } from "./broker-link.ts";
@@ -84,9 +85,8 @@ async function runOverBroker(
   }, CLOCK_EVERY_MS);
   void childLost.then(fail);
   broker.failed.addEventListener("abort", () => fail(messageOf(broker.failed.reason)));
-  options.signal?.addEventListener("abort", () =>
-    setTimeout(fail, LAST_WAIT_MS, "stopped while a node was not answering").unref(),
-  );
+  const failSoon = () => setTimeout(fail, LAST_WAIT_MS, "stopped while a node was not answering").unref();
+  if (options.signal) void whenAborted(options.signal).then(failSoon);
   try {
     const summary = await runToEnd(scenario, {
       out: options.out,

@@ -14,6 +14,7 @@ import type { Store } from "../../shared/lab/store.ts";
 import { Gateway } from "../../shared/lab/tcp/gateway.ts";
 import { reportHealth } from "../../shared/process/health.ts";
 import type { Log } from "../../shared/process/log.ts";
+import { whenAborted } from "../../shared/process/stop-signal.ts";
 import { Recorder } from "../../shared/record/recorder.ts";
 import { isCutOffRecordOf, refuseToOverwrite, removeRecord } from "../../shared/record/writer.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
@@ -65,7 +66,7 @@ export async function serveWire(scenario: Scenario, broker: Broker, options: Wir
   const { log, stop, out, speed } = options;
   const network = scenario.network.name;
   const giveUp = new AbortController();
-  stop.addEventListener("abort", () => setTimeout(() => giveUp.abort(), LAST_WAIT_MS).unref());
+  void whenAborted(stop).then(() => setTimeout(() => giveUp.abort(), LAST_WAIT_MS).unref());
   await refuseSecondWire(network, broker);
   const store = await openStore(scenario, broker, options, giveUp.signal);
   // What a killed wire service left of this run's record is completed, not refused.
@@ -75,7 +76,7 @@ export async function serveWire(scenario: Scenario, broker: Broker, options: Wir
   const gateway = await Gateway.open(scenario, log, options.tcpHost);
   const recorder = store.resumed ? undefined : new Recorder(scenario, out);
   const link = new BrokerLink(scenario, broker, { log });
-  giveUp.signal.addEventListener("abort", () => link.close());
+  void whenAborted(giveUp.signal).then(() => link.close());
   const observers = [recorder ?? {}, busPublisher(network, broker)];
   const live = new LiveNetwork(scenario, { link, store, gateway, speed, observers });
   const withdraw = serveControl(live, broker, log);

@@ -17,6 +17,9 @@ import { Tally } from "./summary.ts";
 const STEPS_BETWEEN_YIELDS = 512;
 const EVENTS_BETWEEN_YIELDS = 4096;
 
+/** A step of a user's module or program may be slow, so those runs also yield by the real clock. */
+const MS_BETWEEN_YIELDS = 50;
+
 export type RunObserver = Partial<EngineObserver>;
 
 export interface Resumption {
@@ -37,6 +40,7 @@ export class Run {
   readonly #observers: readonly RunObserver[];
   readonly #engineObserver: EngineObserver;
   #engine: Engine;
+  #yieldAtMs = 0;
   #ended = false;
   #abandoned: string | undefined;
 
@@ -99,6 +103,7 @@ export class Run {
   /** Runs every event up to and including `toNs`, or through the instant at which `shouldStop` says so. */
   async advance(toNs: Ns, shouldStop?: () => boolean): Promise<void> {
     let limitNs = Math.min(toNs, this.#scenario.durationNs);
+    const mayBeSlow = !this.#link.remote && (this.#scenario.module ?? this.#scenario.launcher) !== undefined;
     for (;;) {
       while (this.#engine.runWithoutSteps(limitNs, EVENTS_BETWEEN_YIELDS)) {
         await yieldToEventLoop();
@@ -112,10 +117,15 @@ export class Run {
       const answer: StepAnswer | undefined = waited ? await pending : pending;
       this.#settle(step, answer);
       if (lookahead && answer?.ahead) this.#applyAhead(step.node, lookahead, answer.ahead);
-      const yields = step.number % STEPS_BETWEEN_YIELDS === 0;
-      if (yields) await yieldToEventLoop();
+      const yields = step.number % STEPS_BETWEEN_YIELDS === 0 || (mayBeSlow && performance.now() > this.#yieldAtMs);
+      if (yields) await this.#yield();
       if ((waited || yields) && shouldStop?.()) limitNs = this.now;
     }
+  }
+
+  async #yield(): Promise<void> {
+    await yieldToEventLoop();
+    this.#yieldAtMs = performance.now() + MS_BETWEEN_YIELDS;
   }
 
   /** The same without waiting, for nodes in this process. `shouldStop` is asked after every step. */

@@ -1,56 +1,113 @@
 /**
- * A signal's listeners run on the event loop, so code that never returns would make a process deaf to Ctrl-C. A
- * thread watches the loop. While it is stalled in a user's code the listeners are set aside, and a signal ends the
- * process at once. Our own long pauses end by themselves, so a signal waits for them.
+ * A signal's listeners run on the event loop, so code that never returns would make a process deaf. A process that
+ * both listens for signals and has a user's module therefore gets a thread that watches the loop and hears Ctrl-C.
+ * No thread can hear SIGTERM or SIGHUP; their listeners are set aside during a stall, so that they end the process.
  */
+import { once } from "node:events";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { placeOf } from "../kernel/crash.ts";
-import { STOP_SIGNALS } from "./stop-signal.ts";
+import { builtUrl } from "./package-root.ts";
+import { BEAT_MS, CELL, endAtOnce, GRACE_MS, STALLED, type StallState } from "./stall-state.ts";
 
-const BEAT_MS = 50;
-const BEATS_MISSED = 6;
 const FRAMES_SEARCHED = 100;
-const STALLED = "multidrop:stalled";
 
-/** The inspector is the one way to run code on a thread that is busy. */
-const WATCHER = `
-  const { Session } = process.getBuiltinModule("node:inspector");
-  const beats = process.getBuiltinModule("node:worker_threads").workerData;
-  setInterval(() => {
-    if ((Atomics.add(beats, 0, 1) + 1) % ${BEATS_MISSED} > 0) return;
-    const session = new Session();
-    session.connectToMainThread();
-    session.post("Runtime.evaluate", { expression: 'process.emit("${STALLED}")' }, () => session.disconnect());
-  }, ${BEAT_MS});
-`;
+const cells = new Int32Array(new SharedArrayBuffer(Object.keys(CELL).length * Int32Array.BYTES_PER_ELEMENT));
+const setAside: (() => void)[] = [];
+let stop: AbortSignal | undefined;
+let hasModule = false;
+let watching: Promise<void> | undefined;
 
-/** The inspector's call runs on top of the code that it interrupted. */
-function isInUserCode(): boolean {
+/** The watcher's call runs on top of the code that it interrupted. */
+function placeInUserCode(): string | undefined {
   const { stackTraceLimit } = Error;
   Error.stackTraceLimit = FRAMES_SEARCHED;
   const here = new Error();
   Error.stackTraceLimit = stackTraceLimit;
-  return placeOf(here) !== undefined;
+  return placeOf(here);
 }
 
-let watching = false;
+function setListenersAside(): void {
+  for (const signal of ["SIGTERM", "SIGHUP"] as const) {
+    for (const listener of process.listeners(signal)) setAside.push(() => process.on(signal, listener));
+    process.removeAllListeners(signal);
+  }
+}
 
-export function keepStoppable(): void {
-  if (watching) return;
-  watching = true;
-  const missed = new Int32Array(new SharedArrayBuffer(4));
-  const setAside: (() => void)[] = [];
-  process.on(STALLED, () => {
-    if (!isInUserCode()) return;
-    for (const signal of STOP_SIGNALS) {
-      for (const listener of process.listeners(signal)) setAside.push(() => process.on(signal, listener));
-      process.removeAllListeners(signal);
-    }
-  });
-  setInterval(() => {
-    Atomics.store(missed, 0, 0);
-    for (const restore of setAside.splice(0)) restore();
-  }, BEAT_MS).unref();
+function giveUp(cause: string): void {
+  if (Atomics.load(cells, CELL.mustEnd) === 1) return;
+  // A signal will end the process, so nothing else would run the listeners that end its children.
+  process.emit("exit", 1);
+  process.removeAllListeners("SIGTERM");
+  endAtOnce(cells, cause);
+}
+
+function onStall(isGraceOver: boolean): void {
+  const place = placeInUserCode();
+  if (place === undefined) return;
+  if (isGraceOver) giveUp(`the module's code did not return (${place})`);
+  else setListenersAside();
+}
+
+function beat(): void {
+  Atomics.store(cells, CELL.beatsMissed, 0);
+  for (const restore of setAside.splice(0)) restore();
+}
+
+/** Calls back once the process has been told to stop. Gives the function that cancels. */
+function onStop(listener: () => void): () => void {
+  if (stop?.aborted) listener();
+  else stop?.addEventListener("abort", listener);
+  return () => stop?.removeEventListener("abort", listener);
+}
+
+async function startWatcher(): Promise<void> {
+  onStop(() => Atomics.store(cells, CELL.isStopping, 1));
+  process.on(STALLED, onStall);
+  setInterval(beat, BEAT_MS).unref();
+  const workerData: StallState = { cells, parent: process.channel && process.ppid };
+  const watcher = new Worker(new URL(builtUrl("shared/process/stall-thread.js")), { execArgv: [], workerData });
+  watcher.on("message", (message) => message === "SIGINT" && process.emit("SIGINT", "SIGINT"));
   // A Node built without the inspector goes without.
-  new Worker(WATCHER, { eval: true, execArgv: [], workerData: missed }).on("error", () => {}).unref();
+  await once(watcher, "message").catch(() => {});
+  watcher.unref();
+  // A signal that came meanwhile must be heard before any more of the module runs.
+  await yieldToEventLoop();
+}
+
+async function watchIfNeeded(): Promise<void> {
+  if (!stop || !hasModule) return;
+  watching ??= startWatcher();
+  await watching;
+}
+
+/** Until the function that it gives is called, the process ends if it outlasts the grace after a stop signal. */
+function limitStopping(cause: string): () => void {
+  let timer: NodeJS.Timeout | undefined;
+  const cancel = onStop(() => {
+    timer = setTimeout(giveUp, GRACE_MS, cause).unref();
+  });
+  return () => {
+    cancel();
+    clearTimeout(timer);
+  };
+}
+
+/** For when the signals' listeners are in place. `signal` is the one that they abort. */
+export function keepStoppable(signal: AbortSignal): Promise<void> {
+  stop = signal;
+  return watchIfNeeded();
+}
+
+/** Loads a user's module. In a process that listens for no stop signal, such as a library user's, it does no more. */
+export async function importStoppably(url: string): Promise<Record<string, unknown>> {
+  hasModule = true;
+  await watchIfNeeded();
+  const loaded = limitStopping("the module had not finished loading");
+  return import(url).finally(loaded);
+}
+
+/** For when the command is over. A module's timer or socket may still keep the process, which must stay stoppable. */
+export function limitLingering(): void {
+  if (watching) process.stdout.write("", () => limitStopping("the module left a timer, a socket or a call open"));
 }

@@ -1,10 +1,11 @@
 import { once } from "node:events";
 import { constants } from "node:os";
+import { keepStoppable } from "./stall-watch.ts";
 
-export const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Aborts on Ctrl-C, SIGTERM, SIGHUP or the loss of a parent that forked us. A second Ctrl-C exits at once. */
-export function stopSignal(): AbortSignal {
+export async function stopSignal(): Promise<AbortSignal> {
   const controller = new AbortController();
   let firstAtMs = Infinity;
   for (const name of STOP_SIGNALS) {
@@ -17,6 +18,7 @@ export function stopSignal(): AbortSignal {
   }
   process.on("disconnect", () => controller.abort());
   process.channel?.unref();
+  await keepStoppable(controller.signal);
   return controller.signal;
 }
 

@@ -1,6 +1,6 @@
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
@@ -50,6 +50,9 @@ export function until(condition, timeout = 120_000) {
     { timeout, interval: 50 },
   );
 }
+
+/** True of a zombie too, which an orphan becomes where nothing reaps it. */
+export const hasEnded = (pid) => !existsSync(`/proc/${pid}/exe`);
 
 /** Starts a program, which is killed by its id if it outlives the test. */
 export function startProgram(program, args, { env, cwd, input } = {}) {

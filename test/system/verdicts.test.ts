@@ -1,9 +1,10 @@
 /** What the command line says, and leaves behind, when a run does not simply pass. */
-import { mkdirSync, readFileSync, renameSync, writeFileSync } from "node:fs";
+import { readFileSync, renameSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
 import { startProcesses, startUp } from "../support/labs.ts";
+import { project } from "../support/one-command-module.ts";
 import {
   multidrop,
   readJson,
@@ -13,29 +14,6 @@ import {
   tempFolder,
   until,
 } from "../support/processes.ts";
-
-/** The handler is on line 4 and the network's further fields are on line 8. */
-function project({ go = "(_, reply) => reply.ok()", more = "", entry = {}, duration = "1s" } = {}) {
-  const folder = join(tempFolder(), "my (own) café");
-  mkdirSync(folder);
-  const [module, scenario, out] = ["case.mjs", "case.yaml", "out"].map((name) => join(folder, name));
-  writeFileSync(
-    module,
-    `import { asynchronous, defineNetwork, defineNode, line, z } from "multidrop";
-    const commands = { go: { summary: "", args: z.object({}) } };
-    const box = defineNode({ summary: "", settings: z.object({}), commands, machines: [], boot: (env) => ({ commands: {
-      go: ${go},
-    } }) });
-    export default defineNetwork({ name: "case", nodeTypes: { box }, standardNodes: () => ({}),
-      media: ({ nodes }) => ({ line: line({ framing: asynchronous(), bitRate: 9600, taps: nodes.map(({ name }) => ({ node: name, port: "line" })) }) }),
-      ${more}
-    });`,
-  );
-  const nodes = { a: { type: "box" }, b: { type: "box" } };
-  const script = [{ at: "100ms", node: "a", do: "go", ...entry }];
-  writeFileSync(scenario, JSON.stringify({ module: "case.mjs", network: "case", duration, nodes, script }));
-  return { folder, module, scenario, out };
-}
 
 const THROWS = `() => { throw new Error("oops"); }`;
 const CRASHED = "node a crashed at 0:00:00.100: oops (case.mjs:4)";
@@ -146,23 +124,6 @@ test("each verdict on a TCP node says what was skipped", async () => {
   const { stdout } = await multidrop("chaos", scenario, "--seeds", "1", "--junit", junit, "--out", tempFolder());
   expect(stdout).toContain("the real program at wallops is left out");
   expect(readFileSync(junit, "utf8")).toMatch(/name="port-reached">\s*<skipped message=/);
-});
-
-test("SIGHUP leaves a whole record", async () => {
-  const out = tempFolder();
-  const lab = await startUp("dcm", "--out", out);
-  await lab.untilStatus("dcm", ({ frames }) => frames > 0);
-  expect(await lab.up.stop("SIGHUP")).toMatchObject({ status: 0 });
-  expect(readJson(out, "summary.json")).toMatchObject({ ended: true });
-  expect(await multidrop("replay", out)).toMatchObject({ status: 0 });
-});
-
-test("the first Ctrl-C ends a run whose handler never returns", async () => {
-  // It speaks once the listeners have been set aside.
-  const go = `() => { while (process.listenerCount("SIGINT") > 0); console.log("stuck"); for (;;); }`;
-  const run = startMultidrop(["run", project({ go }).scenario]);
-  await until(() => run.stdout.includes("stuck"));
-  expect(await run.stop("SIGINT")).toMatchObject({ status: "SIGINT", stderr: "" });
 });
 
 test("a record says that its run lost a node's process", async () => {

@@ -6,6 +6,7 @@ import { buildScenario, Simulation } from "../../../services/library/index.ts";
 import { loadWrittenScenario } from "../../../services/loader/scenarios.ts";
 import { startProcesses } from "../../support/labs.ts";
 import {
+  hasEnded,
   multidrop,
   multidropJson,
   startMultidrop,
@@ -107,7 +108,6 @@ describe("no program outlives", () => {
   // /proc/self gives the real process id.
   const source =
     "import os, signal, time\nfor s in 1, 2, 15: signal.signal(s, signal.SIG_IGN)\nprint(os.readlink('/proc/self'))\nwhile True: time.sleep(0.001)";
-  const hasEnded = (pid) => !existsSync(`/proc/${pid}/exe`);
 
   test.each(["SIGINT", "SIGKILL"])("Multidrop's end by %s", async (signal) => {
     const run = startMultidrop([
