@@ -1,5 +1,4 @@
 /** Runs a plan on worker threads. A run that crashes, hangs or eats memory costs its own row and no other. */
-
 import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
 import { messageOf } from "../../shared/kernel/errors.ts";

@@ -40,7 +40,7 @@ export class Run {
   readonly #observers: readonly RunObserver[];
   readonly #engineObserver: EngineObserver;
   #engine: Engine;
-  #yieldAtMs = 0;
+  #yieldAtMs = performance.now() + MS_BETWEEN_YIELDS;
   #ended = false;
   #abandoned: string | undefined;
 

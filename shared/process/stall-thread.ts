@@ -17,6 +17,7 @@ let endsBy: "SIGINT" | "SIGTERM" = "SIGTERM";
 let beatsStopping = 0;
 
 const mustEnd = () => Atomics.load(cells, CELL.mustEnd) === 1;
+const isOrphan = () => parent !== undefined && parent !== process.ppid;
 
 /** The inspector is the one way to run code on a thread that is busy. */
 function runOnMainThread(expression: string): void {
@@ -29,8 +30,7 @@ function runOnMainThread(expression: string): void {
 function watch(): void {
   while (Atomics.wait(cells, CELL.mustEnd, 0, BEAT_MS) === "timed-out") {
     const missed = Atomics.add(cells, CELL.beatsMissed, 1) + 1;
-    if (Atomics.load(cells, CELL.isStopping) === 1 || (parent !== undefined && parent !== process.ppid))
-      beatsStopping++;
+    if (Atomics.load(cells, CELL.isStopping) === 1 || isOrphan()) beatsStopping++;
     const heldMs = Math.min(missed, beatsStopping) * BEAT_MS;
     if (heldMs >= LONGEST_STALL_MS) endAtOnce(cells, `a call did not return in ${LONGEST_STALL_MS / 1000} s`);
     else if (missed % BEATS_TO_A_STALL === 0) runOnMainThread(`process.emit("${STALLED}", ${heldMs >= GRACE_MS})`);

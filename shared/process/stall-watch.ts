@@ -12,10 +12,14 @@ import { BEAT_MS, CELL, endAtOnce, GRACE_MS, STALLED, type StallState } from "./
 
 const FRAMES_SEARCHED = 100;
 
+/** A long pause of ours may call into the module now and then, as a report calls `decode`. */
+const SAMPLES_TO_BLAME = 5;
+
 const cells = new Int32Array(new SharedArrayBuffer(Object.keys(CELL).length * Int32Array.BYTES_PER_ELEMENT));
 const setAside: (() => void)[] = [];
 let stop: AbortSignal | undefined;
 let hasModule = false;
+let samplesInUserCode = 0;
 let watching: Promise<void> | undefined;
 
 /** The watcher's call runs on top of the code that it interrupted. */
@@ -44,13 +48,14 @@ function giveUp(cause: string): void {
 
 function onStall(isGraceOver: boolean): void {
   const place = placeInUserCode();
-  if (place === undefined) return;
-  if (isGraceOver) giveUp(`the module's code did not return (${place})`);
-  else setListenersAside();
+  samplesInUserCode = place === undefined ? 0 : samplesInUserCode + 1;
+  if (isGraceOver && samplesInUserCode >= SAMPLES_TO_BLAME) giveUp(`the module's code did not return (${place})`);
+  else if (samplesInUserCode > 0) setListenersAside();
 }
 
 function beat(): void {
   Atomics.store(cells, CELL.beatsMissed, 0);
+  samplesInUserCode = 0;
   for (const restore of setAside.splice(0)) restore();
 }
 
