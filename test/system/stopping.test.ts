@@ -1,6 +1,4 @@
 /** One Ctrl-C is enough, whatever a user's module is doing. The modules press it themselves, at the worst moment. */
-import { execFileSync } from "node:child_process";
-import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
 import { startUp } from "../support/labs.ts";
 import { project } from "../support/one-command-module.ts";
@@ -21,12 +19,11 @@ function killIfLeft(pid) {
   return pid;
 }
 
-/** Reading a named pipe that has no writer blocks outside JavaScript. */
-function blockedProject() {
-  const pipe = join(tempFolder(), "pipe");
-  execFileSync("mkfifo", [pipe]);
-  return project({ top: FS, go: `() => { ${CTRL_C} fs.readFileSync(${JSON.stringify(pipe)}); }` });
-}
+/** It waits for a child that presses Ctrl-C and then lives as long as its parent. */
+const BLOCKED = {
+  top: `import { execSync } from "node:child_process";`,
+  go: `() => void execSync("kill -INT $PPID; while kill -0 $PPID; do sleep 0.1; done", { stdio: "ignore" })`,
+};
 
 test("SIGHUP leaves a whole record", async () => {
   const out = tempFolder();
@@ -59,11 +56,11 @@ test.each([
 });
 
 test("it ends a handler that is blocked in a call", async () => {
-  expect(await multidrop("run", blockedProject().scenario)).toMatchObject(endedAtOnce("a call did not return"));
+  expect(await multidrop("run", project(BLOCKED).scenario)).toMatchObject(endedAtOnce("a call did not return"));
 });
 
 test("it ends a sweep whose thread is blocked in a call", async () => {
-  const { scenario, out } = blockedProject();
+  const { scenario, out } = project(BLOCKED);
   expect(await multidrop("sweep", scenario, "--out", out)).toMatchObject(endedAtOnce("a call open"));
 });
 
@@ -88,8 +85,11 @@ test.each([
 });
 
 test.each(["SIGTERM", "SIGHUP"])("%s ends a run that a handler holds", async (signal) => {
-  const go = `() => { while (process.listenerCount("${signal}") > 0); process.kill(process.pid, "${signal}"); for (;;); }`;
-  expect(await multidrop("run", project({ go }).scenario)).toMatchObject({ status: signal, stderr: "" });
+  // It speaks once the listeners have been set aside.
+  const go = `() => { while (process.listenerCount("${signal}") > 0); console.log("stuck"); for (;;); }`;
+  const run = startMultidrop(["run", project({ go }).scenario]);
+  await until(() => run.stdout.includes("stuck"));
+  expect(await run.stop(signal)).toMatchObject({ status: signal, stderr: "" });
 });
 
 test("it ends a node's process", async () => {
