@@ -1,5 +1,4 @@
 /** One run of one scenario, in which a crash or a hang of the emulator is an outcome like any violation. */
-import { createContext, Script } from "node:vm";
 import * as z from "zod";
 import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run, type RunObserver } from "../../shared/engine/run.ts";
@@ -8,6 +7,7 @@ import type { Inspector } from "../../shared/kernel/machines.ts";
 import type { Step } from "../../shared/kernel/step.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
+import { runInterruptibly } from "../../shared/process/interruptible.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 export const CRASH = "crash";
@@ -62,21 +62,6 @@ function kindOf({ nodes, media }: Scenario, { check, weakness, message }: Omit<F
   return `${check}: ${words.replace(/[[{].*/s, "").slice(0, 200)}`;
 }
 
-// A script's time limit is the one way to break out of an endless loop and keep the thread.
-const sandbox = createContext({ slice() {} });
-const callSlice = new Script("slice()");
-
-/** Gives false if the slice did not end in time. */
-function endsWithin(limitMs: number, slice: () => void): boolean {
-  try {
-    callSlice.runInContext(Object.assign(sandbox, { slice }), { timeout: Math.ceil(limitMs) });
-    return true;
-  } catch (error) {
-    if ((error as NodeJS.ErrnoException | undefined)?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return false;
-    throw error;
-  }
-}
-
 /** Where an attempt ran out of time. */
 interface Stall {
   readonly step: number;
@@ -99,9 +84,10 @@ class Attempt {
     try {
       const run = this.#start(link);
       const batchMs = limitMs * BATCH_SHARE;
+      const timeout = Math.ceil(limitMs + batchMs);
       while (this.#goesOn(run)) {
         const cpuBefore = process.cpuUsage();
-        if (endsWithin(limitMs + batchMs, () => this.#slicesFor(batchMs, run))) continue;
+        if (runInterruptibly(() => this.#slicesFor(batchMs, run), { timeout })) continue;
         const { user, system } = process.cpuUsage(cpuBefore);
         this.#hung("the emulator stopped making progress");
         return { step: this.#latest.number, wasBusy: (user + system) / 1000 > this.#options.hangMs / 2 };

@@ -1,8 +1,8 @@
 /** The thread behind stall-watch.ts. It hears Ctrl-C for the whole process, and ends one that does not stop. */
 import { Session } from "node:inspector";
 import { constants } from "node:os";
-import { createContext, Script } from "node:vm";
 import { parentPort, workerData } from "node:worker_threads";
+import { runInterruptibly } from "./interruptible.ts";
 import { BEAT_MS, CELL, endAtOnce, GRACE_MS, STALLED, type StallState } from "./stall-state.ts";
 
 const BEATS_TO_A_STALL = 6;
@@ -11,8 +11,6 @@ const BEATS_TO_A_STALL = 6;
 const LONGEST_STALL_MS = 10_000;
 
 const { cells, parent }: StallState = workerData;
-const sandbox = createContext({ job() {} });
-const callJob = new Script("job()");
 let endsBy: "SIGINT" | "SIGTERM" = "SIGTERM";
 let beatsStopping = 0;
 
@@ -40,14 +38,10 @@ function watch(): void {
 /** A thread cannot listen for signals, but `breakOnSigint` takes Ctrl-C from the listeners while its script runs. */
 function relayingCtrlC(job: () => void): void {
   while (!mustEnd()) {
-    try {
-      callJob.runInContext(Object.assign(sandbox, { job }), { breakOnSigint: true });
-    } catch (error) {
-      if ((error as NodeJS.ErrnoException).code !== "ERR_SCRIPT_EXECUTION_INTERRUPTED") throw error;
-      endsBy = "SIGINT";
-      Atomics.store(cells, CELL.isStopping, 1);
-      parentPort?.postMessage("SIGINT");
-    }
+    if (runInterruptibly(job, { breakOnSigint: true })) return;
+    endsBy = "SIGINT";
+    Atomics.store(cells, CELL.isStopping, 1);
+    parentPort?.postMessage("SIGINT");
   }
 }
 
