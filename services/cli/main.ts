@@ -2,7 +2,6 @@ import { Command } from "commander";
 import { VERSION } from "../../shared/kernel/version.ts";
 import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { disablePretenuring } from "../../shared/process/gc.ts";
-import { limitLingering } from "../../shared/process/stall-watch.ts";
 import { guardProcess, reportFailure } from "./failure.ts";
 import { GROUPS } from "./groups.ts";
 
@@ -36,5 +35,6 @@ export async function main(argv: readonly string[]): Promise<void> {
   } catch (error) {
     process.exitCode = reportFailure(error);
   }
-  limitLingering();
+  // Only a command that listens for signals needs this, and it has loaded it already.
+  if (process.listenerCount("SIGINT") > 0) (await import("../../shared/process/stall-watch.ts")).limitLingering();
 }
