@@ -53,6 +53,6 @@ function observe(scenario: Scenario): ProgramActivity {
       warnings,
     };
   } finally {
-    link.endPrograms();
+    link.killGuests();
   }
 }

@@ -101,7 +101,7 @@ class Attempt {
         t: this.#latest.t,
       });
     } finally {
-      link.endPrograms();
+      link.killGuests();
     }
     return undefined;
   }

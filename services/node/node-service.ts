@@ -14,12 +14,13 @@ import { type Subjects, subjectsOf } from "../../shared/broker/subjects.ts";
 import { Crash } from "../../shared/kernel/crash.ts";
 import { InputError, messageOf, ProgramRefusal, UnreachableError } from "../../shared/kernel/errors.ts";
 import { wakeAhead } from "../../shared/kernel/lookahead.ts";
-import { NodeHost } from "../../shared/kernel/node-host.ts";
+import type { NodeHost } from "../../shared/kernel/node-host.ts";
 import type { Step, StepReply } from "../../shared/kernel/step.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
+import { hostOf } from "../../shared/scenario/occupants.ts";
 import { type Scenario, type ScenarioNode, wiringFingerprint } from "../../shared/scenario/scenario.ts";
 
 const HEARTBEAT_MS = 400;
@@ -53,7 +54,7 @@ export class NodeService {
     this.#subjects = subjectsOf(scenario.network.name);
     this.#name = node.name;
     this.#replySubject = this.#subjects.node(node.name, "reply");
-    this.#host = new NodeHost({ ...node, module: scenario.module }, undefined, scenario.launcher);
+    this.#host = hostOf(scenario, node);
     this.#log = log;
     this.#identity = { instance: randomUUID(), version: VERSION, scenario: wiringFingerprint(scenario) };
   }
@@ -79,7 +80,7 @@ export class NodeService {
     } finally {
       clearInterval(heartbeat);
       for (const end of unsubscribes) end();
-      this.#host.endProgram();
+      this.#host.killGuest();
       this.#hello(true);
     }
   }

@@ -21,6 +21,7 @@ import { VERSION } from "../../shared/kernel/version.ts";
 import type { Waits } from "../../shared/lab/live-link.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { Wakeup } from "../../shared/process/wakeup.ts";
+import { hasGuest } from "../../shared/scenario/occupants.ts";
 import { type Scenario, wiringFingerprint } from "../../shared/scenario/scenario.ts";
 import { NodeLease } from "./node-lease.ts";
 import { RoundTrips } from "./round-trips.ts";
@@ -37,7 +38,7 @@ const LONGEST_RESEND_MS = 1600;
 const GRACE_MS = 5000;
 
 /** A node sends no heartbeat while its real program is built or takes a turn, which may last until the supervisor ends it. */
-const PROGRAM_SILENCE_MS = 10_000;
+const GUEST_SILENCE_MS = 10_000;
 
 interface NodeSubjects {
   readonly step: string;
@@ -90,7 +91,9 @@ export class BrokerLink implements NodeLink {
     this.#subjects = subjectsOf(scenario.network.name);
     this.#options = options;
     this.#wiring = wiringFingerprint(scenario);
-    this.#leases = new Map(scenario.nodes.map(({ name, exec }) => [name, new NodeLease(exec && PROGRAM_SILENCE_MS)]));
+    this.#leases = new Map(
+      scenario.nodes.map((node) => [node.name, new NodeLease(hasGuest(node) ? GUEST_SILENCE_MS : undefined)]),
+    );
     this.#nodeSubjects = new Map(
       scenario.nodes.map(({ name }) => [
         name,

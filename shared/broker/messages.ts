@@ -1,9 +1,9 @@
 /** The messages between a wire service and its nodes: JSON, with bytes as hex. */
 import * as z from "zod";
 import { fromPackedHex } from "../kernel/bytes.ts";
+import { lineSettings, recordedTurn, turnCue } from "../kernel/guest.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import { MAX_WAKES_AHEAD } from "../kernel/lookahead.ts";
-import { lineSettings, programTurn } from "../kernel/program.ts";
 import { isFitForNote, type NodeInput, type NodeOutput, type StepAnswer } from "../kernel/step.ts";
 
 export const count = z.int().nonnegative();
@@ -60,6 +60,8 @@ const nodeInput: z.ZodType<NodeInput> = z.discriminatedUnion("type", [
   tagged("power-on", { seed: count, epoch: count, life: count, files: z.array(z.tuple([z.string(), hex])), hardware }),
   tagged("power-off", {}),
   tagged("wake", {}),
+  tagged("sync", {}),
+  tagged("stop", {}),
   tagged("peer", { bytes: hex }),
   tagged("hardware", { hardware }),
   tagged("port", { port: count, signal: portSignal }),
@@ -69,7 +71,7 @@ const nodeInput: z.ZodType<NodeInput> = z.discriminatedUnion("type", [
 const nodeOutput: z.ZodType<NodeOutput> = z.discriminatedUnion("type", [
   tagged("port", { port: count, request: portRequest }),
   tagged("peer", { bytes: hex }),
-  tagged("program", { turn: programTurn }),
+  tagged("program", { turn: recordedTurn, cue: turnCue }),
   tagged("disk", { write: diskWrite }),
   tagged("note", { what: z.string(), details: jsonObject.refine(isFitForNote) }),
   tagged("result", {

@@ -13,6 +13,7 @@ import { formatClock, type Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import { Medium } from "../media/medium.ts";
 import { parseFault } from "../scenario/faults.ts";
+import { guestNodes } from "../scenario/occupants.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import type { Action } from "../scenario/script.ts";
 import { ActiveFaults } from "./active-faults.ts";
@@ -39,6 +40,7 @@ export class Engine {
   readonly #queue: EventQueue;
   readonly #observer: EngineObserver;
   readonly #nodes = new Map<string, EngineNode>();
+  readonly #guests: readonly string[];
   readonly #commands: PendingCommands;
   readonly #checker: Checker;
   #waiting: { readonly node: EngineNode; readonly input: NodeInput }[] = [];
@@ -66,9 +68,10 @@ export class Engine {
         this.#commands.fail("the node lost power", { node: node.name });
       },
     };
-    scenario.nodes.forEach(({ name, exec }, index) => {
+    this.#guests = guestNodes(scenario);
+    scenario.nodes.forEach(({ name }, index) => {
       const node = new EngineNode(name, index, required(disks.get(name), `the disk of ${name}`), owner);
-      node.peerConnected = exec !== undefined;
+      node.peerConnected = this.#guests.includes(name);
       this.#nodes.set(name, node);
       queue.at(queue.now, RANK.power, () => node.start());
     });
@@ -166,6 +169,13 @@ export class Engine {
     this.#node(node).fromPeer(news);
   }
 
+  /** Queues that input for each node whose guest has power, and gives whether there is any. */
+  tellGuests(type: "sync" | "stop"): boolean {
+    const nodes = this.#guests.map((name) => this.#node(name)).filter(({ powered }) => powered);
+    for (const node of nodes) this.#waiting.push({ node, input: { type } });
+    return nodes.length > 0;
+  }
+
   /** The checks finish before the pending commands are failed, so that they do not count those failures. */
   finish(cutShort: boolean): void {
     this.#checker.finish();
@@ -193,7 +203,7 @@ export class Engine {
     } else if (output.type === "result") {
       this.#commands.settle(node.name, output.id, output.outcome);
     } else if (output.type === "program") {
-      this.#observer.journal?.({ t: this.now, type: "program", node: node.name, turn: output.turn });
+      this.#observer.journal?.({ t: this.now, type: "program", node: node.name, turn: output.turn, cue: output.cue });
     } else if (output.type === "peer") {
       this.#observer.toPeer?.(node.name, output.bytes);
     } else {

@@ -1,7 +1,7 @@
 /** Everything that reached a run from outside. With the scenario and the seed, it replays the run. */
 import * as z from "zod";
+import { recordedTurn, turnCue } from "../kernel/guest.ts";
 import type { JsonObject } from "../kernel/json.ts";
-import { programTurn } from "../kernel/program.ts";
 
 const t = z.int().nonnegative();
 
@@ -19,15 +19,21 @@ export const journalEntry = z.discriminatedUnion("type", [
     node: z.string(),
     epoch: t.optional(),
     step: t.optional(),
+    /** A replay finds the step by these: how many inputs the node had had before it, and whether it was a wake. */
+    inputs: t.optional(),
+    wake: z.literal(true).optional(),
     crash: z.string().optional(),
   }),
   z.object({ t, type: z.literal("returned"), node: z.string() }),
   /** A real program came, went or sent bytes. */
   z.object({ t, type: z.literal("peer"), node: z.string(), news: peerEvent }),
-  /** What a real program did in one of its turns. */
-  z.object({ t, type: z.literal("program"), node: z.string(), turn: programTurn }),
+  /** What a guest did in a turn in which it did anything. */
+  z.object({ t, type: z.literal("program"), node: z.string(), turn: recordedTurn, cue: turnCue.optional() }),
   /** The wire service began a new epoch from its last commit. */
   z.object({ t, type: z.literal("restart") }),
 ]);
 
 export type JournalEntry = z.output<typeof journalEntry>;
+
+/** It may be too long for memory, and can be read from its start any number of times, side by side. */
+export type Journal = Iterable<JournalEntry>;

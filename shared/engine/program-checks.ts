@@ -27,7 +27,7 @@ function exitCheck(programs: ReadonlySet<string>): Check {
           if (event.type !== "note" || !programs.has(event.node)) return;
           const line = printedLine(event);
           if (line?.trim()) lastLines.set(event.node, line);
-          if (event.what !== "exited" || event.code === 0) return;
+          if (event.what !== "exited" || event.code === 0 || event.stopping) return;
           const how = event.signal ? `was killed by ${event.signal}` : `exited with status ${event.code}`;
           const last = lastLines.get(event.node);
           report(`the program of ${event.node} ${how}${last === undefined ? "" : `, after printing ${quoted(last)}`}`);
@@ -53,6 +53,8 @@ function outputCheck(scenario: Scenario): Check {
           const line = printedLine(event);
           if (line === undefined || event.type !== "note") return;
           if (awaited.get(event.node)?.test(line)) awaited.delete(event.node);
+          // A program that is asked to leave may complain of it, and that is no fault of the run.
+          if (event.stopping) return;
           if (forbidden.get(event.node)?.test(line)) report(`the program of ${event.node} printed ${quoted(line)}`);
         },
         finish() {

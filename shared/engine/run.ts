@@ -9,6 +9,7 @@ import { BUILT_IN } from "./check-plan.ts";
 import { type Checkpoint, initialDisks } from "./checkpoint.ts";
 import { Engine, type EngineObserver } from "./engine.ts";
 import { finalViolations } from "./final-checks.ts";
+import { InputCounts } from "./input-counts.ts";
 import type { JournalEntry, PeerEvent } from "./journal.ts";
 import type { OnResult } from "./pending-commands.ts";
 import { Tally } from "./summary.ts";
@@ -41,6 +42,8 @@ export class Run {
   readonly #engineObserver: EngineObserver;
   #engine: Engine;
   #yieldAtMs = performance.now() + MS_BETWEEN_YIELDS;
+  #counts = new InputCounts();
+  #guestsStopped = false;
   #ended = false;
   #abandoned: string | undefined;
 
@@ -139,15 +142,17 @@ export class Run {
     }
   }
 
-  /** This and the next three need the present instant complete: call `advance` first. */
+  /** This and the rest up to `finish` need the present instant complete: call `advance` first. */
   act(action: Action, onResult?: OnResult): void {
     this.#journal({ t: this.now, type: "action", action: writeAction(action) });
     this.#engine.act(action, onResult);
   }
 
-  setAbsent(node: string, absent: boolean): void {
-    this.#journal({ t: this.now, type: absent ? "lost" : "returned", node });
-    this.#engine.faults.setAbsent(node, absent);
+  /** `crash` is the message, if the node's process went because its code threw. */
+  setAbsent(node: string, absent: boolean, crash?: string): void {
+    this.#journal({ t: this.now, type: absent ? "lost" : "returned", node, crash });
+    if (absent) this.#lose(node, crash);
+    else this.#engine.faults.setAbsent(node, false);
   }
 
   fromPeer(node: string, news: PeerEvent): void {
@@ -159,12 +164,32 @@ export class Run {
   restart(): void {
     this.#journal({ t: this.now, type: "restart" });
     this.#engine = new Engine(this.#scenario, this.disks, this.#engineObserver, this.checkpoint);
+    this.#counts = new InputCounts();
+  }
+
+  /** Brings `disks` up to date with what guests have stored. It leaves nothing in the trace. */
+  async syncDisks(): Promise<void> {
+    if (this.#tellGuests("sync")) await this.advance(this.now);
+  }
+
+  /** The same without waiting, for nodes in this process. */
+  syncDisksNow(): void {
+    if (this.#tellGuests("sync")) this.advanceNow(this.now);
+  }
+
+  /** Gives each guest its last turn. `finish` does so itself unless the nodes are remote; nothing else may follow. */
+  async stopGuests(): Promise<void> {
+    if (this.#tellGuests("stop")) await this.advance(this.now);
   }
 
   /** Ends the run at the present instant. */
   finish(): void {
     if (this.#ended || this.#abandoned !== undefined) return;
-    this.#link.endPrograms?.();
+    try {
+      if (!this.#link.remote && this.#tellGuests("stop")) this.advanceNow(this.now);
+    } finally {
+      this.killGuests();
+    }
     this.#scenario = withDuration(this.#scenario, this.now);
     this.#engine.finish(this.#scenario.cutShort);
     for (const violation of finalViolations(this.#scenario, this.tally, this.now))
@@ -175,19 +200,46 @@ export class Run {
   /** Gives the run up where it stands. It never ends, and is not `ok`. */
   abandon(reason: string): void {
     this.#abandoned ??= reason;
-    this.#link.endPrograms?.();
+    this.killGuests();
+  }
+
+  /** For a run that is left neither finished nor abandoned, as after an error. */
+  killGuests(): void {
+    this.#link.killGuests?.();
+  }
+
+  /** Gives whether any guest has been told. */
+  #tellGuests(type: "sync" | "stop"): boolean {
+    if (this.#guestsStopped || this.#abandoned !== undefined) return false;
+    this.#guestsStopped = type === "stop";
+    return this.#engine.tellGuests(type);
   }
 
   #settle(step: Step, reply: StepReply | undefined): void {
-    if (reply) {
-      this.#engine.settle(step, reply);
+    if (reply) this.#engine.settle(step, reply);
+    else this.#lostAt(step);
+    this.#counts.add(step);
+  }
+
+  #lostAt({ t, node, number, input }: Step): void {
+    const { crash } = this.#link;
+    // The run is over, and a node that is being shut down along with it has done nothing wrong.
+    if (input.type === "stop") return;
+    // A replay has no such step, and needs none, since the instant was complete.
+    if (input.type === "sync") {
+      this.setAbsent(node, true, crash);
       return;
     }
-    const { t, node, number } = step;
-    const { crash } = this.#link;
-    this.#journal({ t, type: "lost", node, epoch: this.#engine.epoch, step: number, crash });
-    if (crash)
+    const place = { epoch: this.#engine.epoch, step: number, inputs: this.#counts.of(node) };
+    this.#journal({ t, type: "lost", node, ...place, ...(input.type === "wake" && { wake: true }), crash });
+    this.#lose(node, crash);
+  }
+
+  #lose(node: string, crash: string | undefined): void {
+    if (crash) {
+      const t = this.now;
       this.#engineObserver.event({ t, type: "violation", check: BUILT_IN.crash, message: crash, known: false });
+    }
     this.#engine.faults.setAbsent(node, true);
   }
 

@@ -8,6 +8,7 @@ const MAX_TIMERS_AT_ONE_INSTANT = 100_000;
 export class NodeClock {
   readonly #timers: EventQueue;
   #virtualNs: Ns;
+  #last: { readonly localNs: Ns; readonly action: () => void } | undefined;
   #rate = 1;
   #tunedAt = { virtualNs: 0, localNs: 0 };
 
@@ -36,16 +37,35 @@ export class NodeClock {
     return this.#timers.at(this.now + Math.round(delayNs), 0, action);
   }
 
+  /** Sets the one timer that fires after all others that are due, so its place does not depend on when it was set. */
+  lastAt(localNs: Ns, action: () => void): Timer {
+    const last = { localNs, action };
+    this.#last = last;
+    return {
+      cancel: () => {
+        if (this.#last === last) this.#last = undefined;
+      },
+    };
+  }
+
   fireDueTimers(): void {
     const now = this.now;
-    for (let fired = 0; this.#timers.runNext(now); fired++) {
+    for (let fired = 0; this.#timers.runNext(now) || this.#runLast(now); fired++) {
       assert(fired < MAX_TIMERS_AT_ONE_INSTANT, "timers keep firing without time passing");
     }
   }
 
+  #runLast(now: Ns): boolean {
+    const last = this.#last;
+    if (!last || last.localNs > now) return false;
+    this.#last = undefined;
+    last.action();
+    return true;
+  }
+
   /** The virtual time of the next timer. */
   get wakeAt(): Ns | undefined {
-    const localNs = this.#timers.nextAt;
+    const localNs = Math.min(this.#timers.nextAt, this.#last?.localNs ?? Infinity);
     if (localNs === Infinity) return undefined;
     if (localNs <= this.now) return this.#virtualNs;
     const exactNs = this.#tunedAt.virtualNs + Math.ceil((localNs - this.#tunedAt.localNs) / this.#rate);

@@ -5,13 +5,13 @@ import { Disk } from "./disk.ts";
 import { messageOf, ProgramRefusal, UnreachableError } from "./errors.ts";
 import type { JsonObject } from "./json.ts";
 import { type Inspector, type MachineState, Machines } from "./machines.ts";
-import type { NodeEnv, NodeProgram, NodeType, Reply } from "./node.ts";
+import type { NodeBehaviour, NodeEnv, NodeType, Reply } from "./node.ts";
 import { NodeClock } from "./node-clock.ts";
-import { bridge, deadPort, type Peer } from "./peer.ts";
+import type { Occupant } from "./occupant.ts";
+import { deadPort, type Peer } from "./peer.ts";
 import { HostedPort, type Port, type PortSpec } from "./port.ts";
-import type { ProgramLaunch, ProgramLauncher, ProgramProcess, ProgramSpec, ProgramTurn } from "./program.ts";
 import { Random } from "./random.ts";
-import { lineOfPeer, lineOfPort, SerialAdapter, type SerialLine } from "./serial-adapter.ts";
+import type { SerialAdapter } from "./serial-adapter.ts";
 import type { CommandOutcome, Hardware, NodeInput, NodeOutput, Step, StepReply } from "./step.ts";
 import type { Ns } from "./time.ts";
 
@@ -21,12 +21,8 @@ export interface NodeSpec {
   readonly settings: Record<string, unknown>;
   readonly options: unknown;
   readonly ports: readonly PortSpec[];
-  /** A real program attaches: at this port in the node's place or, with none, to the node itself. */
-  readonly peer?: { readonly port?: string };
   /** The user's file that defines the network. */
   readonly module?: string | undefined;
-  /** A real program that runs in virtual time. It attaches as `peer` does. */
-  readonly exec?: ProgramSpec;
 }
 
 /** What observers may see of a node. It is outside the trace and its digest. */
@@ -48,29 +44,28 @@ interface Life {
   readonly machines: Machines;
   readonly ports: readonly HostedPort[];
   readonly peer: Peer;
-  readonly program: NodeProgram;
-  readonly adapter?: SerialAdapter;
+  readonly behaviour: NodeBehaviour;
 }
 
 type Input<Type> = Extract<NodeInput, { type: Type }>;
 
-/** Turns steps into calls on one node's program, and the program's calls into outputs. */
+/** Turns steps into calls on one node's behaviour and its occupant, and their calls into outputs. */
 export class NodeHost {
   readonly #spec: NodeSpec;
   readonly #inspect: Inspector | undefined;
-  readonly #launch: ProgramLauncher;
+  readonly #occupant: Occupant | undefined;
   #life: Life | undefined;
   /** Of the step under way. */
   #outputs: NodeOutput[] | undefined;
   /** A call that came between steps, from a promise or a real timer. The next step reports it. */
   #strayCall: Error | undefined;
-  #process: ProgramProcess | undefined;
+  #adapter: SerialAdapter | undefined;
   #sense = 0;
 
-  constructor(spec: NodeSpec, inspect?: Inspector, launch: ProgramLauncher = refuseToLaunch) {
+  constructor(spec: NodeSpec, occupant?: Occupant, inspect?: Inspector) {
     this.#spec = spec;
     this.#inspect = inspect;
-    this.#launch = launch;
+    this.#occupant = occupant;
   }
 
   step({ t, sense, input }: Step): StepReply {
@@ -81,13 +76,14 @@ export class NodeHost {
       const strayCall = this.#strayCall;
       this.#strayCall = undefined;
       if (strayCall) throw strayCall;
-      if (input.type === "power-on" || input.type === "power-off") this.endProgram();
+      if (input.type === "power-off") this.#adapter?.syncDisk();
+      if (input.type === "power-on" || input.type === "power-off") this.killGuest();
       if (input.type === "power-on") this.#life = this.#boot(t, input);
       else if (input.type === "power-off") this.#life = undefined;
       else this.#handle(required(this.#life, "power"), t, input);
       this.#life?.machines.throwIfFailed();
     } catch (cause) {
-      this.endProgram();
+      this.killGuest();
       if (cause instanceof ProgramRefusal || cause instanceof UnreachableError) throw cause;
       const { name, module } = this.#spec;
       throw new NodeCrash(crashMessage(`node ${name}`, t, cause, module), module !== undefined, cause);
@@ -97,10 +93,10 @@ export class NodeHost {
     return { outputs, wakeAt: this.#life?.clock.wakeAt };
   }
 
-  /** Kills the node's real program, if it has one. */
-  endProgram(): void {
-    this.#process?.kill();
-    this.#process = undefined;
+  killGuest(): void {
+    const adapter = this.#adapter;
+    this.#adapter = undefined;
+    adapter?.kill();
   }
 
   snapshot(): NodeSnapshot {
@@ -111,7 +107,7 @@ export class NodeHost {
   /** Only onlookers ask, so a view that throws must not end the run. */
   #view(): JsonObject {
     try {
-      return takeObject(this.#life?.program.view?.() ?? {}, "a view");
+      return takeObject(this.#life?.behaviour.view?.() ?? {}, "a view");
     } catch (cause) {
       return { error: `the view crashed: ${describeThrow(cause, this.#spec.module)}` };
     }
@@ -127,14 +123,16 @@ export class NodeHost {
     if (input.type === "port") life.ports[input.port]?.signal(input.signal);
     else if (input.type === "wake") life.clock.fireDueTimers();
     else if (input.type === "peer") refusePromise(life.peer.onBytes?.(input.bytes), "onBytes");
-    else if (input.type === "command") this.#command(life.program, input);
-    else if (input.type === "hardware") adjust(life, input.hardware);
+    else if (input.type === "command") this.#command(life.behaviour, input);
+    else if (input.type === "hardware") adjust(life, input.hardware, this.#adapter);
+    else if (input.type === "stop") this.#adapter?.stop();
+    if (input.type === "sync" || input.type === "stop") this.#adapter?.syncDisk();
   }
 
-  #command(program: NodeProgram, { id, name, args }: Input<"command">): void {
+  #command(behaviour: NodeBehaviour, { id, name, args }: Input<"command">): void {
     const spec = required(this.#spec.type.commands[name], `command ${name}`);
     const settle = (outcome: CommandOutcome) => this.#output({ type: "result", id, outcome });
-    const handler = required(program?.commands?.[name], `the handler of command ${name}`);
+    const handler = required(behaviour?.commands?.[name], `the handler of command ${name}`);
     const returned = handler(spec.args.parse(takeJson(args, "arguments")), {
       ok: (value) => settle({ ok: true, value: takeJson(value, "a result") }),
       fail: (error) => settle({ ok: false, error: messageOf(error) }),
@@ -143,7 +141,7 @@ export class NodeHost {
   }
 
   #boot(t: Ns, input: Input<"power-on">): Life {
-    const { name, type, settings, options, exec } = this.#spec;
+    const { name, type, settings, options } = this.#spec;
     const clock = new NodeClock(t);
     const disk = new Disk(input.files, (write) => this.#output({ type: "disk", write }));
     const machines = new Machines(clock, this.#inspect);
@@ -160,16 +158,16 @@ export class NodeHost {
       write: (bytes) => this.#output({ type: "peer", bytes: takeBytes(bytes, "what a peer is sent") }),
     };
     adjust({ clock, disk, peer }, input.hardware);
-    const attachment = this.#spec.peer ?? exec;
-    const bridged = ports.find((port) => port.name === attachment?.port);
-    const own = ports.map((port) => (port === bridged && !type.adapterPort ? deadPort(port) : port));
+    const occupant = this.#occupant;
+    const taken = ports.find((port) => port.name === occupant?.port);
+    const own = ports.map((port) => (port === taken && !type.adapterPort ? deadPort(port) : port));
     const env: NodeEnv<Record<string, unknown>> = {
       name,
       settings: copySettings(settings),
       options: copySettings(options),
       disk,
       ports: [...own],
-      peer: attachment && !bridged ? peer : undefined,
+      peer: occupant && !taken ? peer : undefined,
       random: new Random(input.seed, "node", name, input.epoch, input.life),
       port: (portName) => portNamed(portName, own),
       now: () => clock.now,
@@ -181,27 +179,11 @@ export class NodeHost {
       print: (text) => this.#note("terminal", { text }),
       start: (machine, machineInput, label) => machines.start(machine, machineInput, label),
     };
-    const replaced = bridged !== undefined && ports.length === 1 && !type.adapterPort;
-    const program = replaced ? replacedProgram(type) : bootProgram(type, env);
-    if (bridged && !exec) bridge(bridged, peer);
-    const line = exec && (bridged ? lineOfPort(bridged) : lineOfPeer(peer, type.takesPeer?.bytesPerSecond ?? 1, env));
-    const adapter = exec && line && this.#startProgram(exec, line, env, input);
-    return { clock, disk, machines, ports, peer, program, adapter };
-  }
-
-  #startProgram(spec: ProgramSpec, line: SerialLine, env: NodeEnv, input: Input<"power-on">): SerialAdapter {
-    const seed = new Random(input.seed, "program", env.name, input.epoch, input.life).int(0, 2 ** 32 - 1);
-    const process = this.#launch({ node: env.name, spec, line: line.settings, seed });
-    this.#process = process;
-    const journal = (turn: ProgramTurn) => this.#output({ type: "program", turn });
-    return new SerialAdapter({
-      env,
-      line,
-      process,
-      latencyNs: spec.latency,
-      unplugged: !!input.hardware.unplugged,
-      journal,
-    });
+    const replaced = taken !== undefined && ports.length === 1 && !type.adapterPort;
+    const behaviour = replaced ? replacedBehaviour(type) : bootBehaviour(type, env);
+    const output = (each: NodeOutput) => this.#output(each);
+    this.#adapter = occupant?.attach({ type, env, clock, port: taken, peer, powerOn: input, output });
+    return { clock, disk, machines, ports, peer, behaviour };
   }
 
   #note(what: string, details: JsonObject): void {
@@ -209,18 +191,15 @@ export class NodeHost {
   }
 }
 
-function refuseToLaunch({ node }: ProgramLaunch): never {
-  throw new ProgramRefusal(`node ${node} runs a real program, and only a scenario file that you name may start one`);
-}
-
 function adjust(
-  { clock, disk, peer, adapter }: Pick<Life, "clock" | "disk" | "peer" | "adapter">,
+  { clock, disk, peer }: Pick<Life, "clock" | "disk" | "peer">,
   hardware: Hardware,
+  adapter?: SerialAdapter,
 ): void {
   const { driftPpm, diskFailing, peerConnected = false } = hardware;
   clock.drift(driftPpm);
   disk.failing = diskFailing;
-  adapter?.setUnplugged(!!hardware.unplugged);
+  adapter?.adjust(hardware);
   if (peer.connected === peerConnected) return;
   peer.connected = peerConnected;
   refusePromise(peer.onConnection?.(peerConnected), "onConnection");
@@ -232,13 +211,13 @@ function portNamed(name: string, ports: readonly Port[]): Port {
   throw new Error(`unknown port "${name}"; this node has ${ports.map((each) => each.name).join(", ") || "none"}`);
 }
 
-function bootProgram(type: NodeType, env: NodeEnv<Record<string, unknown>>): NodeProgram {
-  const program = type.boot(env);
-  refusePromise(program, "boot");
-  return program;
+function bootBehaviour(type: NodeType, env: NodeEnv<Record<string, unknown>>): NodeBehaviour {
+  const behaviour = type.boot(env);
+  refusePromise(behaviour, "boot");
+  return behaviour;
 }
 
-function replacedProgram({ commands }: NodeType): NodeProgram {
+function replacedBehaviour({ commands }: NodeType): NodeBehaviour {
   const refuse = (_: unknown, reply: Reply) => reply.fail("a real program is in this node's place");
   return { commands: Object.fromEntries(Object.keys(commands).map((name) => [name, refuse])) };
 }

@@ -56,8 +56,8 @@ export type CommandHandlers<Commands extends CommandSpecs> = {
   [Name in keyof Commands]: (args: z.output<Commands[Name]["args"]>, reply: Reply) => void;
 };
 
-/** A node between power-on and power-off. */
-export interface NodeProgram<Commands extends CommandSpecs = CommandSpecs> {
+/** A node's own code, between power-on and power-off. */
+export interface NodeBehaviour<Commands extends CommandSpecs = CommandSpecs> {
   readonly commands: CommandHandlers<Commands>;
   /** What the node's instrument panel shows. Must change nothing. */
   view?(): JsonObject;
@@ -83,7 +83,7 @@ export interface NodeType<
   readonly adapterPort?: string;
   /** What the disk holds before the first power-on. */
   files?(settings: z.output<Settings>): Readonly<Record<string, Uint8Array>>;
-  boot(env: NodeEnv<z.output<Settings>, Options>): NodeProgram<Commands>;
+  boot(env: NodeEnv<z.output<Settings>, Options>): NodeBehaviour<Commands>;
 }
 
 /** Checks a node type against its own schemas, then forgets them so that types can share a list. */

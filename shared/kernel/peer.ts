@@ -9,12 +9,6 @@ export interface Peer {
   write(bytes: Uint8Array): void;
 }
 
-/** Hands a port to a peer. */
-export function bridge(port: Port, peer: Peer): void {
-  port.onReceive = ({ bytes }) => peer.write(bytes);
-  peer.onBytes = (bytes) => port.send(bytes);
-}
-
 /** What the node's own code gets in place of a port that a real program has taken. */
 export function deadPort(port: Port): Port {
   return new HostedPort(

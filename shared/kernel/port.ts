@@ -1,5 +1,5 @@
 import { copyReception, refusePromise, takeBytes, takeListening, takeSendOptions, takeText } from "./boundary.ts";
-import { type LineSettings, lineSettings } from "./program.ts";
+import { type LineSettings, lineSettings } from "./guest.ts";
 import type { Listening, PortRequest, PortSignal, Reception, SendOptions, SendOutcome } from "./step.ts";
 import { DEFAULT_LISTENING, SENSE } from "./step.ts";
 import type { Ns } from "./time.ts";

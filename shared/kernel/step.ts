@@ -3,8 +3,9 @@
  * node answers with its outputs and the time at which it next wants waking. That is all they share,
  * whether a function call or a broker lies between them.
  */
+
+import type { LineSettings, RecordedTurn, TurnCue } from "./guest.ts";
 import type { Json, JsonObject } from "./json.ts";
-import type { LineSettings, ProgramTurn } from "./program.ts";
 import type { Ns } from "./time.ts";
 
 /** Characters as a port's receiver assembled them. Under SDLC framing, one frame between flags. */
@@ -95,6 +96,10 @@ export type NodeInput =
     }
   | { readonly type: "power-off" }
   | { readonly type: "wake" }
+  /** The node's guest is to write out what it has stored. */
+  | { readonly type: "sync" }
+  /** The run has ended, and the node's guest is to leave. */
+  | { readonly type: "stop" }
   | { readonly type: "peer"; readonly bytes: Uint8Array }
   | { readonly type: "hardware"; readonly hardware: Hardware }
   | { readonly type: "port"; readonly port: number; readonly signal: PortSignal }
@@ -103,7 +108,7 @@ export type NodeInput =
 export type NodeOutput =
   | { readonly type: "port"; readonly port: number; readonly request: PortRequest }
   | { readonly type: "peer"; readonly bytes: Uint8Array }
-  | { readonly type: "program"; readonly turn: ProgramTurn }
+  | { readonly type: "program"; readonly turn: RecordedTurn; readonly cue: TurnCue }
   | { readonly type: "disk"; readonly write: DiskWrite }
   | { readonly type: "note"; readonly what: string; readonly details: JsonObject }
   | { readonly type: "result"; readonly id: number; readonly outcome: CommandOutcome };
@@ -153,6 +158,6 @@ export interface NodeLink {
   /** If the last step found its node gone because the node's code threw: the crash's message. */
   readonly crash?: string | undefined;
   step(step: Step, lookahead?: Lookahead): StepReply | Promise<StepAnswer | undefined>;
-  /** The run is over, so any real programs that this process started for it must end. */
-  endPrograms?(): void;
+  /** The run is over, so any guests that this process started for it must go. */
+  killGuests?(): void;
 }

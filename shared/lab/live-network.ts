@@ -201,6 +201,7 @@ export class LiveNetwork {
       await this.#committer.commitAll(run);
       run.tally = (await saveRecord(await this.#store.snapshot(), run.scenario)).tally;
     }
+    await run.stopGuests();
     run.finish();
   }
 

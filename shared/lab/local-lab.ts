@@ -65,6 +65,7 @@ export class LocalLab implements Lab {
             stepped.add(step.node);
             return link.step(step);
           },
+          killGuests: () => link.killGuests(),
         },
         store: new MemoryStore(),
         gateway: this.#gateways[index],
@@ -120,6 +121,7 @@ export class LocalLab implements Lab {
 
   async close(): Promise<void> {
     for (const gateway of this.#gateways) gateway.close();
+    for (const { link } of this.#members.values()) link.killGuests();
   }
 
   #live(network: string): LiveNetwork {

@@ -4,8 +4,8 @@
  */
 import { required } from "../kernel/assert.ts";
 import { type EventQueue, RANK } from "../kernel/event-queue.ts";
+import type { LineSettings } from "../kernel/guest.ts";
 import { remove } from "../kernel/lists.ts";
-import type { LineSettings } from "../kernel/program.ts";
 import type { Random } from "../kernel/random.ts";
 import type { Listening, PortRequest, Reception } from "../kernel/step.ts";
 import { DEFAULT_LISTENING } from "../kernel/step.ts";

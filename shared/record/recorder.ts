@@ -32,6 +32,7 @@ export class Recorder implements RunObserver {
 
   /** Keeps the trace that led up to an error. After a crash the record is whole, and says that the run was abandoned. */
   closeAfter(error: unknown, run: Run): void {
+    run.killGuests();
     this.#digest.flush();
     if (!(error instanceof Crash)) return;
     run.abandon(error.message);

@@ -1,16 +1,16 @@
-import type { JournalEntry } from "../engine/journal.ts";
+import type { Journal, JournalEntry } from "../engine/journal.ts";
 import { LocalLink } from "../engine/local-link.ts";
-import { recordedPrograms } from "../engine/recorded-programs.ts";
+import { recordedGuests } from "../engine/recorded-guests.ts";
 import { Run, type RunObserver } from "../engine/run.ts";
 import type { Summary } from "../engine/summary.ts";
 import { Crash } from "../kernel/crash.ts";
 import { InputError } from "../kernel/errors.ts";
-import type { NodeLink } from "../kernel/step.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { parseAction } from "../scenario/script.ts";
 import { type Chunk, ChunkVerifier } from "./chunks.ts";
 import { TraceDigest, traceLine } from "./digest.ts";
+import { isLossInMidStep, LosingLink } from "./losses.ts";
 import type { RecordReader } from "./reader.ts";
 
 export interface Difference {
@@ -44,29 +44,13 @@ function abandonOrThrow(run: Run, error: unknown): void {
  */
 export async function rerun(
   scenario: Scenario,
-  journal: readonly JournalEntry[],
+  journal: Journal,
   toNs: Ns,
   observer: RunObserver,
   onProgress?: (nowNs: Ns) => void,
-  launcher = recordedPrograms(journal),
+  launcher: Scenario["launcher"] = recordedGuests(journal),
 ): Promise<Run> {
-  const nodes = new LocalLink({ ...scenario, launcher });
-  const losses = new Map(
-    journal.flatMap((entry) => (entry.type === "lost" ? [[`${entry.epoch} ${entry.step}`, entry] as const] : [])),
-  );
-  let epoch = 0;
-  let crash: string | undefined;
-  const link: NodeLink = {
-    endPrograms: () => nodes.endPrograms(),
-    get crash() {
-      return crash;
-    },
-    step(step) {
-      const loss = losses.size > 0 ? losses.get(`${epoch} ${step.number}`) : undefined;
-      crash = loss?.crash;
-      return loss ? Promise.resolve(undefined) : nodes.step(step);
-    },
-  };
+  const link = new LosingLink(new LocalLink({ ...scenario, launcher }), journal);
   const run = new Run(scenario, link, [observer]);
   const advance = (t: Ns) =>
     run.advance(t, () => {
@@ -78,23 +62,26 @@ export async function rerun(
       run.act(parseAction(entry.action, scenario, ["journal"]));
     } else if (entry.type === "restart") {
       run.restart();
-      epoch++;
+      link.beginEpoch();
     } else if (!scenario.nodes.some((node) => node.name === entry.node)) {
       throw new InputError(`the journal names node "${entry.node}", which the scenario lacks; the record is damaged`);
     } else if (entry.type === "peer") {
       run.fromPeer(entry.node, entry.news);
+    } else if (entry.type === "lost") {
+      run.setAbsent(entry.node, true, entry.crash);
     } else {
-      run.setAbsent(entry.node, entry.type === "lost");
+      run.setAbsent(entry.node, false);
     }
   };
   try {
     for (const entry of journal) {
-      if (entry.t > toNs || entry.type === "program" || (entry.type === "lost" && entry.step !== undefined)) continue;
+      if (entry.t > toNs || entry.type === "program" || isLossInMidStep(entry)) continue;
       await advance(entry.t);
       apply(entry);
     }
     await advance(toNs);
   } catch (error) {
+    link.killGuests();
     abandonOrThrow(run, error);
   }
   return run;
@@ -142,6 +129,7 @@ export async function replay(
   }
   const crashedAnew = run.abandoned !== undefined && recorded !== undefined && recorded.abandoned === undefined;
   if (recorded?.abandoned !== undefined) run.abandon(recorded.abandoned);
+  run.killGuests();
   compare(undefined);
   lines.return();
   const failedChunk = recorded ? chunks.end() : chunks.failed;

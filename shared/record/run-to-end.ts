@@ -28,6 +28,7 @@ export async function runToEnd(scenario: Scenario, options: RunOptions = {}): Pr
       onProgress?.(run.now);
       return signal?.aborted ?? false;
     });
+    if (options.abandoned?.() === undefined) await run.stopGuests();
     const reason = options.abandoned?.();
     if (reason === undefined) run.finish();
     else run.abandon(reason);

@@ -1,7 +1,7 @@
 /** The faults of a node's serial adapter, and the ports on which each has a meaning. */
 import { type FieldPath, FieldProblem } from "../fields/problem.ts";
-import type { NodeSpec } from "../kernel/node-host.ts";
 import type { MediumSpec } from "../media/spec.ts";
+import type { ScenarioNode } from "./scenario.ts";
 
 export const sharesWires = (spec: MediumSpec) => spec.kind === "bus" || spec.duplex === "half";
 
@@ -28,7 +28,7 @@ export function fitsMedium(kind: AdapterFaultKind, spec: MediumSpec): boolean {
 }
 
 interface Wiring {
-  readonly nodes: readonly Pick<NodeSpec, "name" | "peer" | "exec">[];
+  readonly nodes: readonly Pick<ScenarioNode, "name" | "peer" | "exec">[];
   readonly media: Readonly<Record<string, MediumSpec>>;
 }
 

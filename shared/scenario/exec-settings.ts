@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { duration, name, text } from "../fields/fields.ts";
+import { duration, flag, name, text } from "../fields/fields.ts";
 import { type FieldPath, FieldProblem } from "../fields/problem.ts";
 import { messageOf } from "../kernel/errors.ts";
 import { SECOND } from "../kernel/time.ts";
@@ -19,6 +19,7 @@ export const execSettings = z.object({
   cwd: word.optional().describe("Where it runs; by default, the scenario's folder"),
   latency: duration(0, SECOND).default(0).describe("From its write until the first bit leaves"),
   port: name().optional().describe("Which of the node's serial ports it takes, if it has several"),
+  preempt: flag().optional().describe("Its threads may switch at every system call that is trapped, as the seed says"),
   image: text(255).optional().describe("In compose, an image that holds Multidrop and the program"),
 });
 

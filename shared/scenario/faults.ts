@@ -3,11 +3,11 @@ import { choice, decimal, duration, hexBytes, integer, name, signedDuration } fr
 import { parseField, takeField, writeFields } from "../fields/parse.ts";
 import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
 import type { JsonObject } from "../kernel/json.ts";
-import type { NodeSpec } from "../kernel/node-host.ts";
 import { HOUR, MICROSECOND, MINUTE } from "../kernel/time.ts";
 import { FIRST_SEGMENT, type MediumSpec } from "../media/spec.ts";
 import { bitErrorRate, burstLength, metres } from "../network/medium-settings.ts";
 import { adapterTaps, isAdapterFault } from "./adapter-faults.ts";
+import type { ScenarioNode } from "./scenario.ts";
 
 const node = name().describe("The node");
 const medium = name().describe("The medium; may be left out if only one can be meant");
@@ -92,7 +92,7 @@ export type Fault = { [Kind in FaultKind]: { fault: Kind } & z.output<(typeof FA
 
 /** What a fault may name. */
 export interface FaultTargets {
-  readonly nodes: readonly Pick<NodeSpec, "name" | "peer" | "exec">[];
+  readonly nodes: readonly Pick<ScenarioNode, "name" | "peer" | "exec">[];
   readonly media: Readonly<Record<string, MediumSpec>>;
 }
 

@@ -3,9 +3,9 @@ import * as z from "zod";
 import { decimal } from "../fields/fields.ts";
 import { writeFields } from "../fields/parse.ts";
 import { fingerprint } from "../kernel/fingerprint.ts";
+import type { GuestLauncher } from "../kernel/guest.ts";
 import type { JsonObject } from "../kernel/json.ts";
 import type { NodeSpec } from "../kernel/node-host.ts";
-import type { ProgramLauncher } from "../kernel/program.ts";
 import { formatDuration, type Ns } from "../kernel/time.ts";
 import type { MediumSpec } from "../media/spec.ts";
 import type { Network, RunContext } from "../network/definition.ts";
@@ -36,7 +36,7 @@ export interface Scenario {
   /** The user's file that defines the network. */
   readonly module?: string;
   /** Starts its real programs. Only a scenario that the user named has one: never that of a record or a broker. */
-  readonly launcher?: ProgramLauncher;
+  readonly launcher?: GuestLauncher<ExecSettings>;
   readonly seed: number;
   readonly durationNs: Ns;
   /** No duration was stated, so a live lab runs it until stopped. */

@@ -4,9 +4,9 @@ import { mappingAt, parseField, takeField, writeFields } from "../fields/parse.t
 import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
 import { required } from "../kernel/assert.ts";
 import type { Json, JsonObject } from "../kernel/json.ts";
-import type { NodeSpec } from "../kernel/node-host.ts";
 import { MICROSECOND } from "../kernel/time.ts";
 import { type Fault, type FaultTargets, parseFault, writeFault } from "./faults.ts";
+import type { ScenarioNode } from "./scenario.ts";
 
 export const expectation = z.object({
   ok: flag().optional().describe("Whether the command succeeds; by default it must, unless an error is expected"),
@@ -46,7 +46,7 @@ export interface ScriptEntry extends z.output<typeof timingFields> {
 }
 
 export interface ActionTargets extends FaultTargets {
-  readonly nodes: readonly Pick<NodeSpec, "name" | "type" | "peer" | "exec">[];
+  readonly nodes: readonly Pick<ScenarioNode, "name" | "type" | "peer" | "exec">[];
 }
 
 /** A node's command, by names in any letter case. */

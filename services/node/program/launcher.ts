@@ -4,7 +4,8 @@ import { closeSync, constants, mkdtempSync, openSync, rmSync, statSync } from "n
 import { endianness, tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { messageOf, ProgramRefusal, UnreachableError } from "../../../shared/kernel/errors.ts";
-import type { ProgramLaunch, ProgramProcess, ProgramSpec } from "../../../shared/kernel/program.ts";
+import type { Guest, GuestLaunch } from "../../../shared/kernel/guest.ts";
+import type { ExecSettings } from "../../../shared/scenario/exec-settings.ts";
 import { nativeParts } from "./build.ts";
 import { findExecutable, interpreterOf, whyNotPreloadable } from "./executable.ts";
 import { SupervisedProgram } from "./supervised-program.ts";
@@ -16,7 +17,7 @@ const SHELL = /^(ba|da|k|z)?sh$/;
 /** Our own credentials are not the program's business. */
 const WITHHELD = /^(NATS_|MULTIDROP_|NODE_CHANNEL_)/;
 
-function environmentOf({ env }: ProgramSpec): NodeJS.ProcessEnv {
+function environmentOf({ env }: ExecSettings): NodeJS.ProcessEnv {
   const inherited = Object.entries(process.env).filter(([name]) => !WITHHELD.test(name));
   // A fixed zone keeps printed times the same on every machine, and Python would otherwise hold its lines back.
   return { ...Object.fromEntries(inherited), TZ: "UTC", PYTHONUNBUFFERED: "1", ...env };
@@ -45,7 +46,7 @@ function openFiles(supervisor: string) {
   }
 }
 
-export function launchProgram({ node, spec, line, seed }: ProgramLaunch): ProgramProcess {
+export function launchProgram({ node, spec, line, seed }: GuestLaunch<ExecSettings>): Guest {
   const [name = "", ...args] = spec.command.map((word) => word.replaceAll("{device}", () => spec.device));
   const refusal = (reason: string, lastLine?: string, wayOut = WAY_OUT) => {
     const quoted = lastLine ? ` (it last printed ${JSON.stringify(lastLine.slice(0, MAX_QUOTED))})` : "";

@@ -1,6 +1,6 @@
 /** The host's side of the messages in ../preload/session.h, on a little-endian machine. */
 import { readSync } from "node:fs";
-import type { ProgramInput } from "../../../shared/kernel/program.ts";
+import type { GuestInput } from "../../../shared/kernel/guest.ts";
 
 const MESSAGE_TYPES = ["wait", "write", "configure", "discard", "warn", "exit", "refuse"] as const;
 const HEADER_BYTES = 16;
@@ -16,7 +16,7 @@ export interface Message {
   readonly payload: Buffer;
 }
 
-export function encodeResume({ nowNs, unsent, received, carrier, unplugged }: ProgramInput): Buffer {
+export function encodeResume({ nowNs, unsent, received, carrier, unplugged }: GuestInput): Buffer {
   const bytes = Buffer.allocUnsafe(HEADER_BYTES + 2 * received.length);
   bytes.writeBigInt64LE(BigInt(nowNs), 0);
   bytes.writeUInt32LE(unsent, 8);

@@ -1,7 +1,7 @@
 import { closeSync, writeSync } from "node:fs";
 import { constants } from "node:os";
 import { FORMAT_PATTERN } from "../../../shared/kernel/character-format.ts";
-import type { ProgramEvent, ProgramInput, ProgramProcess, ProgramTurn } from "../../../shared/kernel/program.ts";
+import type { Guest, GuestEvent, GuestInput, GuestTurn } from "../../../shared/kernel/guest.ts";
 import { OutputReader } from "./output.ts";
 import { encodeResume, INTERESTS, type Message, MessageReader } from "./protocol.ts";
 
@@ -15,7 +15,7 @@ export interface ProgramFiles {
 const signalName = (number: number) =>
   Object.entries(constants.signals).find(([, value]) => value === number)?.[0] ?? `signal ${number}`;
 
-function eventOf({ type, value, payload }: Message): ProgramEvent | undefined {
+function eventOf({ type, value, payload }: Message): GuestEvent | undefined {
   if (type === "write") return { write: payload.toString("hex"), at: value };
   if (type === "discard") return { discardUnsent: true };
   if (type === "warn") return { warn: payload.toString() };
@@ -26,7 +26,7 @@ function eventOf({ type, value, payload }: Message): ProgramEvent | undefined {
 }
 
 /** A running program. Each turn blocks this thread; the supervisor sees to it that the turn ends. */
-export class SupervisedProgram implements ProgramProcess {
+export class SupervisedProgram implements Guest {
   readonly #files: ProgramFiles;
   readonly #messages: MessageReader;
   readonly #output: OutputReader;
@@ -40,10 +40,10 @@ export class SupervisedProgram implements ProgramProcess {
     this.#refusal = refusal;
   }
 
-  resume(input: ProgramInput): ProgramTurn {
+  resume(input: GuestInput): GuestTurn {
     if (this.#ended) return {};
     this.#send(encodeResume(input));
-    const events: ProgramEvent[] = [];
+    const events: GuestEvent[] = [];
     for (;;) {
       const message = this.#messages.next();
       if (message?.type === "wait") return this.#waiting(events, message);
@@ -52,6 +52,10 @@ export class SupervisedProgram implements ProgramProcess {
       if (event) events.push(event);
       else this.#refuse(message?.type === "refuse" ? message.payload.toString() : "lost its link to the emulator");
     }
+  }
+
+  stop(): GuestTurn {
+    return {};
   }
 
   /** Closing its pipe makes the supervisor kill the program, and the other pipe closes once both have gone. */
@@ -73,17 +77,18 @@ export class SupervisedProgram implements ProgramProcess {
     }
   }
 
-  #waiting(events: ProgramEvent[], { value, payload }: Message): ProgramTurn {
+  #waiting(events: GuestEvent[], { value, payload }: Message): GuestTurn {
     for (const print of this.#output.takeLines()) events.push({ print });
     const waitsFor = INTERESTS[payload[0] ?? 0];
     return {
       ...(events.length > 0 && { events }),
       ...(value >= 0 && Number.isSafeInteger(value) && { wakeAt: value }),
-      ...(waitsFor && { waitsFor }),
+      onInput: waitsFor !== undefined,
+      onSent: waitsFor === "output",
     };
   }
 
-  #exited(events: ProgramEvent[], status: number): ProgramTurn {
+  #exited(events: GuestEvent[], status: number): GuestTurn {
     for (const print of this.#output.takeRest()) events.push({ print });
     this.kill();
     return { events: [...events, { exited: status < 0 ? { signal: signalName(-status) } : { code: status } }] };

@@ -8,9 +8,9 @@ import type { ParallelPorts } from "../hardware/parallel-ports.ts";
 import { ACCESS } from "../mcs51/registers.ts";
 import { RAC_DESCRIPTOR } from "../rac.ts";
 import { type CallName, entryPointsOf, type FirmwareMap, FREE_START, OUR_MAP, USER_BITS } from "./firmware-map.ts";
-import type { Hardware } from "./lookahead.ts";
 import { MessagesInRam } from "./messages-in-ram.ts";
 import { Peripherals } from "./peripherals.ts";
+import type { Hardware } from "./speculation.ts";
 
 const BANK_BYTES = 8;
 const BITS_START = 0x20;

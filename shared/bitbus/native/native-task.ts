@@ -10,7 +10,7 @@ import { ACCESS } from "../mcs51/registers.ts";
 import { CALLS, type Caller } from "./calls.ts";
 import type { Chip, Stack } from "./chip.ts";
 import type { CallName } from "./firmware-map.ts";
-import { Lookahead, type Watcher } from "./lookahead.ts";
+import { Speculation, type Watcher } from "./speculation.ts";
 
 type Fault = "stack-overflow" | "firmware-ram" | "no-ram" | "firmware-register" | "jump-to-nowhere" | "bad-call";
 
@@ -29,7 +29,7 @@ export class NativeTask implements NativeCode, Caller, Watcher {
   readonly cpu: Processor;
   readonly #task: Task;
   readonly #stack: Stack;
-  readonly #lookahead: Lookahead;
+  readonly #speculation: Speculation;
   /** The addresses of the instructions at fault. */
   readonly #noted = new Set<number>();
   #lastFault: string | undefined;
@@ -40,8 +40,8 @@ export class NativeTask implements NativeCode, Caller, Watcher {
     this.system = system;
     this.#task = task;
     this.#stack = stack;
-    this.#lookahead = new Lookahead(chip, task, this);
-    this.cpu = this.#lookahead.cpu;
+    this.#speculation = new Speculation(chip, task, this);
+    this.cpu = this.#speculation.cpu;
     this.cpu.pc = task.descriptor.entry;
     this.cpu.instructionAt = task.descriptor.entry;
     this.cpu.sp = (stack.start - 1) & 0xff;
@@ -75,8 +75,8 @@ export class NativeTask implements NativeCode, Caller, Watcher {
     const { executive } = chip.firmware;
     for (;;) {
       chip.showVariables(this.#task, system);
-      if (this.#lookahead.readOpcode(cpu.pc) !== RESERVED) {
-        yield this.#lookahead.start(executive.freeAtNs);
+      if (this.#speculation.readOpcode(cpu.pc) !== RESERVED) {
+        yield this.#speculation.start(executive.freeAtNs);
         continue;
       }
       executive.exclusive = undefined;
@@ -123,7 +123,7 @@ export class NativeTask implements NativeCode, Caller, Watcher {
   *#halt(): Calls {
     const { pc } = this.cpu;
     const { memory } = this.chip;
-    const isBlank = pc < memory.codeStart || this.#lookahead.isErased(pc);
+    const isBlank = pc < memory.codeStart || this.#speculation.isErased(pc);
     const what = isBlank ? "there is no code and no system call" : "the opcode is the reserved A5";
     this.#noted.clear();
     this.#note("jump-to-nowhere", pc, `went to ${hex(pc, 4)}, where ${what}, and has stopped`);

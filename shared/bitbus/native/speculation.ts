@@ -33,7 +33,7 @@ export interface Watcher {
   onFirmwareRegister(address: number): void;
 }
 
-export class Lookahead implements Bus, Slice {
+export class Speculation implements Bus, Slice {
   readonly cpu: Processor;
   readonly #memory: Memory;
   readonly #ports: ParallelPorts | undefined;

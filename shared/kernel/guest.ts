@@ -1,0 +1,124 @@
+/**
+ * A guest is a user's own code that takes a node's serial port in virtual time. It takes turns: it runs until it would
+ * block, and then says what it did and what it waits for. A turn that did something is journalled, so a record replays
+ * without the guest.
+ */
+import * as z from "zod";
+import { FORMAT_PATTERN } from "./character-format.ts";
+import type { Disk } from "./disk.ts";
+import type { Ns } from "./time.ts";
+
+export const lineSettings = z.object({ bitRate: z.number().positive(), format: z.string().regex(FORMAT_PATTERN) });
+
+export type LineSettings = z.output<typeof lineSettings>;
+
+/** Flags above a received character's eight bits. */
+export const CHARACTER_ERROR = { framing: 0x100, parity: 0x200 } as const;
+
+export interface GuestInput {
+  /** The node's clock. */
+  readonly nowNs: Ns;
+  /** The characters since its last turn. */
+  readonly received: readonly number[];
+  /** How many of the bytes that it wrote have yet to leave. It is 0 only once the last bit has left. */
+  readonly unsent: number;
+  readonly carrier: boolean;
+  readonly unplugged: boolean;
+  readonly diskFailing: boolean;
+}
+
+const count = z.int().nonnegative();
+
+const guestEvent = z.union([
+  /** `at` is by its own clock, which each reading moves on a little. */
+  z.object({ write: z.string().regex(/^([\da-f]{2})*$/), at: count }),
+  /** It applies once the bytes written so far have left or, with `now`, from the next character on. */
+  z.object({ configure: lineSettings, now: z.literal(true).optional() }),
+  /** Flow control: nothing leaves after the current character until the hold ends. */
+  z.object({ hold: z.boolean() }),
+  z.object({ discardUnsent: z.literal(true) }),
+  z.object({ print: z.string() }),
+  /** Something that its user should be told. */
+  z.object({ warn: z.string() }),
+  z.object({ exited: z.object({ code: z.int().optional(), signal: z.string().optional() }) }),
+]);
+
+export type GuestEvent = z.output<typeof guestEvent>;
+
+/** The next turn comes at `wakeAt`, or sooner if something that it asks for happens or its device is unplugged. */
+export interface GuestTurn {
+  readonly events?: readonly GuestEvent[];
+  readonly wakeAt?: Ns;
+  /** A character has come. */
+  readonly onInput?: boolean;
+  /** A transmission has ended. */
+  readonly onSent?: boolean;
+  /** The carrier has changed. */
+  readonly onCarrier?: boolean;
+}
+
+/** When a turn came, in terms that do not depend on how many idle turns came before it. */
+export const turnCue = z.object({
+  epoch: count,
+  life: count,
+  /** How many receptions, ends of transmissions, carrier changes and unpluggings this life had seen. */
+  signals: count,
+  /** When, by the node's clock, the wake-up was due. Without it, the last of those signals brought the turn. */
+  dueAt: count.optional(),
+  /** It was the turn at the end of the run. */
+  last: z.literal(true).optional(),
+});
+
+export type TurnCue = z.output<typeof turnCue>;
+
+/** Release 0.2.0 journalled every turn with what it waited for, and no cue. Now a turn has only its events. */
+export const recordedTurn = z.object({
+  events: z.array(guestEvent).readonly().optional(),
+  wakeAt: count.optional(),
+  waitsFor: z.enum(["input", "output"]).optional(),
+});
+
+export type RecordedTurn = z.output<typeof recordedTurn>;
+
+/** From one power-on to the next power-off. Every call comes between its turns. */
+export interface Guest {
+  /** It repeats a journal without cues, so its turns must come exactly as they did in release 0.2.0. */
+  readonly uncued?: boolean;
+  /**
+   * Gives it a turn, unless it has exited. Only a guest that repeats a journal needs the cue. Throws a `ProgramRefusal`
+   * if it cannot be kept in virtual time.
+   */
+  resume(input: GuestInput, cue: TurnCue): GuestTurn;
+  /**
+   * The run has ended: it is asked to leave, unless it has exited, and runs by itself for as long as that may take.
+   * Only `print`, `warn` and `exited` count in this last turn.
+   */
+  stop(input: GuestInput): GuestTurn;
+  /** Writes what it has stored to its `Disk`: before a power cut, after `stop`, and now and then. It may have exited. */
+  syncDisk?(): void;
+  /** Power is lost. It is the last call, made even if it has exited, and returns once nothing of it is left. */
+  kill(): void;
+}
+
+/** What a node gives its guest at power-on. */
+export interface GuestSite {
+  readonly node: string;
+  readonly epoch: number;
+  /** Counts the node's power-ons within the epoch, from 0. */
+  readonly life: number;
+  /** What its device is set to until it sets something else. */
+  readonly line: LineSettings;
+  /** All its randomness follows from this. */
+  readonly seed: number;
+  /** The node's files. Use it only at launch and in `syncDisk`. It never fails, so the guest must heed `diskFailing`. */
+  readonly disk: Disk;
+}
+
+/** `Spec` is what the scenario says of this kind of guest. */
+export interface GuestLaunch<Spec> extends GuestSite {
+  readonly spec: Spec;
+  /** Told, outside the trace, when the guest changes a file that is not on its disk. */
+  readonly onSharedFile?: (path: string) => void;
+}
+
+export type GuestLauncher<Spec> = (launch: GuestLaunch<Spec>) => Guest;

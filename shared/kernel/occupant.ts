@@ -1,0 +1,75 @@
+/** What a scenario puts at a node besides the node's own behaviour: a guest in virtual time, or a peer in real time. */
+import { Disk } from "./disk.ts";
+import type { Guest, GuestSite } from "./guest.ts";
+import type { NodeEnv, NodeType } from "./node.ts";
+import type { NodeClock } from "./node-clock.ts";
+import type { Peer } from "./peer.ts";
+import type { Port } from "./port.ts";
+import { Random } from "./random.ts";
+import { SerialAdapter } from "./serial-adapter.ts";
+import { lineOfPeer, lineOfPort } from "./serial-line.ts";
+import type { NodeInput, NodeOutput } from "./step.ts";
+import type { Ns } from "./time.ts";
+
+/** The parts of a node that has just been powered on. */
+export interface Socket {
+  readonly type: NodeType;
+  readonly env: NodeEnv;
+  readonly clock: NodeClock;
+  /** The port that the occupant takes. With none, it talks to the node's behaviour through `peer`. */
+  readonly port: Port | undefined;
+  readonly peer: Peer;
+  readonly powerOn: Extract<NodeInput, { type: "power-on" }>;
+  output(output: NodeOutput): void;
+}
+
+export interface Occupant {
+  /** The name of the port that it takes, if it takes one. */
+  readonly port: string | undefined;
+  /** Gives the adapter of the guest that it has started, if it is one. */
+  attach(socket: Socket): SerialAdapter | undefined;
+}
+
+/** A peer runs outside the node, in real time, so bytes only pass through as they come. */
+export function peerAt(portName: string | undefined): Occupant {
+  return {
+    port: portName,
+    attach({ port, peer }) {
+      if (!port) return undefined;
+      port.onReceive = ({ bytes }) => peer.write(bytes);
+      peer.onBytes = (bytes) => port.send(bytes);
+      return undefined;
+    },
+  };
+}
+
+/** `latencyNs` runs from a write to an idle device until the first bit leaves. */
+export function guestAt(portName: string | undefined, latencyNs: Ns, launch: (site: GuestSite) => Guest): Occupant {
+  return {
+    port: portName,
+    attach({ type, env, clock, port, peer, powerOn, output }) {
+      const { epoch, life, files, hardware } = powerOn;
+      const line = port ? lineOfPort(port) : lineOfPeer(peer, type.takesPeer?.bytesPerSecond ?? 1, env);
+      const guest = launch({
+        node: env.name,
+        epoch,
+        life,
+        line: line.settings,
+        seed: new Random(powerOn.seed, "program", env.name, epoch, life).int(0, 2 ** 32 - 1),
+        // Apart from the behaviour's own, which must not see files appear at whatever moment the guest is synced.
+        disk: new Disk(files, (write) => output({ type: "disk", write })),
+      });
+      return new SerialAdapter({
+        env,
+        clock,
+        line,
+        guest,
+        latencyNs,
+        hardware,
+        epoch,
+        life,
+        journal: (events, cue) => output({ type: "program", turn: { events }, cue }),
+      });
+    },
+  };
+}
