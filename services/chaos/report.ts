@@ -10,6 +10,7 @@ import { VERSION } from "../../shared/kernel/version.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { htmlReport } from "../../shared/report/html.ts";
+import { type ExecSettings, withFolder } from "../../shared/scenario/exec-settings.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { type Campaign, entriesIn, type Finding, scriptOf } from "./campaign.ts";
@@ -36,12 +37,12 @@ function seenFrom(folder: string, document: JsonObject): JsonObject {
   return typeof module === "string" ? { ...document, module: relative(folder, module).replaceAll(sep, "/") } : document;
 }
 
-/** The same for the folders that real programs run in. */
+/** The same for the folders that real programs are found from. */
 function withRelativeFolders(document: JsonObject, folder: string): JsonObject {
   if (!isRecord(document.nodes)) return document;
   const nodes = Object.entries(document.nodes as Mappings).map(([name, node]) => {
-    const exec = node.exec as JsonObject | undefined;
-    return [name, exec?.cwd ? { ...node, exec: { ...exec, cwd: relative(folder, String(exec.cwd)) || "." } } : node];
+    const exec = node.exec as Pick<ExecSettings, "cwd" | "folder"> | undefined;
+    return [name, exec ? { ...node, exec: withFolder(exec, (real) => real && (relative(folder, real) || ".")) } : node];
   });
   return { ...document, nodes: Object.fromEntries(nodes) };
 }

@@ -128,6 +128,7 @@ export class Simulation {
 
   /** A copy of the node's disk, by file name. */
   disk(node: string): Map<string, Uint8Array> {
+    this.#run.syncDisksNow();
     return structuredClone(this.#run.disks.get(this.#node(node)) ?? new Map());
   }
 

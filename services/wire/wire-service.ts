@@ -83,6 +83,8 @@ export async function serveWire(scenario: Scenario, broker: Broker, options: Wir
   reportHealth(() => live.status.state !== "waiting");
   try {
     await live.serve(stop);
+    // After the last commit, so that a stopped run can still be carried on from where its guests were at work.
+    await live.run.stopGuests();
   } catch (error) {
     recorder?.closeAfter(error, live.run);
     if (!(error instanceof UnreachableError && stop.aborted) || isFinal(error)) throw error;

@@ -125,8 +125,14 @@ export class NodeHost {
     else if (input.type === "peer") refusePromise(life.peer.onBytes?.(input.bytes), "onBytes");
     else if (input.type === "command") this.#command(life.behaviour, input);
     else if (input.type === "hardware") adjust(life, input.hardware, this.#adapter);
-    else if (input.type === "stop") this.#adapter?.stop();
-    if (input.type === "sync" || input.type === "stop") this.#adapter?.syncDisk();
+    else if (input.type === "sync") this.#adapter?.syncDisk();
+    else if (input.type === "stop") this.#stopGuest();
+  }
+
+  #stopGuest(): void {
+    this.#adapter?.stop();
+    this.#adapter?.syncDisk();
+    this.killGuest();
   }
 
   #command(behaviour: NodeBehaviour, { id, name, args }: Input<"command">): void {

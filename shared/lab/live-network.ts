@@ -34,6 +34,9 @@ import type { Gateway } from "./tcp/gateway.ts";
 const SLICE_MS = 20;
 const LONGEST_SLEEP_MS = 100;
 
+/** What guests have stored reaches the disks, and so the store, this often. */
+const SYNC_EVERY_MS = 2000;
+
 /** How far a step looks for a frame. */
 const LONGEST_STEP_NS = MINUTE;
 
@@ -73,6 +76,7 @@ export class LiveNetwork {
   #paused: boolean;
   #stepping: Stepping | undefined;
   #lagMs = 0;
+  #syncAtMs = 0;
 
   constructor(scenario: Scenario, { link, store, gateway, speed, observers = [] }: LiveOptions) {
     this.#store = store;
@@ -259,7 +263,13 @@ export class LiveNetwork {
       run.fromPeer(node, news);
       await run.advance(run.now);
     }
-    for (const start of this.#requests.take()) {
+    const requests = this.#requests.take();
+    // A request's answer says that all before it is stored.
+    if (requests.length > 0 || performance.now() >= this.#syncAtMs) {
+      await run.syncDisks();
+      this.#syncAtMs = performance.now() + SYNC_EVERY_MS;
+    }
+    for (const start of requests) {
       start();
       await run.advance(run.now);
     }

@@ -73,8 +73,11 @@ export class RecordWriter {
       for (const [node, files] of disks) {
         for (const [file, parts] of diskPaths([...files.keys()])) {
           const path = join(this.folder, RECORD_FILES.disks, node, ...parts);
+          const bytes = files.get(file) ?? "";
           mkdirSync(dirname(path), { recursive: true });
-          writeFileSync(path, files.get(file) ?? "");
+          // A program's empty folder is on its disk as an empty file without a name.
+          const isFolder = file.endsWith("/") && parts.length > 1 && bytes.length === 0;
+          if (!isFolder) writeFileSync(path, bytes);
         }
       }
       this.#replace(RECORD_FILES.scenario, toYaml(writeScenario(scenario)));

@@ -4,6 +4,9 @@ import { type FieldPath, FieldProblem } from "../fields/problem.ts";
 import { messageOf } from "../kernel/errors.ts";
 import { SECOND } from "../kernel/time.ts";
 
+/** In `command`, `cwd` and `env`, it stands for a folder that is the node's disk. */
+export const DISK = "{disk}";
+
 const word = text().refine((given) => !given.includes("\0"), "cannot hold a NUL character");
 
 /** A node's `exec` field: a real program that runs in virtual time. */
@@ -11,12 +14,17 @@ export const execSettings = z.object({
   command: z
     .array(word)
     .min(1, "is empty; name the program")
-    .describe("The program and its arguments, with no shell. {device} stands for its serial device"),
+    .describe(
+      "The program and its arguments, with no shell. {device} stands for its serial device, and {disk} for its node's disk",
+    ),
   device: word.default("/dev/ttyUSB0").describe("The path that the program opens"),
   env: z.record(z.string(), word).default({}).describe("Added to its environment"),
   prints: text(4096).optional().describe("A regular expression that some line of its output must match"),
   never: text(4096).optional().describe("A regular expression that no line of its output may match"),
-  cwd: word.optional().describe("Where it runs; by default, the scenario's folder"),
+  cwd: word.optional().describe("Where it runs; by default, the scenario's folder. {disk} is its node's disk"),
+  folder: word
+    .optional()
+    .describe("With a cwd on {disk}, where a relative program is found; by default, the scenario's folder"),
   latency: duration(0, SECOND).default(0).describe("From its write until the first bit leaves"),
   port: name().optional().describe("Which of the node's serial ports it takes, if it has several"),
   preempt: flag().optional().describe("Its threads may switch at every system call that is trapped, as the seed says"),
@@ -25,7 +33,29 @@ export const execSettings = z.object({
 
 export type ExecSettings = z.output<typeof execSettings>;
 
-export function checkExec({ command, device, env, prints, never }: ExecSettings, path: FieldPath): void {
+export const runsOnDisk = ({ cwd }: Pick<ExecSettings, "cwd">) => cwd?.startsWith(DISK) ?? false;
+
+/** Changes the one real folder that the settings name: that from which a relative program is found. */
+export function withFolder<Settings extends Pick<ExecSettings, "cwd" | "folder">>(
+  exec: Settings,
+  change: (folder: string | undefined) => string | undefined,
+): Settings {
+  return runsOnDisk(exec) ? { ...exec, folder: change(exec.folder) } : { ...exec, cwd: change(exec.cwd) };
+}
+
+function checkFolders({ cwd = "", folder }: ExecSettings, path: FieldPath): void {
+  const [first, ...rest] = cwd.split("/");
+  if (cwd.includes(DISK) && (first !== DISK || rest.some((part) => part === ".." || part.includes(DISK)))) {
+    throw new FieldProblem([...path, "cwd"], `must be ${DISK} or a folder within it, like ${DISK}/logs`);
+  }
+  if (folder !== undefined && first !== DISK) {
+    throw new FieldProblem([...path, "folder"], `is only for a program whose cwd is on ${DISK}; use cwd instead`);
+  }
+}
+
+export function checkExec(exec: ExecSettings, path: FieldPath): void {
+  const { command, device, env, prints, never } = exec;
+  checkFolders(exec, path);
   if (command[0] === "") throw new FieldProblem([...path, "command"], "begins with an empty word; name the program");
   if (device === "") throw new FieldProblem([...path, "device"], "is empty; give a path, like /dev/ttyS0");
   const badName = Object.keys(env).find((variable) => !/^[^=\0]+$/.test(variable));

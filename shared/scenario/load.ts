@@ -7,6 +7,7 @@ import { InputError } from "../kernel/errors.ts";
 import { isRecord } from "../kernel/json.ts";
 import type { Network } from "../network/definition.ts";
 import { SourceDocument } from "./document.ts";
+import { withFolder } from "./exec-settings.ts";
 import { blameOverride, isWithin, type Override, valueAt, withOverrides } from "./overrides.ts";
 import { resolveScenario } from "./resolve.ts";
 import type { Scenario, ScenarioNode } from "./scenario.ts";
@@ -38,9 +39,9 @@ function withIncludes(value: unknown, folder: string, path: FieldPath): unknown 
   }
 }
 
-/** A real program runs in its scenario's folder, or in one that is named from there. */
+/** A real program is found from its scenario's folder, or from one that is named from there. */
 function inFolder(node: ScenarioNode, folder: string): ScenarioNode {
-  return node.exec ? { ...node, exec: { ...node.exec, cwd: resolve(folder, node.exec.cwd ?? ".") } } : node;
+  return node.exec ? { ...node, exec: withFolder(node.exec, (given = ".") => resolve(folder, given)) } : node;
 }
 
 function standardNodes(document: unknown, networks: readonly Network[]): unknown {

@@ -10,7 +10,7 @@ import { formatDuration, type Ns } from "../kernel/time.ts";
 import type { MediumSpec } from "../media/spec.ts";
 import type { Network, RunContext } from "../network/definition.ts";
 import { mediumSettings, settingsOf } from "../network/medium-settings.ts";
-import { type ExecSettings, execSettings } from "./exec-settings.ts";
+import { type ExecSettings, execSettings, withFolder } from "./exec-settings.ts";
 import { type ScriptEntry, writeEntry } from "./script.ts";
 import { type TcpSettings, tcpSettings } from "./tcp-settings.ts";
 
@@ -116,7 +116,9 @@ export function writeScenario(scenario: Scenario): JsonObject {
 
 /** For other hosts, where a real program's folder lies elsewhere. */
 export function withoutFolders(scenario: Scenario): Scenario {
-  const nodes = scenario.nodes.map((node) => (node.exec ? { ...node, exec: { ...node.exec, cwd: undefined } } : node));
+  const nodes = scenario.nodes.map((node) =>
+    node.exec ? { ...node, exec: withFolder(node.exec, () => undefined) } : node,
+  );
   return { ...scenario, nodes };
 }
 

@@ -1,0 +1,39 @@
+/** A node's `exec` settings as its program gets them, with `{device}` and `{disk}` filled in. */
+import { resolve } from "node:path";
+import { DISK, type ExecSettings, runsOnDisk } from "../../../shared/scenario/exec-settings.ts";
+
+/** Where a program sees its node's disk. It is the same in every run, since a program may print it. */
+export const DISK_PATH = "/multidrop-disk";
+
+/** Our own credentials are not the program's business. */
+const WITHHELD = /^(NATS_|MULTIDROP_|NODE_CHANNEL_)/;
+
+/** Its paths are as the program sees them, so any of them may lie under `DISK_PATH`. */
+export interface Invocation {
+  readonly words: readonly string[];
+  readonly env: NodeJS.ProcessEnv;
+  readonly cwd: string;
+  /** The real folder from which a relative program is found. */
+  readonly programFolder: string;
+  /** Whether the settings name `{disk}` anywhere. */
+  readonly usesDisk: boolean;
+}
+
+export function invocationOf(spec: ExecSettings, inherited: NodeJS.ProcessEnv = process.env): Invocation {
+  const { command, device, env, cwd = ".", folder = "." } = spec;
+  const withDisk = (text: string) => text.replaceAll(DISK, DISK_PATH);
+  const onDisk = runsOnDisk(spec);
+  return {
+    words: command.map((word) => withDisk(word).replaceAll("{device}", () => device)),
+    env: {
+      ...Object.fromEntries(Object.entries(inherited).filter(([name]) => !WITHHELD.test(name))),
+      // A fixed zone keeps printed times the same on every machine, and Python would otherwise hold its lines back.
+      TZ: "UTC",
+      PYTHONUNBUFFERED: "1",
+      ...Object.fromEntries(Object.entries(env).map(([name, value]) => [name, withDisk(value)])),
+    },
+    cwd: resolve(onDisk ? withDisk(cwd) : cwd),
+    programFolder: resolve(onDisk ? folder : cwd),
+    usesDisk: onDisk || [...command, ...Object.values(env)].some((text) => text.includes(DISK)),
+  };
+}
