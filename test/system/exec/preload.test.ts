@@ -1,4 +1,4 @@
-/** What a program's calls do in virtual time. The assertions on them are in programs/calls.c. */
+/** What a program meets here and not on Linux: seeded randomness, refusals and verdicts. See also linux.test.ts. */
 import { chmodSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { tempFile } from "../../support/processes.ts";
@@ -6,12 +6,12 @@ import { compile, PYTHON, program, runWithPrograms } from "./support.ts";
 
 const calls = compile("calls.c");
 
-function runCommand(command, { script = [], format = "8N1", seed, exec } = {}) {
+function runCommand(command, { script = [], seed, exec } = {}) {
   const send = (at, bytes) => ({ at, node: "far", do: "send", args: { bytes } });
   return runWithPrograms({
     seed,
     options: { protocol: "raw" },
-    media: { bus: { bitRate: format === "8N1" ? 10_000 : 11_000, format } },
+    media: { bus: { bitRate: 10_000, format: "8N1" } },
     nodes: { near: program(command, exec), far: { type: "uart" } },
     script: [...script, send("100ms", "616263"), send("500ms", "640dff")],
   });
@@ -22,38 +22,6 @@ function wrapperScript() {
   chmodSync(script, 0o755);
   return script;
 }
-
-const FLIPPED = { format: "8E1", script: [{ at: "0s", fault: "flip", from: "far", bits: [0] }] };
-const CASES = {
-  sleeps: {},
-  calendar: {},
-  busy_loops: {},
-  one_at_a_time: {},
-  vmin_and_vtime: {},
-  cooked: { sends: "780d0a" },
-  selects: {},
-  polls: {},
-  epolls: {},
-  signals: {},
-  writes: { sends: `68656c6c6f${"00".repeat(4096)}` },
-  streams: { sends: "34320a" },
-  lines_and_locks: { sends: "78" },
-  closed_port_hears_nothing: {},
-  unplugged: { script: [{ at: "50ms", fault: "unplug", node: "near", for: "250ms" }] },
-  parity_error: FLIPPED,
-  parity_ignored: FLIPPED,
-};
-
-describe.each([
-  ["plain", calls],
-  ["fortified, with large files", compile("calls.c", "-O2", "-D_FORTIFY_SOURCE=2", "-D_FILE_OFFSET_BITS=64")],
-])("a C program, %s", (_, built) => {
-  test.each(Object.entries(CASES))("%s", (name, { sends = "", ...setting }) => {
-    const run = runCommand([built, name], setting);
-    expect([run.lines("near"), run.notes("exited")]).toMatchObject([[], [{ code: 0 }]]);
-    expect(run.frames.flatMap(({ from, bytes }) => (from === "near" ? bytes : [])).join("")).toBe(sends);
-  });
-});
 
 test.each([
   ["C", () => [calls, "randomness"]],
@@ -118,7 +86,7 @@ test("a program that opens another serial port is kept off it, and told", () => 
 describe("a program that cannot be held is refused with the cause and the way out", () => {
   const python = (source) => [PYTHON, "-c", source];
   test.each([
-    ["statically linked", () => [compile("calls.c", "-static"), "sleeps"]],
+    ["statically linked", () => [compile("calls.c", "-static"), "idles"]],
     ["did not load our library", () => ["env", "-u", "LD_PRELOAD", "/bin/true"]],
     ["starts a second thread", () => [calls, "threads"]],
     ["forks a child", () => [calls, "forks"]],

@@ -9,22 +9,21 @@ import { simulate } from "../../support/simulate.ts";
 export const PROGRAMS = join(import.meta.dirname, "programs");
 export const PYTHON = "/usr/bin/python3";
 
-const folder = mkdtempSync(join(tmpdir(), "multidrop-programs-"));
-afterAll(() => rmSync(folder, { recursive: true }));
+/** A folder that lasts as long as the test file. */
+export const BUILDS = mkdtempSync(join(tmpdir(), "multidrop-programs-"));
+afterAll(() => rmSync(BUILDS, { recursive: true }));
 
-/** Gives the program's path. */
-export function compile(source, ...flags) {
-  const program = join(folder, `${basename(source)}${flags.join("")}`.replace(/\W/g, "_"));
+/** Links several sources, and gives the program's path. */
+export function compileAll(name, sources, ...flags) {
+  const program = join(BUILDS, name);
   const warnings = ["-Wall", "-Wextra", "-Werror", "-D_GNU_SOURCE"];
-  execFileSync(source.endsWith(".cc") ? "c++" : "cc", [
-    ...warnings,
-    resolve(PROGRAMS, source),
-    ...flags,
-    "-o",
-    program,
-  ]);
+  execFileSync(sources[0].endsWith(".cc") ? "c++" : "cc", [...warnings, ...sources, ...flags, "-o", program]);
   return program;
 }
+
+/** Gives the program's path. */
+export const compile = (source, ...flags) =>
+  compileAll(`${basename(source)}${flags.join("")}`.replace(/\W/g, "_"), [resolve(PROGRAMS, source)], ...flags);
 
 export const program = (command, more) => ({ type: "uart", exec: { command, ...more } });
 
