@@ -3,6 +3,7 @@ import type { RunObserver } from "../../shared/engine/run.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { TraceDigest, traceLine } from "../../shared/record/digest.ts";
+import { DISK } from "../../shared/scenario/exec-settings.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { PROGRAM_CAUSES, USUAL_CAUSES } from "../../shared/text/verdict.ts";
 import { type Failure, HANG, type TrialOptions, trial } from "./trial.ts";
@@ -13,6 +14,8 @@ const SAMPLE = { first: 3, oneIn: 10 };
 
 /** Events are compared one by one this far, to say where two runs part. The digest covers the rest. */
 const MAX_EVENTS_KEPT = 100_000;
+
+const MAX_FILES_NAMED = 5;
 
 export const runsUsersCode = ({ module, launcher }: Scenario) => module !== undefined || launcher !== undefined;
 
@@ -37,6 +40,22 @@ function traced(scenario: Scenario, options: TrialOptions) {
   return { failures, lines, digest: digest.hex };
 }
 
+/** Notes each file that a program changes outside its disk, as text for people. */
+function watchingFiles(scenario: Scenario, changed: Set<string>): Scenario {
+  const { launcher } = scenario;
+  if (!launcher) return scenario;
+  const note = (node: string) => (path: string) => {
+    if (changed.size < MAX_FILES_NAMED) changed.add(`${path} (node ${node})`);
+  };
+  return { ...scenario, launcher: (launch) => launcher({ ...launch, onSharedFile: note(launch.node) }) };
+}
+
+function causes({ launcher }: Scenario, changed: ReadonlySet<string>): string {
+  if (changed.size === 0) return launcher ? PROGRAM_CAUSES : USUAL_CAUSES;
+  const remedy = `Give it cwd: "${DISK}", or a path under ${DISK}, which is fresh for each run.`;
+  return `A program changes ${[...changed].join(", ")} in a folder that all runs share. ${remedy}`;
+}
+
 function describe(event: TraceEvent): string {
   if (event.type === "frame") return `a frame from ${event.from}`;
   return "node" in event ? `a ${event.type} of node ${event.node}` : `a ${event.type}`;
@@ -45,13 +64,15 @@ function describe(event: TraceEvent): string {
 /** The failures of one run, and one more if a second run has another trace. */
 export function trialTwice(scenario: Scenario, options: TrialOptions): Failure[] {
   const hung = ({ failures }: { failures: Failure[] }) => failures.some(({ check }) => check === HANG);
-  const first = traced(scenario, options);
+  const changed = new Set<string>();
+  const watched = watchingFiles(scenario, changed);
+  const first = traced(watched, options);
   if (hung(first)) return first.failures;
-  const second = traced(scenario, { hangMs: options.hangMs });
+  const second = traced(watched, { hangMs: options.hangMs });
   if (hung(second) || first.digest === second.digest) return first.failures;
   const line = first.lines.find((each, index) => each !== second.lines[index]) ?? second.lines[first.lines.length];
   const event: TraceEvent | undefined = line && JSON.parse(line);
   const where = event ? `, first in ${describe(event)} at ${formatClock(event.t)}` : "";
-  const message = `two runs of this scenario differ${where}. ${scenario.launcher ? PROGRAM_CAUSES : USUAL_CAUSES}`;
+  const message = `two runs of this scenario differ${where}. ${causes(scenario, changed)}`;
   return [...first.failures, { kind: DETERMINISM, check: DETERMINISM, message, t: event?.t ?? scenario.durationNs }];
 }

@@ -32,10 +32,33 @@ export interface Draft {
 /** Every tenth seed settles much longer, for slow leaks and for checks with distant deadlines. */
 const SOAK = { everySeeds: 10, times: 10 };
 
+/** The other seeds let a program's threads switch only where they block, as `run` does by default. */
+const PREEMPTED_SHARE = 0.75;
+
 export const timeOf = (entry: JsonObject): Ns => duration().parse(entry.at ?? "0s");
 
 export function without<T extends Readonly<Record<string, unknown>>>(mapping: T, ...keys: readonly string[]): T {
   return Object.fromEntries(Object.entries(mapping).filter(([key]) => !keys.includes(key))) as T;
+}
+
+const execOf = (node: JsonObject | undefined) => node?.exec as JsonObject | undefined;
+
+/** The nodes whose programs have `preempt`. */
+export const preempted = (nodes: Mappings) =>
+  Object.keys(nodes).filter((name) => execOf(nodes[name])?.preempt === true);
+
+export function withoutPreempt(nodes: Mappings, names: readonly string[]): Mappings {
+  const plain = names.map((name) => [name, { ...nodes[name], exec: without(execOf(nodes[name]) ?? {}, "preempt") }]);
+  return { ...nodes, ...Object.fromEntries(plain) };
+}
+
+/** A program keeps whatever the scenario itself says. */
+function withPreempt(nodes: Mappings): Mappings {
+  const changed = Object.entries(nodes).map(([name, node]) => {
+    const exec = execOf(node);
+    return [name, exec ? { ...node, exec: { ...exec, preempt: exec.preempt ?? true } } : node];
+  });
+  return Object.fromEntries(changed);
 }
 
 /**
@@ -123,7 +146,9 @@ export class Drafts {
     const busyAtNs = [...workload.map(timeOf), ...(this.#activity?.busyAtNs ?? [])];
     const faults = randomFaults({ ...context, lengthNs: stormNs, busyAtNs });
     const script = [...this.#standingNoise, ...workload, ...faults].sort((a, b) => timeOf(a) - timeOf(b));
-    return { seed, durationNs: this.#probeAt(seed) + settleNs, ...this.#setting, script, probed: true };
+    const preempts = new Random(seed, "preempt").chance(PREEMPTED_SHARE);
+    const nodes = preempts ? withPreempt(this.#setting.nodes) : this.#setting.nodes;
+    return { seed, durationNs: this.#probeAt(seed) + settleNs, ...this.#setting, nodes, script, probed: true };
   }
 
   /** The same run, with the heal and the probe as ordinary entries that expect nothing. */

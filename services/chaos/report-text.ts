@@ -13,6 +13,9 @@ const counted = (count: number, noun: string, plural = `${noun}s`) => `${count} 
 const ENTRIES_SHOWN = 5;
 const ON_ONE_LINE = { collectionStyle: "flow", lineWidth: 0, doubleQuotedAsJSON: true } as const;
 
+const preemptLine = (nodes: readonly string[]) =>
+  `  It needs "preempt: true" on ${nodes.join(", ")}, so it is likely a race between threads or processes.`;
+
 export function findingLines(finding: CampaignReport["findings"][number]): string[] {
   const { check, known, weakness, cause, count, seed, entries, frames, t, message, reproduce, report } = finding;
   const frameRows = frames.map(({ t, medium, from, summary, fate }) => ({
@@ -27,6 +30,7 @@ export function findingLines(finding: CampaignReport["findings"][number]): strin
     `  Seed ${seed}, in ${counted(entries, "script entry", "script entries")}:`,
     ...finding.script.slice(0, ENTRIES_SHOWN).map((entry) => `    - ${stringify(entry, ON_ONE_LINE).trim()}`),
     ...(entries > ENTRIES_SHOWN ? [`    - and ${entries - ENTRIES_SHOWN} more`] : []),
+    ...(finding.preempt?.length ? [preemptLine(finding.preempt)] : []),
     ...columns(rows, "    "),
     `    ${formatClock(t)}  ${message}`,
     `  ${reproduce}`,

@@ -15,7 +15,7 @@ import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { type Campaign, entriesIn, type Finding, scriptOf } from "./campaign.ts";
 import { campaignChecks } from "./checks.ts";
-import type { Mappings } from "./drafts.ts";
+import { type Mappings, preempted } from "./drafts.ts";
 import type { Example } from "./explorer.ts";
 import { CRASH, HANG } from "./trial.ts";
 
@@ -120,7 +120,7 @@ export class CampaignFolder {
       reproduce: `multidrop run ${shellWord(scenario)}`,
       ...recorded,
       frames,
-      ...(this.#scenario.launcher && { lines }),
+      ...(this.#scenario.launcher && { lines, preempt: preempted(finding.document.nodes as Mappings) }),
     };
   }
 

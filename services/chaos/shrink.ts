@@ -6,7 +6,7 @@
 import { InputError } from "../../shared/kernel/errors.ts";
 import { isRecord, type Json, type JsonObject } from "../../shared/kernel/json.ts";
 import { formatDuration, MILLISECOND, type Ns, SECOND } from "../../shared/kernel/time.ts";
-import { type Draft, type Drafts, timeOf, without } from "./drafts.ts";
+import { type Draft, type Drafts, preempted, timeOf, without, withoutPreempt } from "./drafts.ts";
 import type { Failure } from "./trial.ts";
 
 /** Without these an entry or a node would be invalid, or harder to read. */
@@ -51,6 +51,11 @@ export class Shrinker {
     for (let before: Draft | undefined; before !== this.draft && this.#runsLeft > 0; ) {
       before = this.draft;
       this.#endEarly();
+      // Before the runs can be spent, since a finding that keeps `preempt` is said to need it.
+      this.#remove(
+        () => preempted(this.draft.nodes),
+        (gone) => ({ ...this.draft, nodes: withoutPreempt(this.draft.nodes, gone) }),
+      );
       this.#remove(
         () => this.draft.script,
         (gone) => ({ ...this.draft, script: this.draft.script.filter((entry) => !gone.includes(entry)) }),
