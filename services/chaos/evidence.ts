@@ -3,6 +3,7 @@ import { fromHex } from "../../shared/kernel/bytes.ts";
 import { type FrameEvent, isClean, type TraceEvent } from "../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../shared/media/medium.ts";
 import { decodeSafely } from "../../shared/network/decode.ts";
+import { guestNodes } from "../../shared/scenario/occupants.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 const LAST_FRAMES = 6;
@@ -35,8 +36,8 @@ export class Evidence {
   #last: FrameEvent[] = [];
   #damaged: FrameEvent[][] = [];
 
-  constructor({ nodes }: Scenario) {
-    this.#programs = new Set(nodes.flatMap(({ name, exec }) => (exec ? name : [])));
+  constructor(scenario: Scenario) {
+    this.#programs = new Set(guestNodes(scenario));
   }
 
   add(event: TraceEvent): void {

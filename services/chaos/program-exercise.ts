@@ -3,6 +3,7 @@ import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run } from "../../shared/engine/run.ts";
 import { MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
+import { guestNodes } from "../../shared/scenario/occupants.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 const LONGEST_STORM_NS = 10 * MINUTE;
@@ -31,7 +32,7 @@ export function observePrograms(scenario: Scenario): ProgramActivity {
 
 function observe(scenario: Scenario): ProgramActivity {
   const busyAtNs: Ns[] = [];
-  const running = new Set(scenario.nodes.flatMap(({ name, exec }) => (exec ? name : [])));
+  const running = new Set(guestNodes(scenario));
   const programs = running.size;
   const observer = {
     event(event: TraceEvent) {

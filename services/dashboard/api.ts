@@ -1,4 +1,5 @@
 /** The routes through which `do`, `status`, `save` and the rest reach a lab. */
+import { Readable } from "node:stream";
 import { type Context, Hono } from "hono";
 import { bodyLimit } from "hono/body-limit";
 import { asJson } from "../../shared/broker/json.ts";
@@ -7,6 +8,9 @@ import { InputError } from "../../shared/kernel/errors.ts";
 import { type Json, parseJson } from "../../shared/kernel/json.ts";
 import { asReply, controlRequest } from "../../shared/lab/control.ts";
 import type { Lab, LabMessage } from "../../shared/lab/lab.ts";
+import { asCommit, headOf, type Snapshot } from "../../shared/lab/snapshot.ts";
+
+const CHUNK_CHARACTERS = 64 * 1024;
 
 /** A watcher this far behind is cut off, so that it slows nothing and knows that it missed something. */
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
@@ -32,11 +36,32 @@ function messages(lab: Lab): ReadableStream<Uint8Array> {
   );
 }
 
+function* linesOf(snapshot: Snapshot): Generator<Uint8Array> {
+  let text = `${JSON.stringify({ value: headOf(snapshot) })}\n`;
+  for (const entry of snapshot.journal) {
+    text += `${JSON.stringify(entry)}\n`;
+    if (text.length < CHUNK_CHARACTERS) continue;
+    yield Buffer.from(text);
+    text = "";
+  }
+  yield Buffer.from(text);
+}
+
+/** With `?lines`, the journal follows the rest an entry a line, so that neither side holds all of it. */
+async function answerSnapshot(context: Context, taking: Promise<Snapshot>): Promise<Response> {
+  const snapshot = await taking.catch(() => undefined);
+  if (!snapshot || context.req.query("lines") === undefined) {
+    return answer(context, async () => asJson(asCommit(await taking)));
+  }
+  const body = Readable.toWeb(Readable.from(linesOf(snapshot), { objectMode: false })) as ReadableStream<Uint8Array>;
+  return context.body(body, 200, { "content-type": "application/x-ndjson" });
+}
+
 export function labApi(lab: Lab): Hono {
   return new Hono()
     .get("/networks", (context) => answer(context, () => lab.statuses()))
     .get("/networks/:network/snapshot", (context) =>
-      answer(context, async () => asJson(await lab.snapshot(context.req.param("network")))),
+      answerSnapshot(context, lab.snapshot(context.req.param("network"))),
     )
     .post("/networks/:network/control", bodyLimit({ maxSize: LIMITS.fileBytes }), (context) =>
       answer(context, async () => {

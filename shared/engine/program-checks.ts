@@ -1,6 +1,7 @@
 /** The verdict on a scenario's real programs, from how they end and what they print. */
 import type { TraceEvent } from "../kernel/trace.ts";
 import type { Check } from "../network/definition.ts";
+import { hasGuest } from "../scenario/occupants.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 
 export const PROGRAM_CHECKS = { exit: "program-exit", output: "program-output" } as const;
@@ -67,7 +68,7 @@ function outputCheck(scenario: Scenario): Check {
 }
 
 export function programChecks(scenario: Scenario): Check[] {
-  const programs = scenario.nodes.filter(({ exec }) => exec);
+  const programs = scenario.nodes.filter(hasGuest);
   if (programs.length === 0) return [];
   const hasPatterns = programs.some(({ exec }) => (exec?.prints ?? exec?.never) !== undefined);
   return [exitCheck(new Set(programs.map(({ name }) => name))), ...(hasPatterns ? [outputCheck(scenario)] : [])];

@@ -134,11 +134,16 @@ export class Run {
   /** The same without waiting, for nodes in this process. `shouldStop` is asked after every step. */
   advanceNow(toNs: Ns, shouldStop?: () => boolean): void {
     let limitNs = Math.min(toNs, this.#scenario.durationNs);
-    for (let step = this.#engine.next(limitNs); step; step = this.#engine.next(limitNs)) {
-      const answer = this.#link.step(step);
-      assert(!(answer instanceof Promise), "only nodes in this process answer at once");
-      this.#settle(step, answer);
-      if (shouldStop?.()) limitNs = step.t;
+    try {
+      for (let step = this.#engine.next(limitNs); step; step = this.#engine.next(limitNs)) {
+        const answer = this.#link.step(step);
+        assert(!(answer instanceof Promise), "only nodes in this process answer at once");
+        this.#settle(step, answer);
+        if (shouldStop?.()) limitNs = step.t;
+      }
+    } catch (error) {
+      this.killGuests();
+      throw error;
     }
   }
 
@@ -185,11 +190,8 @@ export class Run {
   /** Ends the run at the present instant. */
   finish(): void {
     if (this.#ended || this.#abandoned !== undefined) return;
-    try {
-      if (!this.#link.remote && this.#tellGuests("stop")) this.advanceNow(this.now);
-    } finally {
-      this.killGuests();
-    }
+    if (!this.#link.remote && this.#tellGuests("stop")) this.advanceNow(this.now);
+    this.killGuests();
     this.#scenario = withDuration(this.#scenario, this.now);
     this.#engine.finish(this.#scenario.cutShort);
     for (const violation of finalViolations(this.#scenario, this.tally, this.now))

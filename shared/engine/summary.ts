@@ -5,6 +5,7 @@ import type { TraceEvent, ViolationEvent } from "../kernel/trace.ts";
 import { VERSION } from "../kernel/version.ts";
 import { commonMetrics, metricSummaries } from "../network/common-metrics.ts";
 import type { MetricValues } from "../network/definition.ts";
+import { hasGuest } from "../scenario/occupants.ts";
 import { contextOf, type Scenario } from "../scenario/scenario.ts";
 import { type CheckList, checkList, checkListSchema } from "./check-plan.ts";
 import type { Checkpoint } from "./checkpoint.ts";
@@ -129,7 +130,7 @@ export class Tally {
       violationCount: this.violations.known + this.violations.unknown,
       ended,
       ...(abandoned !== undefined && { abandoned }),
-      ...((warnings.length > 0 || scenario.nodes.some(({ exec }) => exec)) && { warnings }),
+      ...((warnings.length > 0 || scenario.nodes.some(hasGuest)) && { warnings }),
     };
   }
 

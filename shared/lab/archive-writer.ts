@@ -11,6 +11,12 @@ interface Held {
   sequence: number;
 }
 
+function hold(held: Held[], newest: Held): void {
+  let excess = held.reduce((bytes, { data }) => bytes + data.length, -MAX_HELD_BYTES);
+  while (excess > 0) excess -= held.shift()?.data.length ?? excess;
+  held.push(newest);
+}
+
 /** Writes a run's archive and keeps a copy, so that it can write again whatever the broker loses. */
 export class ArchiveWriter {
   readonly #log: StreamLog;
@@ -26,16 +32,14 @@ export class ArchiveWriter {
     const end = this.#log.lastSequence;
     const inherited: Held[] = [];
     for await (const entry of reader.read((await reader.open()).firstSequence)) {
-      if (entry && entry.sequence <= end) inherited.push({ ...entry });
+      if (entry && entry.sequence <= end) hold(inherited, { ...entry });
     }
     if (this.#losses === 0) this.#held = [...inherited, ...this.#held];
   }
 
   add({ firstEntry, journal, chunks }: Archive): void {
     if (journal.length + chunks.length === 0) return;
-    let excess = this.#held.reduce((bytes, { data }) => bytes + data.length, -MAX_HELD_BYTES);
-    while (excess > 0) excess -= this.#held.shift()?.data.length ?? excess;
-    this.#held.push({ data: encodeJson({ format: COMMIT_FORMAT, firstEntry, journal, chunks }), sequence: Infinity });
+    hold(this.#held, { data: encodeJson({ format: COMMIT_FORMAT, firstEntry, journal, chunks }), sequence: Infinity });
   }
 
   /** Gives whether the broker has lost any. */

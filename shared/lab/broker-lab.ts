@@ -11,7 +11,6 @@ import { UnreachableError } from "../kernel/errors.ts";
 import type { Json } from "../kernel/json.ts";
 import type { Log } from "../process/log.ts";
 import { whenAborted } from "../process/stop-signal.ts";
-import { type Commit, commitSchema } from "./commit.ts";
 import {
   type ControlRequest,
   controlReply,
@@ -21,6 +20,7 @@ import {
   waitingStatus,
 } from "./control.ts";
 import { type Lab, type LabMessage, traceEvent } from "./lab.ts";
+import { receiveSnapshot, type Snapshot } from "./snapshot.ts";
 import { StoredRun } from "./stored-run.ts";
 
 /** Long enough to have heard every wire's clock and every node's heartbeat. */
@@ -97,13 +97,13 @@ export class BrokerLab implements Lab {
   }
 
   /** Read straight from JetStream, which costs the wire service nothing and works without one. */
-  async snapshot(network: string): Promise<Commit> {
+  async snapshot(network: string): Promise<Snapshot> {
     const broker = this.#broker;
     const run = await this.request(network, { type: "commit" }).catch((error: unknown) => {
       if (error instanceof UnreachableError && !isFinal(error) && broker.hasJetStream) return undefined;
       throw error;
     });
-    if (run === null) return commitSchema.parse(await this.request(network, { type: "snapshot" }));
+    if (run === null) return this.#snapshotFromWire(network);
     const told = run === undefined ? undefined : networkStatus.parse(await this.request(network, { type: "status" }));
     for (const domain of told?.domain ? [told.domain] : domainsOf(broker)) {
       const jetStream = new RetryingJetStream(broker, this.#log, broker.failed, { domain, limitMs: GIVE_UP_AFTER_MS });
@@ -146,6 +146,16 @@ export class BrokerLab implements Lab {
 
   close(): Promise<void> {
     return this.#broker.close();
+  }
+
+  /** Without JetStream, a wire service that has been started again has another run, whose entries must not be taken. */
+  async #snapshotFromWire(network: string): Promise<Snapshot> {
+    const instance = async () => networkStatus.parse(await this.#status(network)).instance;
+    const asked = await instance();
+    return receiveSnapshot(await this.request(network, { type: "snapshot", head: true }), async (from) => {
+      const piece = await this.request(network, { type: "journal", from });
+      return (await instance()) === asked ? piece : undefined;
+    });
   }
 
   /** Asked again if it goes unanswered, since it may have gone to a wire service just as that died. */

@@ -55,7 +55,7 @@ export function wholeDisks(disks: Disks): Commit["writes"] {
 }
 
 /** The disks that a base holds, with an empty one for every other node. */
-export function disksIn({ writes }: Commit, { nodes }: Scenario): Map<string, Files> {
+export function disksIn({ writes }: Pick<Commit, "writes">, { nodes }: Scenario): Map<string, Files> {
   const disks = new Map(nodes.map(({ name }): [string, Files] => [name, new Map()]));
   for (const { node, file, bytes } of writes) disks.get(node)?.set(file, bytes);
   return disks;

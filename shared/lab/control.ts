@@ -30,8 +30,10 @@ export const controlRequest = z.discriminatedUnion("type", [
   z.object({ type: z.literal("speed"), speed: written }),
   /** Answers once everything so far is stored, with the number of the run if JetStream has it. */
   z.object({ type: z.literal("commit") }),
-  /** The whole run so far, as one commit. */
-  z.object({ type: z.literal("snapshot") }),
+  /** The whole run so far, as one commit. With `head`, it gives the number of journal entries in place of them. */
+  z.object({ type: z.literal("snapshot"), head: z.boolean().optional() }),
+  /** Some of the journal's entries, from that index on. */
+  z.object({ type: z.literal("journal"), from: count }),
 ]);
 
 export type ControlRequest = z.output<typeof controlRequest>;

@@ -1,8 +1,12 @@
-import type { JournalEntry } from "../engine/journal.ts";
+import type { Journal } from "../engine/journal.ts";
 import { required } from "../kernel/assert.ts";
 import { applyWrite, type Files } from "../kernel/disk.ts";
 import type { Chunk } from "../record/chunks.ts";
 import { type Archive, type Commit, wholeDisks } from "./commit.ts";
+import { JournalSpool } from "./journal-spool.ts";
+import { asCommit, type Snapshot } from "./snapshot.ts";
+
+type Streamed<T> = Omit<T, "journal"> & { readonly journal: Journal };
 
 type Stretch = Pick<Chunk, "firstLine" | "lines">;
 
@@ -21,14 +25,14 @@ function makeWayFor<T extends Stretch>(stretches: T[], firstLine: number): T[] {
  */
 export class History {
   readonly #disks = new Map<string, Files>();
-  readonly #journal: JournalEntry[] = [];
+  readonly #journal = new JournalSpool();
   readonly #chunks: Chunk[] = [];
   readonly #trace: (Stretch & Pick<Commit, "trace">)[] = [];
   readonly #traceLimit: number;
   #firstEntry = 0;
   #traceLength = 0;
   #base: Commit["base"];
-  #last: Commit | undefined;
+  #last: Streamed<Commit> | undefined;
 
   /** Older trace is forgotten beyond that many characters. */
   constructor(traceLimit = Infinity) {
@@ -40,16 +44,16 @@ export class History {
   }
 
   /** Add archives before commits, which are the last word. */
-  addArchive({ firstEntry, journal, chunks }: Archive): void {
+  addArchive({ firstEntry, journal, chunks }: Streamed<Archive>): void {
     const offset = firstEntry - this.#firstEntry;
     if (offset < 0 || offset > this.#journal.length) this.#firstEntry = firstEntry;
-    this.#journal.length = firstEntry - this.#firstEntry;
+    this.#journal.truncate(firstEntry - this.#firstEntry);
     for (const entry of journal) this.#journal.push(entry);
     if (chunks[0]) makeWayFor(this.#chunks, chunks[0].firstLine);
     for (const chunk of chunks) this.#chunks.push(chunk);
   }
 
-  addCommit(commit: Commit): void {
+  addCommit(commit: Streamed<Commit>): void {
     if (commit.base) this.#disks.clear();
     this.#base = commit.base ?? this.#base;
     if (!this.#base) return;
@@ -67,7 +71,12 @@ export class History {
     while (this.#traceLength > this.#traceLimit) this.#traceLength -= this.#trace.shift()?.trace.length ?? 0;
   }
 
+  /** Only for a history that is known to be short. */
   asCommit(): Commit {
+    return asCommit(this.snapshot());
+  }
+
+  snapshot(): Snapshot {
     const last = required(this.#last, "a commit");
     const firstLine = this.#trace[0]?.firstLine ?? endOf(last);
     return {
@@ -75,7 +84,7 @@ export class History {
       base: this.#base,
       writes: wholeDisks(this.#disks),
       firstEntry: this.#firstEntry,
-      journal: [...this.#journal],
+      journal: this.#journal.snapshot(),
       chunks: this.#chunks.filter((chunk) => endOf(chunk) <= endOf(last)),
       firstLine,
       lines: endOf(last) - firstLine,

@@ -7,9 +7,9 @@ import * as z from "zod";
 import { InputError, messageOf, UnreachableError } from "../kernel/errors.ts";
 import { type Json, parseJson } from "../kernel/json.ts";
 import { whenAborted } from "../process/stop-signal.ts";
-import { type Commit, commitSchema } from "./commit.ts";
 import { type ControlRequest, controlReply, fromReply, type NetworkStatus, networkStatus } from "./control.ts";
 import { type Lab, type LabMessage, labMessage } from "./lab.ts";
+import { receiveSnapshot, type Snapshot } from "./snapshot.ts";
 
 /** A command may take any time, so a lab is given up only when it is this slow to give its status. */
 const SILENT_AFTER_MS = 15_000;
@@ -38,8 +38,18 @@ export class HttpLab implements Lab {
     return this.#call(`networks/${encodeURIComponent(network)}/control`, request);
   }
 
-  async snapshot(network: string): Promise<Commit> {
-    return commitSchema.parse(await this.#call(`networks/${encodeURIComponent(network)}/snapshot`));
+  snapshot(network: string): Promise<Snapshot> {
+    return this.#whileItAnswers(async (signal) => {
+      const response = await this.#open(`networks/${encodeURIComponent(network)}/snapshot?lines`, signal);
+      const lines = createInterface(response)[Symbol.asyncIterator]();
+      const nextLine = async (): Promise<string> => (await lines.next().catch(() => undefined))?.value ?? "";
+      try {
+        const head = this.#valueIn(await nextLine(), response);
+        return await receiveSnapshot(head, async () => [parseJson(await nextLine())]);
+      } finally {
+        response.destroy();
+      }
+    });
   }
 
   watch(listener: (message: LabMessage) => void, stop: AbortSignal): Promise<void> {
@@ -89,7 +99,11 @@ export class HttpLab implements Lab {
   }
 
   async #read(response: IncomingMessage): Promise<Json> {
-    const reply = controlReply.safeParse(parseJson(await text(response).catch(() => ""))).data;
+    return this.#valueIn(await text(response).catch(() => ""), response);
+  }
+
+  #valueIn(body: string, response: IncomingMessage): Json {
+    const reply = controlReply.safeParse(parseJson(body)).data;
     if (!reply)
       throw new UnreachableError(`${this.#origin} did not answer as a lab does (status ${response.statusCode})`);
     return fromReply(reply);

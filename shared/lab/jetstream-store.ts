@@ -10,6 +10,7 @@ import { type Scenario, wiringFingerprint } from "../scenario/scenario.ts";
 import { ArchiveWriter } from "./archive-writer.ts";
 import { type Commit, disksIn } from "./commit.ts";
 import { History } from "./history.ts";
+import type { Snapshot } from "./snapshot.ts";
 import type { Store } from "./store.ts";
 import { StoredRun } from "./stored-run.ts";
 
@@ -40,13 +41,13 @@ function isSameScenario(written: JsonObject, scenario: Scenario): boolean {
 }
 
 /** Release 0.1.0 stored no verdict in a checkpoint, so it is read from the journal and from the trace that is kept. */
-function withVerdict({ checkpoint, journal, trace }: Commit): Commit["checkpoint"] {
+function withVerdict({ checkpoint, journal, trace }: Commit | Snapshot): Commit["checkpoint"] {
   const violations = { known: 0, unknown: 0 };
   for (const line of trace.split("\n")) {
     const event = line.includes(`"violation"`) ? parseJson(line) : undefined;
     if (isRecord(event) && event.type === "violation") violations[event.known ? "known" : "unknown"]++;
   }
-  const reached = new Set(journal.flatMap((entry) => (entry.type === "peer" ? entry.node : [])));
+  const reached = new Set([...journal].flatMap((entry) => (entry.type === "peer" ? entry.node : [])));
   return { ...checkpoint, violations, reached: [...reached] };
 }
 
@@ -154,7 +155,7 @@ export class JetStreamStore implements Store {
     }
   }
 
-  async snapshot(): Promise<Commit> {
+  async snapshot(): Promise<Snapshot> {
     return required(await this.#run.reopened().snapshot(), "a commit");
   }
 

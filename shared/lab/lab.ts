@@ -2,8 +2,8 @@ import * as z from "zod";
 import { stateMessage } from "../broker/messages.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
-import type { Commit } from "./commit.ts";
 import { type ControlRequest, type NetworkStatus, networkStatus } from "./control.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 const time = z.int().nonnegative();
 const loosely = <Shape extends z.ZodRawShape>(shape: Shape) => z.object({ t: time, ...shape });
@@ -39,7 +39,7 @@ export interface Lab {
   statuses(): Promise<NetworkStatus[]>;
   request(network: string, request: ControlRequest): Promise<Json>;
   /** Everything stored so far; `saveRecord` makes a record of it. */
-  snapshot(network: string): Promise<Commit>;
+  snapshot(network: string): Promise<Snapshot>;
   /**
    * Every event as it happens, and statuses and node states a few times a second. A listener must
    * be quick. It goes on until `stop` aborts; once the first message has come, no event is missed.

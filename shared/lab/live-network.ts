@@ -19,7 +19,6 @@ import { Wakeup } from "../process/wakeup.ts";
 import { commandFromWords } from "../scenario/console.ts";
 import { type Scenario, withDuration, writeScenario } from "../scenario/scenario.ts";
 import { parseAction } from "../scenario/script.ts";
-import type { Commit } from "./commit.ts";
 import { Committer } from "./committer.ts";
 import { type ControlRequest, type NetworkStatus, parseSpeed } from "./control.ts";
 import { History } from "./history.ts";
@@ -27,6 +26,7 @@ import { heldBackBy, type LiveLink, rounded } from "./live-link.ts";
 import { Pacer, type Speed } from "./pacer.ts";
 import { RequestQueue, type RequestTask } from "./request-queue.ts";
 import { saveRecord } from "./save.ts";
+import { asCommit, headOf, pieceOf, type Snapshot } from "./snapshot.ts";
 import type { Store } from "./store.ts";
 import type { Gateway } from "./tcp/gateway.ts";
 
@@ -174,7 +174,9 @@ export class LiveNetwork {
         if (!this.#stopped) await this.#enqueue((answer) => answer(null));
         return this.#store.run ?? null;
       case "snapshot":
-        return asJson(await this.snapshot());
+        return request.head ? headOf(await this.snapshot()) : asJson(asCommit(await this.snapshot()));
+      case "journal":
+        return pieceOf((await this.#store.snapshot()).journal, request.from);
       case "step":
         return this.#step(request.for === undefined ? undefined : parseField(duration(1), request.for, ["for"]));
       case "speed":
@@ -184,18 +186,18 @@ export class LiveNetwork {
     }
   }
 
-  async snapshot(): Promise<Commit> {
+  async snapshot(): Promise<Snapshot> {
     await this.request({ type: "commit" });
     return this.#store.snapshot();
   }
 
   /** The snapshot of a stopped network, as if its run had ended there. The stored run stays resumable. */
-  async finalSnapshot(): Promise<Commit> {
+  async finalSnapshot(): Promise<Snapshot> {
     const history = new History();
     history.addCommit(await this.#store.snapshot());
     this.run.finish();
     if (this.#started) history.addCommit(this.#committer.buffer.take(this.run, false));
-    return history.asCommit();
+    return history.snapshot();
   }
 
   /** Bounds are on the whole run's metrics, and a resumed run has seen only its own epoch. */

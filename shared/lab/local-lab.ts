@@ -9,12 +9,12 @@ import type { Log } from "../process/log.ts";
 import { whenAborted } from "../process/stop-signal.ts";
 import { Recorder } from "../record/recorder.ts";
 import type { Scenario } from "../scenario/scenario.ts";
-import type { Commit } from "./commit.ts";
 import type { ControlRequest, NetworkStatus } from "./control.ts";
 import type { Lab, LabMessage } from "./lab.ts";
 import { asLive, LiveNetwork } from "./live-network.ts";
 import { MemoryStore } from "./memory-store.ts";
 import type { Speed } from "./pacer.ts";
+import type { Snapshot } from "./snapshot.ts";
 import { Gateway } from "./tcp/gateway.ts";
 
 const REPORT_EVERY_MS = 250;
@@ -108,7 +108,7 @@ export class LocalLab implements Lab {
     return this.#live(network).request(request);
   }
 
-  async snapshot(network: string): Promise<Commit> {
+  async snapshot(network: string): Promise<Snapshot> {
     return this.#live(network).snapshot();
   }
 

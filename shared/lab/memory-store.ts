@@ -1,5 +1,6 @@
 import type { Commit } from "./commit.ts";
 import { History } from "./history.ts";
+import type { Snapshot } from "./snapshot.ts";
 import type { Store } from "./store.ts";
 
 const TRACE_CHARACTERS_KEPT = 16 * 1024 * 1024;
@@ -21,7 +22,7 @@ export class MemoryStore implements Store {
     this.#history.addCommit(commit);
   }
 
-  async snapshot(): Promise<Commit> {
-    return this.#history.asCommit();
+  async snapshot(): Promise<Snapshot> {
+    return this.#history.snapshot();
   }
 }

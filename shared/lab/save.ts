@@ -8,7 +8,8 @@ import { TraceDigest, traceLine } from "../record/digest.ts";
 import { rerun } from "../record/replay.ts";
 import { RecordWriter } from "../record/writer.ts";
 import { type Scenario, withDuration } from "../scenario/scenario.ts";
-import { type Commit, disksIn } from "./commit.ts";
+import { disksIn } from "./commit.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 export interface Saved {
   readonly summary: Summary;
@@ -29,7 +30,7 @@ export interface SaveOptions {
  * part is made again from the journal, and held against the digests that were taken live.
  */
 export async function saveRecord(
-  snapshot: Commit,
+  snapshot: Snapshot,
   live: Scenario,
   folder?: string,
   options: SaveOptions = {},

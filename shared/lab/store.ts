@@ -1,6 +1,7 @@
 import type { Resumption } from "../engine/run.ts";
 import type { Commit } from "./commit.ts";
 import type { Position } from "./commit-buffer.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 /** Where a live network's commits go. */
 export interface Store {
@@ -15,6 +16,5 @@ export interface Store {
   readonly wantsBase: boolean;
   /** One at a time. Resolves when the commit is safe, however long that takes. */
   commit(commit: Commit): Promise<void>;
-  /** The whole run so far, as one base commit. */
-  snapshot(): Promise<Commit>;
+  snapshot(): Promise<Snapshot>;
 }

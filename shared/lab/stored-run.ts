@@ -12,6 +12,7 @@ import { isRecord, parseJson } from "../kernel/json.ts";
 import type { Log } from "../process/log.ts";
 import { archiveSchema, COMMIT_FORMAT, type Commit, commitSchema } from "./commit.ts";
 import { History } from "./history.ts";
+import type { Snapshot } from "./snapshot.ts";
 
 export class StoredRun {
   readonly number: number;
@@ -54,7 +55,7 @@ export class StoredRun {
   }
 
   /** Safe while a wire service writes: what it purges from the commits is by then in the archive. */
-  async snapshot(): Promise<Commit | undefined> {
+  async snapshot(): Promise<Snapshot | undefined> {
     const recent = await this.#fold((await this.commits.open()).firstSequence, Infinity);
     if (recent.empty) return undefined;
     const history = new History();
@@ -62,8 +63,8 @@ export class StoredRun {
       const archived = entry && this.#parse(entry.data, archiveSchema);
       if (archived) history.addArchive(archived);
     }
-    history.addCommit(recent.asCommit());
-    return history.asCommit();
+    history.addCommit(recent.snapshot());
+    return history.snapshot();
   }
 
   async #fold(fromSequence: number, traceLimit: number): Promise<History> {

@@ -2,7 +2,7 @@ import { closeSync, existsSync, openSync, readFileSync, readSync } from "node:fs
 import { join } from "node:path";
 import { StringDecoder } from "node:string_decoder";
 import type * as z from "zod";
-import { type JournalEntry, journalEntry } from "../engine/journal.ts";
+import { type Journal, journalEntry } from "../engine/journal.ts";
 import { RECORD_FORMAT, type StoredSummary, summarySchema } from "../engine/summary.ts";
 import { InputError } from "../kernel/errors.ts";
 import { isRecord, parseJson } from "../kernel/json.ts";
@@ -11,21 +11,29 @@ import type { TraceEvent } from "../kernel/trace.ts";
 import { type Chunk, chunkSchema } from "./chunks.ts";
 import { RECORD_FILES } from "./writer.ts";
 
+/** The file is open only meanwhile, so a reader may be left unfinished. */
+function readAt(file: string, position: number, buffer: Buffer): Buffer {
+  const descriptor = openSync(file, "r");
+  try {
+    return buffer.subarray(0, readSync(descriptor, buffer, 0, buffer.length, position));
+  } finally {
+    closeSync(descriptor);
+  }
+}
+
 /** A file's whole lines, each with its newline, in constant memory. A cut-off last line is left out. */
 export function* readLines(file: string): Generator<string, void> {
   if (!existsSync(file)) return;
-  const descriptor = openSync(file, "r");
   const buffer = Buffer.alloc(64 * 1024);
   const decoder = new StringDecoder("utf8");
-  try {
-    let rest = "";
-    for (let length = readSync(descriptor, buffer); length > 0; length = readSync(descriptor, buffer)) {
-      const lines = (rest + decoder.write(buffer.subarray(0, length))).split("\n");
-      rest = lines.pop() ?? "";
-      for (const line of lines) yield `${line}\n`;
-    }
-  } finally {
-    closeSync(descriptor);
+  let rest = "";
+  for (let position = 0; ; ) {
+    const bytes = readAt(file, position, buffer);
+    if (bytes.length === 0) return;
+    position += bytes.length;
+    const lines = (rest + decoder.write(bytes)).split("\n");
+    rest = lines.pop() ?? "";
+    for (const line of lines) yield `${line}\n`;
   }
 }
 
@@ -53,13 +61,13 @@ export class RecordReader {
     return t;
   }
 
-  journal(): JournalEntry[] {
-    return this.#readAll(RECORD_FILES.journal, journalEntry, "a journal entry");
+  journal(): Journal {
+    return { [Symbol.iterator]: () => this.#read(RECORD_FILES.journal, journalEntry, "a journal entry") };
   }
 
   /** Only a record saved from a live lab has any. */
   chunks(): Chunk[] {
-    return this.#readAll(RECORD_FILES.chunks, chunkSchema, "a chunk's digest");
+    return [...this.#read(RECORD_FILES.chunks, chunkSchema, "a chunk's digest")];
   }
 
   traceLines(): Generator<string, void> {
@@ -80,13 +88,15 @@ export class RecordReader {
     }
   }
 
-  #readAll<T>(name: string, schema: z.ZodType<T>, what: string): T[] {
+  *#read<T>(name: string, schema: z.ZodType<T>, what: string): Generator<T, void> {
     const file = join(this.folder, name);
-    return [...readLines(file)].map((line, index) => {
+    let number = 0;
+    for (const line of readLines(file)) {
       const item = schema.safeParse(parseJson(line));
-      if (item.success) return item.data;
-      throw new InputError(`${file}:${index + 1}: this is not ${what}; the record is damaged`);
-    });
+      number++;
+      if (!item.success) throw new InputError(`${file}:${number}: this is not ${what}; the record is damaged`);
+      yield item.data;
+    }
   }
 
   #readSummary(file: string): StoredSummary | undefined {

@@ -131,7 +131,6 @@ export async function replay(
   if (recorded?.abandoned !== undefined) run.abandon(recorded.abandoned);
   run.killGuests();
   compare(undefined);
-  lines.return();
   const failedChunk = recorded ? chunks.end() : chunks.failed;
   const summary = run.tally.summary(run, digest.hex);
   return {

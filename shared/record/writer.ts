@@ -56,7 +56,7 @@ export class RecordWriter {
     this.#guarded(() => appendFileSync(join(this.folder, RECORD_FILES.trace), text));
   }
 
-  /** A real program takes thousands of turns a second, so those are written in batches, always ahead of the trace. */
+  /** A guest may take thousands of turns a second, so those are written in batches, always ahead of the trace. */
   journal(entry: JournalEntry): void {
     if (this.#unwritten.push(entry) >= JOURNAL_BATCH || entry.type !== "program") this.#flushJournal();
   }

@@ -1,7 +1,9 @@
+import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { jetstreamManager } from "@nats-io/jetstream";
 import { headers as createHeaders } from "@nats-io/transport-node";
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { connectBroker, drivingBroker } from "../support/labs.ts";
 import { readJsonLines, startBroker, startMultidrop, tempFile, tempFolder } from "../support/processes.ts";
 
@@ -42,4 +44,23 @@ test("JetStream contents of format 1, as they were first written, carry on and r
     [7, "cut"],
     [9, "restart"],
   ]);
+});
+
+test("a stored run whose journal holds a program's every turn carries on, and replays with both kinds of turn", async () => {
+  const fixtures = join(import.meta.dirname, "../fixtures");
+  const { url } = await startBroker(["--jetstream", "--store_dir", tempFolder()]);
+  await restore(url, readJsonLines(fixtures, "jetstream-1-program.jsonl"));
+  const { duration, cutShort, ...written } = parse(
+    readFileSync(join(fixtures, "record-1-lost-program/scenario.yaml"), "utf8"),
+  );
+  const scenario = tempFile("lost.json", written);
+  const start = (...args) => startMultidrop([...args, "--nats", url]);
+  start("wire", scenario);
+  for (const node of ["plc", "other"]) start("node", scenario, node);
+
+  const lab = await drivingBroker(url);
+  await lab.untilStatus("rs485", ({ epoch, frames }) => epoch === 2 && frames > 0);
+  const { journal } = await lab.saveAndReplay("rs485");
+  const turns = journal.filter(({ type }) => type === "program");
+  expect(new Set(turns.map(({ cue }) => cue?.epoch))).toEqual(new Set([undefined, 2]));
 });

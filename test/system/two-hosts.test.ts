@@ -68,7 +68,7 @@ test.each([
   await far.untilWell("notebook");
   await far.do("notebook", "ann", "write", { word: "kept" });
   await wire.stop("SIGKILL");
-  expect((await far.lab.snapshot("notebook")).journal).toMatchObject([{ action: { do: "write" } }]);
+  expect([...(await far.lab.snapshot("notebook")).journal]).toMatchObject([{ action: { do: "write" } }]);
 
   await brokers[idle].stop("SIGKILL");
   const second = startPart("wire", "wire");

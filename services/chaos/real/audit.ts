@@ -4,8 +4,9 @@ import type { Summary } from "../../../shared/engine/summary.ts";
 import type { Disks } from "../../../shared/kernel/disk.ts";
 import { sha256 } from "../../../shared/kernel/fingerprint.ts";
 import { isRecord } from "../../../shared/kernel/json.ts";
-import { type Commit, disksIn, wholeDisks } from "../../../shared/lab/commit.ts";
+import { disksIn, wholeDisks } from "../../../shared/lab/commit.ts";
 import { saveRecord } from "../../../shared/lab/save.ts";
+import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import { RecordReader } from "../../../shared/record/reader.ts";
 import { replay, rerun } from "../../../shared/record/replay.ts";
 import { type Scenario, withDuration } from "../../../shared/scenario/scenario.ts";
@@ -34,7 +35,7 @@ const contentsOf = (disks: Disks) =>
   new Map(wholeDisks(disks).map(({ node, file, bytes }) => [`${node}/${file}`, sha256(bytes)]));
 
 export async function audit(
-  snapshot: Commit,
+  snapshot: Snapshot,
   live: Scenario,
   folder: string,
   confirmed: readonly Confirmation[],

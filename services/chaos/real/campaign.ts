@@ -8,9 +8,10 @@ import { Broker } from "../../../shared/broker/connection.ts";
 import { InputError, messageOf, UnreachableError } from "../../../shared/kernel/errors.ts";
 import { LONGEST_RUN_NS } from "../../../shared/kernel/time.ts";
 import { BrokerLab } from "../../../shared/lab/broker-lab.ts";
-import type { Commit } from "../../../shared/lab/commit.ts";
 import type { Speed } from "../../../shared/lab/pacer.ts";
+import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import { createLog, type Log } from "../../../shared/process/log.ts";
+import { hasGuest } from "../../../shared/scenario/occupants.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { Drafts } from "../drafts.ts";
 import { type Hosting, type HostingOptions, partsOf } from "./hosting.ts";
@@ -101,7 +102,7 @@ async function exercise(drafts: Drafts, hosting: Hosting, options: RealOptions):
       breakdown = error;
     }
     const confirmed = [...workload.confirmed];
-    const snapshot: Commit | undefined = await lab.snapshot(network).catch((error: unknown) => {
+    const snapshot: Snapshot | undefined = await lab.snapshot(network).catch((error: unknown) => {
       if (!breakdown) throw error;
       return undefined;
     });
@@ -112,7 +113,7 @@ async function exercise(drafts: Drafts, hosting: Hosting, options: RealOptions):
 }
 
 export async function runRealCampaign(given: Scenario, options: RealOptions): Promise<RealReport> {
-  const program = given.nodes.find(({ exec }) => exec);
+  const program = given.nodes.find(hasGuest);
   if (program)
     throw new InputError(`--real takes only emulated nodes, and ${program.name} runs a program; leave --real out`);
   // The lab has the scenario's nodes and media, but not its script, which expects a network that is left alone.

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { VERSION } from "../../../shared/kernel/version.ts";
-import type { Commit } from "../../../shared/lab/commit.ts";
+import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { columns } from "../../../shared/text/tables.ts";
 import { DEFAULT_HANG_MS } from "../campaign.ts";
@@ -21,7 +21,7 @@ export interface Outcome {
   readonly storm: Storm;
   readonly confirmed: readonly Confirmation[];
   /** Missing only if a breakdown kept the run from being saved. */
-  readonly snapshot: Commit | undefined;
+  readonly snapshot: Snapshot | undefined;
   readonly probed: Probed | undefined;
   readonly breakdown: Breakdown | undefined;
 }
@@ -80,7 +80,7 @@ export async function reportOf(
   for (const { check, message } of ofNetwork) {
     if (!snapshot || findings.some((finding) => finding.check === check)) continue;
     const healedAtNs = probed?.healedAtNs ?? snapshot.checkpoint.t + 1;
-    const example = reproduce({ drafts, journal: snapshot.journal, healedAtNs, hangMs: DEFAULT_HANG_MS }, check);
+    const example = reproduce({ drafts, journal: [...snapshot.journal], healedAtNs, hangMs: DEFAULT_HANG_MS }, check);
     findings.push({ check, message, scenario: example && examples.keep(example) });
   }
   return {

@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
+import { Simulation } from "../../../services/library/index.ts";
 import { toUtf8 } from "../../../shared/kernel/bytes.ts";
+import { ProgramRefusal } from "../../../shared/kernel/errors.ts";
 import { MILLISECOND as MS } from "../../../shared/kernel/time.ts";
 import { GUEST, withGuests } from "../../support/guests.ts";
 import { simulate } from "../../support/simulate.ts";
@@ -169,4 +171,18 @@ test("what a guest has stored survives a power cut, even one that comes during a
   );
   expect(found).toEqual([1, 2]);
   expect(run.disks.get("a").get("log")).toEqual(toUtf8("xyy"));
+});
+
+test("a simulation's disk shows what its guest has stored so far", () => {
+  const storing = ({ disk }) => ({ syncDisk: () => disk.write("state", toUtf8("x")) });
+  expect(new Simulation(alone(function* () {}, {}, storing)).disk("a").get("state")).toEqual(toUtf8("x"));
+});
+
+test("when one guest cannot be held, every guest is killed, and none is stopped", () => {
+  const refused = () => {
+    throw new ProgramRefusal("it spins");
+  };
+  const scenario = withGuests({ nodes: { a: GUEST, b: GUEST } }, { *a() {}, b: refused });
+  expect(() => new Simulation(scenario)).toThrow("it spins");
+  expect(scenario.calls).toEqual(["b kill", "a kill"]);
 });

@@ -49,7 +49,7 @@ test.each([
 ])("a record with %s is refused with the reason", async (_, file, spoil, message) => {
   const record = join(await recordOf([]), "record");
   writeFileSync(join(record, file), spoil(readFileSync(join(record, file), "utf8")));
-  const readAll = (reader) => [reader.journal(), [...reader.trace()]];
+  const readAll = (reader) => [[...reader.journal()], [...reader.trace()]];
   expect(() => readAll(new RecordReader(record))).toThrow(message);
 });
 
