@@ -7,7 +7,7 @@ export const GUEST = { type: "uart", exec: { command: ["scripted"] } };
  * A scenario whose guests are generator functions, by node. Each gets its first input and its launch, and yields a turn
  * to get the next input. `more` adds or replaces methods of the guest, and `calls` lists those that were called.
  */
-export function withGuests(written, scripts, more = () => ({})) {
+export function withGuests({ networks = NETWORKS, ...written }, scripts, more = () => ({})) {
   const calls = [];
   const launcher = (launch) => {
     let turns;
@@ -27,5 +27,5 @@ export function withGuests(written, scripts, more = () => ({})) {
       },
     };
   };
-  return { ...resolveScenario({ network: "rs485", duration: "2s", ...written }, NETWORKS), launcher, calls };
+  return { ...resolveScenario({ network: "rs485", duration: "2s", ...written }, networks), launcher, calls };
 }

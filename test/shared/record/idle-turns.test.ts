@@ -2,6 +2,7 @@
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { NETWORKS } from "../../../services/networks/index.ts";
 import { journalEntry } from "../../../shared/engine/journal.ts";
 import { LocalLink } from "../../../shared/engine/local-link.ts";
 import { Run } from "../../../shared/engine/run.ts";
@@ -12,15 +13,29 @@ import { runToEnd } from "../../../shared/record/run-to-end.ts";
 import { parseAction } from "../../../shared/scenario/script.ts";
 import { GUEST, withGuests } from "../../support/guests.ts";
 import { multidrop, readJson, readJsonLines, tempFolder } from "../../support/processes.ts";
+import { withTamperedNode } from "../../support/simulate.ts";
 
 const { exec } = GUEST;
 const END_MS = 200;
+
+/** Its adapters have timers of their own, which fall due together with a guest's. */
+const ticking = withTamperedNode(
+  NETWORKS.find(({ name }) => name === "rs485"),
+  "uart",
+  (env) => {
+    const tick = () => {
+      env.note("tick");
+      env.after(2 * MS - (env.now() % MS), tick);
+    };
+    tick();
+  },
+);
 
 /** Node `a` always has a guest, and `says` is something that its network answers. */
 const SEATS = {
   "two guests on a bus": {
     says: "1103000000018a9a",
-    network: "rs485",
+    networks: [ticking],
     media: { bus: { bitRate: 10_000, format: "8N1" } },
     nodes: { a: GUEST, b: GUEST, meter: { type: "modbus-slave", address: 17 } },
   },
@@ -47,6 +62,7 @@ const fickle = (says) =>
     const random = new Random(seed, "fickle");
     for (let input = first; !random.chance(0.001); ) {
       const { nowNs } = input;
+      const wholeMs = (Math.floor(nowNs / MS) + random.int(1, 3)) * MS;
       const deeds = [
         { write: says, at: nowNs },
         { write: says, at: nowNs },
@@ -60,9 +76,7 @@ const fickle = (says) =>
       ];
       input = yield {
         events: random.chance(0.2) ? [random.pick(deeds)] : [],
-        wakeAt: random.chance(0.02)
-          ? undefined
-          : random.pick([nowNs, (Math.floor(nowNs / MS) + random.int(1, 3)) * MS]),
+        wakeAt: random.chance(0.02) ? undefined : random.pick([nowNs, nowNs + random.int(1, 99), wholeMs]),
         onInput: random.chance(0.6),
         onSent: random.chance(0.5),
         onCarrier: random.chance(0.5),
@@ -76,7 +90,7 @@ const lasting = fc.integer({ min: 1, max: 30 }).map((ms) => `${ms}ms`);
 const fault = fc.oneof(
   fc.record({ fault: fc.constantFrom("power-off", "disk-error"), node, for: lasting }),
   fc.record({ fault: fc.constant("unplug"), node: fc.constant("a"), for: lasting }),
-  fc.record({ fault: fc.constant("drift"), node, ppm: fc.constantFrom(-100_000, -100, 100, 33_333, 100_000) }),
+  fc.record({ fault: fc.constant("drift"), node, ppm: fc.constantFrom(-100_000, -100, 100, 70_000, 100_000) }),
 );
 const atMs = fc.integer({ min: 0, max: END_MS });
 const happening = fc.oneof(
@@ -95,7 +109,7 @@ async function live(scenario, happenings) {
   for (const { atMs, act, loseAfterSteps, call } of happenings.toSorted((one, other) => one.atMs - other.atMs)) {
     run.advanceNow(atMs * MS);
     if (act) run.act(parseAction(act, scenario, []));
-    else if (call === "return") for (const absent of run.checkpoint.absent) run.setAbsent(absent, false);
+    else if (call === "return") for (const absent of run.checkpoint.absent.slice(0, 1)) run.setAbsent(absent, false);
     else if (call) run[call]();
     else stepsToLoss = loseAfterSteps;
   }
