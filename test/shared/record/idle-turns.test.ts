@@ -118,6 +118,12 @@ async function live(scenario, happenings) {
   return { trace, journal };
 }
 
+async function replayed(scenario, journal) {
+  const trace = [];
+  (await rerun(scenario, journal, scenario.durationNs, { event: (event) => trace.push(event) })).finish();
+  return trace;
+}
+
 test.each(Object.keys(SEATS))(
   "%s: a replay gives the run's trace, through faults, restarts and losses",
   async (seat) => {
@@ -128,14 +134,25 @@ test.each(Object.keys(SEATS))(
       const guests = { a: fickle(says), b: fickle(says) };
       const scenario = withGuests({ ...written, seed, script, duration: `${END_MS}ms` }, guests, lastWords);
       const { trace, journal } = await live(scenario, happenings);
-      const replayed = [];
-      (await rerun(scenario, journal, scenario.durationNs, { event: (event) => replayed.push(event) })).finish();
-      expect(replayed).toEqual(trace);
+      expect(await replayed(scenario, journal)).toEqual(trace);
       expect(journal.filter(({ turn }) => turn && !turn.events.length)).toEqual([]);
     };
     await fc.assert(fc.asyncProperty(fc.nat(), script, fc.array(happening), replays), { seed: 1, numRuns: 100 });
   },
 );
+
+test("a turn that follows an idle one at once keeps its instant, where a fast clock skips a nanosecond", async () => {
+  function* a() {
+    // The clock goes from 65,725 to 65,727, and working back from that reading gives the instant after.
+    const { nowNs } = yield { wakeAt: 65_726 };
+    yield { wakeAt: nowNs };
+    yield { events: [{ print: "woken" }] };
+  }
+  const script = [{ at: "0s", fault: "drift", node: "a", ppm: 5000 }];
+  const scenario = withGuests({ nodes: { a: GUEST }, script }, { a });
+  const { trace, journal } = await live(scenario, []);
+  expect(await replayed(scenario, journal)).toEqual(trace);
+});
 
 test("a guest that only sleeps leaves an empty journal", async () => {
   let turns = 0;
