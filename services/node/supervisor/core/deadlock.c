@@ -1,0 +1,46 @@
+#include "core/deadlock.h"
+
+#include <signal.h>
+
+#include "core/host.h"
+#include "process/signal.h"
+#include "tty/tty.h"
+
+#define MAX_NAMED 6
+
+/* What a thread waits for, if only another thread can bring that about. */
+static const char *dependence_of(const struct thread *thread) {
+  switch (thread->waiting) {
+    case WAIT_FUTEX: return "a lock, a condition or another thread";
+    case WAIT_LOCK: return "a file lock or a semaphore";
+    case WAIT_PIPE: return "a pipe";
+    case WAIT_NAMED_PIPE: return "the other end of a named pipe to be opened";
+    case WAIT_CHILD:
+    case WAIT_VFORK: return "a child";
+    default: return NULL;
+  }
+}
+
+/* A lone thread may be waiting for its own signal handler to tell it to end. */
+static bool awaits_sigterm(void) {
+  return !threads->next && (threads->waiting & (WAIT_FUTEX | WAIT_PIPE)) && signal_is_caught(threads, SIGTERM);
+}
+
+void deadlock_check(void) {
+  char list[768] = "";
+  int count = 0;
+  FOR_EACH_THREAD(thread) {
+    if (!dependence_of(thread)) return;
+  }
+  if (tty_may_signal() || awaits_sigterm()) return;
+  FOR_EACH_THREAD(thread) {
+    char name[32];
+    size_t length = strlen(list);
+    if (++count > MAX_NAMED) continue;
+    read_text(name, sizeof name, "/proc/%d/comm", thread->tid);
+    name[strcspn(name, "\n")] = '\0';
+    text_format(list + length, sizeof list - length, "%sthread %d (%s) waits for %s", length ? "; " : "",
+                id_of(thread->tid), name, dependence_of(thread));
+  }
+  host_refuse("is deadlocked: %s%s", list, count > MAX_NAMED ? "; and so do the rest" : "");
+}

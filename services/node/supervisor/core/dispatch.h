@@ -1,0 +1,10 @@
+/* Runs a thread from one trapped call to the next. */
+#pragma once
+
+#include "core/thread.h"
+
+/* Runs the handler of the thread's call. Gives whether the call is over, so that the thread can go on. */
+bool dispatch_call(struct thread *thread);
+
+/* Runs the thread's own code until it makes a trapped call, spins or ends. */
+void dispatch_run(struct thread *thread);

@@ -1,0 +1,83 @@
+#include "core/turn.h"
+
+#include <signal.h>
+
+#include "core/host.h"
+#include "core/processor.h"
+#include "file/disk.h"
+#include "process/signal.h"
+#include "time/clock.h"
+#include "tty/tty.h"
+
+/* Within a turn, each call moves the program's clock ahead of the bus, but only this far in all. */
+#define MAX_LEAD_NS (100 * MICROSECOND)
+
+/* How long the program has to end, after SIGTERM. */
+#define GRACE_NS (5 * SECOND)
+
+#define MAX_PRINTED_MB 16
+
+static int64_t began_ns, grace_ends_ns = FOREVER;
+static size_t printed;
+
+bool turn_is_last(void) { return grace_ends_ns != FOREVER; }
+
+/* Every process is asked, as a service manager asks, so that a wrapper script need not pass the signal on. */
+static void begin_last(void) {
+  grace_ends_ns = clock_now() + GRACE_NS;
+  FOR_EACH_PROCESS(process) {
+    signal_send(process, SIGTERM);
+    if (process->stopped) signal_send(process, SIGCONT);
+  }
+}
+
+static void begin(const struct turn *turn) {
+  processor_choose();
+  began_ns = turn->now_ns;
+  printed = 0;
+  clock_move_to(turn->now_ns);
+  disk_set_failing(turn->flags & TURN_DISK_FAILING);
+  tty_begin_turn(turn);
+  if (turn->flags & TURN_LAST) begin_last();
+}
+
+void turn_begin_first(void) {
+  const struct turn *turn = host_receive();
+  clock_power_on(turn->now_ns);
+  begin(turn);
+}
+
+/* The bus has stopped, so time passes here alone, and whatever is written leaves at once. */
+static void pass_grace(int64_t until_ns) {
+  if (tty_forget_output()) return;
+  if (until_ns >= grace_ends_ns) host_finish(MESSAGE_WAIT, -1, "");
+  clock_move_to(until_ns);
+  began_ns = until_ns;
+}
+
+static void end(int64_t wake_ns, uint8_t interests) {
+  if (turn_is_last()) {
+    pass_grace(wake_ns);
+    return;
+  }
+  host_send(MESSAGE_WAIT, wake_ns == FOREVER ? -1 : wake_ns, &interests, sizeof interests);
+  processor_release();
+  begin(host_receive());
+}
+
+void turn_wait(int64_t until_ns) {
+  end(until_ns, tty_interests());
+  clock_note_progress();
+}
+
+void turn_keep_pace(void) {
+  if (clock_now() - began_ns >= MAX_LEAD_NS) end(clock_now(), 0);
+}
+
+void turn_print(const void *text, size_t length) {
+  printed += length;
+  if (printed > MAX_PRINTED_MB << 20) {
+    host_refuse("is spinning: it printed %d MB without waiting or reading a clock", MAX_PRINTED_MB);
+  }
+  host_send(MESSAGE_PRINT, 0, text, length);
+}

@@ -1,0 +1,55 @@
+/*
+ * The open files that we emulate. Each has a real descriptor, so that dup, fork, execve, poll and epoll are the
+ * kernel's own. We know it by its inode, and keep no table of descriptors.
+ */
+#pragma once
+
+#include <sys/stat.h>
+
+#include "core/thread.h"
+
+struct file;
+struct transfer;
+
+/* Any of these may be missing. */
+struct file_type {
+  long (*read)(struct thread *thread, struct file *file, const struct transfer *transfer);
+  long (*write)(struct thread *thread, struct file *file, const struct transfer *transfer);
+  long (*ioctl)(struct thread *thread, struct file *file, unsigned request, uint64_t argument);
+  /* Alters what fstat says of the real descriptor. */
+  void (*describe)(const struct file *file, struct stat *status);
+  /* Its last descriptor has been closed. Without this, it is kept for good. */
+  void (*release)(struct file *file);
+};
+
+/* The first member of an allocated structure, which is freed after `release`. */
+struct file {
+  struct file *next;
+  const struct file_type *type;
+  dev_t device;
+  ino_t inode;
+  int in_flight; /* How often it has been sent through a socket and not yet received. */
+  bool held;
+};
+
+extern struct file *files;
+
+#define FOR_EACH_FILE(each) for (struct file *each = files; each; each = each->next)
+
+void file_add(struct file *file, const struct file_type *type, const struct stat *status);
+
+/* Of the real descriptor. Gives 0 or -EBADF. */
+int file_stat(const struct thread *thread, int fd, struct stat *status);
+
+/* These give NULL for a file that is the kernel's alone. */
+struct file *file_with(const struct stat *status);
+struct file *file_of(const struct thread *thread, int fd);
+
+/* Gives 0, -EBADF or `if_other`. */
+int file_of_type(const struct thread *thread, int fd, const struct file_type *type, int if_other, struct file **file);
+
+/* Sets `held` on each file that some process has open, leaving out one process unless that is NULL. */
+void files_mark_held(const struct process *left_out);
+
+/* Call it when descriptors of ours may have been closed. */
+void files_release_closed(void);

@@ -1,0 +1,10 @@
+/* Opening a named pipe, which blocks until its other end is opened. */
+#pragma once
+
+#include "core/thread.h"
+
+/* Makes the thread's call, which opens the pipe at that real path. */
+long named_pipe_open(struct thread *thread, const char *path, int flags);
+
+/* The thread is ending, perhaps in such a wait. */
+void named_pipe_abandon(struct thread *thread);

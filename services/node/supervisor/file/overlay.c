@@ -1,0 +1,148 @@
+#include "file/overlay.h"
+
+#include <fcntl.h>
+#include <fnmatch.h>
+#include <ftw.h>
+#include <stdio.h>
+#include <sys/stat.h>
+
+#include "core/host.h"
+#include "file/times.h"
+
+#define OPEN_FOLDERS 16
+
+/* Each covers all that lies below it. */
+static const char *const COVERED[] = {
+    DISK_PATH,
+    /* The machine's serial ports. */
+    "/dev/tty[A-Za-z]*",
+    "/dev/serial*",
+    "/dev/rfcomm*",
+    "/sys/class/tty",
+    "/sys/dev/char/188:*",
+    "/sys/bus/usb-serial",
+    "/sys/devices/multidrop",
+    /* Its processors. */
+    "/sys/devices/system/cpu/online",
+    "/sys/devices/system/cpu/possible",
+    "/sys/devices/system/cpu/present",
+    /* Files that are named after a port or a process id, which are the same in every run. */
+    "/run/lock",
+    "/var/lock",
+    "/tmp/hsperfdata_*",
+    /* Daemons that the C library would ask. */
+    "/dev/log",
+    "/run/nscd",
+    "/run/systemd/userdb",
+};
+
+static const char *const PROCESSOR_LISTS[] = {"online", "possible", "present"};
+
+static char root[PATH_MAX], claimed[PATH_MAX];
+
+void overlay_claim(const char *path) { text_format(claimed, sizeof claimed, "%s", path); }
+
+/* Shared memory is the node's own, but a user may keep files of theirs there too. */
+static bool is_own_shared_memory(const char *path) {
+  char first[PATH_MAX];
+  const size_t start = strlen("/dev/shm/");
+  if (strncmp(path, "/dev/shm/", start) != 0) return false;
+  text_format(first, sizeof first, "%.*s", (int)(start + strcspn(path + start, "/")), path);
+  return access(first, F_OK) < 0;
+}
+
+bool overlay_covers(const char *path) {
+  if ((*claimed && is_within(path, claimed)) || is_own_shared_memory(path)) return true;
+  for (size_t index = 0; index < COUNT(COVERED); index++) {
+    if (path[1] == COVERED[index][1] && fnmatch(COVERED[index], path, FNM_PATHNAME | FNM_LEADING_DIR) == 0) return true;
+  }
+  return false;
+}
+
+void overlay_place(const char *path, char real[PATH_MAX]) { text_format(real, PATH_MAX, "%s%s", root, path); }
+
+bool overlay_locate(const char *path, char real[PATH_MAX]) {
+  bool covered = overlay_covers(path);
+  text_format(real, PATH_MAX, "%s%s", covered ? root : "", path);
+  return covered;
+}
+
+const char *overlay_unplace(const char *real) {
+  size_t length = strlen(root);
+  return is_within(real, root) && real[length] ? real + length : real;
+}
+
+static void make_folders_above(const char *path, char real[PATH_MAX]) {
+  overlay_place(path, real);
+  for (char *slash = real + strlen(root); (slash = strchr(slash + 1, '/'));) {
+    *slash = '\0';
+    mkdir(real, 0755);
+    *slash = '/';
+  }
+}
+
+/* A new file each time, so that whoever has the old one open can finish reading it. */
+void overlay_add_file(const char *path, const char *text) {
+  char real[PATH_MAX];
+  make_folders_above(path, real);
+  unlink(real);
+  int fd = open(real, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0644);
+  if (fd < 0 || write(fd, text, strlen(text)) < 0) host_fail("cannot write %s: %m", real);
+  close(fd);
+}
+
+void overlay_add_link(const char *path, const char *target) {
+  char real[PATH_MAX];
+  make_folders_above(path, real);
+  if (symlink(target, real) < 0 && errno != EEXIST) host_fail("cannot write %s: %m", real);
+}
+
+static void add_shared_folder(const char *path) {
+  char real[PATH_MAX];
+  make_folders_above(path, real);
+  mkdir(real, 0);
+  chmod(real, 01777);
+}
+
+static int unlock(const char *path, const struct stat *status, int kind, struct FTW *where) {
+  (void)where;
+  if ((kind == FTW_D || kind == FTW_DNR) && (status->st_mode & S_IRWXU) != S_IRWXU) chmod(path, S_IRWXU);
+  return 0;
+}
+
+static int remove_one(const char *path, const struct stat *status, int kind, struct FTW *where) {
+  (void)status;
+  (void)kind;
+  (void)where;
+  remove(path);
+  return 0;
+}
+
+/* The program may have left folders that it cannot write to itself. */
+void overlay_remove(const char *path) {
+  char real[PATH_MAX];
+  overlay_place(path, real);
+  nftw(real, unlock, OPEN_FOLDERS, FTW_PHYS | FTW_MOUNT);
+  nftw(real, remove_one, OPEN_FOLDERS, FTW_PHYS | FTW_MOUNT | FTW_DEPTH);
+}
+
+static void remove_all(void) { overlay_remove(""); }
+
+void overlay_create(const char *folder) {
+  char path[PATH_MAX];
+  struct stat status;
+  if (!realpath(folder, root) || stat(root, &status) < 0) host_fail("cannot open %s: %m", folder);
+  atexit(remove_all);
+  times_begin(&status.st_mtim);
+  /* A program that is started as root may give up its rights. */
+  if (geteuid() == 0) chmod(root, 0711);
+  add_shared_folder("/dev/shm");
+  add_shared_folder("/run/lock");
+  add_shared_folder("/tmp");
+  add_shared_folder("/sys/class/tty");
+  overlay_add_link("/var/lock", "../run/lock");
+  for (size_t index = 0; index < COUNT(PROCESSOR_LISTS); index++) {
+    text_format(path, sizeof path, "/sys/devices/system/cpu/%s", PROCESSOR_LISTS[index]);
+    overlay_add_file(path, "0\n");
+  }
+}

@@ -1,0 +1,26 @@
+/*
+ * The real descriptor of a file whose data is ours: one end of a Unix socket. We hold both ends, and so can make it
+ * readable or writable for poll and epoll. No data passes through it.
+ */
+#pragma once
+
+#include "file/file.h"
+
+struct stand_in {
+  struct file file;
+  int near, far; /* `near` is the program's own open file. `far` is -1 once it has hung up. */
+  short ready;
+};
+
+/* Gives the program's new descriptor. Of the flags, O_NONBLOCK and O_CLOEXEC count. */
+long stand_in_open(struct thread *thread, struct stand_in *own, const struct file_type *type, int flags);
+void stand_in_close(struct stand_in *own);
+
+/* `events` are POLLIN and POLLOUT. With `new_input`, an edge-triggered epoll fires even if it was readable before. */
+void stand_in_set_ready(struct stand_in *own, short events, bool new_input);
+
+/* From now on it polls as readable, writable, failed and hung up. */
+void stand_in_hang_up(struct stand_in *own);
+
+/* Whether it is without O_NONBLOCK. */
+bool stand_in_blocks(const struct stand_in *own);

@@ -1,0 +1,110 @@
+#include "process/exit.h"
+
+#include <signal.h>
+#include <sys/wait.h>
+
+#include "core/host.h"
+#include "core/memory.h"
+#include "core/syscalls.h"
+#include "core/tracer.h"
+#include "core/wait.h"
+#include "file/file.h"
+#include "file/named-pipe.h"
+#include "process/futex.h"
+#include "process/signal.h"
+#include "time/signal-timer.h"
+#include "time/timer.h"
+#include "tty/tty.h"
+
+static pid_t first_pid;
+static int final_status;
+static bool first_has_failed;
+
+static void kill_all(void) {
+  FOR_EACH_PROCESS(process) kill(process->pid, SIGKILL);
+  /* One that was being made just then is known only by its first stop. */
+  for (;;) {
+    int status;
+    pid_t tid = waitpid(-1, &status, __WALL);
+    if (tid < 0 && errno != EINTR) break;
+    if (tid < 0 || !WIFSTOPPED(status)) continue;
+    kill(tid, SIGKILL);
+    ptrace(PTRACE_CONT, tid, 0, 0);
+  }
+  FOR_EACH_PROCESS(process) process->ended = true;
+}
+
+void exit_watch_first(pid_t pid) {
+  first_pid = pid;
+  atexit(kill_all);
+}
+
+static void end_thread(struct thread *thread) {
+  thread->ended = true;
+  thread->process->thread_count--;
+  timers_forget_counter(&thread->cpu_ns);
+  named_pipe_abandon(thread);
+}
+
+void exit_begin(struct thread *thread) {
+  futex_release_robust(thread);
+  if (thread->clear_tid && thread->exits_alone && memory_write_int(thread, thread->clear_tid, 0) == 0) {
+    futex_wake_one(thread, thread->clear_tid);
+  }
+  thread->exits_alone |= thread->process->in_execve;
+  end_thread(thread);
+}
+
+/*
+ * A daemon goes on after its first process has exited with 0, and then its last one gives the status. But a helper
+ * that the program itself told to end has not failed.
+ */
+static void note_status(const struct process *process, int status) {
+  if (first_has_failed) return;
+  bool is_first = process->pid == first_pid;
+  final_status = is_first || !process->signalled ? status : 0;
+  first_has_failed = is_first && status != 0;
+}
+
+static void end_process(struct process *process, int status) {
+  FOR_EACH_THREAD(thread) {
+    if (thread->process == process) end_thread(thread);
+  }
+  process->ended = true;
+  close(process->memory);
+  note_status(process, status);
+  signal_timers_delete(process, true);
+  timers_forget_counter(&process->cpu_ns);
+  tty_process_ended(process);
+  files_release_closed();
+  wake_waiting(WAIT_VFORK);
+  wake_kernel_waits();
+  signals_note_sent();
+}
+
+void exit_note_death(pid_t tid, int status) {
+  struct process *process = process_find(tid);
+  struct thread *thread = thread_find(tid);
+  if (process) end_process(process, status);
+  else if (thread) end_thread(thread);
+}
+
+void exit_report_if_over(void) {
+  if (processes && !first_has_failed) return;
+  kill_all();
+  host_finish(MESSAGE_EXIT, WIFEXITED(final_status) ? WEXITSTATUS(final_status) : -WTERMSIG(final_status), "");
+}
+
+long sys_exit_group(struct thread *thread, uint64_t *args) {
+  (void)args;
+  return tty_drain_before_exit(thread) == WAITING ? WAITING : PASS_ON;
+}
+
+/* The kernel would clear the thread's id at a moment of its own, when the memory may have been used again. */
+long sys_exit(struct thread *thread, uint64_t *args) {
+  if (thread->process->thread_count == 1 && sys_exit_group(thread, args) == WAITING) return WAITING;
+  tracer_call(thread, SYSCALL(SYS_set_tid_address, 0));
+  thread->exits_alone = true;
+  signals_note_sent();
+  return PASS_ON;
+}

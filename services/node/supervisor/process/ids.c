@@ -1,0 +1,79 @@
+/* The calls that take or give a process id. */
+#include <linux/capability.h>
+#include <signal.h>
+#include <sys/resource.h>
+
+#include "core/memory.h"
+#include "core/syscalls.h"
+#include "core/tracer.h"
+#include "core/wait.h"
+#include "tty/tty.h"
+
+#define IOPRIO_WHO_PROCESS 1
+
+/* Replaces an id, unless it is 0 for the caller. Gives whether it names a thread that lives. */
+static bool translate(uint64_t *id) {
+  if ((pid_t)*id == 0) return true;
+  *id = real_id((pid_t)*id);
+  return thread_find((pid_t)*id) || process_find((pid_t)*id);
+}
+
+static long as_id(long result) { return result < 0 ? result : id_of((pid_t)result); }
+
+long sys_getpid(struct thread *thread, uint64_t *args) {
+  (void)args;
+  return id_of(thread->process->pid);
+}
+
+long sys_gettid(struct thread *thread, uint64_t *args) {
+  (void)args;
+  return id_of(thread->tid);
+}
+
+long sys_getppid(struct thread *thread, uint64_t *args) {
+  (void)args;
+  return as_id(tracer_call(thread, &thread->call.asked));
+}
+
+long sys_get_group(struct thread *thread, uint64_t *args) {
+  return translate(&args[0]) ? as_id(tracer_call(thread, &thread->call.asked)) : -ESRCH;
+}
+
+/* The kernel itself keeps this call within the caller's children and session. */
+long sys_setpgid(struct thread *thread, uint64_t *args) {
+  pid_t pid = (pid_t)args[0], group = (pid_t)args[1];
+  if (group < 0) return -EINVAL;
+  if (pid && !real_id(pid)) return -ESRCH;
+  if (group && !real_id(group)) return -EPERM;
+  return tracer_call(thread, SYSCALL(SYS_setpgid, real_id(pid), real_id(group)));
+}
+
+long sys_setsid(struct thread *thread, uint64_t *args) {
+  (void)args;
+  return as_id(tracer_call(thread, &thread->call.asked));
+}
+
+/* A call whose first argument is a thread. */
+long sys_for_thread(struct thread *thread, uint64_t *args) {
+  if ((pid_t)args[0] == 0) return PASS_ON;
+  return translate(&args[0]) ? tracer_call(thread, &thread->call.asked) : -ESRCH;
+}
+
+/* The priorities of a user would reach beyond the node. */
+long sys_priority(struct thread *thread, uint64_t *args) {
+  long number = thread->call.asked.number;
+  int kind = (int)args[0] - (number == SYS_ioprio_get || number == SYS_ioprio_set ? IOPRIO_WHO_PROCESS : PRIO_PROCESS);
+  if (kind == PRIO_USER) return -EPERM;
+  return translate(&args[1]) ? tracer_call(thread, &thread->call.asked) : -ESRCH;
+}
+
+long sys_capabilities(struct thread *thread, uint64_t *args) {
+  struct __user_cap_header_struct header;
+  if (READ(thread, args[0], header) < 0 || header.pid == 0) return PASS_ON;
+  struct __user_cap_header_struct real = {header.version, real_id(header.pid)};
+  if (!thread_find(real.pid)) return -ESRCH;
+  WRITE(thread, args[0], real);
+  long result = tracer_call(thread, &thread->call.asked);
+  memory_write_int(thread, args[0] + offsetof(struct __user_cap_header_struct, pid), header.pid);
+  return result;
+}

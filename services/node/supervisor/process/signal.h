@@ -1,0 +1,44 @@
+/*
+ * Signals are the kernel's, but a stopped thread does not wake for one. So after anything that may have sent a signal,
+ * we look for the threads that should take it.
+ */
+#pragma once
+
+#include <signal.h>
+
+#include "core/thread.h"
+
+/* Whether a signal is pending that would end the thread's wait. */
+bool signal_is_due(struct thread *thread);
+bool signal_is_caught(const struct thread *thread, int signal);
+
+void signals_note_sent(void);
+
+/* Once the program has asked for SIGIO, any input or output may send a signal. */
+void signals_expect_sigio(void);
+void signals_note_io(void);
+
+/* Wakes the threads that have a signal to take. */
+void signals_review(void);
+
+/* From the kernel, as the program sees it. */
+void signal_send(struct process *process, int signal);
+void signal_send_to_group(pid_t group, int signal);
+
+/* For one thread, unless `tid` is 0. Gives whether it was queued. */
+bool signal_queue(struct process *process, pid_t tid, const siginfo_t *info);
+
+/* Does what sending this signal does at once, which is to stop or continue. Gives whether it must still be sent. */
+bool signal_controls_job(struct process *process, int signal);
+
+/* What a child that was stopped or continued tells its parent. */
+siginfo_t signal_of_job_control(const struct process *child);
+
+/* Puts virtual ids and times in the details of a signal that the process takes. */
+void signal_translate(const struct process *process, siginfo_t *info);
+
+/* The same for what it has read from a signalfd. */
+void signal_translate_signalfd(const struct thread *thread, address records, size_t size);
+
+/* The thread has stopped to take this signal. Gives the one to deliver, or 0. */
+int signal_prepare_delivery(struct thread *thread, int signal);

@@ -1,0 +1,15 @@
+/* The timers that send a signal: itimers and POSIX timers. */
+#pragma once
+
+#include <signal.h>
+
+#include "core/thread.h"
+
+/* Sets ITIMER_REAL, and gives the time that it had left. */
+int64_t alarm_set(struct thread *thread, int64_t value_ns);
+
+/* A POSIX timer's signal is being taken, so its count of overruns is now known. */
+void signal_timer_complete(const struct process *process, siginfo_t *info);
+
+/* POSIX timers end with execve, and itimers with their process. */
+void signal_timers_delete(const struct process *process, bool itimers_too);
