@@ -1,15 +1,22 @@
-/** `npm run bench -- [--baseline COMMAND] [--minutes N] [--seeds N] [--turns N] [MEASURE…]`. docs/speed.md gives the method. */
+/**
+ * `npm run bench -- [--against COMMAND] [--baseline COMMAND] [--minutes N] [--seeds N] [--turns N] [MEASURE…]`.
+ * docs/speed.md gives the method.
+ */
 import { execFileSync, spawnSync } from "node:child_process";
-import { cpus } from "node:os";
+import { mkdtempSync, rmSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { NETWORKS } from "../dist/services/networks/index.js";
 import { composeLag } from "./compose-lag.mjs";
 import { NATIVE_LOOPS } from "./native-loops.mjs";
 import { overNats } from "./over-nats.mjs";
+import { MULTIDROP, POLLERS, timeAll, timeMbpollHour, timePoller } from "./programs.mjs";
 
 const { values: options, positionals: chosen } = parseArgs({
   allowPositionals: true,
   options: {
+    against: { type: "string" },
     baseline: { type: "string" },
     minutes: { type: "string", default: "10" },
     seeds: { type: "string", default: "100" },
@@ -72,7 +79,7 @@ function peakMegabytes(network, durationNs) {
   return Number(stderr.trim().split("\n").at(-1));
 }
 
-/** The seconds that Node takes with these arguments, from start to exit. The CPU time includes its children's. */
+/** The seconds that Node takes with these arguments, from start to exit. The CPU time includes the children that it waited for. */
 function timeNode(...args) {
   const timed = ['TIMEFORMAT="%R %U %S"; time "$@" >/dev/null', "bash", process.execPath, ...args];
   // Reading extra certificates would slow an empty process too, and flatter the ratio to it.
@@ -148,11 +155,39 @@ const MEASURES = {
       report(`standard \`${name}\`, times real time`, show(times), show(goal), times >= goal);
     }
   },
+  mbpoll() {
+    // `--against` is the command line of another build, such as an earlier release.
+    const builds = [MULTIDROP, ...(options.against ? [["sh", "-c", `exec ${options.against} "$@"`, "sh"]] : [])];
+    const rounds = range(5).map(() => builds.map(timeMbpollHour));
+    const [ours, theirs] = builds.map((_, side) => ({
+      wall: middle(rounds.map((round) => round[side].wall)),
+      cpu: middle(rounds.map((round) => round[side].cpu)),
+    }));
+    report("an hour of mbpoll at one poll a second", showTimes(ours), "under 10 s", ours.wall < 10);
+    if (!theirs) return;
+    const result = `${showTimes(theirs)}, and ours is ${show(ours.cpu / theirs.cpu)} times that`;
+    report(`against \`${options.against}\``, result, "at most 1.5 times", ours.cpu <= 1.5 * theirs.cpu);
+  },
+  pollers() {
+    const [startSeconds, seconds] = [10, 60 * options.minutes];
+    const folder = mkdtempSync(join(tmpdir(), "multidrop-pollers-"));
+    try {
+      for (const [name, build] of Object.entries(POLLERS)) {
+        const command = build(folder);
+        // Start-up is what a short run costs, and is taken off the long one.
+        const rounds = range(3).map(() => [0, seconds].map((more) => timePoller(command, startSeconds + more)));
+        const pace = (clock) => middle(rounds.map(([short, long]) => seconds / (long[clock] - short[clock])));
+        const start = middle(rounds.map(([short]) => short.wall));
+        const result = `${show(pace("wall"))}; by CPU time ${show(pace("cpu"))}; after ${show(start)} s to start`;
+        report(`a poll a second in ${name}, times real time`, result, "60", pace("wall") >= 60);
+      }
+    } finally {
+      rmSync(folder, { recursive: true });
+    }
+  },
   programs() {
     execFileSync("make", ["--silent", "-C", "examples/modbus"]);
-    const hour = timeCommand("run", "bench/mbpoll.yaml");
-    report("an hour of mbpoll at one poll a second", showTimes(hour), "under 10 s", hour.wall < 10);
-    const campaign = timeCommand("chaos", "examples/modbus/scenario.yaml", "--seeds", "200");
+    const campaign = timeAll([...MULTIDROP, "chaos", "examples/modbus/scenario.yaml", "--seeds", "200"]);
     report("200 seeds of `examples/modbus`, shrinking included", showTimes(campaign), "under 30 s", campaign.wall < 30);
   },
   native() {
