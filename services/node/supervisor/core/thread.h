@@ -67,7 +67,7 @@ struct call {
     } futex;
     pid_t child;
     size_t pieces_sent;
-    bool carrier;
+    int carrier_changes;
   };
 };
 

@@ -31,6 +31,7 @@ static const char *const COVERED[] = {
     "/var/lock",
     "/tmp/hsperfdata_*",
     /* Daemons that the C library would ask. */
+    "/etc/resolv.conf",
     "/dev/log",
     "/run/nscd",
     "/run/systemd/userdb",
@@ -38,9 +39,14 @@ static const char *const COVERED[] = {
 
 static const char *const PROCESSOR_LISTS[] = {"online", "possible", "present"};
 
-static char root[PATH_MAX], claimed[PATH_MAX];
+static char root[PATH_MAX], **claimed;
+static size_t claimed_count;
 
-void overlay_claim(const char *path) { text_format(claimed, sizeof claimed, "%s", path); }
+void overlay_claim(const char *path) {
+  if (overlay_covers(path)) return;
+  claimed = reallocate(claimed, (claimed_count + 1) * sizeof *claimed);
+  claimed[claimed_count++] = strcpy(allocate(strlen(path) + 1), path);
+}
 
 /* Shared memory is the node's own, but a user may keep files of theirs there too. */
 static bool is_own_shared_memory(const char *path) {
@@ -52,7 +58,10 @@ static bool is_own_shared_memory(const char *path) {
 }
 
 bool overlay_covers(const char *path) {
-  if ((*claimed && is_within(path, claimed)) || is_own_shared_memory(path)) return true;
+  if (is_own_shared_memory(path)) return true;
+  for (size_t index = 0; index < claimed_count; index++) {
+    if (is_within(path, claimed[index])) return true;
+  }
   for (size_t index = 0; index < COUNT(COVERED); index++) {
     if (path[1] == COVERED[index][1] && fnmatch(COVERED[index], path, FNM_PATHNAME | FNM_LEADING_DIR) == 0) return true;
   }
@@ -95,6 +104,13 @@ void overlay_add_link(const char *path, const char *target) {
   char real[PATH_MAX];
   make_folders_above(path, real);
   if (symlink(target, real) < 0 && errno != EEXIST) host_fail("cannot write %s: %m", real);
+}
+
+int overlay_add_socket(const char *path, struct stat *status) {
+  char real[PATH_MAX];
+  overlay_claim(path);
+  make_folders_above(path, real);
+  return mknod(real, S_IFSOCK | 0755, 0) < 0 || stat(real, status) < 0 ? -errno : 0;
 }
 
 static void add_shared_folder(const char *path) {
@@ -140,6 +156,8 @@ void overlay_create(const char *folder) {
   add_shared_folder("/run/lock");
   add_shared_folder("/tmp");
   add_shared_folder("/sys/class/tty");
+  /* An address that is kept for examples, so that asking for a name fails in one way on every machine. */
+  overlay_add_file("/etc/resolv.conf", "nameserver 192.0.2.53\n");
   overlay_add_link("/var/lock", "../run/lock");
   for (size_t index = 0; index < COUNT(PROCESSOR_LISTS); index++) {
     text_format(path, sizeof path, "/sys/devices/system/cpu/%s", PROCESSOR_LISTS[index]);

@@ -4,6 +4,8 @@
  */
 #pragma once
 
+#include <sys/stat.h>
+
 #include "core/base.h"
 
 /* As in ../../linux/disk-folder.ts. */
@@ -30,4 +32,8 @@ const char *overlay_unplace(const char *real);
 /* These make the folders above the path too. */
 void overlay_add_file(const char *path, const char *text);
 void overlay_add_link(const char *path, const char *target);
+
+/* Claims the path, and makes the file that a Unix socket is bound to. */
+int overlay_add_socket(const char *path, struct stat *status);
+
 void overlay_remove(const char *path);

@@ -98,7 +98,7 @@ int path_resolve(const struct thread *thread, int folder, const char *text, bool
   }
   int error = walk(thread, strcpy(pending, text), follow, path);
   if (error) return error;
-  locate(path->seen, path->real);
+  path->is_redirected |= locate(path->seen, path->real);
   return strlen(path->real) < PATH_MAX - 1 ? 0 : -ENAMETOOLONG;
 }
 

@@ -60,6 +60,10 @@ bool signal_is_caught(const struct thread *thread, int signal) {
   return dispositions_of(thread->tid).caught & BIT(signal);
 }
 
+bool signal_is_shut_out(const struct thread *thread, int signal) {
+  return (dispositions_of(thread->tid).ignored | blocked_by(thread)) & BIT(signal);
+}
+
 void signals_note_sent(void) { review_is_due = true; }
 void signals_expect_sigio(void) { expects_sigio = true; }
 void signals_note_io(void) { review_is_due |= expects_sigio; }

@@ -12,6 +12,9 @@
 bool signal_is_due(struct thread *thread);
 bool signal_is_caught(const struct thread *thread, int signal);
 
+/* Whether it is ignored or blocked. */
+bool signal_is_shut_out(const struct thread *thread, int signal);
+
 void signals_note_sent(void);
 
 /* Once the program has asked for SIGIO, any input or output may send a signal. */

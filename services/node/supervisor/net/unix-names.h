@@ -1,0 +1,12 @@
+/* The names of Unix sockets. Each is the node's own, so it neither clashes with another run's nor reaches the machine. */
+#pragma once
+
+#include "net/alias.h"
+
+long unix_bind(struct thread *thread, int fd, const struct name *name);
+
+/* Finds the alias of a name that is to be connected or sent to. */
+int unix_find(const struct thread *thread, const struct name *name, struct alias *alias);
+
+/* The program's name for the alias that a call has left in the scratch area. It has only a family if there is none. */
+struct name unix_collect_name(const struct thread *thread);

@@ -1,0 +1,130 @@
+#include "tty/uart.h"
+
+#include <sys/ioctl.h>
+
+#include "core/wait.h"
+#include "time/clock.h"
+
+/* The circular buffer of serial_core.c is a page, less one byte. */
+#define BUFFER_SIZE 4095
+
+#define CLOSING_WAIT_CENTISECONDS 3000
+
+struct uart uart;
+
+/* What the host has been told. */
+static struct line {
+  uint32_t bit_rate;
+  char format[4];
+} line;
+static bool is_held;
+
+static unsigned stop_causes;
+static int64_t counted_at_ns;
+static bool was_sending, needs_recount;
+
+static char parity(void) {
+  if (!CONTROL_FLAG(PARENB)) return 'N';
+  if (CONTROL_FLAG(CMSPAR)) return CONTROL_FLAG(PARODD) ? 'M' : 'S';
+  return CONTROL_FLAG(PARODD) ? 'O' : 'E';
+}
+
+/* setserial's way to rates that have no code is to stand them in for 38,400. A rate of 0 leaves the UART as it was. */
+static uint32_t bit_rate(void) {
+  int divisor = uart.serial.custom_divisor;
+  if (settings.c_ospeed == 0) return line.bit_rate;
+  switch ((settings.c_cflag & CBAUD) == B38400 ? uart.serial.flags & ASYNC_SPD_MASK : 0) {
+    case ASYNC_SPD_HI: return 57600;
+    case ASYNC_SPD_VHI: return 115200;
+    case ASYNC_SPD_SHI: return 230400;
+    case ASYNC_SPD_WARP: return 460800;
+    case ASYNC_SPD_CUST: return divisor > 0 ? MAX(1, UART_CLOCK_RATE / divisor) : 38400;
+    default: return settings.c_ospeed;
+  }
+}
+
+static struct line line_of_settings(void) {
+  return (struct line){bit_rate(), {'5' + (settings.c_cflag & CSIZE) / CS6, parity(), CONTROL_FLAG(CSTOPB) ? '2' : '1'}};
+}
+
+static int64_t character_ns(void) {
+  int bits = 1 + (line.format[0] - '0') + (line.format[1] != 'N') + (line.format[2] - '0');
+  return howmany(bits * SECOND, line.bit_rate);
+}
+
+static void update_hold(void) {
+  bool holds = stop_causes || (CONTROL_FLAG(CRTSCTS) && !uart.has_carrier);
+  if (holds != is_held) host_send(MESSAGE_HOLD, holds, NULL, 0);
+  is_held = holds;
+}
+
+void uart_reset(void) {
+  uart = (struct uart){
+      .has_carrier = uart.has_carrier,
+      .serial = {.type = PORT_16550A, .baud_base = UART_CLOCK_RATE, .closing_wait = CLOSING_WAIT_CENTISECONDS},
+  };
+  line = line_of_settings();
+  is_held = stop_causes = 0;
+}
+
+void uart_begin_turn(const struct turn *turn) {
+  bool has_carrier = turn->flags & TURN_CARRIER;
+  if (has_carrier != uart.has_carrier && counted_at_ns > 0) {
+    uart.counts.cts = uart.counts.dsr = ++uart.counts.dcd;
+    wake_waiting(WAIT_CARRIER);
+  }
+  if (turn->unsent != uart.unsent && turn->unsent < UART_LOW_WATER) wake_waiting(WAIT_DEVICE_OUTPUT);
+  uart.has_carrier = has_carrier;
+  uart.unsent = turn->unsent;
+  counted_at_ns = MAX(1, turn->now_ns);
+  was_sending = turn->unsent > 0;
+  needs_recount = false;
+  update_hold();
+}
+
+void uart_follow_settings(const struct termios2 *before) {
+  struct line wanted = line_of_settings();
+  if (memcmp(&wanted, &line, sizeof line) != 0) {
+    host_send(MESSAGE_CONFIGURE, wanted.bit_rate, wanted.format, strlen(wanted.format));
+  }
+  line = wanted;
+  if (!before->c_ospeed != !settings.c_ospeed) uart.modem_outputs = settings.c_ospeed ? TIOCM_DTR | TIOCM_RTS : 0;
+  uart_start(INPUT_FLAG(IXON) ? 0 : STOPPED_BY_XOFF);
+}
+
+int64_t uart_next_event_ns(void) {
+  if (needs_recount) return clock_now();
+  if (uart.unsent < UART_LOW_WATER || is_held) return FOREVER;
+  return counted_at_ns + (int64_t)(uart.unsent - UART_LOW_WATER + 1) * character_ns();
+}
+
+size_t uart_room(void) { return BUFFER_SIZE - MIN(uart.unsent, BUFFER_SIZE); }
+
+void uart_transmit(const uint8_t *bytes, size_t size) {
+  size = MIN(size, uart_room());
+  if (size == 0) return;
+  int64_t delay_ns = uart.unsent == 0 ? uart.rs485.delay_rts_before_send * MILLISECOND : 0;
+  host_send(MESSAGE_WRITE, clock_now() + delay_ns, bytes, size);
+  uart.unsent += size;
+  uart.counts.tx += (int)size;
+  clock_note_progress();
+}
+
+/* A character that has begun goes on, and only the host knows whether one has. */
+void uart_discard(void) {
+  if (uart.unsent == 0) return;
+  host_send(MESSAGE_DISCARD, 0, NULL, 0);
+  uart.counts.tx -= (int)uart.unsent - was_sending;
+  uart.unsent = needs_recount = was_sending;
+  wake_waiting(WAIT_DEVICE_OUTPUT);
+}
+
+void uart_stop(enum stop_cause cause) {
+  stop_causes |= cause;
+  update_hold();
+}
+
+void uart_start(unsigned causes) {
+  stop_causes &= ~causes;
+  update_hold();
+}

@@ -1,0 +1,45 @@
+/* The driver and its hardware: the transmit buffer, flow control and the modem lines. The host does the sending. */
+#pragma once
+
+#include <linux/serial.h>
+
+#include "core/host.h"
+#include "tty/settings.h"
+
+/* An FT232's, which is also the highest rate that the port takes. */
+#define UART_CLOCK_RATE 24000000
+
+/* Linux wakes writers, and reports POLLOUT, once fewer characters than this are unsent. */
+#define UART_LOW_WATER 256
+
+struct uart {
+  size_t unsent;
+  bool has_carrier;
+  int modem_outputs;
+  struct serial_icounter_struct counts;
+  struct serial_rs485 rs485;
+  struct serial_struct serial;
+};
+
+extern struct uart uart;
+
+/* As when the adapter has just been plugged in. The host has then done the same. */
+void uart_reset(void);
+
+void uart_begin_turn(const struct turn *turn);
+void uart_follow_settings(const struct termios2 *before);
+
+/* When the host should next be asked how much is unsent. */
+int64_t uart_next_event_ns(void);
+
+size_t uart_room(void);
+
+/* What does not fit is lost. */
+void uart_transmit(const uint8_t *bytes, size_t size);
+void uart_discard(void);
+
+/* Output is held while any of these has stopped it, or while CRTSCTS is set and there is no CTS. */
+enum stop_cause { STOPPED_BY_XOFF = 1, STOPPED_BY_TCFLOW = 2 };
+
+void uart_stop(enum stop_cause cause);
+void uart_start(unsigned causes);
