@@ -11,7 +11,7 @@ import { parseOverride } from "../../shared/scenario/overrides.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { networksNamed } from "../networks/catalog.ts";
-import { launchProgram } from "../node/program/launcher.ts";
+import { launchProgram } from "../node/linux/launcher.ts";
 
 const SHIPPED = join(PACKAGE_ROOT, "scenarios");
 

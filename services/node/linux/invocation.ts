@@ -30,6 +30,8 @@ export function invocationOf(spec: ExecSettings, inherited: NodeJS.ProcessEnv = 
       // A fixed zone keeps printed times the same on every machine, and Python would otherwise hold its lines back.
       TZ: "UTC",
       PYTHONUNBUFFERED: "1",
+      // Compiled modules that one run left behind would make the next one differ.
+      PYTHONDONTWRITEBYTECODE: "1",
       ...Object.fromEntries(Object.entries(env).map(([name, value]) => [name, withDisk(value)])),
     },
     cwd: resolve(onDisk ? withDisk(cwd) : cwd),

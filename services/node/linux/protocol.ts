@@ -1,12 +1,24 @@
-/** The host's side of the messages in ../preload/session.h, on a little-endian machine. */
+/** The host's side of the messages in ../supervisor/core/host.h, on a little-endian machine. */
 import { readSync } from "node:fs";
 import type { GuestInput } from "../../../shared/kernel/guest.ts";
 
-const MESSAGE_TYPES = ["wait", "write", "configure", "discard", "warn", "exit", "refuse"] as const;
+const MESSAGE_TYPES = [
+  "wait",
+  "write",
+  "configure",
+  "discard",
+  "hold",
+  "print",
+  "warn",
+  "shared-file",
+  "exit",
+  "refuse",
+  "fail",
+] as const;
 const HEADER_BYTES = 16;
 const BUFFER_BYTES = 64 * 1024;
 
-export const INTERESTS = [undefined, "input", "output"] as const;
+export const INTEREST = { input: 1, sent: 2, carrier: 4 } as const;
 
 export interface Message {
   /** `undefined` for bytes that are not a message. */
@@ -16,13 +28,16 @@ export interface Message {
   readonly payload: Buffer;
 }
 
-export function encodeResume({ nowNs, unsent, received, carrier, unplugged }: GuestInput): Buffer {
+export function encodeTurn(input: GuestInput, isLast: boolean): Buffer {
+  const { nowNs, unsent, received, carrier, unplugged, diskFailing } = input;
   const bytes = Buffer.allocUnsafe(HEADER_BYTES + 2 * received.length);
   bytes.writeBigInt64LE(BigInt(nowNs), 0);
   bytes.writeUInt32LE(unsent, 8);
   bytes.writeUInt16LE(received.length, 12);
-  bytes[14] = Number(carrier);
-  bytes[15] = Number(unplugged);
+  bytes.writeUInt16LE(
+    Number(carrier) | (Number(unplugged) << 1) | (Number(diskFailing) << 2) | (Number(isLast) << 3),
+    14,
+  );
   for (const [index, character] of received.entries()) bytes.writeUInt16LE(character, HEADER_BYTES + 2 * index);
   return bytes;
 }

@@ -1,0 +1,101 @@
+/** Starts a user's Linux program under the supervisor. */
+import { execFileSync, spawn } from "node:child_process";
+import { closeSync, constants, mkdirSync, mkdtempSync, openSync, rmSync, statSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { messageOf, ProgramRefusal, UnreachableError } from "../../../shared/kernel/errors.ts";
+import type { Guest, GuestLaunch } from "../../../shared/kernel/guest.ts";
+import type { ExecSettings } from "../../../shared/scenario/exec-settings.ts";
+import { supervisorPath } from "./build.ts";
+import { DiskFolder } from "./disk-folder.ts";
+import { findExecutable } from "./executable.ts";
+import { DISK_PATH, type Invocation, invocationOf } from "./invocation.ts";
+import { SupervisedProgram } from "./supervised-program.ts";
+
+const PROCESSORS = ["x64", "arm64"];
+
+/** The supervisor takes this off again. Meanwhile it keeps a variable such as LD_PRELOAD from acting on the supervisor. */
+const VARIABLE_PREFIX = "GUEST_";
+
+/** Node can read a pipe synchronously only if it opened that pipe by name. */
+function openPipe(path: string): { read: number; write: number } {
+  // Opening one end alone would wait for the other.
+  const both = openSync(path, constants.O_RDWR);
+  const ends = { read: openSync(path, constants.O_RDONLY), write: openSync(path, constants.O_WRONLY) };
+  closeSync(both);
+  rmSync(path);
+  return ends;
+}
+
+function inTemporaryFolder<T>(make: () => T): T {
+  try {
+    return make();
+  } catch (error) {
+    throw new UnreachableError(`cannot make a program's files in ${tmpdir()}: ${messageOf(error)}`);
+  }
+}
+
+function openPipes(supervisor: string, folder: string) {
+  const paths = [join(folder, "to"), join(folder, "from")] as const;
+  execFileSync(supervisor, ["--make-pipes", ...paths], { stdio: "ignore" });
+  return { to: openPipe(paths[0]), from: openPipe(paths[1]) };
+}
+
+/** Gives the file that the command names, as the program sees it. */
+function checkInvocation(node: string, folder: string, { words, env, cwd, programFolder }: Invocation): string {
+  const [name = ""] = words;
+  const isOnDisk = (seen: string) => `${seen}/`.startsWith(`${DISK_PATH}/`);
+  const locate = (seen: string) => (isOnDisk(seen) ? join(folder, seen) : seen);
+  if (isOnDisk(cwd)) inTemporaryFolder(() => mkdirSync(locate(cwd), { recursive: true }));
+  if (!statSync(locate(cwd), { throwIfNoEntry: false })?.isDirectory()) {
+    throw new ProgramRefusal(`node ${node}: there is no folder ${cwd} for ${name} to run in`);
+  }
+  const file = findExecutable(name, programFolder, env.PATH, locate);
+  if (file) return file;
+  const where = name.includes("/")
+    ? `in ${programFolder}`
+    : `on the PATH; for one in the scenario's folder, write ./${name}`;
+  throw new ProgramRefusal(`node ${node}: there is no executable program ${name} ${where}`);
+}
+
+function launchIn(folder: string, launch: GuestLaunch<ExecSettings>, cleanUp: () => void): Guest {
+  const { node, spec, line, seed, disk, onSharedFile } = launch;
+  const invocation = invocationOf(spec);
+  const { words, env, cwd, usesDisk } = invocation;
+  if (usesDisk) inTemporaryFolder(() => mkdirSync(join(folder, DISK_PATH)));
+  const diskFolder = usesDisk ? new DiskFolder(join(folder, DISK_PATH), disk, node) : undefined;
+  const file = checkInvocation(node, folder, invocation);
+  const supervisor = supervisorPath();
+  const { to, from } = inTemporaryFolder(() => openPipes(supervisor, folder));
+  const settings = [folder, spec.device, Math.round(line.bitRate), line.format, seed, spec.preempt ? 1 : 0, cwd, file];
+  // Detached, so that the terminal's Ctrl-C reaches only us. A failure to start shows as a closed pipe.
+  spawn(supervisor, [...settings.map(String), ...words], {
+    env: Object.fromEntries(Object.entries(env).map(([name, value]) => [VARIABLE_PREFIX + name, value])),
+    detached: true,
+    stdio: ["ignore", "ignore", "inherit", to.read, from.write],
+  })
+    .on("error", () => {})
+    .unref();
+  closeSync(to.read);
+  closeSync(from.write);
+  const pipes = { toSupervisor: to.write, fromSupervisor: from.read };
+  return new SupervisedProgram({ node, name: words[0] ?? "", ...pipes, diskFolder, onSharedFile, cleanUp });
+}
+
+export function launchProgram(launch: GuestLaunch<ExecSettings>): Guest {
+  const { platform, arch } = process;
+  if (platform !== "linux" || !PROCESSORS.includes(arch)) {
+    throw new ProgramRefusal(
+      `node ${launch.node}: "exec" needs Linux on x86-64 or arm64, and this is ${platform} on ${arch}; run Multidrop in a container, or the program in real time with "tcp" (docs/outside.md)`,
+    );
+  }
+  const folder = inTemporaryFolder(() => mkdtempSync(join(tmpdir(), "multidrop-program-")));
+  // The supervisor removes the folder, so that it goes even if we are killed. This is for when the supervisor cannot.
+  const cleanUp = () => rmSync(folder, { recursive: true, force: true });
+  try {
+    return launchIn(folder, launch, cleanUp);
+  } catch (error) {
+    cleanUp();
+    throw error;
+  }
+}

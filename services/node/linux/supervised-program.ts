@@ -1,0 +1,125 @@
+import { closeSync, writeSync } from "node:fs";
+import { constants } from "node:os";
+import { FORMAT_PATTERN } from "../../../shared/kernel/character-format.ts";
+import { ProgramRefusal, UnreachableError } from "../../../shared/kernel/errors.ts";
+import type { Guest, GuestEvent, GuestInput, GuestTurn } from "../../../shared/kernel/guest.ts";
+import type { DiskFolder } from "./disk-folder.ts";
+import { PrintedLines } from "./printed-lines.ts";
+import { encodeTurn, INTEREST, type Message, MessageReader } from "./protocol.ts";
+
+const MAX_QUOTED = 200;
+
+export interface ProgramParts {
+  readonly node: string;
+  /** The first word of its command. */
+  readonly name: string;
+  /** The host's ends of the supervisor's pipes. */
+  readonly toSupervisor: number;
+  readonly fromSupervisor: number;
+  readonly diskFolder: DiskFolder | undefined;
+  readonly onSharedFile: ((path: string) => void) | undefined;
+  /** Called once the supervisor has gone. */
+  cleanUp(): void;
+}
+
+const signalName = (number: number) =>
+  Object.entries(constants.signals).find(([, value]) => value === number)?.[0] ?? `signal ${number}`;
+
+const exitOf = (status: number): GuestEvent => ({
+  exited: status < 0 ? { signal: signalName(-status) } : { code: status },
+});
+
+function waitOf({ value, payload: [interests = 0] }: Message): GuestTurn {
+  return {
+    ...(value >= 0 && Number.isSafeInteger(value) && { wakeAt: value }),
+    onInput: (interests & INTEREST.input) !== 0,
+    onSent: (interests & INTEREST.sent) !== 0,
+    onCarrier: (interests & INTEREST.carrier) !== 0,
+  };
+}
+
+/** A running program. Each turn blocks this thread; the supervisor sees to it that the turn ends. */
+export class SupervisedProgram implements Guest {
+  readonly #parts: ProgramParts;
+  readonly #messages: MessageReader;
+  readonly #lines = new PrintedLines();
+  #state: "running" | "ended" | "killed" = "running";
+
+  constructor(parts: ProgramParts) {
+    this.#parts = parts;
+    this.#messages = new MessageReader(parts.fromSupervisor);
+  }
+
+  resume(input: GuestInput): GuestTurn {
+    return this.#takeTurn(input, false);
+  }
+
+  stop(input: GuestInput): GuestTurn {
+    return this.#takeTurn(input, true);
+  }
+
+  syncDisk(): void {
+    if (this.#state !== "killed") this.#parts.diskFolder?.sync();
+  }
+
+  /** Closing its pipe makes the supervisor kill the program, and the other pipe closes once all have gone. */
+  kill(): void {
+    if (this.#state === "killed") return;
+    this.#state = "killed";
+    closeSync(this.#parts.toSupervisor);
+    while (this.#messages.next());
+    closeSync(this.#parts.fromSupervisor);
+    this.#parts.cleanUp();
+  }
+
+  #takeTurn(input: GuestInput, isLast: boolean): GuestTurn {
+    if (this.#state !== "running") return {};
+    this.#send(encodeTurn(input, isLast));
+    const events: GuestEvent[] = [];
+    let message = this.#messages.next();
+    while (message && this.#note(message, events)) message = this.#messages.next();
+    if (message?.type === "wait" && !isLast) return { ...(events.length > 0 && { events }), ...waitOf(message) };
+
+    this.#state = "ended";
+    for (const print of this.#lines.end()) events.push({ print });
+    if (message?.type === "exit") events.push(exitOf(message.value));
+    else if (message?.type !== "wait") events.push(this.#giveUp(message, events, isLast));
+    return { events };
+  }
+
+  /** If the supervisor has gone, the pipe that we read from says why. */
+  #send(bytes: Buffer): void {
+    try {
+      writeSync(this.#parts.toSupervisor, bytes);
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== "EPIPE") throw error;
+    }
+  }
+
+  /** Gives whether the turn goes on after the message. */
+  #note({ type, value, payload }: Message, events: GuestEvent[]): boolean {
+    if (type === "write") events.push({ write: payload.toString("hex"), at: value });
+    else if (type === "print") for (const print of this.#lines.add(payload)) events.push({ print });
+    else if (type === "discard") events.push({ discardUnsent: true });
+    else if (type === "hold") events.push({ hold: value !== 0 });
+    else if (type === "warn") events.push({ warn: payload.toString() });
+    else if (type === "shared-file") this.#parts.onSharedFile?.(payload.toString());
+    else if (type === "configure" && value > 0 && FORMAT_PATTERN.test(payload.toString())) {
+      events.push({ configure: { bitRate: value, format: payload.toString() }, now: true });
+    } else return false;
+    return true;
+  }
+
+  /** Throws, except in the last turn, where nothing that the program does may fail the run. */
+  #giveUp(message: Message | undefined, events: readonly GuestEvent[], isLast: boolean): GuestEvent {
+    const { node, name } = this.#parts;
+    const isTold = message?.type === "refuse" || message?.type === "fail";
+    const reason = isTold ? message.payload.toString() : "lost its supervisor";
+    if (isLast) return { warn: `after SIGTERM, the program ${reason}` };
+    this.kill();
+    if (message?.type === "fail") throw new UnreachableError(`node ${node}: ${reason}`);
+    const lastLine = events.findLast((event) => "print" in event)?.print.trim();
+    const quoted = lastLine ? ` (it last printed ${JSON.stringify(lastLine.slice(0, MAX_QUOTED))})` : "";
+    throw new ProgramRefusal(`node ${node}: ${name} ${reason}${quoted}`);
+  }
+}
