@@ -64,7 +64,7 @@ long sys_openat(struct thread *thread, uint64_t *args) {
     bool opens_data = !(flags & (O_PATH | O_DIRECTORY)) && !is_exclusive;
     return opens_data ? open_existing(thread, &path, &status, flags) : tracer_call(thread, &thread->call.asked);
   }
-  if (tty_note_missing_port(thread, path.seen)) return -ENOENT;
+  if (errno == ENOENT && tty_note_missing_port(thread, path.seen)) return -ENOENT;
   if (flags & O_CREAT) return create(thread, &path, true);
   return path.is_redirected ? tracer_call(thread, &thread->call.asked) : PASS_ON;
 }

@@ -20,8 +20,10 @@ static struct line {
 static bool is_held;
 
 static unsigned stop_causes;
-static int64_t counted_at_ns;
-static bool was_sending, needs_recount;
+static bool has_begun, was_sending, needs_recount;
+
+/* When the last character should have left. The host gives only a count, which corrects this. */
+static int64_t empty_at_ns;
 
 static char parity(void) {
   if (!CONTROL_FLAG(PARENB)) return 'N';
@@ -64,19 +66,22 @@ void uart_reset(void) {
       .serial = {.type = PORT_16550A, .baud_base = UART_CLOCK_RATE, .closing_wait = CLOSING_WAIT_CENTISECONDS},
   };
   line = line_of_settings();
-  is_held = stop_causes = 0;
+  is_held = false;
+  stop_causes = 0;
 }
 
 void uart_begin_turn(const struct turn *turn) {
   bool has_carrier = turn->flags & TURN_CARRIER;
-  if (has_carrier != uart.has_carrier && counted_at_ns > 0) {
+  if (has_carrier != uart.has_carrier && has_begun) {
     uart.counts.cts = uart.counts.dsr = ++uart.counts.dcd;
     wake_waiting(WAIT_CARRIER);
   }
   if (turn->unsent != uart.unsent && turn->unsent < UART_LOW_WATER) wake_waiting(WAIT_DEVICE_OUTPUT);
   uart.has_carrier = has_carrier;
   uart.unsent = turn->unsent;
-  counted_at_ns = MAX(1, turn->now_ns);
+  int64_t latest_ns = turn->now_ns + turn->unsent * character_ns();
+  if (empty_at_ns <= latest_ns - character_ns() || empty_at_ns > latest_ns + character_ns()) empty_at_ns = latest_ns;
+  has_begun = true;
   was_sending = turn->unsent > 0;
   needs_recount = false;
   update_hold();
@@ -95,7 +100,7 @@ void uart_follow_settings(const struct termios2 *before) {
 int64_t uart_next_event_ns(void) {
   if (needs_recount) return clock_now();
   if (uart.unsent < UART_LOW_WATER || is_held) return FOREVER;
-  return counted_at_ns + (int64_t)(uart.unsent - UART_LOW_WATER + 1) * character_ns();
+  return empty_at_ns - (UART_LOW_WATER - 1) * character_ns();
 }
 
 size_t uart_room(void) { return BUFFER_SIZE - MIN(uart.unsent, BUFFER_SIZE); }
@@ -105,6 +110,7 @@ void uart_transmit(const uint8_t *bytes, size_t size) {
   if (size == 0) return;
   int64_t delay_ns = uart.unsent == 0 ? uart.rs485.delay_rts_before_send * MILLISECOND : 0;
   host_send(MESSAGE_WRITE, clock_now() + delay_ns, bytes, size);
+  empty_at_ns = (uart.unsent == 0 ? clock_now() + delay_ns : empty_at_ns) + (int64_t)size * character_ns();
   uart.unsent += size;
   uart.counts.tx += (int)size;
   clock_note_progress();
