@@ -22,9 +22,9 @@ static long treat_as(struct thread *thread, const struct syscall *modern) {
   return syscall_entry_of(modern->number)->handler(thread, thread->call.asked.args);
 }
 
-#define OLD(name, modern, ...)                                     \
-  long old_##name(struct thread *thread, uint64_t *args) {         \
-    (void)args;                                                    \
+#define OLD(name, modern, ...)                                   \
+  long old_##name(struct thread *thread, uint64_t *args) {       \
+    (void)args;                                                  \
     return treat_as(thread, SYSCALL(SYS_##modern, __VA_ARGS__)); \
   }
 

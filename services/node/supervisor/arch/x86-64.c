@@ -8,7 +8,8 @@
 static const uint8_t RDTSC[] = {0x0f, 0x31}, RDTSCP[] = {0x0f, 0x01, 0xf9};
 
 struct syscall arch_syscall(const registers *state) {
-  return (struct syscall){(long)state->orig_rax, {state->rdi, state->rsi, state->rdx, state->r10, state->r8, state->r9}};
+  return (struct syscall){(long)state->orig_rax,
+                          {state->rdi, state->rsi, state->rdx, state->r10, state->r8, state->r9}};
 }
 
 long arch_result(const registers *state) { return (long)state->rax; }

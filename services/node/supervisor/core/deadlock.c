@@ -29,11 +29,11 @@ static bool awaits_sigterm(void) {
 void deadlock_check(void) {
   char list[768] = "";
   int count = 0;
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     if (!dependence_of(thread)) return;
   }
   if (tty_may_signal() || awaits_sigterm()) return;
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     char name[32];
     size_t length = strlen(list);
     if (++count > MAX_NAMED) continue;

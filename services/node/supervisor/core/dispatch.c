@@ -14,8 +14,8 @@
 #include "time/clock.h"
 
 static void map_scratch(struct thread *thread) {
-  long at = tracer_call(thread, SYSCALL(SYS_mmap, 0, sizeof(struct scratch), PROT_READ | PROT_WRITE,
-                                        MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
+  long at = tracer_call(
+      thread, SYSCALL(SYS_mmap, 0, sizeof(struct scratch), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
   if (at < 0 && !thread->ended) host_refuse("has no memory left for its supervisor");
   thread->process->scratch = at;
 }
@@ -24,7 +24,8 @@ static long handle(struct thread *thread) {
   long number = thread->call.made.number;
   const struct syscall_entry *entry = syscall_entry_of(number);
   if (entry->handler) return entry->handler(thread, thread->call.asked.args);
-  if (entry->warns && entry->name) host_warn("the program called %s, which is not supported, so it failed", entry->name);
+  if (entry->warns && entry->name)
+    host_warn("the program called %s, which is not supported, so it failed", entry->name);
   if (!entry->name) host_warn("the program made system call %ld, which is not supported, so it failed", number);
   return -entry->error;
 }

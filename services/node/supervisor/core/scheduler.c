@@ -26,14 +26,14 @@ void scheduler_yield(void) { yielding = true; }
 
 int64_t scheduler_next_event_ns(void) {
   int64_t next_ns = MIN(timers_next_ns(), tty_next_event_ns());
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     if (thread->waiting && !thread->process->stopped) next_ns = MIN(next_ns, thread->wake_ns);
   }
   return next_ns;
 }
 
 static void wake_those_due(void) {
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     if (!thread->waiting || thread->wake_ns > clock_now()) continue;
     thread->waiting = NOT_WAITING;
     calls_left = 0;
@@ -47,7 +47,7 @@ static bool can_run(const struct thread *thread) {
 static struct thread *choose(void) {
   struct thread *others[MAX_THREADS], *current = NULL;
   uint32_t count = 0;
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     if (!can_run(thread)) continue;
     if (thread->takes_signal) return thread;
     if (thread->tid == current_tid) current = thread;

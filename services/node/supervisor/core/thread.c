@@ -44,14 +44,14 @@ struct thread *thread_add(struct process *process, pid_t tid) {
 }
 
 struct process *process_find(pid_t pid) {
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_PROCESS (process) {
     if (process->pid == pid) return process;
   }
   return NULL;
 }
 
 struct thread *thread_find(pid_t tid) {
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     if (thread->tid == tid) return thread;
   }
   return NULL;

@@ -10,15 +10,15 @@ struct process {
   struct process *next;
   pid_t pid, parent_pid;
   int thread_count;
-  int memory;           /* Its /proc/PID/mem. */
-  unsigned space;       /* Equal for processes that share their memory. */
-  address scratch;      /* Of its `struct scratch`, or 0 before that is mapped. */
-  int64_t cpu_ns;       /* What its calls have cost. */
-  int unreported;       /* A wait status that says it was stopped or continued, or 0. */
-  bool stopped;         /* By job control. */
-  bool signalled;       /* Another process of the program has sent it a signal. */
-  bool holds_parent;    /* It came from vfork, and has not called execve yet. */
-  bool in_execve;       /* So its other threads may end without it. */
+  int memory;        /* Its /proc/PID/mem. */
+  unsigned space;    /* Equal for processes that share their memory. */
+  address scratch;   /* Of its `struct scratch`, or 0 before that is mapped. */
+  int64_t cpu_ns;    /* What its calls have cost. */
+  int unreported;    /* A wait status that says it was stopped or continued, or 0. */
+  bool stopped;      /* By job control. */
+  bool signalled;    /* Another process of the program has sent it a signal. */
+  bool holds_parent; /* It came from vfork, and has not called execve yet. */
+  bool in_execve;    /* So its other threads may end without it. */
   bool ended;
 };
 
@@ -85,16 +85,16 @@ struct thread {
   enum wait_reason waiting;
   int64_t wake_ns;
   int64_t cpu_ns;
-  address clear_tid;    /* Zeroed and woken when it ends. */
-  unsigned spins;       /* How often in a row it was interrupted for making no call. */
+  address clear_tid; /* Zeroed and woken when it ends. */
+  unsigned spins;    /* How often in a row it was interrupted for making no call. */
   struct {
     int fd;
     bool is_held, has_met;
   } named_pipe;
-  int processor;        /* The one that it is bound to. */
-  bool check_signals;   /* One may be pending. */
-  bool takes_signal;    /* It must run before the other threads of its process. */
-  bool frozen;          /* The program itself has attached to it with ptrace. */
+  int processor;      /* The one that it is bound to. */
+  bool check_signals; /* One may be pending. */
+  bool takes_signal;  /* It must run before the other threads of its process. */
+  bool frozen;        /* The program itself has attached to it with ptrace. */
   bool exits_alone;
   bool ended;
 };
@@ -103,10 +103,10 @@ struct thread {
 extern struct thread *threads;
 extern struct process *processes;
 
-#define FOR_EACH_THREAD(each) \
+#define FOR_EACH_THREAD(each)                                  \
   for (struct thread *each = threads; each; each = each->next) \
     if (!each->ended)
-#define FOR_EACH_PROCESS(each) \
+#define FOR_EACH_PROCESS(each)                                    \
   for (struct process *each = processes; each; each = each->next) \
     if (!each->ended)
 

@@ -136,5 +136,6 @@ long tracer_try(struct thread *thread, const struct syscall *call) {
 void tracer_answer(struct thread *thread, long result) {
   bool restarts = asks_restart(result);
   if (restarts && thread->position == AT_CALL_ENTRY) tracer_call(thread, SYSCALL(SYS_getpid, 0));
-  if (!thread->ended) arch_return(thread->tid, &thread->entry, restarts ? thread->call.made.number : NO_SYSCALL, result);
+  if (!thread->ended)
+    arch_return(thread->tid, &thread->entry, restarts ? thread->call.made.number : NO_SYSCALL, result);
 }

@@ -25,7 +25,7 @@ bool turn_is_last(void) { return grace_ends_ns != FOREVER; }
 /* Every process is asked, as a service manager asks, so that a wrapper script need not pass the signal on. */
 static void begin_last(void) {
   grace_ends_ns = clock_now() + GRACE_NS;
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_PROCESS (process) {
     signal_send(process, SIGTERM);
     if (process->stopped) signal_send(process, SIGCONT);
   }

@@ -29,13 +29,13 @@ long wait_in_kernel(struct thread *thread, const struct syscall *call, enum wait
 }
 
 void wake_waiting(unsigned reasons) {
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     if (thread->waiting & reasons) thread->waiting = NOT_WAITING;
   }
 }
 
 bool is_any_waiting(unsigned reasons) {
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     if (thread->waiting & reasons) return true;
   }
   return false;

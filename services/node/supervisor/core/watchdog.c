@@ -48,7 +48,7 @@ static int64_t real_cpu_ns(pid_t pid) {
 }
 
 static bool is_alone(const struct thread *thread) {
-  FOR_EACH_THREAD(other) {
+  FOR_EACH_THREAD (other) {
     if (other != thread) return false;
   }
   return true;
@@ -80,8 +80,9 @@ void watchdog_preempt(struct thread *thread) {
     host_refuse("is spinning: thread %d was interrupted %d times, and never waited or read a clock", id_of(thread->tid),
                 MAX_SPINS);
   }
-  host_warn("a thread of the program computed for so long without a system call that it was interrupted; "
-            "unless it was spinning until another acted, this run may not repeat");
+  host_warn(
+      "a thread of the program computed for so long without a system call that it was interrupted; "
+      "unless it was spinning until another acted, this run may not repeat");
   thread->waiting = WAIT_PREEMPTED;
   thread->wake_ns = alone ? timers_next_ns() : clock_now() + (FIRST_PAUSE_NS << (thread->spins - 1));
 }

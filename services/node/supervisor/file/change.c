@@ -77,7 +77,9 @@ long sys_resize_file(struct thread *thread, uint64_t *args) {
   return alter(thread, args[0], &(uint64_t){0}, true, CHANGED_DATA);
 }
 
-long sys_truncate(struct thread *thread, uint64_t *args) { return alter(thread, AT_FDCWD, &args[0], true, CHANGED_DATA); }
+long sys_truncate(struct thread *thread, uint64_t *args) {
+  return alter(thread, AT_FDCWD, &args[0], true, CHANGED_DATA);
+}
 
 long sys_fchmodat(struct thread *thread, uint64_t *args) {
   return alter(thread, args[0], &args[1], true, CHANGED_STATUS);

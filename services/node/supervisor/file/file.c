@@ -17,7 +17,7 @@ int file_stat(const struct thread *thread, int fd, struct stat *status) {
 }
 
 struct file *file_with(const struct stat *status) {
-  FOR_EACH_FILE(file) {
+  FOR_EACH_FILE (file) {
     if (file->inode == status->st_ino && file->device == status->st_dev) return file;
   }
   return NULL;
@@ -49,8 +49,8 @@ static void mark_held_by(const struct thread *thread) {
 }
 
 void files_mark_held(const struct process *left_out) {
-  FOR_EACH_FILE(file) file->held = file->in_flight > 0;
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_FILE (file) file->held = file->in_flight > 0;
+  FOR_EACH_PROCESS (process) {
     struct thread *any = threads;
     while (any && (any->ended || any->process != process)) any = any->next;
     if (any && process != left_out) mark_held_by(any);
@@ -59,7 +59,7 @@ void files_mark_held(const struct process *left_out) {
 
 void files_release_closed(void) {
   bool any = false;
-  FOR_EACH_FILE(file) any |= file->type->release != NULL;
+  FOR_EACH_FILE (file) any |= file->type->release != NULL;
   if (!any) return;
   files_mark_held(NULL);
   for (struct file **link = &files, *file; (file = *link);) {

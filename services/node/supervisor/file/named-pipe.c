@@ -27,7 +27,7 @@ void named_pipe_abandon(struct thread *thread) {
 static void meet_waiters(const char *path, int mode) {
   struct stat opened, held;
   if (stat(path, &opened) < 0) return;
-  FOR_EACH_THREAD(other) {
+  FOR_EACH_THREAD (other) {
     if (!other->named_pipe.is_held || fstat(other->named_pipe.fd, &held) < 0) continue;
     bool is_same = held.st_ino == opened.st_ino && held.st_dev == opened.st_dev;
     other->named_pipe.has_met |= is_same && (fcntl(other->named_pipe.fd, F_GETFL) & O_ACCMODE) != mode;

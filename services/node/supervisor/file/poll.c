@@ -48,7 +48,8 @@ long sys_ppoll(struct thread *thread, uint64_t *args) {
   address timeout = args[2];
   args[2] = 0;
   thread->call.mask = args[3];
-  return with_remaining_time(thread, poll_descriptors(thread, &thread->call.asked, read_timeout(thread, timeout)), timeout);
+  return with_remaining_time(thread, poll_descriptors(thread, &thread->call.asked, read_timeout(thread, timeout)),
+                             timeout);
 }
 
 /* Its last argument points to the mask's address and size. */
@@ -62,7 +63,8 @@ long sys_pselect6(struct thread *thread, uint64_t *args) {
 
 static long wait_on_epoll(struct thread *thread, const uint64_t *args, int64_t timeout_ns) {
   thread->call.mask = args[4];
-  return wait_for_any(thread, SYSCALL(SYS_epoll_pwait, args[0], args[1], args[2], -1, args[4], args[5]), timeout_ns, -EINTR);
+  return wait_for_any(thread, SYSCALL(SYS_epoll_pwait, args[0], args[1], args[2], -1, args[4], args[5]), timeout_ns,
+                      -EINTR);
 }
 
 long sys_epoll_pwait(struct thread *thread, uint64_t *args) {

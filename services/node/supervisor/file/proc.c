@@ -157,7 +157,8 @@ bool proc_substitute(const char *seen, char real[PATH_MAX]) {
   bool is_foreign = proc_is_of_process(seen) && strcmp(seen, real) == 0;
   if (!is_within(seen, "/proc") || is_foreign) return false;
   for (size_t index = 0; index < COUNT(SUBSTITUTES); index++) {
-    FILE *out = matches(SUBSTITUTES[index].pattern, seen) && access(real, F_OK) == 0 ? fmemopen(text, sizeof text, "w") : NULL;
+    FILE *out =
+        matches(SUBSTITUTES[index].pattern, seen) && access(real, F_OK) == 0 ? fmemopen(text, sizeof text, "w") : NULL;
     if (!out) continue;
     SUBSTITUTES[index].write(out, real);
     fclose(out);

@@ -54,7 +54,8 @@ static bool is_signalfd(const struct thread *thread, int fd) {
 static long read_in_kernel(struct thread *thread, const struct transfer *transfer, struct stat *status) {
   long size = move_in_kernel(thread, transfer, status);
   if (size > 0 && size % sizeof(struct signalfd_siginfo) == 0 && is_signalfd(thread, transfer->fd)) {
-    signal_translate_signalfd(thread, (address)transfer->parts[0].iov_base, MIN((size_t)size, transfer->parts[0].iov_len));
+    signal_translate_signalfd(thread, (address)transfer->parts[0].iov_base,
+                              MIN((size_t)size, transfer->parts[0].iov_len));
   }
   return size;
 }

@@ -28,7 +28,8 @@ static struct times *find(const struct stat *file) {
 
 /* Older files keep their times, which caches such as Python's compare with those that they stored. */
 static struct timespec unless_recent(struct timespec time) {
-  bool is_older = time.tv_sec != real_start.tv_sec ? time.tv_sec < real_start.tv_sec : time.tv_nsec < real_start.tv_nsec;
+  bool is_older =
+      time.tv_sec != real_start.tv_sec ? time.tv_sec < real_start.tv_sec : time.tv_nsec < real_start.tv_nsec;
   return is_older ? time : to_timespec(clock_calendar_at_power_on_ns());
 }
 

@@ -11,7 +11,8 @@
 #include "net/unix-names.h"
 #include "time/clock.h"
 
-static int socket_and_name(const struct thread *thread, const uint64_t *args, struct socket **socket, struct name *name) {
+static int socket_and_name(const struct thread *thread, const uint64_t *args, struct socket **socket,
+                           struct name *name) {
   int error = socket_of(thread, (int)args[0], socket);
   return error ? error : name_read(thread, args[1], args[2], name);
 }
@@ -49,10 +50,12 @@ long sys_listen(struct thread *thread, uint64_t *args) {
 }
 
 static long connect_to_alias(struct thread *thread, int fd, const struct socket *socket, const struct alias *alias) {
-  return socket_try(thread, SYSCALL(SYS_connect, fd, alias_place(thread, alias), sizeof *alias), socket->options.send_timeout_ns);
+  return socket_try(thread, SYSCALL(SYS_connect, fd, alias_place(thread, alias), sizeof *alias),
+                    socket->options.send_timeout_ns);
 }
 
-/* A refusal is told at once even to a socket that does not block, since a Unix socket cannot be made to show POLLERR. */
+/* A refusal is told at once even to a socket that does not block, since a Unix socket cannot be made to show POLLERR.
+ */
 static long connect_tcp(struct thread *thread, int fd, struct socket *socket, const struct name *name) {
   struct alias own = alias_of(true, socket->serial);
   if (socket->is_connecting) {
@@ -138,7 +141,8 @@ static long give_name(struct thread *thread, const uint64_t *args, bool of_peer)
   if (result < 0) return result;
   if (socket->kind == KIND_UNIX) {
     alias_expect(thread);
-    result = tracer_call(thread, SYSCALL(thread->call.asked.number, args[0], SCRATCH(thread, name), SCRATCH(thread, name_size)));
+    result = tracer_call(
+        thread, SYSCALL(thread->call.asked.number, args[0], SCRATCH(thread, name), SCRATCH(thread, name_size)));
     name = unix_collect_name(thread);
   } else {
     result = of_peer && !socket->is_connected ? -ENOTCONN : 0;

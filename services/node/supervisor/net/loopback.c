@@ -44,7 +44,8 @@ struct name name_of_endpoint(const struct socket *socket, const struct endpoint 
 
 static int endpoint_of_name(const struct socket *socket, const struct name *name, struct endpoint *endpoint) {
   int family = name->any.sa_family;
-  if (name->size < (family == AF_INET6 ? offsetof(struct sockaddr_in6, sin6_scope_id) : sizeof name->v4)) return -EINVAL;
+  if (name->size < (family == AF_INET6 ? offsetof(struct sockaddr_in6, sin6_scope_id) : sizeof name->v4))
+    return -EINVAL;
   if (family != socket->family && !(family == AF_INET && socket->kind == KIND_UDP)) return -EAFNOSUPPORT;
   endpoint->host = family == AF_INET ? mapped(name->v4.sin_addr.s_addr) : name->v6.sin6_addr;
   endpoint->port = ntohs(name->v4.sin_port);
@@ -76,11 +77,12 @@ static bool both_have(const struct socket *one, const struct socket *other, int 
 }
 
 static bool is_in_use(const struct socket *socket, const struct endpoint *wanted, bool may_share) {
-  FOR_EACH_SOCKET(other) {
+  FOR_EACH_SOCKET (other) {
     const struct in6_addr *theirs = &other->local.host;
     if (other == socket || other->kind != socket->kind || other->local.port != wanted->port) continue;
     if (!covers(other, theirs, &wanted->host) && !covers(socket, &wanted->host, theirs)) continue;
-    bool shares = both_have(socket, other, SO_REUSEPORT) || (both_have(socket, other, SO_REUSEADDR) && !other->is_listening);
+    bool shares =
+        both_have(socket, other, SO_REUSEPORT) || (both_have(socket, other, SO_REUSEADDR) && !other->is_listening);
     if (!may_share || !shares) return true;
   }
   return false;
@@ -101,7 +103,8 @@ int loopback_bind(struct socket *socket, const struct name *name) {
   struct endpoint wanted;
   int error = endpoint_of_name(socket, name, &wanted);
   if (error) return error;
-  if (socket->local.port != 0 || (socket->family == AF_INET6 && is_v4(&wanted.host) && is_v6_only(socket))) return -EINVAL;
+  if (socket->local.port != 0 || (socket->family == AF_INET6 && is_v4(&wanted.host) && is_v6_only(socket)))
+    return -EINVAL;
   if (!is_wildcard(&wanted.host) && !is_loopback(&wanted.host)) {
     warn_of_outside(&wanted);
     return -EADDRNOTAVAIL;
@@ -130,10 +133,11 @@ int loopback_route(struct socket *socket, const struct name *name, struct endpoi
 struct socket *loopback_find(enum socket_kind kind, const struct endpoint *from, const struct endpoint *to) {
   struct socket *best = NULL;
   int best_score = -1;
-  FOR_EACH_SOCKET(socket) {
+  FOR_EACH_SOCKET (socket) {
     if (socket->kind != kind || socket->local.port != to->port || to->port == 0) continue;
     if (!covers(socket, &socket->local.host, &to->host)) continue;
-    if (kind == KIND_TCP ? !socket->is_listening : socket->is_connected && !endpoint_equals(&socket->peer, from)) continue;
+    if (kind == KIND_TCP ? !socket->is_listening : socket->is_connected && !endpoint_equals(&socket->peer, from))
+      continue;
     int score = !is_wildcard(&socket->local.host) + 2 * socket->is_connected;
     if (score > best_score) best = socket;
     best_score = MAX(score, best_score);

@@ -34,8 +34,10 @@ static long exchange(struct thread *thread, int fd, address at, int flags, bool 
   if (!error) error = READ(thread, at, header);
   if (!error) error = transfer_of_vector(thread, &transfer, fd, sends, (address)header.msg_iov, header.msg_iovlen);
   if (error) return error;
-  struct message message = {
-      .transfer = &transfer, .flags = flags, .control = (address)header.msg_control, .control_size = header.msg_controllen};
+  struct message message = {.transfer = &transfer,
+                            .flags = flags,
+                            .control = (address)header.msg_control,
+                            .control_size = header.msg_controllen};
   if (sends) {
     if (header.msg_name) error = name_read(thread, (address)header.msg_name, header.msg_namelen, &message.name);
     return error ? error : socket_send(thread, socket, &message);
@@ -45,12 +47,17 @@ static long exchange(struct thread *thread, int fd, address at, int flags, bool 
   header.msg_flags = message.received_flags;
   header.msg_controllen = message.control_size;
   error = WRITE(thread, at, header);
-  if (!error) error = name_write(thread, (address)header.msg_name, at + offsetof(struct msghdr, msg_namelen), &message.name);
+  if (!error)
+    error = name_write(thread, (address)header.msg_name, at + offsetof(struct msghdr, msg_namelen), &message.name);
   return error ? error : size;
 }
 
-long sys_sendmsg(struct thread *thread, uint64_t *args) { return exchange(thread, (int)args[0], args[1], (int)args[2], true); }
-long sys_recvmsg(struct thread *thread, uint64_t *args) { return exchange(thread, (int)args[0], args[1], (int)args[2], false); }
+long sys_sendmsg(struct thread *thread, uint64_t *args) {
+  return exchange(thread, (int)args[0], args[1], (int)args[2], true);
+}
+long sys_recvmsg(struct thread *thread, uint64_t *args) {
+  return exchange(thread, (int)args[0], args[1], (int)args[2], false);
+}
 
 static long exchange_first(struct thread *thread, const uint64_t *args, bool sends) {
   if ((unsigned)args[2] == 0) return 0;

@@ -56,7 +56,7 @@ static const struct kept {
 _Static_assert(COUNT(KEPT) <= MAX_OPTIONS, "each has a place in `struct options`");
 
 /* Besides those above, a Unix socket's own. Any other could tell a real time or a real process. */
-static const int LEFT_TO_KERNEL[] = {SO_TYPE,   SO_DOMAIN,   SO_PROTOCOL, SO_ERROR,    SO_ACCEPTCONN, SO_LINGER,
+static const int LEFT_TO_KERNEL[] = {SO_TYPE,     SO_DOMAIN,   SO_PROTOCOL, SO_ERROR,    SO_ACCEPTCONN, SO_LINGER,
                                      SO_PASSCRED, SO_RCVLOWAT, SO_SNDLOWAT, SO_PEEK_OFF, SO_PEERGROUPS, SO_PEERSEC};
 
 void options_reset(struct options *options) {
@@ -70,7 +70,9 @@ static int place_of(int level, int name) {
   return -1;
 }
 
-int option_of(const struct socket *socket, int level, int name) { return socket->options.values[place_of(level, name)]; }
+int option_of(const struct socket *socket, int level, int name) {
+  return socket->options.values[place_of(level, name)];
+}
 
 static bool is_for_kernel(const struct socket *socket, int level, int name) {
   if (socket->kind != KIND_UNIX) return false;
@@ -86,7 +88,9 @@ static bool has_level(const struct socket *socket, int level) {
 
 static int64_t *timeout_of(struct socket *socket, int level, int name) {
   if (level != SOL_SOCKET) return NULL;
-  return name == SO_RCVTIMEO ? &socket->options.receive_timeout_ns : name == SO_SNDTIMEO ? &socket->options.send_timeout_ns : NULL;
+  return name == SO_RCVTIMEO   ? &socket->options.receive_timeout_ns
+         : name == SO_SNDTIMEO ? &socket->options.send_timeout_ns
+                               : NULL;
 }
 
 static int take(const struct thread *thread, const uint64_t *args, void *value, size_t size) {
@@ -104,10 +108,12 @@ static long set_timeout(const struct thread *thread, const uint64_t *args, int64
 
 static long set_number(const struct thread *thread, const uint64_t *args, struct socket *socket, int place) {
   const struct kept *kept = &KEPT[place];
-  int value = 0, error = take(thread, args, &value, kept->level == IPPROTO_IP && (socklen_t)args[4] < sizeof value ? 1 : sizeof value);
+  int value = 0, error = take(thread, args, &value,
+                              kept->level == IPPROTO_IP && (socklen_t)args[4] < sizeof value ? 1 : sizeof value);
   if (error) return error;
   /* Linux doubles a buffer's size, to allow for its own book-keeping. */
-  if (kept->usual == USUAL_BUFFER_SIZE) value = MAX(SMALLEST_BUFFER_SIZE, 2 * (int)MIN((unsigned)value, USUAL_BUFFER_SIZE));
+  if (kept->usual == USUAL_BUFFER_SIZE)
+    value = MAX(SMALLEST_BUFFER_SIZE, 2 * (int)MIN((unsigned)value, USUAL_BUFFER_SIZE));
   socket->options.values[place] = value;
   return 0;
 }
@@ -119,7 +125,8 @@ long sys_setsockopt(struct thread *thread, uint64_t *args) {
   if (is_for_kernel(socket, level, name)) return PASS_ON;
   if (!has_level(socket, level)) return -ENOPROTOOPT;
   if (timeout_of(socket, level, name)) return set_timeout(thread, args, timeout_of(socket, level, name));
-  if (level == SOL_SOCKET && name == SO_LINGER) return take(thread, args, &socket->options.linger, sizeof(struct linger));
+  if (level == SOL_SOCKET && name == SO_LINGER)
+    return take(thread, args, &socket->options.linger, sizeof(struct linger));
   if (place_of(level, name) >= 0) return set_number(thread, args, socket, place_of(level, name));
   /* Java clears this on every datagram socket, and expects older kernels to lack it. */
   if (level == IPPROTO_IPV6 && name == IPV6_MULTICAST_ALL) return -ENOPROTOOPT;
@@ -143,7 +150,8 @@ static long give_credentials(struct thread *thread, const uint64_t *args) {
   pid_t pid;
   int size;
   long result = tracer_call(thread, &thread->call.asked);
-  if (result < 0 || READ(thread, args[4], size) < 0 || size < (int)sizeof pid || READ(thread, args[3], pid) < 0) return result;
+  if (result < 0 || READ(thread, args[4], size) < 0 || size < (int)sizeof pid || READ(thread, args[3], pid) < 0)
+    return result;
   return memory_write_int(thread, args[3], id_of(pid));
 }
 

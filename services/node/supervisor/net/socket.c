@@ -29,7 +29,8 @@ static long write_socket(struct thread *thread, struct file *file, const struct 
 static long control(struct thread *thread, struct file *file, unsigned request, uint64_t argument) {
   struct socket *socket = (struct socket *)file;
   switch (request) {
-    case FIONREAD: return socket->kind == KIND_UDP ? memory_write_int(thread, argument, udp_next_size(socket)) : PASS_ON;
+    case FIONREAD:
+      return socket->kind == KIND_UDP ? memory_write_int(thread, argument, udp_next_size(socket)) : PASS_ON;
     case SIOCOUTQ: return socket->kind == KIND_UNIX ? PASS_ON : memory_write_int(thread, argument, 0);
     case SIOCATMARK: return PASS_ON;
     case FIOASYNC: signals_expect_sigio(); return PASS_ON;
@@ -43,7 +44,8 @@ static void release(struct file *file) {
   if (socket->kind == KIND_UDP) udp_close(socket);
 }
 
-static const struct file_type SOCKET = {.read = read_socket, .write = write_socket, .ioctl = control, .release = release};
+static const struct file_type SOCKET = {
+    .read = read_socket, .write = write_socket, .ioctl = control, .release = release};
 
 struct socket *socket_after(const struct socket *previous) {
   struct file *file = previous ? previous->stand_in.file.next : files;
@@ -85,13 +87,15 @@ static long open_udp(struct thread *thread, int family, int flags) {
 static long refuse(int family, int type, int error) {
   /* The C library asks netlink for the machine's addresses, and does without them. */
   if (family != AF_NETLINK) {
-    host_warn("the program opens a socket of family %d and type %d, but it has only TCP, UDP and Unix ones", family, type);
+    host_warn("the program opens a socket of family %d and type %d, but it has only TCP, UDP and Unix ones", family,
+              type);
   }
   return error;
 }
 
 long sys_socket(struct thread *thread, uint64_t *args) {
-  int family = (int)args[0], flags = (int)args[1] & TYPE_FLAGS, type = (int)args[1] & ~TYPE_FLAGS, protocol = (int)args[2];
+  int family = (int)args[0], flags = (int)args[1] & TYPE_FLAGS, type = (int)args[1] & ~TYPE_FLAGS,
+      protocol = (int)args[2];
   if (family == AF_INET || family == AF_INET6) {
     if (type == SOCK_DGRAM && (protocol == 0 || protocol == IPPROTO_UDP)) return open_udp(thread, family, flags);
     /* Go asks for multipath TCP first. */

@@ -35,7 +35,8 @@ static long send_some(struct thread *thread, const struct transfer *rest, void *
   bool is_unaware = socket->kind == KIND_TCP && !socket->cannot_send;
   int flags = message->flags | (is_unaware ? MSG_NOSIGNAL : 0);
   WRITE(thread, SCRATCH(thread, message), header);
-  long size = socket_try(thread, SYSCALL(SYS_sendmsg, rest->fd, SCRATCH(thread, message), flags), socket->options.send_timeout_ns);
+  long size = socket_try(thread, SYSCALL(SYS_sendmsg, rest->fd, SCRATCH(thread, message), flags),
+                         socket->options.send_timeout_ns);
   if (size >= 0 && header.msg_control) control_note_sent(thread, message);
   if (size == -ENOTCONN && socket->kind == KIND_TCP) return -EPIPE;
   if (size != -EPIPE || !is_unaware) return size;

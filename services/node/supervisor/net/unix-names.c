@@ -16,7 +16,7 @@ static struct binding {
   struct name name;
   dev_t device;
   ino_t inode;
-} *bindings;
+} * bindings;
 static uint32_t count;
 
 static bool is_abstract(const struct name *name) { return name->local.sun_path[0] == '\0'; }
@@ -28,7 +28,8 @@ static bool is_valid(const struct name *name) {
 /* These give `count` if there is none. */
 static uint32_t find_abstract(const struct name *name) {
   uint32_t index = 0;
-  while (index < count && !(bindings[index].name.size == name->size && !memcmp(&bindings[index].name, name, name->size))) {
+  while (index < count &&
+         !(bindings[index].name.size == name->size && !memcmp(&bindings[index].name, name, name->size))) {
     index++;
   }
   return index;
@@ -36,7 +37,8 @@ static uint32_t find_abstract(const struct name *name) {
 
 static uint32_t find_file(const struct stat *status) {
   uint32_t index = 0;
-  while (index < count && (bindings[index].inode != status->st_ino || bindings[index].device != status->st_dev)) index++;
+  while (index < count && (bindings[index].inode != status->st_ino || bindings[index].device != status->st_dev))
+    index++;
   return index;
 }
 
@@ -88,7 +90,8 @@ int unix_find(const struct thread *thread, const struct name *name, struct alias
   if (stat(path.real, &status) < 0) return -errno;
   *alias = alias_of(false, find_file(&status));
   if (alias->number < count) return 0;
-  if (S_ISSOCK(status.st_mode)) host_warn("the program connects to %s, which is not its own, so that failed", path.seen);
+  if (S_ISSOCK(status.st_mode))
+    host_warn("the program connects to %s, which is not its own, so that failed", path.seen);
   return -ECONNREFUSED;
 }
 

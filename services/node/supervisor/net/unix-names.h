@@ -1,4 +1,5 @@
-/* The names of Unix sockets. Each is the node's own, so it neither clashes with another run's nor reaches the machine. */
+/* The names of Unix sockets. Each is the node's own, so it neither clashes with another run's nor reaches the machine.
+ */
 #pragma once
 
 #include "net/alias.h"

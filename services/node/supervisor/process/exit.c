@@ -21,7 +21,7 @@ static int final_status;
 static bool first_has_failed;
 
 static void kill_all(void) {
-  FOR_EACH_PROCESS(process) kill(process->pid, SIGKILL);
+  FOR_EACH_PROCESS (process) kill(process->pid, SIGKILL);
   /* One that was being made just then is known only by its first stop. */
   for (;;) {
     int status;
@@ -31,7 +31,7 @@ static void kill_all(void) {
     kill(tid, SIGKILL);
     ptrace(PTRACE_CONT, tid, 0, 0);
   }
-  FOR_EACH_PROCESS(process) process->ended = true;
+  FOR_EACH_PROCESS (process) process->ended = true;
 }
 
 void exit_watch_first(pid_t pid) {
@@ -67,7 +67,7 @@ static void note_status(const struct process *process, int status) {
 }
 
 static void end_process(struct process *process, int status) {
-  FOR_EACH_THREAD(thread) {
+  FOR_EACH_THREAD (thread) {
     if (thread->process == process) end_thread(thread);
   }
   process->ended = true;

@@ -22,9 +22,11 @@ static struct futex_key key_of(const struct thread *thread, address word, bool i
   while (maps && fgets(line, sizeof line, maps)) {
     unsigned long start, end, offset, major, minor, inode;
     char rights[5];
-    if (sscanf(line, "%lx-%lx %4s %lx %lx:%lx %lu", &start, &end, rights, &offset, &major, &minor, &inode) != 7) continue;
+    if (sscanf(line, "%lx-%lx %4s %lx %lx:%lx %lu", &start, &end, rights, &offset, &major, &minor, &inode) != 7)
+      continue;
     if (word >= end) continue;
-    if (word >= start && rights[3] == 's') key = (struct futex_key){1 + (major << 20 | minor), inode, offset + word - start};
+    if (word >= start && rights[3] == 's')
+      key = (struct futex_key){1 + (major << 20 | minor), inode, offset + word - start};
     break;
   }
   if (maps) fclose(maps);
@@ -37,8 +39,9 @@ static bool is_queued(const struct thread *thread) {
 
 static struct thread *first_waiter(struct futex_key key, uint32_t bits) {
   struct thread *first = NULL;
-  FOR_EACH_THREAD(each) {
-    if (!is_queued(each) || !(each->call.futex.bits & bits) || memcmp(&each->call.futex.key, &key, sizeof key)) continue;
+  FOR_EACH_THREAD (each) {
+    if (!is_queued(each) || !(each->call.futex.bits & bits) || memcmp(&each->call.futex.key, &key, sizeof key))
+      continue;
     if (!first || each->call.futex.ticket < first->call.futex.ticket) first = each;
   }
   return first;

@@ -18,7 +18,7 @@
 #define VARIABLE_PREFIX "GUEST_"
 
 /* With EXITKILL, no process outlives the supervisor, however that ends. */
-#define OPTIONS                                                                                                    \
+#define OPTIONS                                                                                                  \
   (PTRACE_O_TRACESECCOMP | PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACEEXEC | \
    PTRACE_O_TRACEEXIT | PTRACE_O_TRACESYSGOOD | PTRACE_O_EXITKILL)
 
@@ -75,7 +75,8 @@ static _Noreturn void report_failure(int channel) {
   const char *cause = strerror(failure.error);
   if (failure.step == NO_FOLDER) host_refuse("cannot enter its folder: %s", cause);
   if (failure.step == NO_FILTER) host_fail("this kernel refuses a seccomp filter (%s), which \"exec\" needs", cause);
-  if (failure.error == ENOENT) host_refuse("cannot be started, since the interpreter or loader that it names is missing");
+  if (failure.error == ENOENT)
+    host_refuse("cannot be started, since the interpreter or loader that it names is missing");
   host_refuse("cannot be started: %s", failure.step ? cause : "it was killed");
 }
 
@@ -105,9 +106,10 @@ void launch_program(const char *cwd, const char *file, char **words) {
   struct thread *thread = thread_add(process_add(pid, getpid()), pid);
   exit_watch_first(pid);
   if (ptrace(PTRACE_SEIZE, pid, 0, OPTIONS) < 0) {
-    host_fail("ptrace is forbidden here (%m), and \"exec\" needs it. In a container, use Docker's default seccomp "
-              "profile or add the capability SYS_PTRACE; on a host, set kernel.yama.ptrace_scope to 0 or 1; and do not "
-              "run Multidrop itself under strace -f or a debugger");
+    host_fail(
+        "ptrace is forbidden here (%m), and \"exec\" needs it. In a container, use Docker's default seccomp "
+        "profile or add the capability SYS_PTRACE; on a host, set kernel.yama.ptrace_scope to 0 or 1; and do not "
+        "run Multidrop itself under strace -f or a debugger");
   }
   send(channel[0], "", 1, 0);
   tracer_adopt(thread);

@@ -58,7 +58,7 @@ long sys_sysinfo(struct thread *thread, uint64_t *args) {
   shown.totalram = real.totalram;
   shown.freeram = real.totalram / 2;
   shown.mem_unit = real.mem_unit;
-  FOR_EACH_PROCESS(process) shown.procs += process->thread_count;
+  FOR_EACH_PROCESS (process) shown.procs += process->thread_count;
   return WRITE(thread, args[0], shown);
 }
 

@@ -29,7 +29,8 @@ static bool copy_from(struct image image, uint64_t offset, void *to, size_t size
 }
 
 static bool read_section(struct image image, const Elf64_Ehdr *header, unsigned index, Elf64_Shdr *section) {
-  return index < header->e_shnum && copy_from(image, header->e_shoff + index * sizeof *section, section, sizeof *section);
+  return index < header->e_shnum &&
+         copy_from(image, header->e_shoff + index * sizeof *section, section, sizeof *section);
 }
 
 static bool find_symbol(struct image image, const Elf64_Shdr *table, const Elf64_Shdr *names, Elf64_Sym *symbol) {

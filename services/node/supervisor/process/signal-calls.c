@@ -30,7 +30,7 @@ static long kill_process(struct thread *sender, struct process *target, int sign
 /* The sender comes last, since the signal may end it. */
 static long kill_many(struct thread *sender, pid_t group, int signal) {
   long result = -ESRCH;
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_PROCESS (process) {
     if (process == sender->process || (group && getpgid(process->pid) != group)) continue;
     long own = kill_process(sender, process, signal);
     if (result != 0) result = own;

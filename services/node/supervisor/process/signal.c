@@ -72,9 +72,9 @@ void signals_note_io(void) { review_is_due |= expects_sigio; }
 void signals_review(void) {
   if (!review_is_due) return;
   review_is_due = false;
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_PROCESS (process) {
     bool needs_taker = process->thread_count > 1;
-    FOR_EACH_THREAD(thread) {
+    FOR_EACH_THREAD (thread) {
       if (thread->process != process) continue;
       thread->check_signals = true;
       if (!signal_is_due(thread)) continue;
@@ -97,7 +97,7 @@ void signal_send(struct process *process, int signal) {
 }
 
 void signal_send_to_group(pid_t group, int signal) {
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_PROCESS (process) {
     if (getpgid(process->pid) == group) signal_send(process, signal);
   }
 }

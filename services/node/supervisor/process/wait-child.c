@@ -18,7 +18,7 @@ static bool matches(const struct process *parent, const struct process *child, p
 }
 
 static struct process *child_with_news(const struct thread *thread, pid_t wanted, int options) {
-  FOR_EACH_PROCESS(child) {
+  FOR_EACH_PROCESS (child) {
     int needed = WIFCONTINUED(child->unreported) ? WCONTINUED : WUNTRACED;
     if (child->unreported && (options & needed) && matches(thread->process, child, wanted)) return child;
   }

@@ -88,8 +88,12 @@ int64_t from_timeval(const struct timeval *time) {
 }
 
 int64_t from_milliseconds(int milliseconds) { return milliseconds < 0 ? FOREVER : milliseconds * MILLISECOND; }
-struct timespec to_timespec(int64_t ns) { return (struct timespec){ns / SECOND, ns % SECOND}; }
-struct timeval to_timeval(int64_t ns) { return (struct timeval){ns / SECOND, ns % SECOND / MICROSECOND}; }
+struct timespec to_timespec(int64_t ns) {
+  return (struct timespec){ns / SECOND, ns % SECOND};
+}
+struct timeval to_timeval(int64_t ns) {
+  return (struct timeval){ns / SECOND, ns % SECOND / MICROSECOND};
+}
 
 int64_t read_timeout(const struct thread *thread, address from) {
   struct timespec time;

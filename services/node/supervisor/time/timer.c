@@ -43,7 +43,7 @@ int timer_set_from(const struct thread *thread, struct timer *timer, bool absolu
 
 void timers_forget_counter(const int64_t *counter) {
   static const int64_t STOPPED = 0;
-  FOR_EACH_TIMER(timer) {
+  FOR_EACH_TIMER (timer) {
     if (timer->clock.counter != counter) continue;
     timer->clock.counter = &STOPPED;
     timer->due_ns = FOREVER;
@@ -51,7 +51,7 @@ void timers_forget_counter(const int64_t *counter) {
 }
 
 void timers_fire(void) {
-  FOR_EACH_TIMER(timer) {
+  FOR_EACH_TIMER (timer) {
     if (timer->due_ns > *timer->clock.counter) continue;
     int64_t count = timer->interval_ns ? 1 + (*timer->clock.counter - timer->due_ns) / timer->interval_ns : 1;
     timer->due_ns = timer->interval_ns ? timer->due_ns + count * timer->interval_ns : FOREVER;
@@ -61,7 +61,7 @@ void timers_fire(void) {
 
 int64_t timers_next_ns(void) {
   int64_t next_ns = FOREVER;
-  FOR_EACH_TIMER(timer) {
+  FOR_EACH_TIMER (timer) {
     if (!timer->quiet && !clock_is_processor_time(&timer->clock)) next_ns = MIN(next_ns, timer->due_ns);
   }
   return next_ns;

@@ -112,7 +112,10 @@ static void interrupt(int signal) {
 
 static int signal_of(uint8_t byte) {
   if (!LOCAL_FLAG(ISIG)) return 0;
-  return is_character(byte, VINTR) ? SIGINT : is_character(byte, VQUIT) ? SIGQUIT : is_character(byte, VSUSP) ? SIGTSTP : 0;
+  return is_character(byte, VINTR)   ? SIGINT
+         : is_character(byte, VQUIT) ? SIGQUIT
+         : is_character(byte, VSUSP) ? SIGTSTP
+                                     : 0;
 }
 
 static void interpret(uint8_t byte) {

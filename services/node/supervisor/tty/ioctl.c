@@ -54,7 +54,8 @@ static long set_discipline(const struct thread *thread, address from) {
   if (READ(thread, from, discipline) < 0) return -EFAULT;
   if (discipline == N_TTY) return 0;
   if (discipline > 0 && discipline < NR_LDISCS) {
-    host_warn("the program asks for line discipline %d, but only the usual one is emulated, so that failed", discipline);
+    host_warn("the program asks for line discipline %d, but only the usual one is emulated, so that failed",
+              discipline);
   }
   return -EINVAL;
 }

@@ -60,7 +60,8 @@ static long give_counts(const struct thread *thread, address to) {
 
 long modem_ioctl(struct thread *thread, unsigned request, uint64_t argument) {
   switch (request) {
-    case TIOCMGET: return memory_write_int(thread, argument, uart.modem_outputs | (uart.has_carrier ? CARRIER_INPUTS : 0));
+    case TIOCMGET:
+      return memory_write_int(thread, argument, uart.modem_outputs | (uart.has_carrier ? CARRIER_INPUTS : 0));
     case TIOCMSET:
     case TIOCMBIS:
     case TIOCMBIC: return set_lines(thread, request, argument);

@@ -28,7 +28,8 @@ static const char *const ATTRIBUTES[][2] = {
     {INTERFACE "/bInterfaceNumber", "00\n"},
 };
 
-static const char *const SERIAL_PORTS[] = {"/dev/tty[A-Za-z]*", "/dev/serial[0-9]*", "/dev/serial/*/?*", "/dev/rfcomm*"};
+static const char *const SERIAL_PORTS[] = {"/dev/tty[A-Za-z]*", "/dev/serial[0-9]*", "/dev/serial/*/?*",
+                                           "/dev/rfcomm*"};
 
 /* `named` is the path in the scenario. Where udev would have made that a link, it is one here too. */
 static char named[PATH_MAX], path[PATH_MAX];
@@ -61,7 +62,8 @@ static void add_to_sysfs(void) {
   char port[PATH_MAX], tty[PATH_MAX], text[PATH_MAX];
   text_format(port, sizeof port, INTERFACE "/%s", name());
   text_format(tty, sizeof tty, "%s/tty/%s", port, name());
-  for (size_t index = 0; index < COUNT(ATTRIBUTES); index++) overlay_add_file(ATTRIBUTES[index][0], ATTRIBUTES[index][1]);
+  for (size_t index = 0; index < COUNT(ATTRIBUTES); index++)
+    overlay_add_file(ATTRIBUTES[index][0], ATTRIBUTES[index][1]);
   overlay_add_link(in_folder("/sys/bus/usb-serial/devices", name()), port);
   overlay_add_link(in_folder(port, "subsystem"), "/sys/bus/usb-serial");
   overlay_add_file(in_folder(tty, "dev"), NUMBERS "\n");

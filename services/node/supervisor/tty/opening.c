@@ -36,7 +36,9 @@ static void release(struct file *file) {
 static const struct file_type PORT = {
     .read = opening_read, .write = opening_write, .ioctl = opening_ioctl, .describe = describe, .release = release};
 
-struct opening *tty_opening(struct file *file) { return file && file->type == &PORT ? (struct opening *)file : NULL; }
+struct opening *tty_opening(struct file *file) {
+  return file && file->type == &PORT ? (struct opening *)file : NULL;
+}
 
 struct opening *opening_after(const struct opening *previous) {
   struct file *file = previous ? previous->stand_in.file.next : files;
@@ -48,11 +50,11 @@ bool tty_is_open(void) { return opening_after(NULL) != NULL; }
 
 void openings_update(bool new_input) {
   short events = (queue_is_ready() ? POLLIN : 0) | (uart.unsent < UART_LOW_WATER ? POLLOUT : 0);
-  FOR_EACH_OPENING(opening) stand_in_set_ready(&opening->stand_in, events, new_input);
+  FOR_EACH_OPENING (opening) stand_in_set_ready(&opening->stand_in, events, new_input);
 }
 
 void openings_hang_up(void) {
-  FOR_EACH_OPENING(opening) {
+  FOR_EACH_OPENING (opening) {
     opening->is_hung_up = true;
     stand_in_hang_up(&opening->stand_in);
     locks_release_opening(opening);
@@ -114,9 +116,9 @@ long tty_drain_on_close(struct thread *thread) { return tty_is_open() ? 0 : drai
 long tty_drain_before_exit(struct thread *thread) {
   if (uart.unsent == 0 || !tty_is_open()) return 0;
   files_mark_held(thread->process);
-  FOR_EACH_OPENING(opening) {
+  FOR_EACH_OPENING (opening) {
     if (opening->stand_in.file.held) return 0;
   }
-  FOR_EACH_THREAD(other) other->frozen |= other != thread && other->process == thread->process;
+  FOR_EACH_THREAD (other) other->frozen |= other != thread && other->process == thread->process;
   return drain(thread, UNINTERRUPTIBLE);
 }

@@ -12,8 +12,7 @@ struct opening {
 };
 
 /* Those that have not been hung up. */
-#define FOR_EACH_OPENING(each) \
-  for (struct opening *each = opening_after(NULL); each; each = opening_after(each))
+#define FOR_EACH_OPENING(each) for (struct opening *each = opening_after(NULL); each; each = opening_after(each))
 
 struct opening *opening_after(const struct opening *previous);
 

@@ -2,7 +2,8 @@
 
 #include "tty/uart.h"
 
-/* Under IXOFF, the far end is stopped when less room than this is left, and started when no more than this is unread. */
+/* Under IXOFF, the far end is stopped when less room than this is left, and started when no more than this is unread.
+ */
 #define THROTTLE_MARGIN 128
 
 struct queue queue;

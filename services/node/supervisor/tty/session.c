@@ -26,7 +26,7 @@ void session_note_open(const struct process *process) { take(process); }
 
 /* No parent in the session could continue such a group, so Linux does not stop it. */
 static bool is_orphaned(pid_t group) {
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_PROCESS (process) {
     struct process *parent = getpgid(process->pid) == group ? process_find(process->parent_pid) : NULL;
     if (parent && getpgid(parent->pid) != group && tty_controls(parent)) return false;
   }
@@ -71,7 +71,7 @@ static long set_foreground(struct thread *thread, address from) {
   if (result != 0) return result == -EIO ? -ENOTTY : result;
   if (READ(thread, from, id) < 0) return -EFAULT;
   if (id < 0) return -EINVAL;
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_PROCESS (process) {
     if (getpgid(process->pid) != real_id(id)) continue;
     if (!tty_controls(process)) return -EPERM;
     foreground = real_id(id);

@@ -7,9 +7,10 @@
 #define CONTROL(letter) ((letter) ^ 0x40)
 
 /* The rates that have a code, in order: 0 to 017, and then CBAUDEX with 1 to 017. BOTHER lies between. */
-static const uint32_t RATES[] = {0,      50,     75,      110,     134,     150,     200,     300,     600,     1200,   1800,
-                                 2400,   4800,   9600,    19200,   38400,   0,       57600,   115200,  230400,  460800, 500000,
-                                 576000, 921600, 1000000, 1152000, 1500000, 2000000, 2500000, 3000000, 3500000, 4000000};
+static const uint32_t RATES[] = {0,       50,      75,      110,     134,     150,     200,     300,
+                                 600,     1200,    1800,    2400,    4800,    9600,    19200,   38400,
+                                 0,       57600,   115200,  230400,  460800,  500000,  576000,  921600,
+                                 1000000, 1152000, 1500000, 2000000, 2500000, 3000000, 3500000, 4000000};
 #define PLAIN_CODES 16
 
 /* The oldest form. Newer C libraries no longer declare it. */
@@ -22,9 +23,19 @@ struct termios2 settings;
 
 static struct termios2 initial = {
     .c_cflag = CREAD | CLOCAL,
-    .c_cc = {[VINTR] = CONTROL('C'), [VQUIT] = CONTROL('\\'), [VERASE] = CONTROL('?'), [VKILL] = CONTROL('U'),
-             [VEOF] = CONTROL('D'), [VMIN] = 1, [VSTART] = CONTROL('Q'), [VSTOP] = CONTROL('S'), [VSUSP] = CONTROL('Z'),
-             [VREPRINT] = CONTROL('R'), [VDISCARD] = CONTROL('O'), [VWERASE] = CONTROL('W'), [VLNEXT] = CONTROL('V')},
+    .c_cc = {[VINTR] = CONTROL('C'),
+             [VQUIT] = CONTROL('\\'),
+             [VERASE] = CONTROL('?'),
+             [VKILL] = CONTROL('U'),
+             [VEOF] = CONTROL('D'),
+             [VMIN] = 1,
+             [VSTART] = CONTROL('Q'),
+             [VSTOP] = CONTROL('S'),
+             [VSUSP] = CONTROL('Z'),
+             [VREPRINT] = CONTROL('R'),
+             [VDISCARD] = CONTROL('O'),
+             [VWERASE] = CONTROL('W'),
+             [VLNEXT] = CONTROL('V')},
 };
 
 bool is_character(uint8_t byte, int index) { return byte != 0 && byte == settings.c_cc[index]; }

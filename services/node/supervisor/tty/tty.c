@@ -35,14 +35,14 @@ void tty_begin_turn(const struct turn *turn) {
 }
 
 static bool is_any_async(void) {
-  FOR_EACH_OPENING(opening) {
+  FOR_EACH_OPENING (opening) {
     if (opening->is_async) return true;
   }
   return false;
 }
 
 bool tty_may_signal(void) {
-  FOR_EACH_PROCESS(process) {
+  FOR_EACH_PROCESS (process) {
     if (tty_controls(process)) return true;
   }
   return is_any_async();

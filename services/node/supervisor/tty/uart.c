@@ -46,7 +46,8 @@ static uint32_t bit_rate(void) {
 }
 
 static struct line line_of_settings(void) {
-  return (struct line){bit_rate(), {'5' + (settings.c_cflag & CSIZE) / CS6, parity(), CONTROL_FLAG(CSTOPB) ? '2' : '1'}};
+  return (struct line){bit_rate(),
+                       {'5' + (settings.c_cflag & CSIZE) / CS6, parity(), CONTROL_FLAG(CSTOPB) ? '2' : '1'}};
 }
 
 static int64_t character_ns(void) {
