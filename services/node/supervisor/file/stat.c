@@ -1,7 +1,13 @@
 /* Looking at files. */
 #include <fcntl.h>
 #include <sys/inotify.h>
+#include <sys/stat.h>
 #include <sys/sysmacros.h>
+
+/* musl has statx only since 1.2.5. */
+#ifndef STATX_BASIC_STATS
+#include <linux/stat.h>
+#endif
 
 #include "core/memory.h"
 #include "core/syscalls.h"

@@ -2,6 +2,7 @@
 #include "net/socket.h"
 
 #include <fcntl.h>
+#include <linux/ioctl.h>
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
 

@@ -120,7 +120,7 @@ siginfo_t signal_of_job_control(const struct process *child) {
 static void set_stopped(struct process *process, int signal) {
   if (process->stopped == (signal != SIGCONT)) return;
   process->stopped = signal != SIGCONT;
-  process->unreported = process->stopped ? W_STOPCODE(signal) : CONTINUED_STATUS;
+  process->unreported = process->stopped ? STOPPED_STATUS(signal) : CONTINUED_STATUS;
   struct process *parent = process_find(process->parent_pid);
   siginfo_t info = signal_of_job_control(process);
   info.si_errno = info.si_code;

@@ -8,6 +8,9 @@
 
 #include "core/thread.h"
 
+/* What wait4 reports of a process that the signal has stopped. */
+#define STOPPED_STATUS(signal) ((signal) << 8 | 0x7f)
+
 /* Whether a signal is pending that would end the thread's wait. */
 bool signal_is_due(struct thread *thread);
 bool signal_is_caught(const struct thread *thread, int signal);

@@ -47,7 +47,7 @@ long sys_wait4(struct thread *thread, uint64_t *args) {
   struct process *child = child_with_news(thread, wanted, options);
   long pid;
   if (attached && attached->frozen) {
-    memory_write_int(thread, args[1], W_STOPCODE(SIGSTOP));
+    memory_write_int(thread, args[1], STOPPED_STATUS(SIGSTOP));
     pid = wanted;
   } else if (child) {
     WRITE_IF_ASKED(thread, args[1], child->unreported);

@@ -1,4 +1,5 @@
 /* The port's requests, as in ioctl_tty(2). */
+#include <asm/ioctls.h>
 #include <linux/tty.h>
 #include <signal.h>
 #include <sys/ioctl.h>
