@@ -2,6 +2,7 @@
 #include "arch/arch.h"
 #ifdef __x86_64__
 
+#include <dirent.h>
 #include <fcntl.h>
 #include <sched.h>
 #include <signal.h>
@@ -99,6 +100,23 @@ long old_time(struct thread *thread, uint64_t *args) {
   clock_charge(thread, 1);
   time_t seconds = clock_calendar_ns() / SECOND;
   return WRITE_IF_ASKED(thread, args[0], seconds) < 0 ? -EFAULT : seconds;
+}
+
+/* LeakSanitizer lists threads with this. An old entry is as long as a modern one, but has its type last. */
+long old_getdents(struct thread *thread, uint64_t *args) {
+  const size_t head = offsetof(struct dirent64, d_type);
+  long size = sys_getdents64(thread, args);
+  struct dirent64 entry;
+  for (long done = 0; done < size; done += entry.d_reclen) {
+    address at = args[1] + done;
+    if (memory_read(thread, at, &entry, head) < 0 || entry.d_reclen <= head || entry.d_reclen > sizeof entry ||
+        memory_read(thread, at, &entry, entry.d_reclen) < 0) {
+      return -EFAULT;
+    }
+    memory_write(thread, at + head, entry.d_name, entry.d_reclen - head - 1);
+    WRITE(thread, at + entry.d_reclen - 1, entry.d_type);
+  }
+  return size;
 }
 
 #endif
