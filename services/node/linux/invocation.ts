@@ -5,6 +5,9 @@ import { DISK, type ExecSettings, runsOnDisk } from "../../../shared/scenario/ex
 /** Where a program sees its node's disk. It is the same in every run, since a program may print it. */
 export const DISK_PATH = "/multidrop-disk";
 
+/** A folder of the node's own. Runs with one seed choose the same "random" names, which would clash in a shared one. */
+const TEMPORARY_PATH = "/multidrop-tmp";
+
 /** Our own credentials are not the program's business. */
 const WITHHELD = /^(NATS_|MULTIDROP_|NODE_CHANNEL_)/;
 
@@ -32,6 +35,7 @@ export function invocationOf(spec: ExecSettings, inherited: NodeJS.ProcessEnv = 
       PYTHONUNBUFFERED: "1",
       // Compiled modules that one run left behind would make the next one differ.
       PYTHONDONTWRITEBYTECODE: "1",
+      TMPDIR: TEMPORARY_PATH,
       ...Object.fromEntries(Object.entries(env).map(([name, value]) => [name, withDisk(value)])),
     },
     cwd: resolve(onDisk ? withDisk(cwd) : cwd),

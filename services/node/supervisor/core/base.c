@@ -26,6 +26,12 @@ bool text_format(char *text, size_t size, const char *format, ...) {
   return length >= 0 && (size_t)length < size;
 }
 
+uint32_t text_hash(const char *text) {
+  uint32_t hash = 2166136261u;
+  for (; *text; text++) hash = (hash ^ (uint8_t)*text) * 16777619u;
+  return hash;
+}
+
 bool is_within(const char *path, const char *folder) {
   size_t length = strlen(folder);
   return strncmp(path, folder, length) == 0 && (path[length] == '\0' || path[length] == '/');

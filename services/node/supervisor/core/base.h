@@ -31,6 +31,9 @@ void *reallocate(void *memory, size_t size);
 /* Like snprintf. Gives whether it all fitted. */
 bool text_format(char *text, size_t size, const char *format, ...) PRINTF(3, 4);
 
+/* FNV-1a. */
+uint32_t text_hash(const char *text);
+
 /* Whether the path is that folder, or lies within it. */
 bool is_within(const char *path, const char *folder);
 

@@ -10,15 +10,16 @@ struct process {
   struct process *next;
   pid_t pid, parent_pid;
   int thread_count;
-  int memory;        /* Its /proc/PID/mem. */
-  unsigned space;    /* Equal for processes that share their memory. */
-  address scratch;   /* Of its `struct scratch`, or 0 before that is mapped. */
-  int64_t cpu_ns;    /* What its calls have cost. */
-  int unreported;    /* A wait status that says it was stopped or continued, or 0. */
-  bool stopped;      /* By job control. */
-  bool signalled;    /* Another process of the program has sent it a signal. */
-  bool holds_parent; /* It came from vfork, and has not called execve yet. */
-  bool in_execve;    /* So its other threads may end without it. */
+  int memory;          /* Its /proc/PID/mem. */
+  unsigned space;      /* Equal for processes that share their memory. */
+  address scratch;     /* Of its `struct scratch`, or 0 before that is mapped. */
+  int64_t cpu_ns;      /* What its calls have cost. */
+  unsigned free_calls; /* How many it has made since the program last made progress. */
+  int unreported;      /* A wait status that says it was stopped or continued, or 0. */
+  bool stopped;        /* By job control. */
+  bool signalled;      /* Another process of the program has sent it a signal. */
+  bool holds_parent;   /* It came from vfork, and has not called execve yet. */
+  bool in_execve;      /* So its other threads may end without it. */
   bool ended;
 };
 

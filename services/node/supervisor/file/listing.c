@@ -23,12 +23,8 @@ struct listing {
   size_t count, capacity;
 };
 
-/* FNV-1a. The offset of an entry is where the next read begins, so it is never 0. */
-static off_t offset_of(const char *name) {
-  uint32_t hash = 2166136261u;
-  for (; *name; name++) hash = (hash ^ (uint8_t)*name) * 16777619u;
-  return 1 + (hash & HASH_MASK);
-}
+/* The offset of an entry is where the next read begins, so it is never 0. */
+static off_t offset_of(const char *name) { return 1 + (text_hash(name) & HASH_MASK); }
 
 static void add(struct listing *listing, const struct dirent64 *entry, const char *name) {
   if (listing->count == listing->capacity) {

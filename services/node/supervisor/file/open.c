@@ -26,6 +26,7 @@ static long open_existing(struct thread *thread, const struct path *path, const 
   if (S_ISFIFO(status->st_mode)) return named_pipe_open(thread, path->real, flags);
   if (S_ISREG(status->st_mode) && disk_fails_path(path)) return -EIO;
   long fd = tracer_call(thread, &thread->call.asked);
+  if (fd >= 0) clock_note_opened(path->seen);
   if (fd >= 0 && is_device && major(status->st_rdev) != MEMORY_DEVICES && !is_within(path->seen, "/dev/pts")) {
     host_warn("the program opens %s, a real device, which keeps real time; this run may not repeat", path->seen);
   }

@@ -14,6 +14,7 @@
 /* Each covers all that lies below it. */
 static const char *const COVERED[] = {
     DISK_PATH,
+    TEMPORARY_PATH,
     /* The machine's serial ports. */
     "/dev/tty[A-Za-z]*",
     "/dev/serial*",
@@ -155,6 +156,7 @@ void overlay_create(const char *folder) {
   add_shared_folder("/dev/shm");
   add_shared_folder("/run/lock");
   add_shared_folder("/tmp");
+  add_shared_folder(TEMPORARY_PATH);
   add_shared_folder("/sys/class/tty");
   /* An address that is kept for examples, so that asking for a name fails in one way on every machine. */
   overlay_add_file("/etc/resolv.conf", "nameserver 192.0.2.53\n");

@@ -8,8 +8,9 @@
 
 #include "core/base.h"
 
-/* As in ../../linux/disk-folder.ts. */
+/* As in ../../linux/invocation.ts. */
 #define DISK_PATH "/multidrop-disk"
+#define TEMPORARY_PATH "/multidrop-tmp"
 
 /* The folder exists, and is removed when the supervisor exits. */
 void overlay_create(const char *folder);

@@ -13,6 +13,7 @@
 #include "file/path.h"
 #include "file/transfer.h"
 #include "process/signal.h"
+#include "time/clock.h"
 
 #define MEMORY_DEVICES 1
 #define CURRENT_POSITION UINT64_MAX
@@ -35,13 +36,25 @@ static long read_random(struct thread *thread, const struct transfer *rest, void
   return transfer_scatter(thread, rest, bytes, size);
 }
 
+/* A terminal takes nothing from a writer that has been interrupted, so it is kept from blocking in the usual way. */
+static long write_to_device(struct thread *thread, int fd, const struct syscall *call) {
+  long flags = tracer_call(thread, SYSCALL(SYS_fcntl, fd, F_GETFL));
+  tracer_call(thread, SYSCALL(SYS_fcntl, fd, F_SETFL, flags | O_NONBLOCK));
+  long moved = tracer_call(thread, call);
+  tracer_call(thread, SYSCALL(SYS_fcntl, fd, F_SETFL, flags));
+  if (moved == -EAGAIN) clock_charge(thread, 1);
+  return moved == -EAGAIN && !(flags & O_NONBLOCK) ? wait_for(thread, WAIT_OTHER_FILE, -ERESTARTSYS) : moved;
+}
+
 static long move_in_kernel(struct thread *thread, const struct transfer *rest, void *context) {
   const struct stat *status = context;
   const struct syscall *call =
       rest->count == 1
           ? SYSCALL(rest->writes ? SYS_write : SYS_read, rest->fd, (address)rest->parts[0].iov_base, rest->size)
           : SYSCALL(rest->writes ? SYS_writev : SYS_readv, rest->fd, transfer_parts(thread, rest), rest->count);
-  long moved = wait_in_kernel(thread, call, S_ISFIFO(status->st_mode) ? WAIT_PIPE : WAIT_OTHER_FILE, -ERESTARTSYS, 0);
+  enum wait_reason reason = S_ISFIFO(status->st_mode) ? WAIT_PIPE : WAIT_OTHER_FILE;
+  long moved = rest->writes && S_ISCHR(status->st_mode) ? write_to_device(thread, rest->fd, call)
+                                                        : wait_in_kernel(thread, call, reason, -ERESTARTSYS, 0);
   if (moved > 0) wake_kernel_waits();
   return moved;
 }

@@ -5,6 +5,8 @@
 #include "core/syscalls.h"
 #include "core/tracer.h"
 #include "core/wait.h"
+#include "net/datagram.h"
+#include "net/interface.h"
 #include "net/loopback.h"
 #include "net/options.h"
 #include "net/udp.h"
@@ -22,6 +24,7 @@ long sys_bind(struct thread *thread, uint64_t *args) {
   struct name name;
   int error = socket_and_name(thread, args, &socket, &name);
   if (error) return error;
+  if (socket->family == AF_NETLINK) return 0;
   return socket->kind == KIND_UNIX ? unix_bind(thread, (int)args[0], &name) : loopback_bind(socket, &name);
 }
 
@@ -35,7 +38,7 @@ long sys_listen(struct thread *thread, uint64_t *args) {
   long result = socket_of(thread, (int)args[0], &socket);
   if (result < 0) return result;
   if (socket->kind == KIND_UNIX) return PASS_ON;
-  if (socket->kind == KIND_UDP) return -EOPNOTSUPP;
+  if (socket->kind == KIND_DATAGRAM) return -EOPNOTSUPP;
   if (socket->is_connected) return -EINVAL;
   if (socket->is_listening) return 0;
   struct alias alias = alias_of(true, socket->serial);
@@ -86,7 +89,8 @@ long sys_connect(struct thread *thread, uint64_t *args) {
   if (error) return error;
   /* A loop may be waiting for a server to start. */
   clock_charge(thread, 1);
-  if (socket->kind == KIND_UDP) return udp_connect(socket, &name);
+  if (socket->family == AF_NETLINK) return 0;
+  if (socket->kind == KIND_DATAGRAM) return udp_connect(socket, &name);
   if (socket->kind == KIND_TCP) return connect_tcp(thread, fd, socket, &name);
   if (name.size >= sizeof(sa_family_t) && name.any.sa_family == AF_UNSPEC) return PASS_ON;
   error = unix_find(thread, &name, &alias);
@@ -98,7 +102,7 @@ static long accept_own(struct thread *thread, const uint64_t *args, int flags) {
   struct alias caller = {0};
   int error = socket_of(thread, (int)args[0], &listener);
   if (error) return error;
-  if (listener->kind == KIND_UDP) return -EOPNOTSUPP;
+  if (listener->kind == KIND_DATAGRAM) return -EOPNOTSUPP;
   alias_expect(thread);
   const struct syscall *call = SYSCALL(SYS_accept4, args[0], SCRATCH(thread, name), SCRATCH(thread, name_size), flags);
   long fd = socket_try(thread, call, listener->options.receive_timeout_ns);
@@ -127,7 +131,7 @@ long sys_shutdown(struct thread *thread, uint64_t *args) {
   int how = (int)args[1], error = socket_of(thread, (int)args[0], &socket);
   if (error) return error;
   if (how < SHUT_RD || how > SHUT_RDWR) return -EINVAL;
-  if (socket->kind == KIND_UDP) return udp_shut_down(socket, how);
+  if (socket->kind == KIND_DATAGRAM) return datagram_shut_down(socket, how);
   if (socket->kind == KIND_TCP && !socket->is_connected && !socket->is_listening) return -ENOTCONN;
   socket->cannot_send |= how != SHUT_RD;
   socket->is_listening &= how == SHUT_WR;
@@ -144,6 +148,8 @@ static long give_name(struct thread *thread, const uint64_t *args, bool of_peer)
     result = tracer_call(
         thread, SYSCALL(thread->call.asked.number, args[0], SCRATCH(thread, name), SCRATCH(thread, name_size)));
     name = unix_collect_name(thread);
+  } else if (socket->family == AF_NETLINK) {
+    name = netlink_name(of_peer ? 0 : socket->serial);
   } else {
     result = of_peer && !socket->is_connected ? -ENOTCONN : 0;
     name = name_of_endpoint(socket, of_peer ? &socket->peer : &socket->local);

@@ -46,7 +46,7 @@ static int endpoint_of_name(const struct socket *socket, const struct name *name
   int family = name->any.sa_family;
   if (name->size < (family == AF_INET6 ? offsetof(struct sockaddr_in6, sin6_scope_id) : sizeof name->v4))
     return -EINVAL;
-  if (family != socket->family && !(family == AF_INET && socket->kind == KIND_UDP)) return -EAFNOSUPPORT;
+  if (family != socket->family && !(family == AF_INET && socket->kind == KIND_DATAGRAM)) return -EAFNOSUPPORT;
   endpoint->host = family == AF_INET ? mapped(name->v4.sin_addr.s_addr) : name->v6.sin6_addr;
   endpoint->port = ntohs(name->v4.sin_port);
   return 0;

@@ -7,7 +7,7 @@
 #include "core/syscalls.h"
 #include "core/tracer.h"
 #include "core/wait.h"
-#include "net/udp.h"
+#include "net/datagram.h"
 #include "time/clock.h"
 
 #define USUAL_BUFFER_SIZE 212992
@@ -83,7 +83,8 @@ static bool is_for_kernel(const struct socket *socket, int level, int name) {
 }
 
 static bool has_level(const struct socket *socket, int level) {
-  return (level != IPPROTO_TCP || socket->kind == KIND_TCP) && (level != IPPROTO_IPV6 || socket->family == AF_INET6);
+  return level != SOL_NETLINK && (level != IPPROTO_TCP || socket->kind == KIND_TCP) &&
+         (level != IPPROTO_IPV6 || socket->family == AF_INET6);
 }
 
 static int64_t *timeout_of(struct socket *socket, int level, int name) {
@@ -172,7 +173,8 @@ long sys_getsockopt(struct thread *thread, uint64_t *args) {
     case SO_PROTOCOL: return give_number(thread, args, socket->kind == KIND_TCP ? IPPROTO_TCP : IPPROTO_UDP);
     case SO_ACCEPTCONN: return give_number(thread, args, socket->is_listening);
     case SO_LINGER: return give(thread, args, &socket->options.linger, sizeof(struct linger));
-    case SO_ERROR: return socket->kind == KIND_UDP ? give_number(thread, args, udp_take_error(socket)) : PASS_ON;
+    case SO_ERROR:
+      return socket->kind == KIND_DATAGRAM ? give_number(thread, args, datagram_take_error(socket)) : PASS_ON;
     case SO_PEERCRED: return socket->kind == KIND_UNIX ? give_credentials(thread, args) : -ENOPROTOOPT;
     default: return -ENOPROTOOPT;
   }

@@ -3,6 +3,7 @@
 
 #include <fcntl.h>
 #include <linux/ioctl.h>
+#include <linux/netlink.h>
 #include <linux/sockios.h>
 #include <sys/ioctl.h>
 
@@ -11,8 +12,9 @@
 #include "core/syscalls.h"
 #include "core/tracer.h"
 #include "core/wait.h"
+#include "net/datagram.h"
+#include "net/interface.h"
 #include "net/options.h"
-#include "net/udp.h"
 #include "process/signal.h"
 #include "time/clock.h"
 
@@ -31,18 +33,18 @@ static long control(struct thread *thread, struct file *file, unsigned request, 
   struct socket *socket = (struct socket *)file;
   switch (request) {
     case FIONREAD:
-      return socket->kind == KIND_UDP ? memory_write_int(thread, argument, udp_next_size(socket)) : PASS_ON;
+      return socket->kind == KIND_DATAGRAM ? memory_write_int(thread, argument, datagram_next_size(socket)) : PASS_ON;
     case SIOCOUTQ: return socket->kind == KIND_UNIX ? PASS_ON : memory_write_int(thread, argument, 0);
     case SIOCATMARK: return PASS_ON;
     case FIOASYNC: signals_expect_sigio(); return PASS_ON;
-    /* The rest of a socket's own requests are about the machine's interfaces and routes. */
-    default: return _IOC_TYPE(request) == SOCK_IOC_TYPE ? -ENODEV : -ENOTTY;
+    /* The rest of a socket's own requests are about interfaces and routes. */
+    default: return _IOC_TYPE(request) == SOCK_IOC_TYPE ? interface_ioctl(thread, request, argument) : -ENOTTY;
   }
 }
 
 static void release(struct file *file) {
   struct socket *socket = (struct socket *)file;
-  if (socket->kind == KIND_UDP) udp_close(socket);
+  if (socket->kind == KIND_DATAGRAM) datagram_close(socket);
 }
 
 static const struct file_type SOCKET = {
@@ -78,19 +80,16 @@ struct socket *socket_adopt(const struct thread *thread, int fd, enum socket_kin
   return socket;
 }
 
-static long open_udp(struct thread *thread, int family, int flags) {
-  struct socket *socket = create(KIND_UDP, family, SOCK_DGRAM);
+static long open_datagram(struct thread *thread, int family, int flags) {
+  struct socket *socket = create(KIND_DATAGRAM, family, SOCK_DGRAM);
   long fd = stand_in_open(thread, &socket->stand_in, &SOCKET, flags);
   if (fd < 0) free(socket);
   return fd;
 }
 
 static long refuse(int family, int type, int error) {
-  /* The C library asks netlink for the machine's addresses, and does without them. */
-  if (family != AF_NETLINK) {
-    host_warn("the program opens a socket of family %d and type %d, but it has only TCP, UDP and Unix ones", family,
-              type);
-  }
+  host_warn("the program opens a socket of family %d and type %d, but it has only TCP, UDP and Unix ones", family,
+            type);
   return error;
 }
 
@@ -98,11 +97,13 @@ long sys_socket(struct thread *thread, uint64_t *args) {
   int family = (int)args[0], flags = (int)args[1] & TYPE_FLAGS, type = (int)args[1] & ~TYPE_FLAGS,
       protocol = (int)args[2];
   if (family == AF_INET || family == AF_INET6) {
-    if (type == SOCK_DGRAM && (protocol == 0 || protocol == IPPROTO_UDP)) return open_udp(thread, family, flags);
+    if (type == SOCK_DGRAM && (protocol == 0 || protocol == IPPROTO_UDP)) return open_datagram(thread, family, flags);
     /* Go asks for multipath TCP first. */
     if (type == SOCK_STREAM && protocol != 0 && protocol != IPPROTO_TCP) return -EPROTONOSUPPORT;
     if (type != SOCK_STREAM) return refuse(family, type, -EPROTONOSUPPORT);
     protocol = 0;
+  } else if (family == AF_NETLINK && protocol == NETLINK_ROUTE) {
+    return open_datagram(thread, family, flags);
   } else if (family != AF_UNIX) {
     return refuse(family, type, -EAFNOSUPPORT);
   }

@@ -1,6 +1,6 @@
 /*
  * The node's sockets. None is on the machine's network. A Unix or TCP socket is carried by a real Unix socket with an
- * abstract name of ours, and a UDP socket is ours alone.
+ * abstract name of ours, and a UDP or netlink socket is ours alone.
  */
 #pragma once
 
@@ -10,7 +10,8 @@
 #include "file/stand-in.h"
 #include "file/transfer.h"
 
-enum socket_kind { KIND_UNIX, KIND_TCP, KIND_UDP };
+/* A Unix socket is of the first kind, whatever its type. */
+enum socket_kind { KIND_UNIX, KIND_TCP, KIND_DATAGRAM };
 
 /* An IPv4 host is held as IPv6 maps it. A port of 0 is none. */
 struct endpoint {
@@ -42,7 +43,7 @@ struct options {
 struct datagram;
 
 struct socket {
-  struct stand_in stand_in; /* Only UDP uses more of it than the file. */
+  struct stand_in stand_in; /* Only a datagram socket uses more of it than the file. */
   enum socket_kind kind;
   int family, type;
   uint32_t serial;

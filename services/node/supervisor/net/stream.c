@@ -3,6 +3,8 @@
 #include "core/tracer.h"
 #include "core/wait.h"
 #include "net/control.h"
+#include "net/datagram.h"
+#include "net/interface.h"
 #include "net/udp.h"
 #include "net/unix-names.h"
 
@@ -45,7 +47,8 @@ static long send_some(struct thread *thread, const struct transfer *rest, void *
 }
 
 long socket_send(struct thread *thread, struct socket *socket, struct message *message) {
-  if (socket->kind == KIND_UDP) return udp_send(thread, socket, message);
+  if (socket->family == AF_NETLINK) return netlink_send(thread, socket, message);
+  if (socket->kind == KIND_DATAGRAM) return udp_send(thread, socket, message);
   return transfer_whole(thread, message->transfer, send_some, &(struct exchange){socket, message});
 }
 
@@ -73,7 +76,7 @@ static long receive_some(struct thread *thread, const struct transfer *rest, voi
 
 long socket_receive(struct thread *thread, struct socket *socket, struct message *message) {
   struct exchange exchange = {socket, message};
-  if (socket->kind == KIND_UDP) return udp_receive(thread, socket, message);
+  if (socket->kind == KIND_DATAGRAM) return datagram_receive(thread, socket, message);
   if (socket->kind == KIND_TCP && !socket->is_connected) return -ENOTCONN;
   bool wants_all = socket->type == SOCK_STREAM && (message->flags & (MSG_WAITALL | MSG_PEEK)) == MSG_WAITALL;
   if (wants_all) return transfer_whole(thread, message->transfer, receive_some, &exchange);

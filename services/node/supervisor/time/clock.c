@@ -22,7 +22,6 @@
 #define CLOCK_OF_DEVICE 3
 
 static int64_t now_ns, power_on_ns, busy_ns;
-static unsigned busy_calls;
 
 void clock_power_on(int64_t time_ns) { now_ns = power_on_ns = time_ns; }
 void clock_move_to(int64_t time_ns) { now_ns = MAX(now_ns, time_ns); }
@@ -44,11 +43,22 @@ void clock_charge(struct thread *thread, int calls) {
 }
 
 void clock_count_call(struct thread *thread) {
-  if (busy_calls < FREE_CALLS) busy_calls++;
+  if (thread->process->free_calls < FREE_CALLS) thread->process->free_calls++;
   else clock_charge(thread, 1);
 }
 
-void clock_note_progress(void) { busy_ns = busy_calls = 0; }
+void clock_note_progress(void) {
+  busy_ns = 0;
+  FOR_EACH_PROCESS (process) process->free_calls = 0;
+}
+
+/* Paths are remembered by a short hash, so even a loop that always finds new ones soon stops counting as progress. */
+void clock_note_opened(const char *path) {
+  static bool is_known[1 << 16];
+  bool *entry = &is_known[text_hash(path) % COUNT(is_known)];
+  if (!*entry) clock_note_progress();
+  *entry = true;
+}
 
 static int find_processor_clock(struct thread *caller, clockid_t id, struct clock *clock) {
   pid_t owner = CPU_CLOCK_OWNER(id);

@@ -23,6 +23,9 @@ void clock_count_call(struct thread *thread);
 /* Time has passed in a wait, or the device has moved data, so the program is not in such a loop. */
 void clock_note_progress(void);
 
+/* Nor is it if it opens a file for the first time, as a large program does again and again while it starts. */
+void clock_note_opened(const char *path);
+
 /* A clock reads `*counter + offset_ns`. The counter is the node's clock, or the cost of a thread or a process. */
 struct clock {
   const int64_t *counter;

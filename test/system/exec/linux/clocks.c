@@ -151,3 +151,14 @@ CASE(folder_time_moves_with_its_entries) {
   OK(unlink("folder/file"));
   CHECK(is_since(stat_of("folder").st_mtim, changed));
 }
+
+/* Only a process that repeats itself is charged for such calls. */
+EMULATED_CASE(many_short_children_do_not_slow_the_clock) {
+  for (int count = 0; count < 8; count++) {
+    IN_CHILD(child) {
+      for (int calls = 0; calls < 10000; calls++) getpid();
+    }
+    REAP(child);
+  }
+  CHECK(elapsed_ms() < 1);
+}

@@ -137,3 +137,18 @@ CASE(closed_descriptor_is_invalid_to_poll_and_select) {
   EQUAL(events_of(50), POLLNVAL);
   FAILS(select(51, &set, NULL, NULL, NULL), EBADF);
 }
+
+CASE(pty_of_the_programs_own_carries_data_both_ways) {
+  int master = OK(posix_openpt(O_RDWR | O_NOCTTY));
+  OK(unlockpt(master));
+  int slave = OK(open(ptsname(master), O_RDWR | O_NOCTTY));
+  IN_CHILD(child) {
+    sleep_ms(20);
+    WRITES(slave, "ping");
+    READS(slave, "pong\n");
+  }
+  READS(master, "ping");
+  AT(20);
+  WRITES(master, "pong\n");
+  REAP(child);
+}
