@@ -6,6 +6,7 @@ import { reportHealth } from "../../shared/process/health.ts";
 import { createLog } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { loadScenario } from "../loader/scenarios.ts";
+import { prepareSupervisor } from "../node/linux/launcher.ts";
 import { NodeService } from "../node/node-service.ts";
 import { natsOption, requireBroker, SCENARIO_HELP, setOption } from "./options.ts";
 
@@ -15,6 +16,8 @@ async function node(given: string, givenName: string, options: { nats?: string; 
   const network = scenario.network.name;
   const names = scenario.nodes.map((candidate) => candidate.name);
   const chosen = required(scenario.nodes[names.indexOf(matchName(givenName, names, "node", []))], "a node");
+  // Before it is admitted, since it could send no heartbeat meanwhile.
+  if (chosen.exec) prepareSupervisor(chosen.name);
   const log = createLog().child({ network, node: chosen.name });
   await withBroker(requireBroker(options), { name: `${network} ${chosen.name}`, log, stop }, (broker, stop) => {
     const service = new NodeService(scenario, chosen, broker, log);

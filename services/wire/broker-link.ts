@@ -37,7 +37,7 @@ const LONGEST_RESEND_MS = 1600;
 /** After an outage or a restart, nodes need time to find the broker again. */
 const GRACE_MS = 5000;
 
-/** A node sends no heartbeat while its real program is built or takes a turn, which may last until the supervisor ends it. */
+/** A node sends no heartbeat while its guest takes a turn, and a large program takes seconds to start. */
 const GUEST_SILENCE_MS = 10_000;
 
 interface NodeSubjects {

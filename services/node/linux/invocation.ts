@@ -26,6 +26,7 @@ export function invocationOf(spec: ExecSettings, inherited: NodeJS.ProcessEnv = 
   const { command, device, env, cwd = ".", folder = "." } = spec;
   const withDisk = (text: string) => text.replaceAll(DISK, DISK_PATH);
   const onDisk = runsOnDisk(spec);
+  const workingFolder = resolve(onDisk ? withDisk(cwd) : cwd);
   return {
     words: command.map((word) => withDisk(word).replaceAll("{device}", () => device)),
     env: {
@@ -36,9 +37,10 @@ export function invocationOf(spec: ExecSettings, inherited: NodeJS.ProcessEnv = 
       // Compiled modules that one run left behind would make the next one differ.
       PYTHONDONTWRITEBYTECODE: "1",
       TMPDIR: TEMPORARY_PATH,
+      PWD: workingFolder,
       ...Object.fromEntries(Object.entries(env).map(([name, value]) => [name, withDisk(value)])),
     },
-    cwd: resolve(onDisk ? withDisk(cwd) : cwd),
+    cwd: workingFolder,
     programFolder: resolve(onDisk ? folder : cwd),
     usesDisk: onDisk || [...command, ...Object.values(env)].some((text) => text.includes(DISK)),
   };

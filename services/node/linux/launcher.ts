@@ -65,7 +65,7 @@ function launchIn(folder: string, launch: GuestLaunch<ExecSettings>, cleanUp: ()
   if (usesDisk) inTemporaryFolder(() => mkdirSync(join(folder, DISK_PATH)));
   const diskFolder = usesDisk ? new DiskFolder(join(folder, DISK_PATH), disk, node) : undefined;
   const file = checkInvocation(node, folder, invocation);
-  const supervisor = supervisorPath();
+  const supervisor = prepareSupervisor(node);
   const { to, from } = inTemporaryFolder(() => openPipes(supervisor, folder));
   const settings = [folder, spec.device, Math.round(line.bitRate), line.format, seed, spec.preempt ? 1 : 0, cwd, file];
   // Detached, so that the terminal's Ctrl-C reaches only us. A failure to start shows as a closed pipe.
@@ -82,13 +82,18 @@ function launchIn(folder: string, launch: GuestLaunch<ExecSettings>, cleanUp: ()
   return new SupervisedProgram({ node, name: words[0] ?? "", ...pipes, diskFolder, onSharedFile, cleanUp });
 }
 
-export function launchProgram(launch: GuestLaunch<ExecSettings>): Guest {
+/** Gives the supervisor's path. The first call on a machine compiles it, which takes some seconds. */
+export function prepareSupervisor(node: string): string {
   const { platform, arch } = process;
   if (platform !== "linux" || !PROCESSORS.includes(arch)) {
     throw new ProgramRefusal(
-      `node ${launch.node}: "exec" needs Linux on x86-64 or arm64, and this is ${platform} on ${arch}; run Multidrop in a container, or the program in real time with "tcp" (docs/outside.md)`,
+      `node ${node}: "exec" needs Linux on x86-64 or arm64, and this is ${platform} on ${arch}; run Multidrop in a container, or the program in real time with "tcp" (docs/outside.md)`,
     );
   }
+  return supervisorPath();
+}
+
+export function launchProgram(launch: GuestLaunch<ExecSettings>): Guest {
   const folder = inTemporaryFolder(() => mkdtempSync(join(tmpdir(), "multidrop-program-")));
   // The supervisor removes the folder, so that it goes even if we are killed. This is for when the supervisor cannot.
   const cleanUp = () => rmSync(folder, { recursive: true, force: true });
