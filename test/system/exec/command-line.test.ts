@@ -1,26 +1,22 @@
 /** Real programs through the command line: records, brokers, campaigns, and what may start one. */
 import { cpSync, existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
-import { buildScenario, Simulation } from "../../../services/library/index.ts";
+import { describe, expect, test } from "vitest";
 import { loadWrittenScenario } from "../../../services/loader/scenarios.ts";
 import { startProcesses } from "../../support/labs.ts";
 import {
-  hasEnded,
   multidrop,
   multidropJson,
   startMultidrop,
   startProgram,
   tempFile,
   tempFolder,
-  until,
 } from "../../support/processes.ts";
 import { simulate } from "../../support/simulate.ts";
-import { PYTHON, program, runWithPrograms } from "./support.ts";
+import { program, python, runWithPrograms } from "./support.ts";
 
 const METER = { type: "modbus-slave", address: 17, holding: { 0: 100, 1: 101 } };
 const MBPOLL = program(["mbpoll", "-m", "rtu", "-a", "17", "-0", "-r", "0", "{device}"]);
-const python = (source) => [PYTHON, "-c", source];
 const scenarioFile = (nodes, more) => tempFile("s.json", { network: "rs485", duration: "8s", nodes, ...more });
 
 async function builtExample() {
@@ -104,44 +100,14 @@ test("a live lab on a broker runs a program, loses its process, and its saved re
   expect(new Set(journal.map(({ type }) => type))).toEqual(new Set(["program", "lost", "returned"]));
 });
 
-describe("no program outlives", () => {
-  // /proc/self gives the real process id.
-  const source =
-    "import os, signal, time\nfor s in 1, 2, 15: signal.signal(s, signal.SIG_IGN)\nprint(os.readlink('/proc/self'))\nwhile True: time.sleep(0.001)";
-
-  test.each(["SIGINT", "SIGKILL"])("Multidrop's end by %s", async (signal) => {
-    const run = startMultidrop([
-      "run",
-      scenarioFile({ plc: program(python(source)) }, { duration: "99d" }),
-      "--show-output",
-    ]);
-    const pid = await until(() => /plc {2}(\d+)/.exec(run.stderr)?.[1]);
-    expect(hasEnded(pid)).toBe(false);
-    await run.stop(signal);
-    await until(() => hasEnded(pid));
-  });
-
-  test("its node's power, or its simulation", () => {
-    const bench = new Simulation(buildScenario({ network: "rs485", nodes: { plc: program(python(source)) } }));
-    onTestFinished(() => void bench.finish());
-    const ended = () => bench.notes("terminal").map(({ text }) => hasEnded(text.trim()));
-    bench.advance("100ms");
-    bench.fault("power-off", { node: "plc", for: "1ms" });
-    bench.advance("100ms");
-    expect(ended()).toEqual([true, false]);
-    bench.finish();
-    expect(ended()).toEqual([true, true]);
-  });
-});
-
 test.each([[["run"]], [["run", "--distributed"]], [["chaos"]]])(
-  "%j refuses a threaded program with status 2",
+  "%j refuses a deadlocked program with status 2",
   async ([name, ...flags]) => {
-    const file = scenarioFile({ plc: program(python("import threading; threading.Thread().start()")) });
+    const file = scenarioFile({ plc: program(python("import threading; threading.Event().wait()")) });
     const { status, stderr } = await multidrop(name, file, ...flags);
     expect([status, stderr]).toEqual([
       2,
-      expect.stringMatching(/^multidrop: node plc: .* second thread; .*socat.*\n$/),
+      expect.stringMatching(/^multidrop: node plc: \S+ is deadlocked: thread \d+ \(python3\) waits for a lock.*\n$/),
     ]);
   },
 );

@@ -2,8 +2,8 @@ import { execFileSync } from "node:child_process";
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
-import { afterAll } from "vitest";
-import { buildScenario } from "../../../services/library/index.ts";
+import { afterAll, onTestFinished } from "vitest";
+import { buildScenario, Simulation } from "../../../services/library/index.ts";
 import { simulate } from "../../support/simulate.ts";
 
 export const PROGRAMS = join(import.meta.dirname, "programs");
@@ -31,4 +31,19 @@ export const program = (command, more) => ({ type: "uart", exec: { command, ...m
 export function runWithPrograms(written) {
   const run = simulate(buildScenario({ network: "rs485", duration: "10s", ...written }));
   return { ...run, lines: (node) => run.notes("terminal", node).map(({ text }) => text.trimEnd()) };
+}
+
+export const python = (source, ...words) => [PYTHON, "-c", source, ...words];
+
+/** Runs one program, as the node `near`. `output` is what it printed, and `warnings` what its user is told. */
+export function runAlone(command, { exec, ...more } = {}) {
+  const run = runWithPrograms({ nodes: { near: program(command, exec) }, ...more });
+  return { ...run, output: run.lines("near"), warnings: run.notes("program-warning").map(({ text }) => text) };
+}
+
+/** A simulation that the test advances by hand, and that ends with the test. */
+export function startWithPrograms(nodes) {
+  const bench = new Simulation(buildScenario({ network: "rs485", nodes }));
+  onTestFinished(() => void bench.finish());
+  return bench;
 }
