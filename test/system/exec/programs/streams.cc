@@ -1,9 +1,8 @@
-// The C++ library's clocks, waits, randomness and file streams.
+// The C++ library's clocks, waits and file streams.
 #include <chrono>
 #include <condition_variable>
 #include <fstream>
 #include <iostream>
-#include <random>
 #include <thread>
 
 using namespace std::chrono;
@@ -19,5 +18,5 @@ int main() {
   std::cout << duration_cast<milliseconds>(steady_clock::now() - start).count() << " ms\n";
   std::string line;
   std::getline(port, line, '\r');
-  std::cout << line << "\n" << std::random_device()() << "\n";
+  std::cout << line << "\n";
 }
