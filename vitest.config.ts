@@ -5,6 +5,9 @@ const MINUTE_MS = 60_000;
 /** Time limits only end a hang; no test asserts on speed. */
 const limit = (minutes: number) => ({ testTimeout: minutes * MINUTE_MS, hookTimeout: minutes * MINUTE_MS });
 
+/** These run a second time, with the supervisor built under AddressSanitizer and UBSan. */
+const SUPERVISOR_TESTS = "linux,device,leak-report,leftovers,loopback,refusals,seed,settings,warnings";
+
 export default defineConfig({
   test: {
     globalSetup: "test/support/build.ts",
@@ -27,6 +30,14 @@ export default defineConfig({
           name: "system",
           include: ["test/system/**/*.test.ts"],
           exclude: ["**/{containers,root}/**"],
+          ...limit(10),
+        },
+      },
+      {
+        test: {
+          name: "sanitized",
+          include: [`test/system/exec/{${SUPERVISOR_TESTS}}.test.ts`],
+          setupFiles: "test/system/exec/sanitized/setup.ts",
           ...limit(10),
         },
       },

@@ -51,6 +51,7 @@ if [ -z "$no_containers" ]; then
 fi
 step "the system suite" "$no_packages" suite system --project system --maxWorkers $(($(getconf _NPROCESSORS_ONLN) + 1)) ||
   failed=yes
+step "the sanitized suite" "$no_packages" suite sanitized --project sanitized || failed=yes
 step "the root suite" "${no_packages:-$no_root}" suite root --project root || failed=yes
 step "the container suite" "$no_containers" wait "${!:-}" || failed=yes
 cat "$containers_log"
