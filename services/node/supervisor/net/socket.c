@@ -14,6 +14,7 @@
 #include "core/wait.h"
 #include "net/datagram.h"
 #include "net/interface.h"
+#include "net/loopback.h"
 #include "net/options.h"
 #include "process/signal.h"
 #include "time/clock.h"
@@ -42,9 +43,22 @@ static long control(struct thread *thread, struct file *file, unsigned request, 
   }
 }
 
+/* A linger of no time makes closing a reset, of which a Unix socket knows nothing. */
+static void reset_peer(const struct socket *socket) {
+  FOR_EACH_SOCKET (peer) {
+    if (peer->kind != KIND_TCP || !endpoint_equals(&peer->local, &socket->peer) ||
+        !endpoint_equals(&peer->peer, &socket->local))
+      continue;
+    peer->error = ECONNRESET;
+    peer->cannot_send = true;
+  }
+}
+
 static void release(struct file *file) {
   struct socket *socket = (struct socket *)file;
   if (socket->kind == KIND_DATAGRAM) datagram_close(socket);
+  else if (socket->is_connected && socket->options.linger.l_onoff && !socket->options.linger.l_linger)
+    reset_peer(socket);
 }
 
 static const struct file_type SOCKET = {

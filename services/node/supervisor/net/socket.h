@@ -53,7 +53,7 @@ struct socket {
   bool is_connecting; /* It has connected, but the program was told EINPROGRESS. */
   bool cannot_send;   /* It has been shut down, or has learnt that its peer is gone. */
   bool cannot_receive;
-  int error; /* For SO_ERROR. */
+  int error; /* One that is pending, and that the kernel does not know of. */
   struct datagram *datagrams;
   size_t queued_size;
 };

@@ -5,6 +5,7 @@
 #include "net/control.h"
 #include "net/datagram.h"
 #include "net/interface.h"
+#include "net/options.h"
 #include "net/udp.h"
 #include "net/unix-names.h"
 
@@ -35,7 +36,7 @@ static long send_some(struct thread *thread, const struct transfer *rest, void *
   if (error) return error;
   /* TCP learns that its peer has closed only from the answer to what it sends next, so that much seems to go. */
   bool is_unaware = socket->kind == KIND_TCP && !socket->cannot_send;
-  int flags = message->flags | (is_unaware ? MSG_NOSIGNAL : 0);
+  int flags = message->flags | (is_unaware || thread->call.done > 0 ? MSG_NOSIGNAL : 0);
   WRITE(thread, SCRATCH(thread, message), header);
   long size = socket_try(thread, SYSCALL(SYS_sendmsg, rest->fd, SCRATCH(thread, message), flags),
                          socket->options.send_timeout_ns);
@@ -43,7 +44,7 @@ static long send_some(struct thread *thread, const struct transfer *rest, void *
   if (size == -ENOTCONN && socket->kind == KIND_TCP) return -EPIPE;
   if (size != -EPIPE || !is_unaware) return size;
   socket->cannot_send = true;
-  return (long)rest->size;
+  return (long)MIN(rest->size, (size_t)option_of(socket, SOL_SOCKET, SO_SNDBUF));
 }
 
 long socket_send(struct thread *thread, struct socket *socket, struct message *message) {
@@ -65,6 +66,10 @@ static long receive_some(struct thread *thread, const struct transfer *rest, voi
   WRITE(thread, SCRATCH(thread, message), header);
   const struct syscall *call = SYSCALL(SYS_recvmsg, rest->fd, SCRATCH(thread, message), message->flags & ~MSG_WAITALL);
   long size = socket_try(thread, call, socket->options.receive_timeout_ns);
+  if (size == 0 && socket->error) {
+    size = -socket->error;
+    socket->error = 0;
+  }
   socket->cannot_send |= size == -ECONNRESET;
   if (size < 0 || READ(thread, SCRATCH(thread, message), header) < 0) return size;
   if (header.msg_namelen > 0 && socket->kind == KIND_UNIX) message->name = unix_collect_name(thread);

@@ -169,6 +169,22 @@ CASE(closing_with_unread_data_resets_the_connection) {
   EQUAL(caught[SIGPIPE], 1);
 }
 
+CASE(closing_with_no_linger_resets_the_connection) {
+  connect_on("127.0.0.1");
+  OK(setsockopt(server, SOL_SOCKET, SO_LINGER, &(struct linger){1, 0}, sizeof(struct linger)));
+  OK(close(server));
+  FAILS(read(client, scratch, 1), ECONNRESET);
+}
+
+CASE(only_the_first_write_to_a_closed_peer_seems_to_go) {
+  const long size = 64 << 20;
+  connect_on("127.0.0.1");
+  OK(close(server));
+  READS(client, "");
+  CHECK(OK(write(client, calloc(size, 1), size)) < size);
+  FAILS(send(client, "x", 1, MSG_NOSIGNAL), EPIPE);
+}
+
 CASE(large_send_blocks_until_all_is_taken) {
   const long size = 16 << 20;
   connect_on("127.0.0.1");
