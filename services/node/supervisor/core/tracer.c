@@ -132,10 +132,15 @@ long tracer_try(struct thread *thread, const struct syscall *call) {
   return result == -EINTR || asks_restart(result) ? WOULD_BLOCK : result;
 }
 
-/* The kernel restarts only a call that it has run. */
+/*
+ * The kernel restarts only a call that it has run, and on arm64 with the first argument of the last that it ran. A call
+ * with its own signal mask has just been tried with that argument, and one more would take the mask away.
+ */
 void tracer_answer(struct thread *thread, long result) {
   bool restarts = asks_restart(result);
-  if (restarts && thread->position == AT_CALL_ENTRY) tracer_call(thread, SYSCALL(SYS_getpid, 0));
+  if (restarts && (thread->position == AT_CALL_ENTRY || !thread->call.mask)) {
+    tracer_call(thread, SYSCALL(SYS_getpid, thread->call.made.args[0]));
+  }
   if (!thread->ended)
     arch_return(thread->tid, &thread->entry, restarts ? thread->call.made.number : NO_SYSCALL, result);
 }
