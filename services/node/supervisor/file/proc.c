@@ -64,6 +64,12 @@ static void write_load(FILE *out, const char *real) {
   fprintf(out, "0.00 0.00 0.00 1/1 %d\n", SUPERVISOR_ID + 1);
 }
 
+/* Java lists interfaces from here. */
+static void write_ipv6_addresses(FILE *out, const char *real) {
+  (void)real;
+  fprintf(out, "%032x 01 80 10 80       lo\n", 1);
+}
+
 static void write_machine_stat(FILE *out, const char *real) {
   (void)real;
   long long idle = ticks_of(clock_uptime_ns()), booted = (clock_calendar_ns() - clock_uptime_ns()) / SECOND;
@@ -146,6 +152,7 @@ static const struct {
     {"/proc/stat", write_machine_stat},
     {"/proc/sys/kernel/random/uuid", write_uuid},
     {"/proc/sys/kernel/random/boot_id", write_boot_id},
+    {"/proc/[0-9]*/net/if_inet6", write_ipv6_addresses},
     {"/proc/[0-9]*/stat", write_process_stat},
     {"/proc/[0-9]*/task/*/stat", write_process_stat},
     {"/proc/[0-9]*/status", write_process_status},

@@ -121,6 +121,7 @@ static long set_number(const struct thread *thread, const uint64_t *args, struct
 
 long sys_setsockopt(struct thread *thread, uint64_t *args) {
   struct socket *socket;
+  int value;
   int level = (int)args[1], name = (int)args[2], error = socket_of(thread, (int)args[0], &socket);
   if (error) return error;
   if (is_for_kernel(socket, level, name)) return PASS_ON;
@@ -129,8 +130,8 @@ long sys_setsockopt(struct thread *thread, uint64_t *args) {
   if (level == SOL_SOCKET && name == SO_LINGER)
     return take(thread, args, &socket->options.linger, sizeof(struct linger));
   if (place_of(level, name) >= 0) return set_number(thread, args, socket, place_of(level, name));
-  /* Java clears this on every datagram socket, and expects older kernels to lack it. */
-  if (level == IPPROTO_IPV6 && name == IPV6_MULTICAST_ALL) return -ENOPROTOOPT;
+  /* What we lack is already off. Java turns such options off on every datagram socket. */
+  if ((socklen_t)args[4] == sizeof value && READ(thread, args[3], value) == 0 && value == 0) return 0;
   host_warn("the program sets socket option %d of level %d, which is not supported, so that failed", name, level);
   return -ENOPROTOOPT;
 }
