@@ -151,7 +151,7 @@ static long give_name(struct thread *thread, const uint64_t *args, bool of_peer)
   } else if (socket->family == AF_NETLINK) {
     name = netlink_name(of_peer ? 0 : socket->serial);
   } else {
-    result = of_peer && !socket->is_connected ? -ENOTCONN : 0;
+    result = of_peer && (!socket->is_connected || socket->error == ECONNRESET) ? -ENOTCONN : 0;
     name = name_of_endpoint(socket, of_peer ? &socket->peer : &socket->local);
   }
   if (result < 0) return result;

@@ -173,7 +173,10 @@ CASE(closing_with_no_linger_resets_the_connection) {
   connect_on("127.0.0.1");
   OK(setsockopt(server, SOL_SOCKET, SO_LINGER, &(struct linger){1, 0}, sizeof(struct linger)));
   OK(close(server));
+  wait_for(client, POLLIN);
+  FAILS(getpeername(client, &BLANK_ADDRESS.any, &BLANK_ADDRESS.size), ENOTCONN);
   FAILS(read(client, scratch, 1), ECONNRESET);
+  FAILS(send(client, "x", 1, MSG_NOSIGNAL), EPIPE);
 }
 
 CASE(only_the_first_write_to_a_closed_peer_seems_to_go) {
