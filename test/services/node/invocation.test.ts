@@ -22,7 +22,14 @@ test("{disk} is filled in wherever it may stand, and the program is found from t
   const { folder, scenario } = await loaded(exec);
   expect(invoked(scenario)).toEqual({
     words: ["./p", "/dev/ttyUSB0", "--log=/multidrop-disk/log"],
-    env: { HOME: "/multidrop-disk", TZ: "UTC", PYTHONUNBUFFERED: "1" },
+    env: {
+      HOME: "/multidrop-disk",
+      PWD: "/multidrop-disk/work",
+      TMPDIR: "/multidrop-tmp",
+      TZ: "UTC",
+      PYTHONUNBUFFERED: "1",
+      PYTHONDONTWRITEBYTECODE: "1",
+    },
     cwd: "/multidrop-disk/work",
     programFolder: folder,
     usesDisk: true,
