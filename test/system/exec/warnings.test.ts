@@ -1,6 +1,6 @@
 /** What the emulator cannot do fails as it might on Linux, and the user is told once. */
 import { expect, test } from "vitest";
-import { python, runAlone } from "./support.ts";
+import { program, python, runAlone, runWithPrograms } from "./support.ts";
 
 /** Evaluates each expression twice, and prints its error's name, or "ok". */
 const TRIES = `
@@ -98,4 +98,12 @@ test("there is no warning for what programs expect to do without, or for the nam
   const tries = ["os.pidfd_open(os.getpid())", "open('/no/such/file')", "socket.getaddrinfo('localhost', 502)"];
   const { output, warnings } = runAlone(python(TRIES, ...tries));
   expect([output.slice(0, tries.length), warnings]).toEqual([["ENOSYS", "ENOENT", "ok"], []]);
+});
+
+test("a program that has turned its receiver off is told when that loses it a character", () => {
+  const script = { at: "1s", node: "far", do: "send", args: { bytes: "61" } };
+  const command = ["sh", "-c", "exec 3<{device}; stty -cread <&3; sleep 2"];
+  const run = runWithPrograms({ nodes: { near: program(command), far: { type: "uart" } }, script: [script] });
+  const warnings = run.notes("program-warning").map(({ text }) => text);
+  expect(warnings).toEqual(["the program has cleared CREAD, so its device receives nothing"]);
 });

@@ -165,7 +165,10 @@ static void receive_damaged(uint16_t character) {
 void input_receive(uint16_t character) {
   uint8_t byte = (uint8_t)character;
   bool is_literal = takes_next_literally;
-  if (!CONTROL_FLAG(CREAD)) return;
+  if (!CONTROL_FLAG(CREAD)) {
+    host_warn("the program has cleared CREAD, so its device receives nothing");
+    return;
+  }
   uart.counts.rx++;
   takes_next_literally = false;
   if (INPUT_FLAG(ISTRIP)) byte &= 0x7f;
