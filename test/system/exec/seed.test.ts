@@ -1,4 +1,5 @@
 /** All that is left to chance on Linux follows the scenario's seed. */
+import { release } from "node:os";
 import { beforeAll, describe, expect, test } from "vitest";
 import { compile, program, python, runAlone, runWithPrograms } from "./support.ts";
 
@@ -13,6 +14,9 @@ const RANDOM = [
   "boot_id",
 ];
 const FIXED = ["process id", "parent's id", "thread's id", "child's id"];
+
+/** On arm64, Linux can trap a reading of the counter only since 6.12. */
+const TRAPS_COUNTER = process.arch === "x64" || release().localeCompare("6.12", "en", { numeric: true }) >= 0;
 
 const valuesIn = (lines) => Object.fromEntries(lines.map((line) => line.split(": ")));
 
@@ -40,9 +44,10 @@ describe.each([
     expect([again[id], other[id]]).toEqual([first[id], first[id]]);
   });
 
-  test.runIf(process.arch === "x64")("the time-stamp counter counts virtual nanoseconds", () => {
-    expect(again.rdtsc).toBe(first.rdtsc);
-    expect(first["rdtscp after 250 ms"] / 1e9).toBeCloseTo(0.25, 3);
+  test.runIf(TRAPS_COUNTER)("the processor's time counter counts virtual nanoseconds", () => {
+    expect(again.counter).toBe(first.counter);
+    expect(first["counter after 250 ms"] / 1e9).toBeCloseTo(0.25, 3);
+    if (process.arch === "arm64") expect(first["counter's frequency"]).toBe("1000000000");
   });
 });
 

@@ -2,6 +2,7 @@
 
 #include <signal.h>
 #include <sys/mman.h>
+#include <sys/prctl.h>
 
 #include "core/filter.h"
 #include "core/host.h"
@@ -20,6 +21,12 @@ static void map_scratch(struct thread *thread) {
   thread->process->scratch = at;
 }
 
+/* On arm64, execve lets a program read the time counter again. */
+static void prepare_new_program(struct thread *thread) {
+  map_scratch(thread);
+  tracer_call(thread, SYSCALL(SYS_prctl, PR_SET_TSC, PR_TSC_SIGSEGV));
+}
+
 static long handle(struct thread *thread) {
   long number = thread->call.made.number;
   const struct syscall_entry *entry = syscall_entry_of(number);
@@ -31,7 +38,7 @@ static long handle(struct thread *thread) {
 }
 
 bool dispatch_call(struct thread *thread) {
-  if (!thread->process->scratch) map_scratch(thread);
+  if (!thread->process->scratch) prepare_new_program(thread);
   if (!thread->call.again) clock_count_call(thread);
   thread->call.asked = thread->call.made;
   long result = handle(thread);

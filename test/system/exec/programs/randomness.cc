@@ -64,7 +64,15 @@ int main() {
   unsigned processor;
   uint64_t start = __rdtsc();
   usleep(250000);
-  show("rdtsc", start);
-  show("rdtscp after 250 ms", __rdtscp(&processor) - start);
+  uint64_t end = __rdtscp(&processor);
+#else
+  uint64_t start, end, frequency;
+  __asm__ volatile("mrs %0, cntvct_el0" : "=r"(start));
+  usleep(250000);
+  __asm__ volatile("mrs %0, cntvct_el0" : "=r"(end));
+  __asm__ volatile("mrs %0, cntfrq_el0" : "=r"(frequency));
+  show("counter's frequency", frequency);
 #endif
+  show("counter", start);
+  show("counter after 250 ms", end - start);
 }
