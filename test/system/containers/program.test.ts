@@ -6,7 +6,7 @@ import { join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { buildScenario } from "../../../services/library/index.ts";
 import { buildImage, composeFolder, composeUp, docker, NO_WAIT, outputOf } from "../../support/compose.ts";
-import { tempFolder } from "../../support/processes.ts";
+import { tempFile } from "../../support/processes.ts";
 import { simulate } from "../../support/simulate.ts";
 
 const IMAGE = "multidrop-test-programs:local";
@@ -70,13 +70,25 @@ test.each([
   expect(process).toMatch(/^Seccomp:\s+2$/m);
 });
 
+/** Runs a scenario in one container. */
+function runInContainer(scenario, ...options) {
+  const mount = `${tempFile("s.json", scenario)}:/s.json:ro`;
+  return docker("run", "--rm", "--volume", mount, ...options, IMAGE, "run", "/s.json", "--show-output", "--json");
+}
+
+test("Node repeats under the default profile, and so does Math.random once it has a seed of its own", async () => {
+  const draw = "setInterval(() => console.log('drew', Math.random(), 'at', performance.now()), 1000)";
+  const scenario = scenarioOf(["node", "--random-seed=1", "--eval", draw], "^drew 0\\.\\d+ at ");
+  const digests = [];
+  for (let run = 0; run < 3; run++) digests.push(JSON.parse((await runInContainer(scenario)).stdout).digest);
+  expect(digests[0]).toMatch(/^\w+$/);
+  expect(digests).toEqual(Array(3).fill(digests[0]));
+});
+
 test("a container whose profile forbids ptrace is told so, and how to allow it", async () => {
-  const folder = tempFolder();
   const profile = { defaultAction: "SCMP_ACT_ALLOW", syscalls: [{ names: ["ptrace"], action: "SCMP_ACT_ERRNO" }] };
-  writeFileSync(join(folder, "profile.json"), JSON.stringify(profile));
-  writeFileSync(join(folder, "s.json"), JSON.stringify(scenarioOf(MBPOLL, "100$")));
-  const options = ["--security-opt", `seccomp=${folder}/profile.json`, "--volume", `${folder}/s.json:/s.json:ro`];
-  await expect(docker("run", "--rm", ...options, IMAGE, "run", "/s.json")).rejects.toMatchObject({
+  const options = ["--security-opt", `seccomp=${tempFile("profile.json", profile)}`];
+  await expect(runInContainer(scenarioOf(MBPOLL, "100$"), ...options)).rejects.toMatchObject({
     code: 3,
     stderr: expect.stringMatching(/ptrace is forbidden.*seccomp/),
   });
