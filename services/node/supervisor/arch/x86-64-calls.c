@@ -104,9 +104,9 @@ long old_time(struct thread *thread, uint64_t *args) {
 
 /* LeakSanitizer lists threads with this. An old entry is as long as a modern one, but has its type last. */
 long old_getdents(struct thread *thread, uint64_t *args) {
-  const size_t head = offsetof(struct dirent64, d_type);
+  const size_t head = offsetof(struct dirent, d_type);
   long size = sys_getdents64(thread, args);
-  struct dirent64 entry;
+  struct dirent entry;
   for (long done = 0; done < size; done += entry.d_reclen) {
     address at = args[1] + done;
     if (memory_read(thread, at, &entry, head) < 0 || entry.d_reclen <= head || entry.d_reclen > sizeof entry ||

@@ -19,23 +19,23 @@
 #define HASH_MASK 0x3fffffff
 
 struct listing {
-  struct dirent64 *entries;
+  struct dirent *entries;
   size_t count, capacity;
 };
 
 /* The offset of an entry is where the next read begins, so it is never 0. */
 static off_t offset_of(const char *name) { return 1 + (text_hash(name) & HASH_MASK); }
 
-static void add(struct listing *listing, const struct dirent64 *entry, const char *name) {
+static void add(struct listing *listing, const struct dirent *entry, const char *name) {
   if (listing->count == listing->capacity) {
     listing->capacity = 2 * listing->capacity + 64;
     listing->entries = reallocate(listing->entries, listing->capacity * sizeof *entry);
   }
-  struct dirent64 *own = memset(&listing->entries[listing->count++], 0, sizeof *own);
+  struct dirent *own = memset(&listing->entries[listing->count++], 0, sizeof *own);
   own->d_ino = entry->d_ino;
   own->d_type = entry->d_type;
   own->d_off = offset_of(name);
-  own->d_reclen = roundup(offsetof(struct dirent64, d_name) + strlen(name) + 1, 8);
+  own->d_reclen = roundup(offsetof(struct dirent, d_name) + strlen(name) + 1, 8);
   strcpy(own->d_name, name);
 }
 
@@ -45,7 +45,7 @@ static bool is_dots(const char *name) { return strcmp(name, ".") == 0 || strcmp(
 static void add_from(struct listing *listing, const char *real, const char *seen, bool of_overlay) {
   char path[PATH_MAX], id[16];
   DIR *folder = opendir(real);
-  for (struct dirent64 *entry; folder && (entry = readdir64(folder));) {
+  for (struct dirent *entry; folder && (entry = readdir(folder));) {
     text_format(path, sizeof path, "%s/%s", seen[1] ? seen : "", entry->d_name);
     if (overlay_covers(is_dots(entry->d_name) ? seen : path) != of_overlay) continue;
     if (strcmp(path, tty_path()) == 0) entry->d_type = DT_CHR;
@@ -60,7 +60,7 @@ static void add_from(struct listing *listing, const char *real, const char *seen
 }
 
 static int compare(const void *left, const void *right) {
-  const struct dirent64 *a = left, *b = right;
+  const struct dirent *a = left, *b = right;
   return a->d_off != b->d_off ? (a->d_off > b->d_off) - (a->d_off < b->d_off) : strcmp(a->d_name, b->d_name);
 }
 
@@ -69,7 +69,7 @@ static long copy_out(struct thread *thread, const struct listing *listing, off_t
   size_t size = 0, whole = 0;
   const off_t start = *offset;
   for (size_t index = 0; index < listing->count; index++) {
-    const struct dirent64 *entry = &listing->entries[index];
+    const struct dirent *entry = &listing->entries[index];
     if (entry->d_off <= start) continue;
     if (size + entry->d_reclen > room) return whole > 0 ? (long)whole : -EINVAL;
     if (memory_write(thread, to + size, entry, entry->d_reclen) < 0) return -EFAULT;

@@ -1,8 +1,8 @@
 /* What a program learns of the machine, and asks of it. The answers must not depend on what else is running there. */
 #include <elf.h>
+#include <linux/sysinfo.h>
 #include <sys/prctl.h>
 #include <sys/random.h>
-#include <sys/sysinfo.h>
 
 #include "core/host.h"
 #include "core/memory.h"
@@ -51,7 +51,7 @@ long sys_getcpu(struct thread *thread, uint64_t *args) {
 
 long sys_sysinfo(struct thread *thread, uint64_t *args) {
   struct sysinfo real, shown;
-  sysinfo(&real);
+  syscall(SYS_sysinfo, &real);
   clock_charge(thread, 1);
   memset(&shown, 0, sizeof shown);
   shown.uptime = (clock_uptime_ns() + SECOND - 1) / SECOND;

@@ -1,6 +1,5 @@
 /* Waiting for children. The kernel knows of those that have ended, and we of those that were stopped. */
 #include <signal.h>
-#include <sys/resource.h>
 #include <sys/wait.h>
 
 #include "core/memory.h"
@@ -31,8 +30,7 @@ static long wait_in_real(struct thread *thread, int options) {
 }
 
 static void clear_usage(const struct thread *thread, address to) {
-  struct rusage none = {0};
-  WRITE_IF_ASKED(thread, to, none);
+  if (to) write_usage(thread, to, 0);
 }
 
 long sys_wait4(struct thread *thread, uint64_t *args) {

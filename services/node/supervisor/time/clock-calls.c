@@ -40,12 +40,10 @@ long sys_times(struct thread *thread, uint64_t *args) {
 
 long sys_getrusage(struct thread *thread, uint64_t *args) {
   int whose = (int)args[0];
-  struct rusage usage = {0};
   if (whose != RUSAGE_SELF && whose != RUSAGE_THREAD && whose != RUSAGE_CHILDREN) return -EINVAL;
   clock_charge(thread, 1);
-  if (whose == RUSAGE_SELF) usage.ru_utime = to_timeval(thread->process->cpu_ns);
-  if (whose == RUSAGE_THREAD) usage.ru_utime = to_timeval(thread->cpu_ns);
-  return WRITE(thread, args[1], usage);
+  if (whose == RUSAGE_CHILDREN) return write_usage(thread, args[1], 0);
+  return write_usage(thread, args[1], whose == RUSAGE_SELF ? thread->process->cpu_ns : thread->cpu_ns);
 }
 
 static long sleep_on(struct thread *thread, clockid_t id, bool absolute, address time, address remaining) {

@@ -1,5 +1,7 @@
 #include "time/clock.h"
 
+#include <sys/resource.h>
+
 #include "core/memory.h"
 #include "core/scheduler.h"
 
@@ -115,4 +117,10 @@ int64_t read_timeout(const struct thread *thread, address from) {
 int write_timespec(const struct thread *thread, address to, int64_t ns) {
   struct timespec time = to_timespec(ns);
   return WRITE(thread, to, time);
+}
+
+/* musl's structure goes on beyond the kernel's. */
+int write_usage(const struct thread *thread, address to, int64_t cpu_ns) {
+  struct rusage usage = {.ru_utime = to_timeval(cpu_ns)};
+  return memory_write(thread, to, &usage, offsetof(struct rusage, ru_nivcsw) + sizeof usage.ru_nivcsw);
 }

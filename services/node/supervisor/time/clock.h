@@ -47,3 +47,4 @@ bool timespec_is_valid(const struct timespec *time);
 /* Reads a timespec of the program's, where null is FOREVER. Gives the time, or a negative errno. */
 int64_t read_timeout(const struct thread *thread, address from);
 int write_timespec(const struct thread *thread, address to, int64_t ns);
+int write_usage(const struct thread *thread, address to, int64_t cpu_ns);
