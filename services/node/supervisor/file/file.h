@@ -29,7 +29,7 @@ struct file {
   dev_t device;
   ino_t inode;
   int in_flight; /* How often it has been sent through a socket and not yet received. */
-  bool held;
+  bool held, is_stand_in;
 };
 
 extern struct file *files;

@@ -91,6 +91,7 @@ long stand_in_open(struct thread *thread, struct stand_in *own, const struct fil
   setsockopt(own->near, SOL_SOCKET, SO_SNDBUF, &(int){0}, sizeof(int));
   own->ready = POLLOUT;
   file_add(&own->file, type, &status);
+  own->file.is_stand_in = true;
   return fd;
 }
 
@@ -123,6 +124,12 @@ void stand_in_hang_up(struct stand_in *own) {
   close(own->far);
   own->far = -1;
   wake_kernel_waits();
+}
+
+int stand_in_poll(const struct thread *thread, int fd) {
+  const struct stand_in *own = (const struct stand_in *)file_of(thread, fd);
+  if (!own || !own->file.is_stand_in || own->far < 0) return -1;
+  return own->ready | (own->ready & POLLIN ? POLLRDNORM : 0) | (own->ready & POLLOUT ? POLLWRNORM : 0);
 }
 
 bool stand_in_blocks(const struct stand_in *own) { return !(fcntl(own->near, F_GETFL) & O_NONBLOCK); }

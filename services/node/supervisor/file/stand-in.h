@@ -22,5 +22,8 @@ void stand_in_set_ready(struct stand_in *own, short events, bool new_input);
 /* From now on it polls as readable, writable, failed and hung up. */
 void stand_in_hang_up(struct stand_in *own);
 
+/* The events that poll would find, or -1 unless the descriptor is a stand-in that has not hung up. */
+int stand_in_poll(const struct thread *thread, int fd);
+
 /* Whether it is without O_NONBLOCK. */
 bool stand_in_blocks(const struct stand_in *own);
