@@ -110,6 +110,7 @@ describe("the faults of real software", () => {
   });
 
   test("a pymodbus server goes deaf beside another slave", () => {
+    expect(withNeighbour(pymodbus("server"), "200ms", {})).toBeGreaterThan(0);
     expect(withNeighbour(pymodbus("server"), "200ms", { other: { ...METER, address: 18 } })).toBe(0);
     expect(withNeighbour(METER, "200ms", { other: { ...METER, address: 18 } })).toBe(20);
   });

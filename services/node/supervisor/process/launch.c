@@ -88,6 +88,15 @@ static void raise_own_file_limit(void) {
   setrlimit(RLIMIT_NOFILE, &limit);
 }
 
+/* The processor switches between us and the program at every trapped call. These make that a good deal cheaper. */
+static void make_switches_cheap(void) {
+  sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL, .sa_flags = SA_NOCLDSTOP}, NULL);
+#ifndef __SANITIZE_ADDRESS__
+  /* If our setting differed, each switch would write a control register. Only a sanitizer reads the counter here. */
+  prctl(PR_SET_TSC, PR_TSC_SIGSEGV);
+#endif
+}
+
 void launch_program(const char *cwd, const char *file, char **words) {
   char real_cwd[PATH_MAX], real_file[PATH_MAX];
   int channel[2], output = output_create();
@@ -103,6 +112,7 @@ void launch_program(const char *cwd, const char *file, char **words) {
   close(channel[1]);
   close(output);
   raise_own_file_limit();
+  make_switches_cheap();
   struct thread *thread = thread_add(process_add(pid, getpid()), pid);
   exit_watch_first(pid);
   if (ptrace(PTRACE_SEIZE, pid, 0, OPTIONS) < 0) {
