@@ -100,6 +100,11 @@ test("there is no warning for what programs expect to do without, or for the nam
   expect([output.slice(0, tries.length), warnings]).toEqual([["ENOSYS", "ENOENT", "ok"], []]);
 });
 
+test("syslog does not fall back on the machine's console", () => {
+  const { output, warnings } = runAlone(python(TRIES, "os.stat('/dev/console')"));
+  expect([output, warnings]).toEqual([["ENOENT", "ENOENT"], []]);
+});
+
 test("a program that has turned its receiver off is told when that loses it a character", () => {
   const script = { at: "1s", node: "far", do: "send", args: { bytes: "61" } };
   const command = ["sh", "-c", "exec 3<{device}; stty -cread <&3; sleep 2"];

@@ -34,6 +34,7 @@ static const char *const COVERED[] = {
     /* Daemons that the C library would ask. */
     "/etc/resolv.conf",
     "/dev/log",
+    "/dev/console", /* Where syslog turns without a daemon. */
     "/run/nscd",
     "/run/systemd/userdb",
 };
