@@ -76,20 +76,11 @@ void host_finish(enum message_type type, int64_t value, const char *text) {
   for (;;) host_receive();
 }
 
-void host_refuse(const char *format, ...) {
+void host_give_up(enum message_type type, const char *format, ...) {
   char text[MAX_TEXT];
   va_list values;
   va_start(values, format);
   vsnprintf(text, sizeof text, format, values);
   va_end(values);
-  host_finish(MESSAGE_REFUSE, 0, text);
-}
-
-void host_fail(const char *format, ...) {
-  char text[MAX_TEXT];
-  va_list values;
-  va_start(values, format);
-  vsnprintf(text, sizeof text, format, values);
-  va_end(values);
-  host_finish(MESSAGE_FAIL, 0, text);
+  host_finish(type, 0, text);
 }

@@ -47,7 +47,8 @@ void host_exit_if_gone(void);
 /* The same text is given only once. It goes in the trace, so it must be the same in every run. */
 void host_warn(const char *format, ...) PRINTF(1, 2);
 
-/* These three send their message, and exit once the host has closed its pipe. */
+/* These send their message, and exit once the host has closed its pipe. */
 _Noreturn void host_finish(enum message_type type, int64_t value, const char *text);
-_Noreturn void host_refuse(const char *format, ...) PRINTF(1, 2);
-_Noreturn void host_fail(const char *format, ...) PRINTF(1, 2);
+_Noreturn void host_give_up(enum message_type type, const char *format, ...) PRINTF(2, 3);
+#define host_refuse(...) host_give_up(MESSAGE_REFUSE, __VA_ARGS__)
+#define host_fail(...) host_give_up(MESSAGE_FAIL, __VA_ARGS__)

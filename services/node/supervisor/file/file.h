@@ -8,6 +8,9 @@
 
 #include "core/thread.h"
 
+/* The major number of /dev/null, /dev/zero and their like. */
+#define MEMORY_DEVICES 1
+
 struct file;
 struct transfer;
 

@@ -14,7 +14,6 @@
 #include "time/clock.h"
 #include "tty/tty.h"
 
-#define MEMORY_DEVICES 1
 #define CONTROLLING_TERMINAL makedev(5, 0)
 
 static long open_existing(struct thread *thread, const struct path *path, const struct stat *status, int flags) {

@@ -15,7 +15,6 @@
 #include "process/signal.h"
 #include "time/clock.h"
 
-#define MEMORY_DEVICES 1
 #define CURRENT_POSITION UINT64_MAX
 
 /* /dev/random and /dev/urandom. */

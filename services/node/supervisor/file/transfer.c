@@ -28,7 +28,8 @@ int transfer_of_vector(const struct thread *thread, struct transfer *transfer, i
   return 0;
 }
 
-void transfer_skip(struct transfer *transfer, size_t size) {
+/* Leaves out the first bytes. */
+static void transfer_skip(struct transfer *transfer, size_t size) {
   transfer->size -= size;
   for (struct iovec *part = transfer->parts; size > 0; part++) {
     size_t skipped = MIN(size, part->iov_len);

@@ -16,9 +16,6 @@ void transfer_of_buffer(struct transfer *transfer, int fd, bool writes, address 
 int transfer_of_vector(const struct thread *thread, struct transfer *transfer, int fd, bool writes, address parts,
                        size_t count);
 
-/* Leaves out the first bytes. */
-void transfer_skip(struct transfer *transfer, size_t size);
-
 /* These copy the first `size` bytes, and give that size or -EFAULT. */
 long transfer_gather(const struct thread *thread, const struct transfer *transfer, void *to, size_t size);
 long transfer_scatter(const struct thread *thread, const struct transfer *transfer, const void *from, size_t size);

@@ -2,7 +2,6 @@
 
 #include <fcntl.h>
 #include <poll.h>
-#include <sys/ioctl.h>
 
 #include "core/tracer.h"
 #include "core/wait.h"
@@ -70,10 +69,7 @@ long tty_open(struct thread *thread, int flags) {
   if (!(flags & O_NONBLOCK) && !CONTROL_FLAG(CLOCAL) && !uart.has_carrier) {
     return wait_for(thread, WAIT_CARRIER, -ERESTARTSYS);
   }
-  if (!tty_is_open()) {
-    uart.modem_outputs = settings.c_ospeed ? TIOCM_DTR | TIOCM_RTS : 0;
-    uart_start(STOPPED_BY_XOFF | STOPPED_BY_TCFLOW);
-  }
+  if (!tty_is_open()) uart_open();
   struct opening *opening = allocate(sizeof *opening);
   long fd = stand_in_open(thread, &opening->stand_in, &PORT, flags);
   if (fd < 0) {

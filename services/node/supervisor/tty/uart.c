@@ -61,6 +61,13 @@ static void update_hold(void) {
   is_held = holds;
 }
 
+static void reset_modem_outputs(void) { uart.modem_outputs = settings.c_ospeed ? TIOCM_DTR | TIOCM_RTS : 0; }
+
+void uart_open(void) {
+  reset_modem_outputs();
+  uart_start(STOPPED_BY_XOFF | STOPPED_BY_TCFLOW);
+}
+
 void uart_reset(void) {
   uart = (struct uart){
       .has_carrier = uart.has_carrier,
@@ -94,7 +101,7 @@ void uart_follow_settings(const struct termios2 *before) {
     host_send(MESSAGE_CONFIGURE, wanted.bit_rate, wanted.format, strlen(wanted.format));
   }
   line = wanted;
-  if (!before->c_ospeed != !settings.c_ospeed) uart.modem_outputs = settings.c_ospeed ? TIOCM_DTR | TIOCM_RTS : 0;
+  if (!before->c_ospeed != !settings.c_ospeed) reset_modem_outputs();
   uart_start(INPUT_FLAG(IXON) ? 0 : STOPPED_BY_XOFF);
 }
 

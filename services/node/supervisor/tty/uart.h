@@ -26,6 +26,9 @@ extern struct uart uart;
 /* As when the adapter has just been plugged in. The host has then done the same. */
 void uart_reset(void);
 
+/* For the first open. */
+void uart_open(void);
+
 void uart_begin_turn(const struct turn *turn);
 void uart_follow_settings(const struct termios2 *before);
 
