@@ -3,7 +3,7 @@ import { chmodSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { ProgramRefusal } from "../../../shared/kernel/errors.ts";
 import { tempFile } from "../../support/processes.ts";
-import { BUILDS, compile, compileAll, PROGRAMS, python, runAlone } from "./support.ts";
+import { BUILDS, compile, compileAll, PROGRAMS, PYTHON, python, runAlone } from "./support.ts";
 
 compileAll("runaways", [`${PROGRAMS}/runaways.c`], "-pthread");
 
@@ -65,6 +65,19 @@ describe("a deadlock is refused, and says what each thread waits for", () => {
       () => runAlone(["sh", "-c", "echo waiting; ./runaways lock_twice; exit"], { exec: { cwd: BUILDS } }),
       `sh is deadlocked: ${waits(0, "a child", "sh")}; ${waits(1, LOCK)} (it last printed "waiting")`,
     );
+  });
+
+  test("two processes and their TCP connection", () => {
+    const source = `import os, socket
+listener = socket.create_server(("127.0.0.1", 502))
+end = socket.create_connection(("127.0.0.1", 502)) if os.fork() else listener.accept()[0]
+end.recv(1)`;
+    const parts = [0, 1].map((index) => waits(index, "the other end of a socket", "python3"));
+    expectRefusal(() => runAlone(python(source)), `${PYTHON} is deadlocked: ${parts.join("; ")}`);
+  });
+
+  test("but not while a server waits for its first client", () => {
+    expectDone(runAlone(python('import socket; print("done"); socket.create_server(("127.0.0.1", 502)).accept()')));
   });
 
   test("but not while one thread waits for the device", () => {

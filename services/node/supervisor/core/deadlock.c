@@ -14,6 +14,7 @@ static const char *dependence_of(const struct thread *thread) {
     case WAIT_FUTEX: return "a lock, a condition or another thread";
     case WAIT_LOCK: return "a file lock or a semaphore";
     case WAIT_PIPE: return "a pipe";
+    case WAIT_PEER: return "the other end of a socket";
     case WAIT_NAMED_PIPE: return "the other end of a named pipe to be opened";
     case WAIT_CHILD:
     case WAIT_VFORK: return "a child";
@@ -23,7 +24,8 @@ static const char *dependence_of(const struct thread *thread) {
 
 /* A lone thread may be waiting for its own signal handler to tell it to end. */
 static bool awaits_sigterm(void) {
-  return !threads->next && (threads->waiting & (WAIT_FUTEX | WAIT_PIPE)) && signal_is_caught(threads, SIGTERM);
+  return !threads->next && (threads->waiting & (WAIT_FUTEX | WAIT_PIPE | WAIT_PEER)) &&
+         signal_is_caught(threads, SIGTERM);
 }
 
 void deadlock_check(void) {

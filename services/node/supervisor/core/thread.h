@@ -41,11 +41,13 @@ enum wait_reason {
   WAIT_SIGNAL = 1 << 13,
   WAIT_OTHER_FILE = 1 << 14,
   WAIT_PREEMPTED = 1 << 15,
+  WAIT_PEER = 1 << 16, /* The other end of a connection. */
 };
 
 /* Only the kernel knows when these are over, so they are tried again after anything that may have ended them. */
-#define KERNEL_WAITS \
-  (WAIT_POLL | WAIT_PIPE | WAIT_NAMED_PIPE | WAIT_SOCKET | WAIT_LOCK | WAIT_CHILD | WAIT_SIGNAL | WAIT_OTHER_FILE)
+#define KERNEL_WAITS                                                                                          \
+  (WAIT_POLL | WAIT_PIPE | WAIT_NAMED_PIPE | WAIT_SOCKET | WAIT_PEER | WAIT_LOCK | WAIT_CHILD | WAIT_SIGNAL | \
+   WAIT_OTHER_FILE)
 
 /* A private futex is an address in a space. A shared one is an offset in a file. */
 struct futex_key {

@@ -53,7 +53,7 @@ long sys_listen(struct thread *thread, uint64_t *args) {
 }
 
 static long connect_to_alias(struct thread *thread, int fd, const struct socket *socket, const struct alias *alias) {
-  return socket_try(thread, SYSCALL(SYS_connect, fd, alias_place(thread, alias), sizeof *alias),
+  return socket_try(thread, SYSCALL(SYS_connect, fd, alias_place(thread, alias), sizeof *alias), WAIT_PEER,
                     socket->options.send_timeout_ns);
 }
 
@@ -105,7 +105,7 @@ static long accept_own(struct thread *thread, const uint64_t *args, int flags) {
   if (listener->kind == KIND_DATAGRAM) return -EOPNOTSUPP;
   alias_expect(thread);
   const struct syscall *call = SYSCALL(SYS_accept4, args[0], SCRATCH(thread, name), SCRATCH(thread, name_size), flags);
-  long fd = socket_try(thread, call, listener->options.receive_timeout_ns);
+  long fd = socket_try(thread, call, WAIT_SOCKET, listener->options.receive_timeout_ns);
   if (fd < 0) return fd;
   if (listener->kind == KIND_TCP && !alias_collect(thread, &caller)) {
     /* Some other process of the machine has found the alias. */

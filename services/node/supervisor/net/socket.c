@@ -141,8 +141,8 @@ static long limit_wait(struct thread *thread, int64_t timeout_ns) {
   return timeout_ns ? -EINTR : -ERESTARTSYS;
 }
 
-long socket_try(struct thread *thread, const struct syscall *call, int64_t timeout_ns) {
-  long result = wait_in_kernel(thread, call, WAIT_SOCKET, limit_wait(thread, timeout_ns), -EAGAIN);
+long socket_try(struct thread *thread, const struct syscall *call, enum wait_reason reason, int64_t timeout_ns) {
+  long result = wait_in_kernel(thread, call, reason, limit_wait(thread, timeout_ns), -EAGAIN);
   if (result >= 0 || result == -EPIPE) wake_kernel_waits();
   return result;
 }

@@ -79,7 +79,7 @@ int socket_of(const struct thread *thread, int fd, struct socket **socket);
 struct socket *socket_adopt(const struct thread *thread, int fd, enum socket_kind kind, int family, int type);
 
 /* Makes a call that may block, under the socket's time-out. */
-long socket_try(struct thread *thread, const struct syscall *call, int64_t timeout_ns);
+long socket_try(struct thread *thread, const struct syscall *call, enum wait_reason reason, int64_t timeout_ns);
 
 /* Waits under a time-out, for a socket that the kernel does not carry. */
 long socket_wait(struct thread *thread, int64_t timeout_ns);

@@ -44,7 +44,7 @@ static long send_some(struct thread *thread, const struct transfer *rest, void *
   bool is_unaware = socket->kind == KIND_TCP && !socket->cannot_send;
   int flags = message->flags | (is_unaware || thread->call.done > 0 ? MSG_NOSIGNAL : 0);
   WRITE(thread, SCRATCH(thread, message), header);
-  long size = socket_try(thread, SYSCALL(SYS_sendmsg, rest->fd, SCRATCH(thread, message), flags),
+  long size = socket_try(thread, SYSCALL(SYS_sendmsg, rest->fd, SCRATCH(thread, message), flags), WAIT_PEER,
                          socket->options.send_timeout_ns);
   if (size >= 0 && header.msg_control) control_note_sent(thread, message);
   if (size == -ENOTCONN && socket->kind == KIND_TCP) return -EPIPE;
@@ -71,7 +71,8 @@ static long receive_some(struct thread *thread, const struct transfer *rest, voi
   }
   WRITE(thread, SCRATCH(thread, message), header);
   const struct syscall *call = SYSCALL(SYS_recvmsg, rest->fd, SCRATCH(thread, message), message->flags & ~MSG_WAITALL);
-  long size = socket_try(thread, call, socket->options.receive_timeout_ns);
+  long size = socket_try(thread, call, socket->type == SOCK_DGRAM ? WAIT_SOCKET : WAIT_PEER,
+                         socket->options.receive_timeout_ns);
   if (size == 0) size = take_error(socket);
   socket->cannot_send |= size == -ECONNRESET;
   if (size < 0 || READ(thread, SCRATCH(thread, message), header) < 0) return size;
