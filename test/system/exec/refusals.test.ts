@@ -3,7 +3,7 @@ import { chmodSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { ProgramRefusal } from "../../../shared/kernel/errors.ts";
 import { tempFile } from "../../support/processes.ts";
-import { BUILDS, compile, compileAll, PROGRAMS, PYTHON, python, runAlone } from "./support.ts";
+import { BUILDS, compile, compileAll, PROGRAMS, PYTHON, python, runAlone, TRAPS_CPUID } from "./support.ts";
 
 compileAll("runaways", [`${PROGRAMS}/runaways.c`], "-pthread");
 
@@ -40,6 +40,10 @@ describe("a spin without a system call", () => {
     expect(run.warnings).toEqual([
       "a thread of the program computed for so long without a system call that it was interrupted; unless it was spinning until another acted, this run may not repeat",
     ]);
+  });
+
+  test.runIf(TRAPS_CPUID)("takes virtual time, if it is on an instruction that the supervisor answers", () => {
+    expectDone(runaway("spin_on_cpuid"));
   });
 });
 

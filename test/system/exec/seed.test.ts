@@ -1,7 +1,7 @@
 /** All that is left to chance on Linux follows the scenario's seed. */
 import { release } from "node:os";
 import { beforeAll, describe, expect, test } from "vitest";
-import { compile, program, python, runAlone, runWithPrograms } from "./support.ts";
+import { compile, program, python, runAlone, runWithPrograms, TRAPS_CPUID } from "./support.ts";
 
 const RANDOM = [
   "getrandom",
@@ -42,6 +42,10 @@ describe.each([
   test.each(FIXED)("the %s is the same for every seed", (id) => {
     expect(first[id]).toMatch(/^\d+$/);
     expect([again[id], other[id]]).toEqual([first[id], first[id]]);
+  });
+
+  test.runIf(TRAPS_CPUID)("the processor offers no random numbers, and keeps its other features", () => {
+    expect(first).toMatchObject({ "has rdrand": "0", "has rdseed": "0", "has SSE2": "1" });
   });
 
   test.runIf(TRAPS_COUNTER)("the processor's time counter counts virtual nanoseconds", () => {

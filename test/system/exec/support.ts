@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { mkdtempSync, rmSync } from "node:fs";
+import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, join, resolve } from "node:path";
 import { afterAll, onTestFinished } from "vitest";
@@ -8,6 +8,7 @@ import { simulate } from "../../support/simulate.ts";
 
 export const PROGRAMS = join(import.meta.dirname, "programs");
 export const PYTHON = "/usr/bin/python3";
+export const TRAPS_CPUID = /\bcpuid_fault\b/.test(readFileSync("/proc/cpuinfo", "utf8"));
 
 /** A folder that lasts as long as the test file. */
 export const BUILDS = mkdtempSync(join(tmpdir(), "multidrop-programs-"));

@@ -42,5 +42,14 @@ size_t arch_counter_instruction(const uint8_t code[4]);
 address arch_instruction_pointer(const registers *state);
 void arch_answer_counter(pid_t tid, const registers *state, const uint8_t code[4], int64_t nanoseconds);
 
+/*
+ * The processor's own random numbers cannot be made to fault, but on x86-64 asking for its features often can, and we
+ * answer that it has no such numbers. The call that sets this up is NULL where there is none.
+ */
+const struct syscall *arch_call_to_trap_features(void);
+void arch_trap_own_features(bool trap);
+/* Gives whether the instruction asked for them. */
+bool arch_answer_features(pid_t tid, const registers *state, const uint8_t code[4]);
+
 /* Machine code for a function that returns four bytes from getrandom, or NULL where none is needed. */
 const uint8_t *arch_getrandom_function(size_t *size);

@@ -69,6 +69,17 @@ void arch_answer_counter(pid_t tid, const registers *before, const uint8_t code[
   load(tid, &state, NO_SYSCALL);
 }
 
+const struct syscall *arch_call_to_trap_features(void) { return NULL; }
+
+void arch_trap_own_features(bool trap) { (void)trap; }
+
+bool arch_answer_features(pid_t tid, const registers *state, const uint8_t code[4]) {
+  (void)tid;
+  (void)state;
+  (void)code;
+  return false;
+}
+
 /* Here the C++ library asks the kernel for its randomness. */
 const uint8_t *arch_getrandom_function(size_t *size) {
   *size = 0;

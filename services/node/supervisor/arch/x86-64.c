@@ -1,11 +1,13 @@
 #include "arch/arch.h"
 #ifdef __x86_64__
 
+#include <cpuid.h>
 #include <sys/ptrace.h>
 
 #define SYSCALL_LENGTH 2
+#define ARCH_SET_CPUID 0x1012
 
-static const uint8_t RDTSC[] = {0x0f, 0x31}, RDTSCP[] = {0x0f, 0x01, 0xf9};
+static const uint8_t RDTSC[] = {0x0f, 0x31}, RDTSCP[] = {0x0f, 0x01, 0xf9}, CPUID[] = {0x0f, 0xa2};
 
 struct syscall arch_syscall(const registers *state) {
   return (struct syscall){(long)state->orig_rax,
@@ -55,6 +57,29 @@ void arch_answer_counter(pid_t tid, const registers *before, const uint8_t code[
   if (length == sizeof RDTSCP) state.rcx = 0;
   state.rip += length;
   ptrace(PTRACE_SETREGS, tid, 0, &state);
+}
+
+const struct syscall *arch_call_to_trap_features(void) {
+  static const struct syscall CALL = {SYS_arch_prctl, {ARCH_SET_CPUID, 0}};
+  return &CALL;
+}
+
+void arch_trap_own_features(bool trap) { syscall(SYS_arch_prctl, ARCH_SET_CPUID, (long)!trap); }
+
+bool arch_answer_features(pid_t tid, const registers *before, const uint8_t code[4]) {
+  registers state = *before;
+  unsigned leaf = (unsigned)state.rax, subleaf = (unsigned)state.rcx, a, b, c, d;
+  if (memcmp(code, CPUID, sizeof CPUID) != 0) return false;
+  arch_trap_own_features(false);
+  __cpuid_count(leaf, subleaf, a, b, c, d);
+  arch_trap_own_features(true);
+  state.rax = a;
+  state.rbx = leaf == 7 && subleaf == 0 ? b & ~bit_RDSEED : b;
+  state.rcx = leaf == 1 ? c & ~bit_RDRND : c;
+  state.rdx = d;
+  state.rip += sizeof CPUID;
+  ptrace(PTRACE_SETREGS, tid, 0, &state);
+  return true;
 }
 
 const uint8_t *arch_getrandom_function(size_t *size) {

@@ -14,6 +14,11 @@
 #include "process/signal.h"
 #include "time/clock.h"
 
+/* Machines differ in how often a program asks for the processor's features, so only a loop of that takes time. */
+#define FREE_QUESTIONS 1000
+
+enum answer { NO_ANSWER, FREE_ANSWER, CHARGED_ANSWER };
+
 static void map_scratch(struct thread *thread) {
   long at = tracer_call(
       thread, SYSCALL(SYS_mmap, 0, sizeof(struct scratch), PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0));
@@ -21,10 +26,11 @@ static void map_scratch(struct thread *thread) {
   thread->process->scratch = at;
 }
 
-/* On arm64, execve lets a program read the time counter again. */
+/* execve lets a program ask for the processor's features again, and on arm64 read its time counter. */
 static void prepare_new_program(struct thread *thread) {
   map_scratch(thread);
   tracer_call(thread, SYSCALL(SYS_prctl, PR_SET_TSC, PR_TSC_SIGSEGV));
+  if (arch_call_to_trap_features()) tracer_call(thread, arch_call_to_trap_features());
 }
 
 static long handle(struct thread *thread) {
@@ -54,21 +60,24 @@ static void begin_call(struct thread *thread) {
   tracer_registers(thread, &thread->entry);
   thread->call = (struct call){.made = arch_syscall(&thread->entry), .deadline_ns = FOREVER};
   thread->in_call = true;
-  thread->spins = 0;
+  thread->spins = thread->questions = 0;
 }
 
-/* Reading the processor's time counter faults, so that we can answer. Gives whether the signal was such a fault. */
-static bool answer_counter(struct thread *thread, int signal) {
+/* Some instructions have been made to fault, so that we can answer them. */
+static enum answer answer_instruction(struct thread *thread, int signal) {
   registers state;
   siginfo_t info;
   uint8_t code[4];
-  if (signal != SIGSEGV || ptrace(PTRACE_GETSIGINFO, thread->tid, 0, &info) < 0 || info.si_code <= 0) return false;
+  if (signal != SIGSEGV || ptrace(PTRACE_GETSIGINFO, thread->tid, 0, &info) < 0 || info.si_code <= 0) return NO_ANSWER;
   tracer_registers(thread, &state);
-  if (READ(thread, arch_instruction_pointer(&state), code) < 0 || !arch_counter_instruction(code)) return false;
+  if (READ(thread, arch_instruction_pointer(&state), code) < 0) return NO_ANSWER;
+  bool features = arch_answer_features(thread->tid, &state, code);
+  if (features && ++thread->questions <= FREE_QUESTIONS) return FREE_ANSWER;
+  if (!features && !arch_counter_instruction(code)) return NO_ANSWER;
   clock_charge(thread, 1);
-  arch_answer_counter(thread->tid, &state, code, clock_uptime_ns());
+  if (!features) arch_answer_counter(thread->tid, &state, code, clock_uptime_ns());
   thread->spins = 0;
-  return true;
+  return CHARGED_ANSWER;
 }
 
 void dispatch_run(struct thread *thread) {
@@ -85,7 +94,9 @@ void dispatch_run(struct thread *thread) {
       return;
     }
     if (stop >= NSIG) continue;
-    if (answer_counter(thread, stop)) return;
+    enum answer answer = answer_instruction(thread, stop);
+    if (answer == FREE_ANSWER) continue;
+    if (answer == CHARGED_ANSWER) return;
     if (stop == SIGSYS && filter_has_met_other_architecture(thread)) {
       host_refuse("is a 32-bit program, or makes 32-bit system calls");
     }

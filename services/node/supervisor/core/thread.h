@@ -88,8 +88,9 @@ struct thread {
   enum wait_reason waiting;
   int64_t wake_ns;
   int64_t cpu_ns;
-  address clear_tid; /* Zeroed and woken when it ends. */
-  unsigned spins;    /* How often in a row it was interrupted for making no call. */
+  address clear_tid;  /* Zeroed and woken when it ends. */
+  unsigned spins;     /* How often in a row it was interrupted for making no call. */
+  unsigned questions; /* How often it has asked for the processor's features since its last call. */
   struct {
     int fd;
     bool is_held, has_met;

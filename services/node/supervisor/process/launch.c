@@ -91,8 +91,9 @@ static void raise_own_file_limit(void) {
 /* The processor switches between us and the program at every trapped call. These make that a good deal cheaper. */
 static void make_switches_cheap(void) {
   sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL, .sa_flags = SA_NOCLDSTOP}, NULL);
-#ifndef __SANITIZE_ADDRESS__
-  /* If our setting differed, each switch would write a control register. Only a sanitizer reads the counter here. */
+  /* If other instructions faulted for us than for the program, each switch would write a control register. */
+  arch_trap_own_features(true);
+#ifndef __SANITIZE_ADDRESS__ /* Only a sanitizer reads the counter here. */
   prctl(PR_SET_TSC, PR_TSC_SIGSEGV);
 #endif
 }

@@ -1,6 +1,7 @@
 /*
- * On x86-64, libstdc++'s `std::random_device` asks the processor, with an instruction that cannot be made to fault. So
- * where that function is loaded, it is overwritten in memory by one that asks the kernel.
+ * On x86-64, libstdc++'s `std::random_device` asks the processor, with an instruction that cannot be made to fault and
+ * that not every machine lets us hide. So where that function is loaded, it is overwritten in memory by one that asks
+ * the kernel.
  */
 #pragma once
 

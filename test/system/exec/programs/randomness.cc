@@ -12,6 +12,7 @@
 #include <thread>
 
 #ifdef __x86_64__
+#include <cpuid.h>
 #include <x86intrin.h>
 #endif
 
@@ -61,7 +62,12 @@ int main() {
   }
   show("child's id", wait(nullptr));
 #ifdef __x86_64__
-  unsigned processor;
+  unsigned processor, a, b, c, d;
+  __cpuid(1, a, b, c, d);
+  show("has rdrand", !!(c & bit_RDRND));
+  show("has SSE2", !!(d & bit_SSE2));
+  __cpuid_count(7, 0, a, b, c, d);
+  show("has rdseed", !!(b & bit_RDSEED));
   uint64_t start = __rdtsc();
   usleep(250000);
   uint64_t end = __rdtscp(&processor);

@@ -107,6 +107,17 @@ static void call_as_32_bits(void) {
   long getpid_of_i386 = 20;
   __asm__ volatile("int $0x80" : "+a"(getpid_of_i386));
 }
+
+static void *release_soon(void *nothing) {
+  usleep(1000);
+  is_released = 1;
+  return nothing;
+}
+
+static void spin_on_cpuid(void) {
+  start_thread(release_soon);
+  for (int leaf = 0; !is_released; leaf = 0) __asm__ volatile("cpuid" : "+a"(leaf) : : "ebx", "ecx", "edx");
+}
 #endif
 
 #define CASE(name) \
@@ -129,6 +140,7 @@ static const struct {
     CASE(have_children_in_turn),
 #ifdef __x86_64__
     CASE(call_as_32_bits),
+    CASE(spin_on_cpuid),
 #endif
 };
 
