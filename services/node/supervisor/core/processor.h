@@ -9,7 +9,6 @@
 /* Moves a thread that is about to run to the supervisor's processor. */
 void processor_bind(struct thread *thread);
 
-/* Called around each wait for the host. Now and then they let the kernel choose afresh, so that parallel runs spread.
- */
+/* Called around each wait for the host. At times they let the kernel choose afresh, so that parallel runs spread. */
 void processor_release(void);
 void processor_choose(void);

@@ -26,6 +26,5 @@ address transfer_parts(const struct thread *thread, const struct transfer *trans
 /* One step of a transfer. It gives how many bytes it moved, an error or WAITING. */
 typedef long transfer_step(struct thread *thread, const struct transfer *rest, void *context);
 
-/* Takes steps until all is moved, as a blocking write does, even across waits. An error after some bytes is not told.
- */
+/* Takes steps until all is moved, as a blocking write does, across waits too. An error after some bytes is lost. */
 long transfer_whole(struct thread *thread, const struct transfer *transfer, transfer_step *step, void *context);

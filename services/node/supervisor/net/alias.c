@@ -4,6 +4,7 @@
 
 #include "core/host.h"
 #include "core/memory.h"
+#include "core/tracer.h"
 
 /* From the machine and not the seed, since parallel runs may have one seed. The program never sees it. */
 static uint64_t own_node(void) {
@@ -23,6 +24,10 @@ struct alias alias_of(bool is_tcp, uint32_t number) {
 address alias_place(const struct thread *thread, const struct alias *alias) {
   WRITE(thread, SCRATCH(thread, name), *alias);
   return SCRATCH(thread, name);
+}
+
+long alias_bind(struct thread *thread, int fd, const struct alias *alias) {
+  return tracer_call(thread, SYSCALL(SYS_bind, fd, alias_place(thread, alias), sizeof *alias));
 }
 
 void alias_expect(const struct thread *thread) {

@@ -17,6 +17,8 @@ struct alias alias_of(bool is_tcp, uint32_t number);
 /* Puts it in the scratch area's name, and gives that address. */
 address alias_place(const struct thread *thread, const struct alias *alias);
 
+long alias_bind(struct thread *thread, int fd, const struct alias *alias);
+
 /* Prepares the scratch area's name and its size for a call that fills them in. */
 void alias_expect(const struct thread *thread);
 

@@ -28,10 +28,6 @@ long sys_bind(struct thread *thread, uint64_t *args) {
   return socket->kind == KIND_UNIX ? unix_bind(thread, (int)args[0], &name) : loopback_bind(socket, &name);
 }
 
-static long bind_alias(struct thread *thread, int fd, const struct alias *alias) {
-  return tracer_call(thread, SYSCALL(SYS_bind, fd, alias_place(thread, alias), sizeof *alias));
-}
-
 /* TCP makes a client wait and try again when the backlog is full, so the largest backlog is the nearest thing. */
 long sys_listen(struct thread *thread, uint64_t *args) {
   struct socket *socket;
@@ -46,7 +42,7 @@ long sys_listen(struct thread *thread, uint64_t *args) {
   if (result < 0) return result;
   struct socket *rival = loopback_find(KIND_TCP, NULL, &socket->local);
   if (rival && !option_of(rival, SOL_SOCKET, SO_REUSEPORT)) return -EADDRINUSE;
-  result = bind_alias(thread, (int)args[0], &alias);
+  result = alias_bind(thread, (int)args[0], &alias);
   if (result == 0) result = tracer_call(thread, SYSCALL(SYS_listen, args[0], SOMAXCONN));
   socket->is_listening = result == 0;
   return result;
@@ -57,8 +53,7 @@ static long connect_to_alias(struct thread *thread, int fd, const struct socket 
                     socket->options.send_timeout_ns);
 }
 
-/* A refusal is told at once even to a socket that does not block, since a Unix socket cannot be made to show POLLERR.
- */
+/* A refusal is told at once even to a socket that does not block, since a Unix socket cannot show POLLERR. */
 static long connect_tcp(struct thread *thread, int fd, struct socket *socket, const struct name *name) {
   struct alias own = alias_of(true, socket->serial);
   if (socket->is_connecting) {
@@ -71,7 +66,7 @@ static long connect_tcp(struct thread *thread, int fd, struct socket *socket, co
   const struct socket *listener = loopback_find(KIND_TCP, &own.from, &own.to);
   if (!listener) return -ECONNREFUSED;
   struct alias theirs = alias_of(true, listener->serial);
-  bind_alias(thread, fd, &own);
+  alias_bind(thread, fd, &own);
   result = connect_to_alias(thread, fd, socket, &theirs);
   if (result < 0) return result;
   socket->local = own.from;

@@ -22,8 +22,7 @@ static void update(struct socket *socket, bool is_news) {
 }
 
 int datagram_take_error(struct socket *socket) {
-  int error = socket->error;
-  socket->error = 0;
+  int error = socket_take_error(socket);
   update(socket, false);
   return error;
 }

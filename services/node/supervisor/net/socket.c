@@ -77,6 +77,12 @@ int socket_of(const struct thread *thread, int fd, struct socket **socket) {
   return error;
 }
 
+int socket_take_error(struct socket *socket) {
+  int error = socket->error;
+  socket->error = 0;
+  return error;
+}
+
 static struct socket *create(enum socket_kind kind, int family, int type) {
   static uint32_t count;
   struct socket *socket = allocate(sizeof *socket);

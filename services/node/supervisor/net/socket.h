@@ -75,6 +75,9 @@ struct socket *socket_after(const struct socket *previous);
 /* Gives 0, -EBADF or -ENOTSOCK. */
 int socket_of(const struct thread *thread, int fd, struct socket **socket);
 
+/* Gives the error that is pending, and clears it. */
+int socket_take_error(struct socket *socket);
+
 /* Makes the record of a real socket that the thread has just got. Gives NULL if the thread has ended. */
 struct socket *socket_adopt(const struct thread *thread, int fd, enum socket_kind kind, int family, int type);
 

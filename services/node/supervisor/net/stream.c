@@ -18,18 +18,12 @@ static struct msghdr header_of(const struct thread *thread, const struct transfe
   return (struct msghdr){.msg_iov = (void *)transfer_parts(thread, rest), .msg_iovlen = rest->count};
 }
 
-static int take_error(struct socket *socket) {
-  int error = socket->error;
-  socket->error = 0;
-  return -error;
-}
-
 static long send_some(struct thread *thread, const struct transfer *rest, void *context) {
   struct socket *socket = ((struct exchange *)context)->socket;
   const struct message *message = ((struct exchange *)context)->message;
   struct msghdr header = header_of(thread, rest);
   struct alias alias;
-  int error = take_error(socket);
+  int error = -socket_take_error(socket);
   if (socket->kind == KIND_UNIX && message->name.size > 0 && !(error = unix_find(thread, &message->name, &alias))) {
     header.msg_name = (void *)alias_place(thread, &alias);
     header.msg_namelen = sizeof alias;
@@ -73,7 +67,7 @@ static long receive_some(struct thread *thread, const struct transfer *rest, voi
   const struct syscall *call = SYSCALL(SYS_recvmsg, rest->fd, SCRATCH(thread, message), message->flags & ~MSG_WAITALL);
   long size = socket_try(thread, call, socket->type == SOCK_DGRAM ? WAIT_SOCKET : WAIT_PEER,
                          socket->options.receive_timeout_ns);
-  if (size == 0) size = take_error(socket);
+  if (size == 0) size = -socket_take_error(socket);
   socket->cannot_send |= size == -ECONNRESET;
   if (size < 0 || READ(thread, SCRATCH(thread, message), header) < 0) return size;
   if (header.msg_namelen > 0 && socket->kind == KIND_UNIX) message->name = unix_collect_name(thread);

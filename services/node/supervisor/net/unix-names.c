@@ -5,7 +5,6 @@
 
 #include "core/host.h"
 #include "core/memory.h"
-#include "core/tracer.h"
 #include "file/disk.h"
 #include "file/overlay.h"
 
@@ -74,7 +73,7 @@ long unix_bind(struct thread *thread, int fd, const struct name *given) {
     bindings = reallocate(bindings, ++count * sizeof *bindings);
     bindings[alias.number] = (struct binding){name, status.st_dev, status.st_ino};
   }
-  return tracer_call(thread, SYSCALL(SYS_bind, fd, alias_place(thread, &alias), sizeof alias));
+  return alias_bind(thread, fd, &alias);
 }
 
 int unix_find(const struct thread *thread, const struct name *name, struct alias *alias) {

@@ -1,5 +1,4 @@
-/* The names of Unix sockets. Each is the node's own, so it neither clashes with another run's nor reaches the machine.
- */
+/* The names of Unix sockets. Each is the node's own, so none clashes with another run's or reaches the machine. */
 #pragma once
 
 #include "net/alias.h"

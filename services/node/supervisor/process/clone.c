@@ -70,8 +70,7 @@ long sys_clone(struct thread *thread, uint64_t *args) {
   }
   refuse_flood(args[0] & CLONE_THREAD);
   clock_charge(thread, args[0] & CLONE_THREAD ? CALLS_FOR_A_THREAD : CALLS_FOR_A_PROCESS);
-  /* The child inherits the registers of the call that is made, so that is the program's own, even if it is an old one.
-   */
+  /* The child inherits the registers of the call that is made, so that is the program's own, even an old one. */
   struct syscall call = thread->call.made;
   if (call.number == SYS_clone) call.args[0] &= ~(uint64_t)CLONE_UNTRACED;
   if (tracer_begin(thread, &call) == STOP_ENDED || thread->position == AT_CALL_EXIT) return tracer_result(thread);

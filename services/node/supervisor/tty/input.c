@@ -124,9 +124,10 @@ static void interpret(uint8_t byte) {
     else uart_stop(STOPPED_BY_XOFF);
     return;
   }
-  if (INPUT_FLAG(IXANY) || signal_of(byte)) uart_start(STOPPED_BY_XOFF);
-  if (signal_of(byte)) {
-    interrupt(signal_of(byte));
+  int signal = signal_of(byte);
+  if (INPUT_FLAG(IXANY) || signal) uart_start(STOPPED_BY_XOFF);
+  if (signal) {
+    interrupt(signal);
     if (LOCAL_FLAG(ECHO)) echo_character(byte);
     return;
   }

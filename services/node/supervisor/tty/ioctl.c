@@ -81,12 +81,11 @@ static long flush(int queues) {
 }
 
 static long control_flow(int action) {
-  const uint8_t *character = &settings.c_cc[action == TCIOFF ? VSTOP : VSTART];
   switch (action) {
     case TCOOFF: uart_stop(STOPPED_BY_TCFLOW); return 0;
     case TCOON: uart_start(STOPPED_BY_TCFLOW); return 0;
-    case TCIOFF:
-    case TCION: uart_transmit(character, *character != 0); return 0;
+    case TCIOFF: uart_transmit_control(VSTOP); return 0;
+    case TCION: uart_transmit_control(VSTART); return 0;
     default: return -EINVAL;
   }
 }

@@ -2,8 +2,7 @@
 
 #include "tty/uart.h"
 
-/* Under IXOFF, the far end is stopped when less room than this is left, and started when no more than this is unread.
- */
+/* Under IXOFF, the far end is stopped when less room than this is left, and started when at most this is unread. */
 #define THROTTLE_MARGIN 128
 
 struct queue queue;
@@ -14,8 +13,7 @@ static bool is_throttled;
 static void update_throttle(void) {
   bool is_full = QUEUE_SIZE - queue.size < THROTTLE_MARGIN && (!LOCAL_FLAG(ICANON) || queue.line_start > 0);
   bool throttles = is_throttled ? queue_available() > THROTTLE_MARGIN : is_full;
-  const uint8_t *character = &settings.c_cc[throttles ? VSTOP : VSTART];
-  if (throttles != is_throttled && INPUT_FLAG(IXOFF) && *character) uart_transmit(character, 1);
+  if (throttles != is_throttled && INPUT_FLAG(IXOFF)) uart_transmit_control(throttles ? VSTOP : VSTART);
   is_throttled = throttles;
 }
 

@@ -124,6 +124,10 @@ void uart_transmit(const uint8_t *bytes, size_t size) {
   clock_note_progress();
 }
 
+void uart_transmit_control(int index) {
+  if (settings.c_cc[index]) uart_transmit(&settings.c_cc[index], 1);
+}
+
 /* A character that has begun goes on, and only the host knows whether one has. */
 void uart_discard(void) {
   if (uart.unsent == 0) return;

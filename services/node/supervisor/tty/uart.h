@@ -39,6 +39,10 @@ size_t uart_room(void);
 
 /* What does not fit is lost. */
 void uart_transmit(const uint8_t *bytes, size_t size);
+
+/* Sends VSTART or VSTOP, unless that is disabled. */
+void uart_transmit_control(int index);
+
 void uart_discard(void);
 
 /* Output is held while any of these has stopped it, or while CRTSCTS is set and there is no CTS. */
