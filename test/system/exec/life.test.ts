@@ -8,11 +8,12 @@ import {
   multidropJson,
   readJson,
   readJsonLines,
+  tempFile,
   tempFolder,
   tempTree,
   until,
 } from "../../support/processes.ts";
-import { PYTHON } from "./support.ts";
+import { compile, PYTHON, program } from "./support.ts";
 
 /** A scenario file whose node `logger` runs that Python source as ./program.py. */
 function scenarioWith(source, exec = {}, { files, ...more } = {}) {
@@ -190,4 +191,21 @@ print("right" if count == 100 else "WRONG")`;
   const [finding] = readJson(out, "campaign.json").findings;
   expect(finding).toMatchObject({ check: "program-output", entries: 0 });
   expect(await multidrop("run", finding.scenario)).toMatchObject({ status: 1 });
+});
+
+test("so it does in a poller whose threads share the port, and takes every fault out of the finding", async () => {
+  const plc = program([compile("racing-poller.c", "-pthread", "-lmodbus")], { never: "WRONG" });
+  const meter = { type: "modbus-slave", address: 17, holding: { 0: 100, 1: 101 } };
+  const [file, out] = [tempFile("s.json", { network: "rs485", duration: "2s", nodes: { plc, meter } }), tempFolder()];
+  expect(await multidrop("run", file, "--show-output")).toMatchObject({
+    status: 0,
+    stderr: expect.stringContaining("read 101"),
+  });
+  expect((await multidrop("chaos", file, "--seeds", "24", "--out", out)).stdout).toContain('"preempt: true" on plc');
+  const finding = readJson(out, "campaign.json").findings.find(({ check }) => check === "program-output");
+  expect(finding).toMatchObject({ entries: 0 });
+  expect(await multidrop("run", finding.scenario)).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("WRONG: two threads have the port"),
+  });
 });
