@@ -29,10 +29,25 @@ export interface ProgramLine {
   readonly text: string;
 }
 
+export interface Explanation {
+  readonly frames: readonly ExplainedFrame[];
+  readonly lines: readonly ProgramLine[];
+}
+
+/** For a failure that has not been run again. */
+export const UNEXPLAINED: Explanation = { frames: [], lines: [] };
+
+/** Runs a scenario again by `play`, which gives the events that lead up to the failure. */
+export function explain(scenario: Scenario, play: (onEvent: (event: TraceEvent) => void) => void): Explanation {
+  const evidence = new Evidence(scenario);
+  play((event) => evidence.add(event));
+  return evidence.explain();
+}
+
 /** Keeps the frames that explain a failure: the latest few, and the latest damaged ones, each with the frame before it. */
-export class Evidence {
+class Evidence {
   /** The latest that real programs printed. */
-  readonly lines: ProgramLine[] = [];
+  readonly #lines: ProgramLine[] = [];
   readonly #programs: ReadonlySet<string>;
   readonly #scenario: Scenario;
   readonly #wholes: WholeFrames;
@@ -52,7 +67,7 @@ export class Evidence {
     if (event.type === "frame") this.#addFrame(event);
     const text = printedLine(event);
     if (text === undefined || event.type !== "note" || !this.#programs.has(event.node)) return;
-    if (this.lines.push({ t: event.t, node: event.node, text }) > LAST_LINES) this.lines.shift();
+    if (this.#lines.push({ t: event.t, node: event.node, text }) > LAST_LINES) this.#lines.shift();
   }
 
   #addFrame(frame: FrameEvent): void {
@@ -63,7 +78,11 @@ export class Evidence {
     this.#last = [...this.#last, frame].slice(-LAST_FRAMES);
   }
 
-  explain(): ExplainedFrame[] {
+  explain(): Explanation {
+    return { frames: this.#frames(), lines: this.#lines };
+  }
+
+  #frames(): ExplainedFrame[] {
     this.#wholes.end(this.#nowNs);
     const frames = [...new Set([...this.#damaged.flat(), ...this.#last])].sort((a, b) => a.t - b.t);
     return frames.map((frame) => ({

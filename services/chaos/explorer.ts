@@ -7,7 +7,7 @@ import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { CoverageIndex } from "./coverage.ts";
 import { DETERMINISM, isRunTwice, trialTwice } from "./determinism.ts";
 import { type Draft, Drafts } from "./drafts.ts";
-import { Evidence, type ExplainedFrame, type ProgramLine } from "./evidence.ts";
+import { type Explanation, explain, UNEXPLAINED } from "./evidence.ts";
 import { withJudging } from "./judging.ts";
 import { Shrinker } from "./shrink.ts";
 import { type Failure, failureSchema, HANG, NO_RECOVERY, type TrialOptions, trial } from "./trial.ts";
@@ -37,8 +37,7 @@ export interface Example {
   readonly seed: number;
   readonly failure: Failure;
   readonly document: JsonObject;
-  readonly frames: readonly ExplainedFrame[];
-  readonly lines?: readonly ProgramLine[];
+  readonly evidence: Explanation;
 }
 
 /** Somewhere that jobs get done: this thread, a pool of threads, or other machines. */
@@ -84,21 +83,13 @@ export class Explorer {
     const draft = failure.check === NO_RECOVERY ? whole : drafts.unprobed(whole);
     const shrinker = new Shrinker(drafts, { draft, failure, runs: limits.runs }, fails);
     shrinker.run();
-    const evidence = new Evidence(drafts.scenario(shrinker.draft));
-    fails(shrinker.draft, (event) => evidence.add(event));
-    const frames = evidence.explain();
-    return {
-      seed,
-      failure: shrinker.failure,
-      document: drafts.document(shrinker.draft),
-      frames,
-      lines: evidence.lines,
-    };
+    const evidence = explain(drafts.scenario(shrinker.draft), (onEvent) => fails(shrinker.draft, onEvent));
+    return { seed, failure: shrinker.failure, document: drafts.document(shrinker.draft), evidence };
   }
 
   /** A seed's scenario as it is, without running it. */
   unshrunk({ seed, failure }: Omit<ShrinkJob, "runs">): Example {
-    return { seed, failure, document: this.#drafts.document(this.#drafts.forSeed(seed)), frames: [] };
+    return { seed, failure, document: this.#drafts.document(this.#drafts.forSeed(seed)), evidence: UNEXPLAINED };
   }
 
   #scenarioOf(seed: number): Scenario {

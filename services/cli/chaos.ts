@@ -1,22 +1,22 @@
-import { mkdirSync, writeFileSync } from "node:fs";
 import { availableParallelism } from "node:os";
-import { dirname } from "node:path";
 import { type Command, Option } from "commander";
 import { duration, integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
-import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
+import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
 import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
 import { warningLines } from "../../shared/text/verdict.ts";
 import { type CampaignOptions, DEFAULT_HANG_MS, runCampaign } from "../chaos/campaign.ts";
 import { programsLeftOut } from "../chaos/checks.ts";
 import type { WorkerPool } from "../chaos/explorer.ts";
-import { toJunit } from "../chaos/junit.ts";
+import { CampaignFolder } from "../chaos/folder.ts";
+import { campaignSuite } from "../chaos/junit.ts";
 import { observePrograms } from "../chaos/program-exercise.ts";
-import { CampaignFolder } from "../chaos/report.ts";
+import { reportOn } from "../chaos/report.ts";
 import { reportLines } from "../chaos/report-text.ts";
 import { MAX_THREADS, ThreadPool } from "../chaos/thread-pool.ts";
 import { chaosForReal, withRealOptions } from "./chaos-real.ts";
+import { junitOption, writeJunit } from "./junit.ts";
 import { jsonOption, loadWithOverrides, natsOption, SCENARIO_HELP, setOption } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
 import { withProgress } from "./progress.ts";
@@ -50,15 +50,6 @@ function readLimits({ seeds, budget, workers, hangAfter, nats }: Options) {
     threads: parseField(integer(nats ? 0 : 1, MAX_THREADS), workers ?? availableParallelism(), ["--workers"]),
     hangMs: milliseconds(hangAfter, "--hang-after", 100, HOUR),
   };
-}
-
-function writeJunit(file: string, xml: string): void {
-  try {
-    mkdirSync(dirname(file), { recursive: true });
-    writeFileSync(file, xml);
-  } catch (error) {
-    throw new InputError(`--junit: cannot write ${file}: ${messageOf(error)}`);
-  }
 }
 
 /** A bar on a terminal; elsewhere, as in CI, a line now and then. */
@@ -130,10 +121,15 @@ async function chaos(given: string, options: Options, command: Command): Promise
     : campaignWith(local);
   const campaign = await running.finally(() => local.close());
 
-  const report = await folder.close(campaign, options.seeds === undefined && budgetMs ? campaign.runs : seeds);
+  const report = await reportOn(
+    scenario,
+    campaign,
+    options.seeds === undefined && budgetMs ? campaign.runs : seeds,
+    folder,
+  );
   if (options.json) printJson(report);
   else print(...reportLines(report));
-  if (options.junit !== undefined) writeJunit(options.junit, toJunit(scenario.network, report));
+  if (options.junit !== undefined) writeJunit(options.junit, campaignSuite(report));
   if (report.runs === 0) throw new UnreachableError("the campaign was stopped before any run was completed");
   process.exitCode = report.ok ? EXIT.fine : EXIT.failed;
 }
@@ -150,7 +146,7 @@ export function register(program: Command): void {
     .option("--workers <n>", "threads; by default one for each core, and with --nats it may be 0")
     .addOption(new Option("--hang-after <time>", "real time without progress that counts as a hang").default(hangAfter))
     .option("--out <dir>", "write the findings here; by default, in a temporary folder")
-    .option("--junit <file>", "also write JUnit XML")
+    .addOption(junitOption())
     .addOption(jsonOption())
     .addOption(natsOption())
     .action(chaos);

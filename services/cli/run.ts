@@ -6,6 +6,7 @@ import { formatClock } from "../../shared/kernel/time.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { type RunOptions, runToEnd } from "../../shared/record/run-to-end.ts";
 import { locateScenario } from "../loader/scenarios.ts";
+import { junitOption } from "./junit.ts";
 import {
   forOption,
   jsonOption,
@@ -17,12 +18,12 @@ import {
   seedOption,
   setOption,
 } from "./options.ts";
-import { reportRun, tell } from "./output.ts";
+import { tell } from "./output.ts";
 import { withClockProgress } from "./progress.ts";
+import { giveVerdict, strictOption, type VerdictOptions } from "./run-verdict.ts";
 
-interface Options extends Overrides {
+interface Options extends Overrides, VerdictOptions {
   readonly out?: string;
-  readonly json?: boolean;
   readonly showOutput?: boolean;
   readonly distributed?: boolean;
   readonly nats?: string;
@@ -42,7 +43,7 @@ async function run(given: string, options: Options, command: Command): Promise<v
   const scenario = await loadWithOverrides(given, options);
   if (scenario.nodes.some(({ peer }) => peer)) tell("TCP ports stay closed in a run; `multidrop up` opens them.");
   const signal = await stopSignal();
-  const summary = await withClockProgress(scenario.durationNs, async (onProgress) => {
+  const running = withClockProgress(scenario.durationNs, async (onProgress) => {
     const common: RunOptions = {
       out: options.out,
       signal,
@@ -61,8 +62,11 @@ async function run(given: string, options: Options, command: Command): Promise<v
       log: createLog("warn"),
     });
   });
-  if (signal.aborted) tell(`Stopped at ${formatClock(summary.durationNs)}.`);
-  reportRun(summary, options.json);
+  const ended = running.then((summary) => {
+    if (signal.aborted) tell(`Stopped at ${formatClock(summary.durationNs)}.`);
+    return summary;
+  });
+  await giveVerdict(scenario, ended, options);
 }
 
 export function register(program: Command): void {
@@ -75,6 +79,8 @@ export function register(program: Command): void {
     .addOption(forOption())
     .addOption(outOption())
     .addOption(jsonOption())
+    .addOption(strictOption())
+    .addOption(junitOption())
     .option("--show-output", "show what nodes and real programs print, with its virtual time, on standard error")
     .option("--distributed", "one process for each node, over NATS")
     .addOption(natsOption())

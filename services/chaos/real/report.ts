@@ -5,7 +5,7 @@ import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { columns } from "../../../shared/text/tables.ts";
 import { DEFAULT_HANG_MS } from "../campaign.ts";
 import type { Drafts } from "../drafts.ts";
-import { CampaignFolder } from "../report.ts";
+import { CampaignFolder } from "../folder.ts";
 import { NO_RECOVERY } from "../trial.ts";
 import { audit } from "./audit.ts";
 import type { Probed } from "./probe.ts";

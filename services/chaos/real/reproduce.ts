@@ -3,7 +3,7 @@ import type { JournalEntry } from "../../../shared/engine/journal.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
 import { formatDuration, type Ns } from "../../../shared/kernel/time.ts";
 import type { Draft, Drafts } from "../drafts.ts";
-import { Evidence } from "../evidence.ts";
+import { explain } from "../evidence.ts";
 import type { Example } from "../explorer.ts";
 import { Shrinker } from "../shrink.ts";
 import { NO_RECOVERY, type TrialOptions, trial } from "../trial.ts";
@@ -48,8 +48,6 @@ export function reproduce({ drafts: given, journal, healedAtNs, hangMs }: LiveRu
     trial(drafts.scenario(tried), { hangMs, until: failure.kind, onEvent }).find(({ kind }) => kind === failure.kind);
   const shrinker = new Shrinker(drafts, { draft, failure, runs: SHRINKING_RUNS }, fails);
   shrinker.run();
-  const evidence = new Evidence(drafts.scenario(shrinker.draft));
-  fails(shrinker.draft, (event) => evidence.add(event));
-  const frames = evidence.explain();
-  return { seed: draft.seed, failure: shrinker.failure, document: drafts.document(shrinker.draft), frames };
+  const evidence = explain(drafts.scenario(shrinker.draft), (onEvent) => fails(shrinker.draft, onEvent));
+  return { seed: draft.seed, failure: shrinker.failure, document: drafts.document(shrinker.draft), evidence };
 }

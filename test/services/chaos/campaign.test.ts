@@ -47,7 +47,10 @@ test.each(NETWORKS)(
 
 test("finds COLAN's duplicated mail and shrinks it to two nodes and three entries at most", async () => {
   const { runs, findings, coverage } = await runCampaign(await loadScenario("colan"), { seeds: 25 });
-  const { document, frames } = findings.find(({ failure }) => failure.weakness === "lost-ack");
+  const {
+    document,
+    evidence: { frames },
+  } = findings.find(({ failure }) => failure.weakness === "lost-ack");
   expect(runs).toBe(25);
   expect(findings.filter(({ failure }) => !failure.weakness)).toEqual([]);
   expect(document.script.length).toBeLessThanOrEqual(3);

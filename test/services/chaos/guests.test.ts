@@ -4,8 +4,9 @@ import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { runCampaign } from "../../../services/chaos/campaign.ts";
 import { Drafts, preempted } from "../../../services/chaos/drafts.ts";
-import { CampaignFolder } from "../../../services/chaos/report.ts";
-import { findingLines } from "../../../services/chaos/report-text.ts";
+import { findingLines } from "../../../services/chaos/finding-text.ts";
+import { CampaignFolder } from "../../../services/chaos/folder.ts";
+import { reportOn } from "../../../services/chaos/report.ts";
 import { GUEST, withGuests } from "../../support/guests.ts";
 import { tempFolder } from "../../support/processes.ts";
 
@@ -18,7 +19,12 @@ const printing = (lineOf) =>
   };
 
 async function onlyFinding(scenario, seeds, out = tempFolder()) {
-  const { findings } = await new CampaignFolder(scenario, out).close(await runCampaign(scenario, { seeds }), seeds);
+  const { findings } = await reportOn(
+    scenario,
+    await runCampaign(scenario, { seeds }),
+    seeds,
+    new CampaignFolder(scenario, out),
+  );
   expect(findings).toHaveLength(1);
   const [finding] = findings;
   return { ...finding, text: findingLines(finding).join("\n"), written: parse(readFileSync(finding.scenario, "utf8")) };

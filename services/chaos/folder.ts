@@ -1,0 +1,159 @@
+/** A campaign's folder: for each finding a scenario, its record and its HTML report, and `campaign.json` for them all. */
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { dirname, join, relative, resolve, sep } from "node:path";
+import { Document, isMap, isSeq } from "yaml";
+import { Crash } from "../../shared/kernel/crash.ts";
+import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
+import { RecordReader } from "../../shared/record/reader.ts";
+import { runToEnd } from "../../shared/record/run-to-end.ts";
+import { htmlReport } from "../../shared/report/html.ts";
+import { type ExecSettings, withFolder } from "../../shared/scenario/exec-settings.ts";
+import { resolveScenario } from "../../shared/scenario/resolve.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { entriesIn, type Finding, scriptOf } from "./campaign.ts";
+import { type Mappings, preempted } from "./drafts.ts";
+import type { Example } from "./explorer.ts";
+import { CRASH, HANG } from "./trial.ts";
+
+const SUMMARY_FILE = "campaign.json";
+
+/** A line for each node and each entry, unless it holds lines of text. */
+function toShortYaml(written: JsonObject): string {
+  const document = new Document(written, { aliasDuplicateObjects: false });
+  for (const part of ["nodes", "media", "script"].map((key) => document.get(key))) {
+    const items = isSeq(part) ? part.items : isMap(part) ? part.items.map(({ value }) => value) : [];
+    for (const item of items) if (isMap(item)) item.flow = !JSON.stringify(item).includes("\\n");
+  }
+  return document.toString({ lineWidth: 0 });
+}
+
+/** Names the module relative to a folder, so that a finding can be committed beside it and run anywhere. */
+function seenFrom(folder: string, document: JsonObject): JsonObject {
+  const { module } = document;
+  return typeof module === "string" ? { ...document, module: relative(folder, module).replaceAll(sep, "/") } : document;
+}
+
+/** The same for the folders that real programs are found from. */
+function withRelativeFolders(document: JsonObject, folder: string): JsonObject {
+  if (!isRecord(document.nodes)) return document;
+  const nodes = Object.entries(document.nodes as Mappings).map(([name, node]) => {
+    const exec = node.exec as Pick<ExecSettings, "cwd" | "folder"> | undefined;
+    return [name, exec ? { ...node, exec: withFolder(exec, (real) => real && (relative(folder, real) || ".")) } : node];
+  });
+  return { ...document, nodes: Object.fromEntries(nodes) };
+}
+
+const shellWord = (word: string) => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
+
+export type DescribedFinding = Awaited<ReturnType<CampaignFolder["describe"]>>;
+
+export class CampaignFolder {
+  readonly #scenario: Scenario;
+  readonly #names = new Map<string, string>();
+  #path: string | undefined;
+
+  /** With no folder named, a temporary one is made once there is something to put in it. */
+  constructor(scenario: Scenario, out: string | undefined) {
+    this.#scenario = scenario;
+    if (out === undefined) return;
+    const path = resolve(out);
+    this.#path = path;
+    this.#guarded(() => mkdirSync(path, { recursive: true }));
+    if (readdirSync(path).includes(SUMMARY_FILE)) {
+      throw new InputError(`${out} already holds a campaign; choose another folder or remove it`);
+    }
+  }
+
+  /** Gives the file. A later example of the same kind replaces it. */
+  keep(example: Example): string {
+    const file = `${this.#stemOf(example)}.yaml`;
+    const summary = example.failure.message.slice(0, 1000);
+    const document = seenFrom(dirname(file), withRelativeFolders(example.document, dirname(file)));
+    this.#guarded(() => writeFileSync(file, toShortYaml({ summary, ...document })));
+    return file;
+  }
+
+  /** Writes `campaign.json`, if there is a folder. */
+  summarise(report: object): void {
+    const file = this.#path && join(this.#path, SUMMARY_FILE);
+    if (file) this.#guarded(() => writeFileSync(file, `${JSON.stringify(report, null, 2)}\n`));
+  }
+
+  /** Writes a finding's files, and says where they are. */
+  async describe(finding: Finding) {
+    const {
+      seed,
+      count,
+      evidence: { frames, lines },
+      failure,
+    } = finding;
+    const { check, weakness, message, t } = failure;
+    const scenario = this.keep(finding);
+    // A run that crashes or hangs would do so here too.
+    const recorded = check === CRASH || check === HANG ? undefined : await this.#record(finding);
+    return {
+      check,
+      seed,
+      known: weakness !== undefined,
+      weakness,
+      cause: weakness && this.#scenario.network.weaknesses[weakness],
+      message,
+      t,
+      count,
+      scenario,
+      entries: entriesIn(finding),
+      script: scriptOf(finding),
+      reproduce: `multidrop run ${shellWord(scenario)}`,
+      ...recorded,
+      frames,
+      ...(this.#scenario.launcher && { lines, preempt: preempted(finding.document.nodes as Mappings) }),
+    };
+  }
+
+  async #record(finding: Finding): Promise<{ record: string; report: string }> {
+    const record = this.#stemOf(finding);
+    const report = `${record}.html`;
+    const { network, launcher } = this.#scenario;
+    const scenario = { ...resolveScenario(seenFrom(record, finding.document), [network]), launcher };
+    // A run may crash after the failure that it was found for. Its record is whole all the same.
+    await runToEnd(scenario, { out: record }).catch((error: unknown) => {
+      if (!(error instanceof Crash)) throw error;
+    });
+    const toNs = new RecordReader(record).endNs;
+    const media = Object.keys(scenario.media);
+    const excerpt = { record: new RecordReader(record), scenario, media, fromNs: 0, toNs, opensAt: finding.failure };
+    const html = [...htmlReport(excerpt)].join("");
+    this.#guarded(() => writeFileSync(report, html));
+    return { record, report };
+  }
+
+  /** Named for the check and the weakness, and never on top of what was there before. */
+  #stemOf({ failure: { kind, check, weakness } }: Example): string {
+    this.#path ??= this.#guarded(() => mkdtempSync(join(tmpdir(), "multidrop-chaos-")));
+    const plain = join(
+      this.#path,
+      [check, weakness]
+        .filter(Boolean)
+        .join("-")
+        .replace(/[^\w-]/g, "_")
+        .slice(0, 100),
+    );
+    let stem = this.#names.get(kind);
+    for (let copy = 1; stem === undefined; copy++) {
+      const candidate = copy === 1 ? plain : `${plain}-${copy}`;
+      if (!["", ".yaml", ".html"].some((extension) => existsSync(candidate + extension))) stem = candidate;
+    }
+    this.#names.set(kind, stem);
+    return stem;
+  }
+
+  #guarded<Result>(write: () => Result): Result {
+    try {
+      return write();
+    } catch (error) {
+      throw new InputError(`cannot write the findings in ${this.#path ?? tmpdir()}: ${messageOf(error)}`);
+    }
+  }
+}
