@@ -30,6 +30,21 @@ export function caselessWords({ network, nodes, media }: Scenario): ReadonlySet<
   return new Set([...names, ...[network.options, ...schemas].flatMap(choicesIn)]);
 }
 
+/**
+ * Results are often copied from a frame, as in `00` or `9B`. Such digits are a number if they can be only one: they have
+ * a hex letter, or just one digit after their zeros. `033` could be octal, decimal or hex.
+ */
+function numberIn(expected: unknown): number | undefined {
+  const asSetting = anyNumber.safeParse(expected).data ?? anyDuration.safeParse(expected).data;
+  if (asSetting !== undefined || typeof expected !== "string") return asSetting;
+  return /^(0+\d|\d*[a-f][\da-f]*)$/i.test(expected.trim()) ? Number.parseInt(expected, 16) : undefined;
+}
+
+/** `1D` is both a byte and a day. No result could be taken for the other. */
+function matchesNumber(expected: unknown, actual: number): boolean {
+  return numberIn(expected) === actual || (/^\dd$/i.test(String(expected)) && numberIn(`0x${expected}`) === actual);
+}
+
 function matchesText(expected: unknown, actual: string, words: ReadonlySet<string>): boolean {
   if (String(expected) === actual) return true;
   if (words.has(actual) && String(expected).trim().toLowerCase() === actual.toLowerCase()) return true;
@@ -51,9 +66,7 @@ function matches(expected: unknown, actual: unknown, words: ReadonlySet<string>)
     const fieldOf = (key: string) => (Object.hasOwn(actual, key) ? actual[key] : fields.get(key.toLowerCase()));
     return Object.entries(expected).every(([key, item]) => matches(item, fieldOf(key), words));
   }
-  if (typeof actual === "number") {
-    return (anyNumber.safeParse(expected).data ?? anyDuration.safeParse(expected).data) === actual;
-  }
+  if (typeof actual === "number") return matchesNumber(expected, actual);
   if (typeof actual === "boolean") return anyFlag.safeParse(expected).data === actual;
   if (typeof actual === "string") return matchesText(expected, actual, words);
   return expected === null && (actual ?? null) === null;
@@ -61,7 +74,7 @@ function matches(expected: unknown, actual: unknown, words: ReadonlySet<string>)
 
 /** A setting would have been refused with this reason. Only the result shows that a number was meant. */
 function unreadableNumber(expected: unknown, actual: unknown): string | undefined {
-  if (typeof actual === "number" && typeof expected === "string" && !anyDuration.safeParse(expected).success) {
+  if (typeof actual === "number" && typeof expected === "string" && numberIn(expected) === undefined) {
     return anyNumber.safeParse(expected).error?.issues[0]?.message;
   }
   if (typeof expected !== "object" || typeof actual !== "object") return undefined;

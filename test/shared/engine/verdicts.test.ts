@@ -7,6 +7,7 @@ import { choice } from "../../../shared/fields/fields.ts";
 import { InputError, UnreachableError } from "../../../shared/kernel/errors.ts";
 import { asReply, fromReply } from "../../../shared/lab/control.ts";
 import { runToEnd } from "../../../shared/record/run-to-end.ts";
+import { scalarValue } from "../../../shared/scenario/document.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
 import { withDuration, writeScenario } from "../../../shared/scenario/scenario.ts";
 import { verdictText } from "../../../shared/text/verdict.ts";
@@ -115,6 +116,25 @@ test.each([
   ["Box", "box", "BOX"],
   ["Hello", "Hello", "hello"],
 ])("an expected %j is read as a setting would be", (expected, same, other) => {
+  expect([violationsOf(expected, same).length, violationsOf(expected, other).length]).toEqual([0, 1]);
+});
+
+test.each([
+  ["00", 0, 1],
+  ["01", 1, 0],
+  ["0009", 9, 0],
+  ["0A", 10, 0],
+  ["ff", 255, 0],
+  ["1D", 29, 1],
+  ["0x00", 0, 1],
+  ["1e3", 1000, 0x1e3],
+  ["00", "00", "0000"],
+  ["10", "10", "0a"],
+  ["0010", "0010", "10"],
+  ["1e03", "1e03", "1000"],
+  ["0x00", "00", "0000"],
+])("an unquoted %s is matched by the result %j, and not by %j", (written, same, other) => {
+  const expected = scalarValue(written, true);
   expect([violationsOf(expected, same).length, violationsOf(expected, other).length]).toEqual([0, 1]);
 });
 
