@@ -4,13 +4,14 @@
  */
 
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
-import { isRecord } from "../../shared/kernel/json.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { byCause, scriptOf } from "./causes.ts";
+import { seedScenario } from "./checks.ts";
 import { CoverageIndex, type MachineCoverage } from "./coverage.ts";
 import { type Example, Explorer, type SeedResult, type WorkerPool } from "./explorer.ts";
-import { type CheckCoverage, checkCoverage } from "./judging.ts";
-import { type Failure, HANG } from "./trial.ts";
+import { type Failure, failsCampaign, HANG } from "./failure.ts";
+import { type CheckCoverage, Judging } from "./judging.ts";
 
 export const DEFAULT_HANG_MS = 5000;
 
@@ -45,10 +46,14 @@ export interface Campaign {
   readonly findings: readonly Finding[];
   readonly coverage: readonly MachineCoverage[];
   readonly judged: readonly CheckCoverage[];
+  /** By check, over all runs. */
+  readonly timesJudged: Readonly<Record<string, number>>;
 }
 
 interface Group {
   count: number;
+  /** The kinds that came before it in every run that had it. */
+  follows: readonly string[];
   readonly firsts: { readonly seed: number; readonly failure: Failure }[];
 }
 
@@ -65,7 +70,7 @@ class Results {
   runs = 0;
   readonly groups = new Map<string, Group>();
   readonly reached = new Set<number>();
-  readonly runsByCheck = new Map<string, number>();
+  readonly judging = new Judging();
   readonly #early = new Map<number, SeedResult>();
   #nextSeed: number;
   #hangs = 0;
@@ -94,10 +99,12 @@ class Results {
     if (!result || this.reachedHangLimit) return;
     this.runs++;
     for (const index of result.reached) this.reached.add(index);
-    for (const check of result.judged) this.runsByCheck.set(check, (this.runsByCheck.get(check) ?? 0) + 1);
-    for (const failure of result.failures) {
+    this.judging.add(result.judged);
+    for (const [index, failure] of result.failures.entries()) {
+      const before = result.failures.slice(0, index).map(({ kind }) => kind);
       if (failure.check === HANG) this.#hangs++;
-      const group = this.groups.get(failure.kind) ?? { count: 0, firsts: [] };
+      const group = this.groups.get(failure.kind) ?? { count: 0, follows: before, firsts: [] };
+      group.follows = group.follows.filter((kind) => before.includes(kind));
       if (this.groups.size < MAX_KINDS) this.groups.set(failure.kind, group);
       if (group.count++ < SHRINKING.seeds) group.firsts.push({ seed, failure });
     }
@@ -130,8 +137,7 @@ async function runSeeds({ seed: firstSeed }: Scenario, pool: WorkerPool, options
   return results;
 }
 
-export const scriptOf = ({ document }: Example) =>
-  Array.isArray(document.script) ? document.script.filter(isRecord) : [];
+export { scriptOf };
 
 export const entriesIn = (example: Example) => scriptOf(example).length;
 
@@ -152,14 +158,16 @@ export async function runCampaign(scenario: Scenario, options: CampaignOptions):
   const { pool = inlinePool(scenario), stop, onFound } = options;
   // Made first, so that a real program which cannot be held is refused before any seed is run.
   const explorer = new Explorer(scenario, DEFAULT_HANG_MS);
-  const { runs, groups, reached, runsByCheck } = await runSeeds(scenario, pool, options);
+  const { runs, groups, reached, judging } = await runSeeds(scenario, pool, options);
   for (const { firsts } of groups.values()) if (firsts[0]) onFound?.(explorer.unshrunk(firsts[0]));
-  const findings = (await Promise.all([...groups.values()].map((group) => smallestExample(group, pool, stop)))).flat();
-  const isKnown = ({ failure }: Finding) => Number(failure.weakness !== undefined);
+  const shrunk = (await Promise.all([...groups.values()].map((group) => smallestExample(group, pool, stop)))).flat();
+  const findings = byCause(shrunk, (kind) => groups.get(kind)?.follows ?? []);
+  const isKnown = ({ failure }: Finding) => Number(!failsCampaign(failure));
   return {
     runs,
     findings: findings.sort((a, b) => isKnown(a) - isKnown(b)),
     coverage: new CoverageIndex(scenario).report(reached),
-    judged: checkCoverage(scenario, runsByCheck),
+    judged: judging.coverage(seedScenario(scenario)),
+    timesJudged: judging.times,
   };
 }

@@ -1,25 +1,53 @@
-import { BUILT_IN, type CheckList, checkList } from "../../shared/engine/check-plan.ts";
+import { type CheckList, checkList, withJudged } from "../../shared/engine/check-plan.ts";
+import { BUILT_IN } from "../../shared/scenario/check-names.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
+import type { Campaign } from "./campaign.ts";
 import { DETERMINISM, runsUsersCode } from "./determinism.ts";
 import { Drafts } from "./drafts.ts";
-import { CRASH, HANG, NO_RECOVERY } from "./trial.ts";
+import { CRASH, HANG, NO_RECOVERY } from "./failure.ts";
+import { Recovery } from "./recovery.ts";
 
-/** The nodes whose real program a campaign leaves out: it cannot be run faster than real time, or twice alike. */
+/** A program on a TCP port cannot be run faster than real time, or twice alike. */
 export function programsLeftOut({ nodes }: Scenario): string[] {
-  return nodes.filter(({ peer }) => peer).map(({ name }) => name);
+  const reached = nodes.filter(({ peer }) => peer);
+  return reached.map(({ name }) => `the real program on the TCP port of ${name}`);
 }
 
-/** What a campaign's runs are judged by. They are not quite the scenario, so neither are their checks. */
-export function campaignChecks(base: Scenario, runs: number): CheckList {
+/** A campaign's runs are not quite the scenario, so neither are their checks. */
+export function seedScenario(base: Scenario): Scenario {
   const drafts = new Drafts(base);
-  const { ran, skipped } = checkList(drafts.scenario(drafts.forSeed(base.seed)));
+  const draft = drafts.forSeed(base.seed);
+  return drafts.scenario(base.launcher ? new Recovery(drafts).judged(draft) : draft);
+}
+
+function leftOutOf(base: Scenario): string[] {
+  const { faults, spare = [] } = base.chaos ?? {};
+  const unwatched = base.launcher ? new Recovery(new Drafts(base)).lesson.unwatched : [];
+  return [
+    ...programsLeftOut(base),
+    ...(faults ? [`every kind of fault but ${faults.join(", ")}`] : []),
+    ...(spare.length > 0 ? [`faults on the power, clock, disk and adapter of ${spare.join(", ")}`] : []),
+    ...unwatched.map(
+      (node) =>
+        `whether the program of ${node} recovers, since it neither keeps sending nor answers (give it "recovers")`,
+    ),
+  ];
+}
+
+export function campaignChecks(base: Scenario, { runs, timesJudged }: Campaign): CheckList {
+  const scenario = seedScenario(base);
+  const { ran, skipped, leftOut: ofRuns = [] } = checkList(scenario);
   const skip = (name: string, reason: string) => skipped.push({ name, reason });
-  const leftOut = programsLeftOut(base).join(", ");
+  const reached = base.nodes.flatMap(({ name, peer }) => (peer ? name : [])).join(", ");
   if (!ran.includes(NO_RECOVERY)) skip(NO_RECOVERY, "there is no probe; give a repeating command an expect");
   if (Object.keys(base.bounds).length > 0) skip(BUILT_IN.bounds, "they are not meant for a network under faults");
-  if (leftOut) skip(BUILT_IN.portReached, `the real program at ${leftOut} is left out, and the emulated node runs`);
+  if (reached) skip(BUILT_IN.portReached, `the real program at ${reached} is left out, and the emulated node runs`);
   ran.push(CRASH, HANG, ...(runsUsersCode(base) ? [DETERMINISM] : []));
-  if (runs > 0) return { ran, skipped };
-  for (const name of ran) skip(name, "no run was completed");
-  return { ran: [], skipped };
+  if (runs === 0) for (const name of ran.splice(0)) skip(name, "no run was completed");
+  const leftOut = [...leftOutOf(base), ...ofRuns];
+  return withJudged({ ran, skipped, ...(leftOut.length > 0 && { leftOut }) }, scenario, {
+    ...timesJudged,
+    [CRASH]: runs,
+    [HANG]: runs,
+  });
 }

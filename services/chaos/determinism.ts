@@ -3,12 +3,14 @@ import type { RunObserver } from "../../shared/engine/run.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { TraceDigest, traceLine } from "../../shared/record/digest.ts";
+import { BUILT_IN } from "../../shared/scenario/check-names.ts";
 import { DISK } from "../../shared/scenario/exec-settings.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { PROGRAM_CAUSES, USUAL_CAUSES } from "../../shared/text/verdict.ts";
-import { type Failure, HANG, type TrialOptions, trial } from "./trial.ts";
+import { type Failure, HANG } from "./failure.ts";
+import { type TrialOptions, trial } from "./trial.ts";
 
-export const DETERMINISM = "determinism";
+export const DETERMINISM = BUILT_IN.determinism;
 
 const SAMPLE = { first: 3, oneIn: 10 };
 
@@ -74,5 +76,6 @@ export function trialTwice(scenario: Scenario, options: TrialOptions): Failure[]
   const event: TraceEvent | undefined = line && JSON.parse(line);
   const where = event ? `, first in ${describe(event)} at ${formatClock(event.t)}` : "";
   const message = `two runs of this scenario differ${where}. ${causes(scenario, changed)}`;
-  return [...first.failures, { kind: DETERMINISM, check: DETERMINISM, message, t: event?.t ?? scenario.durationNs }];
+  const failure = { kind: DETERMINISM, check: DETERMINISM, message, t: event?.t ?? scenario.durationNs };
+  return [...first.failures, scenario.allow.includes(DETERMINISM) ? { ...failure, allowed: true } : failure];
 }

@@ -29,6 +29,8 @@ export interface Draft {
   readonly script: readonly JsonObject[];
   /** The heal and the probe follow the script, made for whichever nodes there are. */
   readonly probed: boolean;
+  /** As a scenario's field of that name. */
+  readonly recovery?: JsonObject;
 }
 
 /** Every tenth seed settles much longer, for slow leaks and for checks with distant deadlines. */
@@ -153,6 +155,12 @@ export class Drafts {
     return { seed, durationNs: this.#probeAt(seed) + settleNs, ...this.#setting, nodes, script, probed: true };
   }
 
+  /** The scenario's own commands as far as the storm goes, with no fault. */
+  calm(): Draft {
+    const script = this.#ownScript().filter((entry) => "do" in entry);
+    return { seed: this.base.seed, durationNs: this.exercise.stormNs, ...this.#setting, script, probed: false };
+  }
+
   /** The same run, with the heal and the probe as ordinary entries that expect nothing. */
   unprobed(draft: Draft): Draft {
     const flat = this.#flattened(draft);
@@ -177,8 +185,11 @@ export class Drafts {
 
   /** As it would be written in a file. */
   document(draft: Draft): JsonObject {
-    const { seed, durationNs, options, media, nodes, script } = this.#flattened(draft);
-    const parts = Object.entries({ options, media, nodes }).filter(([, part]) => Object.keys(part).length > 0);
+    const { seed, durationNs, options, media, nodes, script, recovery = {} } = this.#flattened(draft);
+    const { allow } = this.base;
+    const parts = Object.entries({ options, media, nodes, allow, recovery }).filter(
+      ([, part]) => Object.keys(part).length > 0,
+    );
     return {
       network: this.base.network.name,
       ...(this.base.module !== undefined && { module: this.base.module }),

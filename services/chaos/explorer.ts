@@ -1,16 +1,19 @@
 /** The two jobs of a campaign, running a seed and shrinking a failure. Each gives the same wherever it is done. */
 import * as z from "zod";
+import { programsToRecover } from "../../shared/engine/program-recovers.ts";
 import { describeThrow } from "../../shared/kernel/crash.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
+import { BUILT_IN } from "../../shared/scenario/check-names.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { CoverageIndex } from "./coverage.ts";
 import { DETERMINISM, isRunTwice, trialTwice } from "./determinism.ts";
 import { type Draft, Drafts } from "./drafts.ts";
 import { type Explanation, explain, UNEXPLAINED } from "./evidence.ts";
-import { withJudging } from "./judging.ts";
+import { CRASH, type Failure, failureSchema, HANG, isUnprinted, NO_RECOVERY, withoutOmissions } from "./failure.ts";
+import { Recovery } from "./recovery.ts";
 import { Shrinker } from "./shrink.ts";
-import { type Failure, failureSchema, HANG, NO_RECOVERY, type TrialOptions, trial } from "./trial.ts";
+import { type TrialOptions, trial } from "./trial.ts";
 
 /** Each run that still hangs costs the whole time limit. */
 const SHRINKING_A_HANG = { runs: 30, hangMs: 1000 };
@@ -20,8 +23,8 @@ export const seedResultSchema = z.object({
   failures: z.array(failureSchema),
   /** Numbers from the `CoverageIndex`. */
   reached: z.array(z.int()),
-  /** The checks that had something to judge. */
-  judged: z.array(z.string()),
+  /** How often each check judged, of those that did. */
+  judged: z.record(z.string(), z.int()),
 });
 
 export type SeedResult = z.output<typeof seedResultSchema>;
@@ -38,6 +41,8 @@ export interface Example {
   readonly failure: Failure;
   readonly document: JsonObject;
   readonly evidence: Explanation;
+  /** The kinds of failure that come before it in this scenario. */
+  readonly after?: readonly string[];
 }
 
 /** Somewhere that jobs get done: this thread, a pool of threads, or other machines. */
@@ -48,53 +53,125 @@ export interface WorkerPool {
   shrink(job: ShrinkJob): Promise<Example>;
 }
 
+/** After these, a longer run would show nothing new. */
+const endsWaiting = ({ check, allowed }: Failure) => !allowed && [CRASH, HANG, BUILT_IN.programExit].includes(check);
+
 export class Explorer {
   readonly #drafts: Drafts;
+  /** Only where there are real programs. */
+  readonly #recovery: Recovery | undefined;
   readonly #coverage: CoverageIndex;
   readonly #hangMs: number;
 
   constructor(base: Scenario, hangMs: number) {
     this.#drafts = new Drafts(base);
+    this.#recovery = base.launcher && new Recovery(this.#drafts);
     this.#coverage = new CoverageIndex(base);
     this.#hangMs = hangMs;
   }
 
   runSeed(seed: number): SeedResult {
     const reached = new Set<number>();
-    const judged = new Set<string>();
-    const failures = (isRunTwice(this.#drafts.base, seed) ? trialTwice : trial)(
-      withJudging(this.#scenarioOf(seed), judged),
-      {
-        hangMs: this.#hangMs,
-        inspect: this.#coverage.inspector(reached),
+    let judged: Record<string, number> = {};
+    const options: TrialOptions = {
+      hangMs: this.#hangMs,
+      inspect: this.#coverage.inspector(reached),
+      onJudged: (counts) => {
+        judged = { ...judged, ...counts };
       },
-    );
-    return { seed, failures, reached: [...reached], judged: [...judged] };
+    };
+    let scenario = this.#scenarioOf(seed);
+    const isTwice = isRunTwice(this.#drafts.base, seed);
+    let failures = (isTwice ? trialTwice : trial)(scenario, options);
+    if (isTwice) judged[DETERMINISM] = 1;
+    const recovery = this.#recovery;
+    const isSettled = () =>
+      (judged[BUILT_IN.programRecovers] ?? 0) >= programsToRecover(scenario) || failures.some(endsWaiting);
+    for (const waitNs of recovery && !isSettled() ? recovery.waitsNs : []) {
+      // What was found only as the shorter run ended, such as a line that had not come yet, is judged anew.
+      const standing = failures.filter((failure) => !(isUnprinted(failure) && failure.t === scenario.durationNs));
+      scenario = this.#drafts.scenario(this.#draftOf(seed, waitNs));
+      const later = trial(scenario, options).filter(({ kind }) => !standing.some((failure) => failure.kind === kind));
+      failures = [...standing, ...later.map((failure) => ({ ...failure, waitNs }))];
+      if (isSettled()) break;
+    }
+    return { seed, failures: withoutOmissions(failures), reached: [...reached], judged };
   }
 
   shrink({ seed, failure, runs }: ShrinkJob): Example {
-    const drafts = this.#drafts;
-    const limits = failure.check === HANG ? SHRINKING_A_HANG : { runs, hangMs: this.#hangMs };
-    const options = { until: failure.kind, hangMs: Math.min(this.#hangMs, limits.hangMs) };
-    const play = failure.check === DETERMINISM ? trialTwice : trial;
-    const fails = (draft: Draft, onEvent?: TrialOptions["onEvent"]) =>
-      play(drafts.scenario(draft), { ...options, onEvent }).find(({ kind }) => kind === failure.kind);
-    const whole = drafts.forSeed(seed);
-    const draft = failure.check === NO_RECOVERY ? whole : drafts.unprobed(whole);
-    const shrinker = new Shrinker(drafts, { draft, failure, runs: limits.runs }, fails);
-    shrinker.run();
-    const evidence = explain(drafts.scenario(shrinker.draft), (onEvent) => fails(shrinker.draft, onEvent));
-    return { seed, failure: shrinker.failure, document: drafts.document(shrinker.draft), evidence };
+    const { check, waitNs } = failure;
+    const whole = this.#draftOf(seed, waitNs);
+    const recovery = this.#recovery;
+    if (!recovery || check !== BUILT_IN.programRecovers) {
+      const plain = { ...whole, recovery: undefined };
+      return this.#shrunk({ seed, failure, runs }, check === NO_RECOVERY ? plain : this.#drafts.unprobed(plain));
+    }
+    // Each try in which the program recovers lasts the whole wait. So a short one is used, if the result stands the long one.
+    const continued = recovery.continued(this.#drafts.forSeed(seed));
+    const waiting = (ns: number) => (draft: Draft) => recovery.waiting(draft, ns, true);
+    const [short, long] = [
+      waiting(2 * this.#drafts.exercise.settleNs),
+      waiting(waitNs ?? recovery.lesson.settings.within),
+    ];
+    const quick = this.#shrinker({ seed, failure, runs }, continued, short).draft;
+    const stands = this.#play(failure, long(quick)).some(({ kind }) => kind === failure.kind);
+    const isDone = stands && quick !== continued;
+    return this.#shrunk({ seed, failure, runs: isDone ? 0 : runs }, isDone ? quick : continued, long);
   }
 
   /** A seed's scenario as it is, without running it. */
   unshrunk({ seed, failure }: Omit<ShrinkJob, "runs">): Example {
-    return { seed, failure, document: this.#drafts.document(this.#drafts.forSeed(seed)), evidence: UNEXPLAINED };
+    return {
+      seed,
+      failure,
+      document: this.#drafts.document(this.#draftOf(seed, failure.waitNs)),
+      evidence: UNEXPLAINED,
+    };
+  }
+
+  /** `complete` makes the draft that is run from the one that is being shrunk. */
+  #shrinker({ failure, runs }: ShrinkJob, draft: Draft, complete: (draft: Draft) => Draft): Shrinker {
+    const fails = (tried: Draft) => this.#play(failure, complete(tried)).find(({ kind }) => kind === failure.kind);
+    const start = { draft, failure, runs: failure.check === HANG ? SHRINKING_A_HANG.runs : runs };
+    const shrinker = new Shrinker(this.#drafts, start, fails);
+    shrinker.run();
+    return shrinker;
+  }
+
+  #shrunk(job: ShrinkJob, start: Draft, complete = (draft: Draft) => draft): Example {
+    const { seed, failure } = job;
+    const shrinker = this.#shrinker(job, start, complete);
+    const draft = complete(shrinker.draft);
+    let failures: Failure[] = [];
+    const evidence = explain(this.#drafts.scenario(draft), (onEvent) => {
+      failures = this.#play(failure, draft, onEvent);
+    });
+    const index = failures.findIndex(({ kind }) => kind === failure.kind);
+    return {
+      seed,
+      failure: { ...failure, ...(failures[index] ?? shrinker.failure) },
+      document: this.#drafts.document(draft),
+      evidence,
+      after: failures.slice(0, Math.max(0, index)).map(({ kind }) => kind),
+    };
+  }
+
+  /** Runs a draft until it fails in that way. */
+  #play({ check, kind }: Failure, draft: Draft, onEvent?: TrialOptions["onEvent"]): Failure[] {
+    const hangMs = Math.min(this.#hangMs, check === HANG ? SHRINKING_A_HANG.hangMs : Infinity);
+    return (check === DETERMINISM ? trialTwice : trial)(this.#drafts.scenario(draft), { until: kind, hangMs, onEvent });
+  }
+
+  #draftOf(seed: number, waitNs?: number): Draft {
+    const draft = this.#drafts.forSeed(seed);
+    const recovery = this.#recovery;
+    if (!recovery) return draft;
+    return waitNs === undefined ? recovery.judged(draft) : recovery.waiting(recovery.continued(draft), waitNs);
   }
 
   #scenarioOf(seed: number): Scenario {
     try {
-      return this.#drafts.scenario(this.#drafts.forSeed(seed));
+      return this.#drafts.scenario(this.#draftOf(seed));
     } catch (error) {
       const { network, module } = this.#drafts.base;
       if (!(error instanceof InputError) && module === undefined) throw error;

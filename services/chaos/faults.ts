@@ -4,8 +4,9 @@
  * and common among two. Sizes and times are spread over their orders of magnitude.
  */
 import { faultsOf } from "../../shared/faults/catalog.ts";
-import { drawerOf } from "../../shared/faults/draw.ts";
+import { type Drawer, drawerOf } from "../../shared/faults/draw.ts";
 import { inMilliseconds, spread } from "../../shared/faults/sizes.ts";
+import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import type { Random } from "../../shared/kernel/random.ts";
 import { MILLISECOND, type Ns } from "../../shared/kernel/time.ts";
@@ -21,9 +22,25 @@ export interface Storm {
   readonly busyAtNs: readonly Ns[];
 }
 
-export function randomFaults(scenario: Scenario, { random, lengthNs, busyAtNs }: Storm): JsonObject[] {
+/** Throws an `InputError` if the scenario's `chaos` asks for a kind that cannot be drawn. */
+export function drawersOf(scenario: Scenario): Drawer[] {
+  const { faults, spare = [] } = scenario.chaos ?? {};
   const wiring = wiringOf(scenario);
-  const kinds = faultsOf(scenario.network).flatMap((kind) => drawerOf(kind, wiring) ?? []);
+  const drawers = faultsOf(scenario.network).flatMap((kind) => {
+    if (faults && !faults.includes(kind.name)) return [];
+    const drawer = drawerOf(kind, wiring, spare);
+    if (drawer || !faults) return drawer ?? [];
+    const why = drawerOf(kind, wiring)
+      ? "every node that it could strike is spared"
+      : "campaigns have no use for it in this scenario";
+    throw new InputError(`the fault ${kind.name} cannot be drawn: ${why}; leave it out of the faults`);
+  });
+  if (drawers.length === 0) throw new InputError("no fault is left to draw; spare fewer nodes");
+  return drawers;
+}
+
+export function randomFaults(scenario: Scenario, { random, lengthNs, busyAtNs }: Storm): JsonObject[] {
+  const kinds = drawersOf(scenario);
   const enabled = kinds.filter(() => random.chance(0.5));
   if (enabled.length === 0) enabled.push(random.pick(kinds));
   const anchors = [...busyAtNs];

@@ -10,15 +10,27 @@ export interface CheckCoverage {
   readonly runs: number | null;
 }
 
-/** The same scenario, whose checks enter their names in `judged` when they judge or report anything. */
-export function withJudging(scenario: Scenario, judged: Set<string>): Scenario {
-  return { ...scenario, onJudged: (check) => void judged.add(check) };
-}
+/** Adds up the counts of a campaign's runs. */
+export class Judging {
+  readonly #runs = new Map<string, number>();
+  readonly #times = new Map<string, number>();
 
-export function checkCoverage(scenario: Scenario, runsByCheck: ReadonlyMap<string, number>): CheckCoverage[] {
-  return checksToRun(scenario).map(({ name, judges }) => ({
-    check: name,
-    judges: judges ?? null,
-    runs: judges === undefined ? null : (runsByCheck.get(name) ?? 0),
-  }));
+  get times(): Record<string, number> {
+    return Object.fromEntries(this.#times);
+  }
+
+  add(counts: Readonly<Record<string, number>>): void {
+    for (const [check, count] of Object.entries(counts)) {
+      this.#runs.set(check, (this.#runs.get(check) ?? 0) + 1);
+      this.#times.set(check, (this.#times.get(check) ?? 0) + count);
+    }
+  }
+
+  coverage(scenario: Scenario): CheckCoverage[] {
+    return checksToRun(scenario).map(({ name, judges }) => ({
+      check: name,
+      judges: judges ?? null,
+      runs: judges === undefined ? null : (this.#runs.get(name) ?? 0),
+    }));
+  }
 }

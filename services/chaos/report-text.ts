@@ -1,7 +1,11 @@
+import type { CheckList } from "../../shared/engine/check-plan.ts";
 import { counted } from "../../shared/text/counted.ts";
+import { emptiness, untriedLine } from "../../shared/text/coverage.ts";
 import { columns } from "../../shared/text/tables.ts";
 import { checkLines } from "../../shared/text/verdict.ts";
 import type { MachineCoverage } from "./coverage.ts";
+import { DETERMINISM } from "./determinism.ts";
+import { CRASH, HANG } from "./failure.ts";
 import { findingLines } from "./finding-text.ts";
 import type { CheckCoverage } from "./judging.ts";
 import type { CampaignReport } from "./report.ts";
@@ -21,6 +25,13 @@ function judgedRow({ check, judges, runs }: CheckCoverage): string[] {
   return [check, runs === 0 ? "NEVER" : `in ${counted(runs, "run")}`, judges ?? ""];
 }
 
+/** The checks on the emulator itself judge every run, and vouch for nothing in the scenario. */
+function caveatLines(checks: CheckList): string[] {
+  const own = { ...checks, ran: checks.ran.filter((name) => ![CRASH, HANG, DETERMINISM].includes(name)) };
+  const caveat = emptiness(own) ?? untriedLine(own);
+  return caveat ? [caveat] : [];
+}
+
 export function reportLines({ network, seeds, runs, checks, findings, coverage, judged }: CampaignReport): string[] {
   const unknown = findings.filter(({ known }) => !known).length;
   const ran = runs < seeds ? `${runs} of ${counted(seeds, "run")}` : counted(runs, "run");
@@ -31,7 +42,8 @@ export function reportLines({ network, seeds, runs, checks, findings, coverage, 
       ? ["When each check had something to judge:", ...columns(judged.map(judgedRow), "  "), ""]
       : []),
     ...findings.toReversed().flatMap((finding) => [...findingLines(finding), ""]),
-    ...checkLines(checks),
-    `${network}: ${ran}, ${verdict}, ${findings.length - unknown} known`,
+    ...checkLines({ ...checks, leftOut: [] }),
+    ...(unknown === 0 ? caveatLines(checks) : []),
+    `${network}: ${ran}, ${verdict}, ${findings.length - unknown} known${checks.leftOut ? `; left out: ${checks.leftOut.join("; ")}` : ""}`,
   ];
 }

@@ -3,6 +3,7 @@ import { VERSION } from "../../shared/kernel/version.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { Campaign } from "./campaign.ts";
 import { campaignChecks } from "./checks.ts";
+import { failsCampaign } from "./failure.ts";
 import type { CampaignFolder } from "./folder.ts";
 
 export type CampaignReport = Awaited<ReturnType<typeof reportOn>>;
@@ -18,8 +19,8 @@ export async function reportOn(scenario: Scenario, campaign: Campaign, seeds: nu
     firstSeed: scenario.seed,
     seeds,
     runs,
-    ok: runs > 0 && findings.every(({ known }) => known),
-    checks: campaignChecks(scenario, runs),
+    ok: runs > 0 && !campaign.findings.some(({ failure }) => failsCampaign(failure)),
+    checks: campaignChecks(scenario, campaign),
     findings,
     coverage,
     judged,

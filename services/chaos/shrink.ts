@@ -7,7 +7,7 @@ import { InputError } from "../../shared/kernel/errors.ts";
 import { isRecord, type Json, type JsonObject } from "../../shared/kernel/json.ts";
 import { formatDuration, MILLISECOND, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import { type Draft, type Drafts, preempted, timeOf, without, withoutPreempt } from "./drafts.ts";
-import type { Failure } from "./trial.ts";
+import type { Failure } from "./failure.ts";
 
 /** Without these an entry or a node would be invalid, or harder to read. */
 const KEPT_FIELDS = new Set(["at", "node", "do", "fault", "medium", "type"]);

@@ -7,7 +7,7 @@ import { builtUrl } from "../../shared/process/package-root.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { type Example, Explorer, type SeedResult, type ShrinkJob, type WorkerPool } from "./explorer.ts";
-import { CRASH } from "./trial.ts";
+import { CRASH } from "./failure.ts";
 
 /** A node that eats memory then ends its thread, and not the campaign. */
 const THREAD_HEAP_MB = 1024;
@@ -17,7 +17,7 @@ export const MAX_THREADS = 1024;
 export interface ThreadSetup {
   /** A network is code, which cannot be passed to a thread; each loads the scenario for itself. */
   readonly source:
-    | { readonly given: string; readonly sets?: readonly string[] }
+    | { readonly given: string; readonly sets?: readonly string[]; readonly chaos?: Scenario["chaos"] }
     | { readonly written: JsonObject; readonly modules: readonly string[] };
   readonly hangMs: number;
 }
@@ -64,7 +64,7 @@ export class ThreadPool implements WorkerPool {
       seed,
       failures: [{ kind: CRASH, check: CRASH, message, t: 0 }],
       reached: [],
-      judged: [],
+      judged: {},
     }));
   }
 

@@ -1,5 +1,4 @@
 /** One run of one scenario, in which a crash or a hang of the emulator is an outcome like any violation. */
-import * as z from "zod";
 import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run, type RunObserver } from "../../shared/engine/run.ts";
 import { messageOf, ProgramRefusal, UnreachableError } from "../../shared/kernel/errors.ts";
@@ -9,12 +8,9 @@ import { formatClock } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { runInterruptibly } from "../../shared/process/interruptible.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { CRASH, type Failure, HANG, kindOf } from "./failure.ts";
 
-export const CRASH = "crash";
-export const HANG = "hang";
-
-/** The check that a probe trips when the healed network does not answer it. */
-export const NO_RECOVERY = "expect";
+export { CRASH, HANG };
 
 /** A run goes in slices this long, and has hung if one of them does not end. */
 const STEPS_A_SLICE = 500;
@@ -33,33 +29,16 @@ const MAX_KINDS = 32;
 /** On a busy machine a slice may be late without being stuck; it gets this many longer tries. */
 const MAX_EXTENSIONS = 4;
 
-export const failureSchema = z.object({
-  /** Equal for failures that are reported as one. */
-  kind: z.string(),
-  check: z.string(),
-  weakness: z.string().optional(),
-  message: z.string(),
-  t: z.number(),
-});
-
-export type Failure = z.output<typeof failureSchema>;
-
 export interface TrialOptions {
   readonly hangMs: number;
   readonly inspect?: Inspector;
   readonly onEvent?: (event: TraceEvent) => void;
   /** Called for each attempt, since a run that stalls is begun again. */
   readonly observe?: () => RunObserver;
+  /** Told, once the run is over, how often each check judged. */
+  readonly onJudged?: (counts: Readonly<Record<string, number>>) => void;
   /** Stop at the first failure of this kind. */
   readonly until?: string;
-}
-
-/** A known failure goes by its cause. Any other goes by its message, less the names and numbers in it. */
-function kindOf({ nodes, media }: Scenario, { check, weakness, message }: Omit<Failure, "kind">): string {
-  if (weakness !== undefined || check === HANG) return `${check} ${weakness ?? ""}`;
-  const names = new Set([...nodes.map(({ name }) => name), ...Object.keys(media)]);
-  const words = message.replace(/[\w-]+(?:[.:]\d+\w*)*/g, (word) => (names.has(word) || /\d/.test(word) ? "_" : word));
-  return `${check}: ${words.replace(/[[{].*/s, "").slice(0, 200)}`;
 }
 
 /** Where an attempt ran out of time. */
@@ -92,6 +71,7 @@ class Attempt {
         this.#hung("the emulator stopped making progress");
         return { step: this.#latest.number, wasBusy: (user + system) / 1000 > this.#options.hangMs / 2 };
       }
+      this.#options.onJudged?.(run.checkpoint.judged ?? {});
       if (!run.ended && !this.#found) this.#hung(`the run had not ended after ${MAX_STEPS} steps`);
     } catch (error) {
       if (error instanceof UnreachableError) throw error;
@@ -148,10 +128,10 @@ class Attempt {
     this.#fail({ check: HANG, message: `${what}; its last step was node ${node} at ${formatClock(t)}`, t });
   }
 
-  #fail({ check, weakness, message, t }: Omit<Failure, "kind">): void {
-    const kind = kindOf(this.#scenario, { check, weakness, message, t });
+  #fail({ check, weakness, allowed, message, t }: Omit<Failure, "kind">): void {
+    const kind = kindOf(this.#scenario, { check, weakness, allowed, message });
     const hasRoom = this.failures.size < MAX_KINDS || check === CRASH || check === HANG;
-    if (hasRoom && !this.failures.has(kind)) this.failures.set(kind, { kind, check, weakness, message, t });
+    if (hasRoom && !this.failures.has(kind)) this.failures.set(kind, { kind, check, weakness, allowed, message, t });
   }
 }
 
@@ -160,7 +140,7 @@ class Attempt {
  * is retried and counts only if it repeats. While shrinking a known hang, one stall is enough.
  */
 export function trial(scenario: Scenario, options: TrialOptions): Failure[] {
-  const expected = options.until === kindOf(scenario, { check: HANG, message: "", t: 0 });
+  const expected = options.until === kindOf(scenario, { check: HANG, message: "" });
   const limitMs = options.hangMs + (scenario.launcher ? PROGRAM_ALLOWANCE_MS : 0);
   let last: Stall | undefined;
   for (let extensions = 0; ; ) {

@@ -15,7 +15,7 @@ const DEFAULT_HANG_AFTER = "2min";
 const PROGRESS_LINE_MS = 10_000;
 
 const ONLY_REAL = ["kills", "speed", "image"] as const;
-const ONLY_SEEDS = ["seeds", "budget", "workers", "junit", "nats"] as const;
+const ONLY_SEEDS = ["seeds", "budget", "workers", "junit", "nats", "faults", "spare"] as const;
 
 interface Options extends Overrides {
   readonly real?: string;

@@ -5,10 +5,13 @@ import { parseField } from "../../shared/fields/parse.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
 import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { matchChaos } from "../../shared/scenario/verdict-settings.ts";
 import { warningLines } from "../../shared/text/verdict.ts";
 import { type CampaignOptions, DEFAULT_HANG_MS, runCampaign } from "../chaos/campaign.ts";
-import { programsLeftOut } from "../chaos/checks.ts";
 import type { WorkerPool } from "../chaos/explorer.ts";
+import { failsCampaign } from "../chaos/failure.ts";
+import { drawersOf } from "../chaos/faults.ts";
 import { CampaignFolder } from "../chaos/folder.ts";
 import { campaignSuite } from "../chaos/junit.ts";
 import { observePrograms } from "../chaos/program-exercise.ts";
@@ -17,7 +20,7 @@ import { reportLines } from "../chaos/report-text.ts";
 import { MAX_THREADS, ThreadPool } from "../chaos/thread-pool.ts";
 import { chaosForReal, withRealOptions } from "./chaos-real.ts";
 import { junitOption, writeJunit } from "./junit.ts";
-import { jsonOption, loadWithOverrides, natsOption, SCENARIO_HELP, setOption } from "./options.ts";
+import { jsonOption, loadWithOverrides, natsOption, repeatedOption, SCENARIO_HELP, setOption } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
 import { withProgress } from "./progress.ts";
 
@@ -30,6 +33,8 @@ const LAST_SHRINKING_MS = 10_000;
 
 interface Options {
   readonly set?: readonly string[];
+  readonly faults?: readonly string[];
+  readonly spare?: readonly string[];
   readonly seeds?: string;
   readonly seed?: string;
   readonly budget?: string;
@@ -52,6 +57,12 @@ function readLimits({ seeds, budget, workers, hangAfter, nats }: Options) {
   };
 }
 
+/** Each flag takes the place of the scenario's field of its name. */
+function faultLimits(scenario: Scenario, { faults, spare }: Options) {
+  const split = (lists: readonly string[] | undefined) => lists?.flatMap((list) => list.split(","));
+  return matchChaos({ faults: split(faults), spare: split(spare) }, scenario, (field) => [`--${field}`]);
+}
+
 /** A bar on a terminal; elsewhere, as in CI, a line now and then. */
 function showingProgress<T>(seeds: number, job: (onProgress: CampaignOptions["onProgress"]) => Promise<T>): Promise<T> {
   let label = "";
@@ -61,7 +72,7 @@ function showingProgress<T>(seeds: number, job: (onProgress: CampaignOptions["on
     () => label,
     (showProgress) =>
       job((runs, failures) => {
-        const unknown = failures.filter(({ weakness }) => weakness === undefined).length;
+        const unknown = failures.filter(failsCampaign).length;
         label = `${runs} runs, ${unknown} unknown findings, ${failures.length - unknown} known`;
         showProgress(runs);
         if (process.stderr.isTTY || performance.now() - toldAtMs < PROGRESS_LINE_MS) return;
@@ -74,7 +85,10 @@ function showingProgress<T>(seeds: number, job: (onProgress: CampaignOptions["on
 async function chaos(given: string, options: Options, command: Command): Promise<void> {
   if (await chaosForReal(given, command)) return;
   const { seeds, budgetMs, threads, hangMs } = readLimits(options);
-  const scenario = await loadWithOverrides(given, options);
+  const written = await loadWithOverrides(given, options);
+  const scenario = { ...written, chaos: { ...written.chaos, ...faultLimits(written, options) } };
+  // Refused now, and not by each thread.
+  drawersOf(scenario);
   if (options.nats && scenario.launcher) {
     throw new InputError(
       "workers never start a real program on a broker's word; run this campaign without --nats or NATS_URL",
@@ -82,12 +96,16 @@ async function chaos(given: string, options: Options, command: Command): Promise
   }
   if (scenario.launcher) warningLines(observePrograms(scenario).warnings).forEach(tell);
   const folder = new CampaignFolder(scenario, options.out);
-  for (const node of programsLeftOut(scenario)) {
-    tell(`A campaign leaves out the real program on the TCP port of ${node}, and runs the emulated node instead.`);
+  for (const { name } of scenario.nodes.filter(({ peer }) => peer)) {
+    tell(`A campaign leaves out the real program on the TCP port of ${name}, and runs the emulated node instead.`);
   }
   const ending = new AbortController();
   const interrupted = await stopSignal();
-  const local = new ThreadPool(scenario, { source: { given, sets: options.set }, hangMs }, Math.max(1, threads));
+  const local = new ThreadPool(
+    scenario,
+    { source: { given, sets: options.set, chaos: scenario.chaos }, hangMs },
+    Math.max(1, threads),
+  );
   void whenAborted(interrupted).then(() => {
     tell("Stopping; what has been found is being shrunk and saved.");
     ending.abort();
@@ -142,6 +160,8 @@ export function register(program: Command): void {
     .addOption(setOption())
     .option("--seeds <n>", `how many runs; by default ${DEFAULT_SEEDS}, or as many as --budget allows`)
     .option("--seed <n>", "the first seed, instead of the scenario's")
+    .addOption(repeatedOption("--faults <kind,...>", "draw only these kinds of fault"))
+    .addOption(repeatedOption("--spare <node>", "leave this node's power, clock, disk and adapter alone"))
     .option("--budget <time>", "start no run after this much real time, such as 10min")
     .option("--workers <n>", "threads; by default one for each core, and with --nats it may be 0")
     .addOption(new Option("--hang-after <time>", "real time without progress that counts as a hang").default(hangAfter))

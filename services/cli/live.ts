@@ -6,6 +6,7 @@ import { formatClock } from "../../shared/kernel/time.ts";
 import { type ControlRequest, DEFAULT_PORT, type NetworkStatus, networkStatus } from "../../shared/lab/control.ts";
 import { HttpLab } from "../../shared/lab/http-lab.ts";
 import type { Lab } from "../../shared/lab/lab.ts";
+import { omissionLines } from "../../shared/text/coverage.ts";
 import { framesLeftText, targetOfFault } from "../../shared/text/faults.ts";
 import { formatRoundTrip, heldBackText } from "../../shared/text/pace.ts";
 import { columns } from "../../shared/text/tables.ts";
@@ -102,7 +103,7 @@ export function printStatuses(statuses: readonly NetworkStatus[], json = false):
   ]);
   const remarks = statuses.flatMap(({ network, waitingFor, faults, ports, checks, abandoned }) => [
     ...(abandoned ? [`${network} was abandoned: ${abandoned}`] : []),
-    ...(checks?.skipped.length ? checkLines(checks).map((line) => `${network}: ${line}`) : []),
+    ...(checks && omissionLines(checks).length > 0 ? checkLines(checks).map((line) => `${network}: ${line}`) : []),
     ...(waitingFor.length > 0 ? [`${network} is waiting for ${waitingFor.join(", ")}`] : []),
     ...faults.map((fault) => `${network} has the fault ${faultText(fault)}`),
     ...ports.map(

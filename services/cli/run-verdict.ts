@@ -1,11 +1,14 @@
 /** What `run` makes of its verdict: the text, the exit status and the JUnit file. */
 import { Option } from "commander";
+import { checkList } from "../../shared/engine/check-plan.ts";
 import type { Summary } from "../../shared/engine/summary.ts";
+import { messageOf } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import type { Outcome } from "../../shared/text/junit.ts";
+import { emptiness } from "../../shared/text/coverage.ts";
+import type { Outcome, Suite } from "../../shared/text/junit.ts";
 import { writeJunit } from "./junit.ts";
-import { EXIT, reportRun, tell } from "./output.ts";
+import { EXIT, print, reportRun, tell } from "./output.ts";
 
 export interface VerdictOptions {
   readonly json?: boolean;
@@ -17,31 +20,51 @@ export const strictOption = () => new Option("--strict", "also fail for a warnin
 
 const failure = (check: string, message: string): Outcome => ({ check, fails: true, message, lines: [message] });
 
+function outcomesOf({ violations, violationCount, abandoned, warnings = [] }: Summary): Outcome[] {
+  const unlisted = violationCount - violations.length;
+  const remarks = [
+    ...warnings.map((warning) => `Warning: ${warning}`),
+    ...(unlisted > 0 ? [`${unlisted} more violations are in the trace`] : []),
+  ];
+  return [
+    ...violations.map(({ t, check, message, known }) => ({
+      check,
+      fails: !known,
+      message,
+      lines: [`${formatClock(t)}  ${message}`],
+    })),
+    abandoned === undefined ? { check: "run", fails: false, message: "", lines: remarks } : failure("run", abandoned),
+  ].filter(({ lines }) => lines.length > 0);
+}
+
+/** A run that throws leaves a JUnit file too, so that CI never reads an earlier run's. */
 export async function giveVerdict(
   scenario: Scenario,
   running: Promise<Summary>,
   options: VerdictOptions,
 ): Promise<void> {
-  const summary = await running;
-  const { seed, digest, checks, violations, warnings = [] } = summary;
-  const objections = options.strict ? warnings.map((warning) => failure("strict", warning)) : [];
-  reportRun(summary, options.json);
+  const { json, strict, junit } = options;
+  const write = (parts: Pick<Suite, "checks" | "outcomes" | "properties">) =>
+    junit === undefined || writeJunit(junit, { command: "run", network: scenario.network.name, ...parts });
+  const summary = await running.catch((error: unknown) => {
+    const skipped = checkList(scenario).ran.map((name) => ({ name, reason: "the run could not go on" }));
+    write({
+      properties: { seed: scenario.seed },
+      checks: { ran: [], skipped },
+      outcomes: [failure("run", messageOf(error))],
+    });
+    throw error;
+  });
+  const { seed, digest, checks, warnings = [] } = summary;
+  const objections = strict ? [...warnings, emptiness(checks) ?? []].flat() : [];
+  reportRun(summary, json);
   if (objections.length > 0) {
-    tell("FAILED under --strict.");
+    (json ? tell : print)(`FAILED under --strict: ${objections.join("; ")}`);
     process.exitCode = EXIT.failed;
   }
-  if (options.junit === undefined) return;
-  const outcomes = violations.map(({ t, check, message, known }) => ({
-    check,
-    fails: !known,
-    message,
-    lines: [`${formatClock(t)}  ${message}`],
-  }));
-  writeJunit(options.junit, {
-    command: "run",
-    network: scenario.network.name,
+  write({
     properties: { seed, digest },
     checks,
-    outcomes: [...outcomes, ...objections],
+    outcomes: [...outcomesOf(summary), ...objections.map((text) => failure("strict", text))],
   });
 }

@@ -6,7 +6,7 @@ import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
-import type { Results } from "../sweep/model.ts";
+import { caveatsOf, type Results } from "../sweep/model.ts";
 import { forOption, jsonOption, type Overrides, repeatedOption, SCENARIO_HELP } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
 import { withProgress } from "./progress.ts";
@@ -27,8 +27,11 @@ interface Options extends Overrides {
 function verdict({ rows, planned }: Results): string[] {
   const failed = rows.filter(({ ok }) => !ok);
   const done = rows.length < planned ? `Stopped after ${rows.length} of ${planned}` : `Made ${planned}`;
+  const caveats = caveatsOf(rows);
+  const passed = caveats.length === 0 ? "all ok" : "none failed, but mind this";
   return [
-    `${done} ${planned === 1 ? "run" : "runs"}: ${failed.length === 0 ? "all ok" : `${failed.length} FAILED`}.`,
+    `${done} ${planned === 1 ? "run" : "runs"}: ${failed.length === 0 ? passed : `${failed.length} FAILED`}.`,
+    ...caveats.map((caveat) => `  ${caveat}`),
     ...failed.slice(0, FAILURES_SHOWN).flatMap(({ command, error }) => [`  ${command}`, `    ${error}`]),
   ];
 }
@@ -70,7 +73,9 @@ async function sweep(given: string, options: Options): Promise<void> {
   const results = folder.close();
   const { csv, report } = folder;
   const [runs, failed] = [results.rows.length, results.rows.filter(({ ok }) => !ok).length];
-  if (options.json) printJson({ ok: failed === 0 && runs > 0, planned: plan.planned, runs, failed, csv, report });
+  const caveats = caveatsOf(results.rows);
+  if (options.json)
+    printJson({ ok: failed === 0 && runs > 0, planned: plan.planned, runs, failed, caveats, csv, report });
   else if (runs > 0) print(...verdict(results), `table  ${csv}`, `plots  ${report}`);
   if (runs === 0) throw new UnreachableError("the sweep was stopped before any run was completed");
   if (failed > 0) process.exitCode = EXIT.failed;

@@ -3,6 +3,8 @@ import { Crash } from "../../shared/kernel/crash.ts";
 import { messageOf } from "../../shared/kernel/errors.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { withPlannedEnd } from "../../shared/scenario/scenario.ts";
+import { emptiness, omissionLines } from "../../shared/text/coverage.ts";
+import { warningLines } from "../../shared/text/verdict.ts";
 import { loadScenario } from "../loader/scenarios.ts";
 import type { Outcome } from "./model.ts";
 import type { Job } from "./plan.ts";
@@ -22,10 +24,11 @@ export default async function run({ job: { given, sets, seed, forNs }, progress 
       onProgress,
       observers: [{ event: onProgress }],
     });
-    const { ok, digest, frames, metrics, violationCount, abandoned } = summary;
+    const { ok, digest, frames, metrics, violationCount, abandoned, checks, warnings } = summary;
     const violation = summary.violations.find(({ known }) => !known);
     const error = violation ? `${violation.check}: ${violation.message}` : abandoned;
-    return { ok, digest, frames, metrics, violations: violationCount, error };
+    const caveats = [...omissionLines(checks), emptiness(checks) ?? [], ...warningLines(warnings)].flat();
+    return { ok, digest, frames, metrics, violations: violationCount, error, caveats };
   } catch (error) {
     return { ok: false, metrics: {}, error: `${error instanceof Crash ? "crash" : "not run"}: ${messageOf(error)}` };
   }

@@ -1,15 +1,17 @@
 /** Which checks judge a scenario, and why the others cannot. The checker and every verdict go by this. */
 import * as z from "zod";
 import type { Check } from "../network/definition.ts";
+import { BUILT_IN } from "../scenario/check-names.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { programChecks } from "./program-checks.ts";
-
-/** The engine's own checks, by the names that their violations carry. */
-export const BUILT_IN = { expect: "expect", bounds: "bounds", portReached: "port-reached", crash: "crash" } as const;
 
 export const checkListSchema = z.object({
   ran: z.array(z.string()),
   skipped: z.array(z.object({ name: z.string(), reason: z.string() })),
+  /** For each that ran, how often it had something to judge; `null` if it does not count. Release 0.2.0 did not say. */
+  judged: z.record(z.string(), z.int().nonnegative().nullable()).optional(),
+  /** What else the verdict does not cover, if anything. */
+  leftOut: z.array(z.string()).optional(),
 });
 
 export type CheckList = z.output<typeof checkListSchema>;
@@ -19,7 +21,7 @@ function realNodes({ nodes }: Scenario): string[] {
   return nodes.filter(({ peer, exec }) => peer ?? exec).map(({ name }) => name);
 }
 
-const checksOf = (scenario: Scenario) => [...scenario.network.checks, ...programChecks(scenario)];
+export const checksOf = (scenario: Scenario) => [...scenario.network.checks, ...programChecks(scenario)];
 
 function reasonToSkip(check: Check<Record<string, unknown>>, scenario: Scenario): string | undefined {
   const real = realNodes(scenario);
@@ -30,6 +32,14 @@ function reasonToSkip(check: Check<Record<string, unknown>>, scenario: Scenario)
 /** The checks that read the trace as it is made. */
 export function checksToRun(scenario: Scenario): Scenario["network"]["checks"] {
   return checksOf(scenario).filter((check) => !reasonToSkip(check, scenario));
+}
+
+function leftOutOf({ script, durationNs, allow }: Scenario): string[] {
+  const late = script.filter(({ at }) => at > durationNs).length;
+  return [
+    ...(late > 0 ? [`the run ended before ${late} of the script's ${script.length} entries`] : []),
+    ...(allow.length > 0 ? [`the scenario allows ${allow.join(", ")} to fail`] : []),
+  ];
 }
 
 /** `unfinished` says why the run has had no last word, if it has not: some checks are made only then. */
@@ -43,8 +53,21 @@ export function checkList(scenario: Scenario, unfinished?: string): CheckList {
     all.push({ name: BUILT_IN.bounds, reason: unfinished ?? (cutShort ? "the run was cut short" : undefined) });
   }
   if (nodes.some(({ peer }) => peer)) all.push({ name: BUILT_IN.portReached, reason: unfinished });
+  const leftOut = leftOutOf(scenario);
   return {
     ran: all.filter(({ reason }) => !reason).map(({ name }) => name),
     skipped: all.flatMap(({ name, reason }) => (reason ? { name, reason } : [])),
+    ...(leftOut.length > 0 && { leftOut }),
   };
+}
+
+/** Adds the counts. A check that does not say what it `judges` is not held to have judged nothing. */
+export function withJudged(
+  list: CheckList,
+  { network }: Scenario,
+  counts: Readonly<Record<string, number>>,
+): CheckList {
+  const isSilent = (name: string) => network.checks.some((check) => check.name === name && check.judges === undefined);
+  const countOf = (name: string) => (Object.hasOwn(counts, name) && counts[name]) || (isSilent(name) ? null : 0);
+  return { ...list, judged: Object.fromEntries(list.ran.map((name) => [name, countOf(name)])) };
 }

@@ -18,6 +18,8 @@ interface Running {
 interface CheckObserver {
   event(violation: ViolationEvent): void;
   assembled?(frame: WholeFrame): void;
+  judged?(check: string): void;
+  warn?(text: string): void;
 }
 
 /** A check whose handler is misspelt would hold for ever. */
@@ -53,20 +55,24 @@ export class Checker {
       after: (delayNs, action) =>
         queue.at(queue.now + Math.round(delayNs), RANK.check, () => this.#guarded(name, action)),
       disk: (node) => required(disks.get(node), `the disk of ${node}`),
-      judged: () => scenario.onJudged?.(name),
+      judged: () => observer.judged?.(name),
       disturbed: () => this.#assembler?.disturbed ?? false,
       report: (message, weakness) => {
         assert(!weakness || weakness in weaknesses, `check ${name} names the undeclared weakness ${weakness}`);
-        scenario.onJudged?.(name);
         const known = weakness !== undefined;
         const violation = { t: queue.now, type: "violation", check: name, message: String(message), known } as const;
         this.#reported.push(known ? { ...violation, weakness } : violation);
       },
     });
-    this.#running = checksToRun(scenario).map((check) => ({
+    const start = (check: Pick<Check<Record<string, unknown>>, "name" | "start">, overrides?: object): Running => ({
       name: check.name,
-      reader: this.#guarded(check.name, () => asReader(check.start(contextFor(check.name)))),
-    }));
+      reader: this.#guarded(check.name, () => asReader(check.start({ ...contextFor(check.name), ...overrides }))),
+    });
+    const advising = { judged() {}, report: (message: string) => observer.warn?.(String(message)) };
+    this.#running = [
+      ...checksToRun(scenario).map((check) => start(check)),
+      ...(network.advisories ?? []).map((advisory) => start(advisory, advising)),
+    ];
   }
 
   event(event: TraceEvent, marks?: FrameMarks): void {

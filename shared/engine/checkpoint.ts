@@ -21,7 +21,7 @@ export interface Checkpoint {
   /** Every event up to and including this instant has happened. */
   readonly t: Ns;
   readonly faults: readonly ActiveFault[];
-  /** Of the faults that have had no effect. */
+  /** Those that the trace cannot show, as of faults that have had no effect. */
   readonly warnings?: readonly string[];
   /** Nodes whose process is gone. */
   readonly absent: readonly string[];
@@ -30,6 +30,8 @@ export interface Checkpoint {
   /** The verdict so far: the counts, and the nodes that a real program has connected to. Release 0.1.0 stored neither. */
   readonly violations?: { readonly known: number; readonly unknown: number };
   readonly reached?: readonly string[];
+  /** How often each check has judged. Releases up to 0.2.0 did not count. */
+  readonly judged?: Readonly<Record<string, number>>;
 }
 
 export function initialDisks(scenario: Scenario): Map<string, Files> {

@@ -1,6 +1,7 @@
 /** The check on each guest that works its own RS-485 driver. */
 import { sharesWires } from "../media/spec.ts";
 import type { Check } from "../network/definition.ts";
+import { BUILT_IN } from "../scenario/check-names.ts";
 import { enableLineOf } from "../scenario/occupants.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { DriverWatch, type Subject } from "./driver-watch.ts";
@@ -20,7 +21,7 @@ export function driverEnableCheck(scenario: Scenario): Check<Record<string, unkn
   const subjects = subjectsOf(scenario);
   if (subjects.length === 0) return undefined;
   return {
-    name: "driver-enable",
+    name: BUILT_IN.driverEnable,
     summary:
       "A guest's driver is on from its first start bit to its last stop bit, and off before another node may answer",
     judges: "a frame from a guest that works its own driver",

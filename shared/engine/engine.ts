@@ -31,6 +31,8 @@ export interface EngineObserver {
   /** A frame comes with its marks. */
   event(event: TraceEvent, marks?: FrameMarks): void;
   assembled?(frame: WholeFrame): void;
+  judged?(check: string): void;
+  warn?(text: string): void;
   diskWrite?(node: string, write: DiskWrite): void;
   transmissionBegan?(t: Ns, medium: string, from: string): void;
   toPeer?(node: string, bytes: Uint8Array): void;
@@ -58,7 +60,7 @@ export class Engine {
     this.epoch = from ? from.epoch + 1 : 0;
     this.#queue = queue;
     this.#observer = observer;
-    this.#commands = new PendingCommands(scenario, queue, emit);
+    this.#commands = new PendingCommands(scenario, queue, emit, (check) => observer.judged?.(check));
     this.#checker = new Checker(scenario, queue, disks, observer);
 
     const owner: NodeOwner = {

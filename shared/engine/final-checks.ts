@@ -1,8 +1,8 @@
 /** The checks that are made once, when a run ends. */
 import type { Ns } from "../kernel/time.ts";
-import type { ViolationEvent } from "../kernel/trace.ts";
+import { BUILT_IN } from "../scenario/check-names.ts";
 import type { Scenario } from "../scenario/scenario.ts";
-import { BUILT_IN } from "./check-plan.ts";
+import type { EngineObserver } from "./engine.ts";
 import type { Tally } from "./summary.ts";
 
 function boundMissed(value: number | null, { min = -Infinity, max = Infinity }): string | undefined {
@@ -11,21 +11,25 @@ function boundMissed(value: number | null, { min = -Infinity, max = Infinity }):
   return value > max ? `is ${value}, above its maximum of ${max}` : undefined;
 }
 
-export function finalViolations({ nodes, bounds, cutShort }: Scenario, tally: Tally, t: Ns): ViolationEvent[] {
-  const violation = (check: string, message: string): ViolationEvent => ({
-    t,
-    type: "violation",
-    check,
-    message,
-    known: false,
-  });
+export function makeFinalChecks(
+  { nodes, bounds, cutShort }: Scenario,
+  tally: Tally,
+  t: Ns,
+  observer: EngineObserver,
+): void {
+  const judge = (check: string, message: string | undefined) => {
+    observer.judged?.(check);
+    if (message) observer.event({ t, type: "violation", check, message, known: false });
+  };
   const metrics = tally.metrics(t);
-  const missed = Object.entries(cutShort ? {} : bounds).flatMap(([metric, bound]) => {
+  for (const [metric, bound] of Object.entries(cutShort ? {} : bounds)) {
     const how = boundMissed(metrics[metric] ?? null, bound);
-    return how ? violation(BUILT_IN.bounds, `${metric} ${how}`) : [];
-  });
-  const unreached = nodes
-    .filter(({ name, peer }) => peer && !tally.reached.has(name))
-    .map(({ name }) => violation(BUILT_IN.portReached, `no program connected to the TCP port of ${name}`));
-  return [...missed, ...unreached];
+    judge(BUILT_IN.bounds, how && `${metric} ${how}`);
+  }
+  for (const { name } of nodes.filter(({ peer }) => peer)) {
+    judge(
+      BUILT_IN.portReached,
+      tally.reached.has(name) ? undefined : `no program connected to the TCP port of ${name}`,
+    );
+  }
 }

@@ -2,9 +2,9 @@ import type { EventQueue } from "../kernel/event-queue.ts";
 import type { CommandOutcome } from "../kernel/step.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { ResultEvent, TraceEvent } from "../kernel/trace.ts";
+import { BUILT_IN } from "../scenario/check-names.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import type { Command } from "../scenario/script.ts";
-import { BUILT_IN } from "./check-plan.ts";
 import { caselessWords, shortfall } from "./expectation.ts";
 
 export type OnResult = (result: ResultEvent) => void;
@@ -19,11 +19,18 @@ interface Open {
 export class PendingCommands {
   readonly #queue: EventQueue;
   readonly #emit: (event: TraceEvent) => void;
+  readonly #judged: (check: string) => void;
   readonly #words: ReadonlySet<string>;
   readonly #open = new Map<number, Open>();
   #nextId = 0;
 
-  constructor(scenario: Scenario, queue: EventQueue, emit: (event: TraceEvent) => void) {
+  constructor(
+    scenario: Scenario,
+    queue: EventQueue,
+    emit: (event: TraceEvent) => void,
+    judged: (check: string) => void,
+  ) {
+    this.#judged = judged;
     this.#words = caselessWords(scenario);
     this.#queue = queue;
     this.#emit = emit;
@@ -48,6 +55,7 @@ export class PendingCommands {
       ? { t, type: "result", node, do: command.do, ok: true, value: outcome.value }
       : { t, type: "result", node, do: command.do, ok: false, error: outcome.error };
     this.#emit(result);
+    if (judge && command.expect) this.#judged(BUILT_IN.expect);
     const problem = judge && command.expect && shortfall(command.expect, result, t - givenAtNs, this.#words);
     if (problem) {
       this.#emit({

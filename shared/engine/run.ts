@@ -3,16 +3,19 @@ import { assert } from "../kernel/assert.ts";
 import type { Files } from "../kernel/disk.ts";
 import type { Lookahead, NodeLink, Step, StepAnswer, StepReply } from "../kernel/step.ts";
 import type { Ns } from "../kernel/time.ts";
+import type { ViolationEvent } from "../kernel/trace.ts";
+import { BUILT_IN } from "../scenario/check-names.ts";
 import { type Scenario, withDuration } from "../scenario/scenario.ts";
 import { type Action, writeAction } from "../scenario/script.ts";
-import { BUILT_IN } from "./check-plan.ts";
 import { type Checkpoint, initialDisks } from "./checkpoint.ts";
 import { Engine, type EngineObserver } from "./engine.ts";
-import { finalViolations } from "./final-checks.ts";
+import { makeFinalChecks } from "./final-checks.ts";
 import { InputCounts } from "./input-counts.ts";
 import type { JournalEntry, PeerEvent } from "./journal.ts";
+import { JudgedCounts } from "./judged-counts.ts";
 import type { OnResult } from "./pending-commands.ts";
 import { Tally } from "./summary.ts";
+import { MAX_WARNINGS } from "./warnings.ts";
 
 /** A run in one process never waits for I/O, so it yields this often to let signals and requests in. */
 const STEPS_BETWEEN_YIELDS = 512;
@@ -21,7 +24,7 @@ const EVENTS_BETWEEN_YIELDS = 4096;
 /** A step of a user's module or program may be slow, so those runs also yield by the real clock. */
 const MS_BETWEEN_YIELDS = 50;
 
-export type RunObserver = Partial<Omit<EngineObserver, "assembled">>;
+export type RunObserver = Partial<Omit<EngineObserver, "assembled" | "judged" | "warn">>;
 
 export interface Resumption {
   readonly checkpoint: Checkpoint;
@@ -40,6 +43,9 @@ export class Run {
   readonly #link: NodeLink;
   readonly #observers: readonly RunObserver[];
   readonly #engineObserver: EngineObserver;
+  readonly #judged: JudgedCounts;
+  /** The warnings of the network's advisories. */
+  readonly #advice = new Set<string>();
   #engine: Engine;
   #yieldAtMs = performance.now() + MS_BETWEEN_YIELDS;
   #counts = new InputCounts();
@@ -54,8 +60,12 @@ export class Run {
     this.disks = from?.disks ?? initialDisks(scenario);
     const tally = new Tally(scenario, from?.checkpoint, { inRun: true });
     this.tally = tally;
+    this.#judged = new JudgedCounts(from?.checkpoint.judged);
     this.#engineObserver = {
-      event: (event) => {
+      judged: (check) => this.#judged.judged(check),
+      warn: (text) => this.#advice.size < MAX_WARNINGS && this.#advice.add(text),
+      event: (given) => {
+        const event = given.type === "violation" ? this.#violated(given) : given;
         for (const observer of observers) observer.event?.(event);
         this.tally.event(event);
       },
@@ -99,7 +109,15 @@ export class Run {
   }
 
   get checkpoint(): Checkpoint {
-    return { ...this.#engine.checkpoint, violations: { ...this.tally.violations }, reached: [...this.tally.reached] };
+    const { checkpoint } = this.#engine;
+    const warnings = [...new Set([...(checkpoint.warnings ?? []), ...this.#advice])];
+    return {
+      ...checkpoint,
+      ...(warnings.length > 0 && { warnings }),
+      violations: { ...this.tally.violations },
+      reached: [...this.tally.reached],
+      judged: this.#judged.byCheck,
+    };
   }
 
   isPowered(node: string): boolean {
@@ -197,8 +215,7 @@ export class Run {
     this.killGuests();
     this.#scenario = withDuration(this.#scenario, this.now);
     this.#engine.finish(this.#scenario.cutShort);
-    for (const violation of finalViolations(this.#scenario, this.tally, this.now))
-      this.#engineObserver.event(violation);
+    makeFinalChecks(this.#scenario, this.tally, this.now, this.#engineObserver);
     this.#ended = true;
   }
 
@@ -211,6 +228,13 @@ export class Run {
   /** For a run that is left neither finished nor abandoned, as after an error. */
   killGuests(): void {
     this.#link.killGuests?.();
+  }
+
+  /** Counts a violation, and gives it as the trace has it. */
+  #violated(violation: ViolationEvent): ViolationEvent {
+    this.#judged.violated(violation.check);
+    const isAllowed = !violation.known && this.#scenario.allow.includes(violation.check);
+    return isAllowed ? { ...violation, known: true, allowed: true } : violation;
   }
 
   /** Gives whether any guest has been told. */

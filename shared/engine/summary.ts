@@ -8,7 +8,7 @@ import { commonMetrics, metricSummaries } from "../network/common-metrics.ts";
 import type { MetricValues } from "../network/definition.ts";
 import { hasGuest } from "../scenario/occupants.ts";
 import { contextOf, type Scenario } from "../scenario/scenario.ts";
-import { type CheckList, checkList, checkListSchema } from "./check-plan.ts";
+import { type CheckList, checkList, checkListSchema, withJudged } from "./check-plan.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { Warnings } from "./warnings.ts";
 
@@ -59,7 +59,7 @@ export interface Standing {
   readonly now: Ns;
   readonly ended: boolean;
   readonly abandoned?: string | undefined;
-  /** It knows which faults have had no effect, which the trace cannot show. */
+  /** It knows what the trace cannot show: what was judged, and which faults have had no effect. */
   readonly checkpoint?: Checkpoint;
 }
 
@@ -142,9 +142,10 @@ export class Tally {
   verdict({ scenario, ended, abandoned, checkpoint }: Standing): Verdict {
     const unfinished = abandoned === undefined ? "the run has not ended" : "the run was abandoned";
     const warnings = [...scenario.warnings, ...this.#warnings.all(checkpoint, ended)];
+    const checks = checkList(scenario, ended ? undefined : unfinished);
     return {
       ok: this.violations.unknown === 0 && abandoned === undefined,
-      checks: checkList(scenario, ended ? undefined : unfinished),
+      checks: checkpoint?.judged ? withJudged(checks, scenario, checkpoint.judged) : checks,
       violations: [...this.#listed],
       violationCount: this.violations.known + this.violations.unknown,
       ended,

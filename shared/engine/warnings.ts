@@ -5,7 +5,7 @@ import type { Scenario } from "../scenario/scenario.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { foreseenWarning } from "./fault-warnings.ts";
 
-const MAX_WARNINGS = 20;
+export const MAX_WARNINGS = 20;
 const WARNING_NOTES = new Set(["format-mismatch", "program-warning", "task-fault"]);
 
 /** The faults of a script that can be known to have no effect without running it. */

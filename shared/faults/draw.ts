@@ -27,14 +27,18 @@ function weightOf(taps: MediumSpec["taps"]): number {
 }
 
 /** `undefined` if there is nowhere to put a fault of this kind. */
-function siteDrawer(kind: Kind, wiring: Wiring): ((random: Random) => Site) | undefined {
-  const nodes = wiring.nodes.filter(({ type }) => kind.nodeTypes?.includes(type) ?? true).map(({ name }) => name);
+function siteDrawer(kind: Kind, wiring: Wiring, spared: readonly string[]): ((random: Random) => Site) | undefined {
+  // What a spared node sends, and the cable beside it, can still be struck.
+  const isSpared = (node: string) => kind.target !== "medium" && kind.target !== "sender" && spared.includes(node);
+  const nodes = wiring.nodes
+    .filter(({ name, type }) => !isSpared(name) && (kind.nodeTypes?.includes(type) ?? true))
+    .map(({ name }) => name);
   if (kind.target === "node" || kind.target === "network")
     return nodes.length > 0 ? (random) => ({ node: random.pick(nodes) }) : undefined;
   const weighted = Object.entries(wiring.media)
     .filter(([, spec]) => isUsualOn(kind, spec, wiring) && (kind.target !== "adapter" || joinsNodes(spec)))
     .flatMap(([medium, spec]) => {
-      const taps = kind.nodeTypes ? spec.taps.filter(({ node }) => nodes.includes(node)) : spec.taps;
+      const taps = spec.taps.filter(({ node }) => nodes.includes(node));
       return Array.from({ length: weightOf(taps) }, () => ({ medium, spec, taps }));
     });
   if (weighted.length === 0) return undefined;
@@ -55,9 +59,9 @@ function checked(drawn: JsonObject, wiring: Wiring): JsonObject {
 }
 
 /** `undefined` for a kind that campaigns leave out, or that has no meaning in this scenario. */
-export function drawerOf(kind: Kind, wiring: Wiring): Drawer | undefined {
+export function drawerOf(kind: Kind, wiring: Wiring, spared: readonly string[] = []): Drawer | undefined {
   const { draw = kind.hasDefaults && (() => ({})) } = kind;
-  const drawSite = draw && siteDrawer(kind, wiring);
+  const drawSite = draw && siteDrawer(kind, wiring, spared);
   if (!drawSite) return undefined;
   return (random, stormNs) => {
     let drawn: Site | undefined;

@@ -91,10 +91,12 @@ export interface ViolationEvent {
   readonly type: "violation";
   readonly check: string;
   readonly message: string;
-  /** A declared weakness of the historical protocol. */
+  /** It fails no run, since it comes from a `weakness` or is `allowed`. */
   readonly known: boolean;
-  /** Which one. */
+  /** A declared weakness of the protocol. */
   readonly weakness?: string;
+  /** The scenario's `allow` names its check. */
+  readonly allowed?: true;
 }
 
 /** One line of a trace. `type` tells them apart, and `t` is in nanoseconds. */

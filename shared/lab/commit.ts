@@ -21,6 +21,7 @@ const checkpoint = z.object({
   unanswered: z.array(z.object({ node: z.string(), do: z.string() })).readonly(),
   violations: z.object({ known: count, unknown: count }).optional(),
   reached: z.array(z.string()).readonly().optional(),
+  judged: z.record(z.string(), count).optional(),
 });
 
 /** What must outlive the bounded trace for the run to be replayed. Reading a part twice is harmless. */

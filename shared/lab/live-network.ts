@@ -6,7 +6,7 @@
 import { randomUUID } from "node:crypto";
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { asJson } from "../broker/json.ts";
-import { type CheckList, checkList } from "../engine/check-plan.ts";
+import { type CheckList, checkList, withJudged } from "../engine/check-plan.ts";
 import { Run, type RunObserver } from "../engine/run.ts";
 import { faultsOf } from "../faults/catalog.ts";
 import { describeKind } from "../faults/describe.ts";
@@ -122,7 +122,7 @@ export class LiveNetwork {
 
   get status(): NetworkStatus {
     const { run } = this;
-    const { epoch, absent, faults } = run.checkpoint;
+    const { epoch, absent, faults, judged = {} } = run.checkpoint;
     const missing = this.#link.missing ?? [];
     const outage = this.#link.blockedBy ?? this.#committer.waitingFor;
     const moving = this.#paused ? "paused" : "running";
@@ -151,7 +151,7 @@ export class LiveNetwork {
       frames: run.tally.frames,
       violations: { ...run.tally.violations },
       metrics: run.tally.metricsIfAny(run.now),
-      checks: this.#checks,
+      checks: withJudged(this.#checks, run.scenario, judged),
       ...(run.abandoned !== undefined && { abandoned: run.abandoned }),
       nodes: run.scenario.nodes.map(({ name, typeName }) => {
         const ms = this.#link.roundTripMs?.(name);

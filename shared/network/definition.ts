@@ -63,7 +63,7 @@ export interface Reader<Frame = WholeFrame> {
 export interface Check<Options = unknown> {
   readonly name: string;
   readonly summary: string;
-  /** What it applies its rule to, such as "a delivered block". A campaign counts the runs in which it called `judged`. */
+  /** What it applies its rule to, such as "a delivered block". Every verdict counts its calls of `judged`. */
   readonly judges?: string;
   /** It reads frames and faults but no node's notes, so it still runs where a real program stands in for a node. */
   readonly wireOnly?: boolean;
@@ -183,6 +183,8 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   /** How a medium's frames go into a packet capture. By default whole, as link type 162 (USER 15). */
   capture?(medium: string, context: RunContext<z.output<OptionsSchema>>): Capture;
   readonly checks: readonly Check<z.output<OptionsSchema>>[];
+  /** These follow a run as checks do, but what they report is only a warning. */
+  readonly advisories?: readonly Pick<Check<z.output<OptionsSchema>>, "name" | "start">[];
   /** The historical protocol's weaknesses by name, each with its cause. */
   readonly weaknesses: Readonly<Record<string, string>>;
   readonly metrics: Metrics<z.output<OptionsSchema>>;

@@ -1,8 +1,9 @@
-import { BUILT_IN, type CheckList, checkList } from "../engine/check-plan.ts";
+import { type CheckList, checkList } from "../engine/check-plan.ts";
 import { type StoredSummary, Tally } from "../engine/summary.ts";
 import { faultsOf } from "../faults/catalog.ts";
 import type { FaultEvent, TraceEvent } from "../kernel/trace.ts";
 import type { DecodedFrame } from "../network/definition.ts";
+import { BUILT_IN } from "../scenario/check-names.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import type { Excerpt } from "./excerpt.ts";
 import { LastingFaults } from "./lasting-faults.ts";

@@ -21,6 +21,9 @@ export const execSettings = z.object({
   env: z.record(z.string(), word).default({}).describe("Added to its environment"),
   prints: text(4096).optional().describe("A regular expression that some line of its output must match"),
   never: text(4096).optional().describe("A regular expression that no line of its output may match"),
+  recovers: text(4096)
+    .optional()
+    .describe("A regular expression that, in a campaign, some line after the last heal must match"),
   cwd: word.optional().describe("Where it runs; by default, the scenario's folder. {disk} is its node's disk"),
   folder: word
     .optional()
@@ -58,13 +61,13 @@ function checkFolders({ cwd = "", folder }: ExecSettings, path: FieldPath): void
 }
 
 export function checkExec(exec: ExecSettings, path: FieldPath): void {
-  const { command, device, env, prints, never } = exec;
+  const { command, device, env, prints, never, recovers } = exec;
   checkFolders(exec, path);
   if (command[0] === "") throw new FieldProblem([...path, "command"], "begins with an empty word; name the program");
   if (device === "") throw new FieldProblem([...path, "device"], "is empty; give a path, like /dev/ttyS0");
   const badName = Object.keys(env).find((variable) => !/^[^=\0]+$/.test(variable));
   if (badName !== undefined) throw new FieldProblem([...path, "env", badName], "cannot be the name of a variable");
-  for (const [field, pattern] of Object.entries({ prints, never })) {
+  for (const [field, pattern] of Object.entries({ prints, never, recovers })) {
     try {
       new RegExp(pattern ?? "");
     } catch (error) {

@@ -20,6 +20,7 @@ import { withProgramPlaced } from "./program-port.ts";
 import { boundFields, contextOf, SCENARIO_FORMAT, type Scenario, type ScenarioNode } from "./scenario.ts";
 import { parseEntry } from "./script.ts";
 import { tcpSettings } from "./tcp-settings.ts";
+import { matchVerdictSettings, verdictFields } from "./verdict-settings.ts";
 
 export const seedField = integer(0, Number.MAX_SAFE_INTEGER);
 
@@ -38,6 +39,7 @@ export const scenarioFields = z.object({
   nodes: z.record(z.string(), z.unknown()).optional().describe("By name; without it, the standard set"),
   script: z.array(z.unknown()).default([]).describe("Commands and faults"),
   bounds: z.record(z.string(), boundFields).default({}).describe("Limits on metrics, checked at the end"),
+  ...verdictFields.shape,
 });
 
 const binaryFile = z.object({ hex: hexBytes(0, LIMITS.fileBytes) });
@@ -216,6 +218,7 @@ export function resolveScenario(document: unknown, networks: readonly Network[],
     media,
     script,
     bounds: parseBounds(fields.bounds, network),
+    ...matchVerdictSettings(fields, network, nodes),
     warnings: warningsOf(network, contextOf({ options, nodes, media })),
   };
 }

@@ -13,6 +13,7 @@ import { mediumSettings, settingsOf } from "../network/medium-settings.ts";
 import { type ExecSettings, execSettings, withFolder } from "./exec-settings.ts";
 import { type ScriptEntry, writeEntry } from "./script.ts";
 import { type TcpSettings, tcpSettings } from "./tcp-settings.ts";
+import { type VerdictSettings, writeVerdictSettings } from "./verdict-settings.ts";
 
 export const SCENARIO_FORMAT = 1;
 
@@ -29,7 +30,7 @@ export interface ScenarioNode extends NodeSpec {
 }
 
 /** A scenario with every name checked and every default filled in. */
-export interface Scenario {
+export interface Scenario extends VerdictSettings {
   readonly name: string;
   readonly summary?: string;
   readonly network: Network;
@@ -37,8 +38,6 @@ export interface Scenario {
   readonly module?: string;
   /** Starts its real programs. Only a scenario that the user named has one: never that of a record or a broker. */
   readonly launcher?: GuestLauncher<ExecSettings>;
-  /** Told whenever a check judges or reports anything. */
-  readonly onJudged?: (check: string) => void;
   readonly seed: number;
   readonly durationNs: Ns;
   /** No duration was stated, so a live lab runs it until stopped. */
@@ -119,6 +118,7 @@ export function writeScenario(scenario: Scenario): JsonObject {
     nodes: Object.fromEntries(scenario.nodes.map((node) => [node.name, writeNode(node)])),
     script: scenario.script.map(writeEntry),
     bounds: mapValues(scenario.bounds, (bound) => writeFields(boundFields, bound)),
+    ...writeVerdictSettings(scenario),
   };
 }
 

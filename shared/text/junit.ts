@@ -1,5 +1,6 @@
 /** A verdict as JUnit XML, with a test case for each check. */
 import type { CheckList } from "../engine/check-plan.ts";
+import { untried } from "./coverage.ts";
 import { printable } from "./printable.ts";
 
 const xml = (text: string) =>
@@ -24,9 +25,15 @@ export interface Suite {
 }
 
 export function toJunit({ command, network, properties, checks, outcomes }: Suite): string {
-  const ran = new Set([...checks.ran, ...outcomes.map(({ check }) => check)]);
-  const skipped = new Map(checks.skipped.flatMap((check) => (ran.has(check.name) ? [] : [[check.name, check.reason]])));
-  const names = [...ran, ...skipped.keys()];
+  const withOutcome = new Set(outcomes.map(({ check }) => check));
+  // A case that is not skipped counts as passed.
+  const unpassed = [
+    ...untried(checks).map((name) => ({ name, reason: "it had nothing to judge" })),
+    ...checks.skipped,
+    ...(checks.leftOut ?? []).map((reason) => ({ name: `left out: ${reason}`, reason })),
+  ];
+  const skipped = new Map(unpassed.flatMap(({ name, reason }) => (withOutcome.has(name) ? [] : [[name, reason]])));
+  const names = [...new Set([...checks.ran, ...withOutcome, ...skipped.keys()])];
   const cases = names.map((check) => {
     const own = outcomes.filter((outcome) => outcome.check === check);
     const [failing, others] = [own.filter(({ fails }) => fails), own.filter(({ fails }) => !fails)];

@@ -1,6 +1,7 @@
 import type { CheckList } from "../engine/check-plan.ts";
 import type { Summary, Verdict } from "../engine/summary.ts";
 import { formatClock } from "../kernel/time.ts";
+import { emptiness, omissionLines, untriedLine } from "./coverage.ts";
 import { columns, formatNumber } from "./tables.ts";
 
 const VIOLATIONS_SHOWN = 10;
@@ -12,35 +13,40 @@ export const USUAL_CAUSES =
 export const PROGRAM_CAUSES =
   "A real program may have changed, or may depend on something outside the emulator, such as a file that it writes.";
 
-/** Which checks ran, and a line for each reason for which some did not. */
-export function checkLines({ ran, skipped }: CheckList): string[] {
-  const reasons = new Set(skipped.map(({ reason }) => reason));
-  const namesFor = (reason: string) => skipped.filter((check) => check.reason === reason).map(({ name }) => name);
-  return [
-    `Checks that ran: ${ran.join(", ") || "none"}`,
-    ...[...reasons].map((reason) => `Checks skipped: ${namesFor(reason).join(", ")} (${reason})`),
-  ];
+/** Which checks ran, each with how often it judged, and what was left out. */
+export function checkLines(checks: CheckList): string[] {
+  const { ran, judged = {} } = checks;
+  const listed = ran.map((name) => (typeof judged[name] === "number" ? `${name} (${judged[name]})` : name));
+  return [`Checks that ran: ${listed.join(", ") || "none"}`, ...omissionLines(checks)];
 }
 
 export const warningLines = (warnings: readonly string[] = []) => warnings.map((warning) => `Warning: ${warning}`);
 
-function heldLine({ ran, skipped }: CheckList): string {
-  if (ran.length === 0) return "Nothing was checked.";
-  return skipped.length === 0 ? "Every check held." : "The checks that ran held.";
+function heldLine(checks: CheckList): string {
+  const held = omissionLines(checks).length === 0 ? "Every check held." : "The checks that ran held.";
+  return emptiness(checks) ?? [held, untriedLine(checks)].filter(Boolean).join(" ");
+}
+
+function excuseOf(violations: Verdict["violations"]): string {
+  const allowed = violations.filter((violation) => violation.allowed).length;
+  if (allowed === 0) return "from known weaknesses of the protocol";
+  return allowed === violations.length
+    ? "allowed by the scenario"
+    : "allowed, or from known weaknesses of the protocol";
 }
 
 function violationLines({ violations, violationCount, ok }: Verdict): string[] {
   const worstFirst = [...violations].sort((a, b) => Number(a.known) - Number(b.known));
   const rows = worstFirst
     .slice(0, VIOLATIONS_SHOWN)
-    .map(({ t, check, message, weakness }) => [
+    .map(({ t, check, message, weakness, allowed }) => [
       formatClock(t),
       check,
-      weakness ? `${message} (known: ${weakness})` : message,
+      weakness ? `${message} (known: ${weakness})` : `${message}${allowed ? " (allowed)" : ""}`,
     ]);
   const counted = `${violationCount} violation${violationCount === 1 ? "" : "s"}`;
   return [
-    ok ? `${counted}, all from known weaknesses of the protocol:` : `FAILED with ${counted}:`,
+    ok ? `${counted}, all ${excuseOf(violations)}:` : `FAILED with ${counted}:`,
     ...columns(rows),
     ...(violationCount > rows.length ? [`  and ${violationCount - rows.length} more, in the trace`] : []),
   ];

@@ -1,12 +1,15 @@
 import { join } from "node:path";
+import type { CheckList } from "../../../shared/engine/check-plan.ts";
 import { VERSION } from "../../../shared/kernel/version.ts";
 import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { columns } from "../../../shared/text/tables.ts";
+import { checkLines } from "../../../shared/text/verdict.ts";
 import { DEFAULT_HANG_MS } from "../campaign.ts";
+import { programsLeftOut } from "../checks.ts";
 import type { Drafts } from "../drafts.ts";
+import { NO_RECOVERY } from "../failure.ts";
 import { CampaignFolder } from "../folder.ts";
-import { NO_RECOVERY } from "../trial.ts";
 import { audit } from "./audit.ts";
 import type { Probed } from "./probe.ts";
 import { reproduce } from "./reproduce.ts";
@@ -40,6 +43,8 @@ export interface RealReport {
   readonly seed: number;
   readonly real: string;
   readonly ok: boolean;
+  /** Of the saved run. */
+  readonly checks: CheckList | undefined;
   readonly kills: number;
   readonly killsByKind: Readonly<Record<string, number>>;
   readonly recoveries: Readonly<Record<string, { count: number; medianMs: number; longestMs: number }>>;
@@ -59,6 +64,13 @@ function spreadOf(timesMs: readonly number[]) {
 }
 
 const byName = <T>(items: ReadonlyMap<string, T>) => [...items].sort(([a], [b]) => a.localeCompare(b));
+
+const leftOutOf = (given: Scenario) => [
+  ...programsLeftOut(given),
+  ...(given.script.length > 0 ? ["the scenario's script"] : []),
+  ...(Object.keys(given.bounds).length > 0 ? ["the scenario's bounds"] : []),
+  ...(given.chaos ? [`the scenario's "chaos", since blows fall on every part`] : []),
+];
 
 export async function reportOf(
   { storm, confirmed, snapshot, probed, breakdown }: Outcome,
@@ -89,6 +101,7 @@ export async function reportOf(
     seed: scenario.seed,
     real,
     ok: findings.length === 0,
+    checks: summary && { ...summary.checks, leftOut: [...leftOutOf(drafts.base), ...(summary.checks.leftOut ?? [])] },
     kills: storm.kills,
     killsByKind: Object.fromEntries(byName(storm.byKind)),
     recoveries: Object.fromEntries(byName(storm.recoveriesMs).map(([kind, timesMs]) => [kind, spreadOf(timesMs)])),
@@ -120,6 +133,7 @@ export function realReportLines(report: RealReport): string[] {
     ]),
     ...(record ? [`Record: ${record}`] : []),
     ...(logs ? [`Logs: ${logs}`] : []),
+    ...(report.checks ? checkLines(report.checks) : []),
     `${network}: ${kills} kills, ${confirmed} commands confirmed, ${lost ?? "an unknown number"} lost; ${verdict}`,
   ];
 }

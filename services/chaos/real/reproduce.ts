@@ -5,8 +5,9 @@ import { formatDuration, type Ns } from "../../../shared/kernel/time.ts";
 import type { Draft, Drafts } from "../drafts.ts";
 import { explain } from "../evidence.ts";
 import type { Example } from "../explorer.ts";
+import { NO_RECOVERY } from "../failure.ts";
 import { Shrinker } from "../shrink.ts";
-import { NO_RECOVERY, type TrialOptions, trial } from "../trial.ts";
+import { type TrialOptions, trial } from "../trial.ts";
 import { healedAt } from "./probe.ts";
 
 const SHRINKING_RUNS = 400;

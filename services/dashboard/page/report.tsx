@@ -5,6 +5,7 @@ import { required } from "../../../shared/kernel/assert.ts";
 import type { FrameEvent } from "../../../shared/kernel/trace.ts";
 import { type Entry, frameKey, type Report, summaryOf } from "../../../shared/report/model.ts";
 import { emptyBuffers, sortOf } from "../../../shared/report/retention.ts";
+import { omissionLines } from "../../../shared/text/coverage.ts";
 import { counted, formatNumber, formatTime } from "./common/format.ts";
 import { Brand, Facts, Tabs } from "./common/parts.tsx";
 import { Splitter } from "./common/splitter.tsx";
@@ -50,6 +51,11 @@ function Heading({ report }: { report: Report }) {
       </div>
       <Facts values={facts} />
       {unfinished && <p class="notice">{unfinished.reason}</p>}
+      {omissionLines(report.checks).map((line) => (
+        <p class="notice" key={line}>
+          {line}
+        </p>
+      ))}
       {omitted > 0 && (
         <p class="notice">
           This run is long, so {counted(omitted, "event")} in the hatched stretches are left out. Metrics count them

@@ -2,7 +2,7 @@
 import { render } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { required } from "../../../shared/kernel/assert.ts";
-import type { Results } from "../../sweep/model.ts";
+import { caveatsOf, type Results } from "../../sweep/model.ts";
 import { seriesOf } from "../../sweep/statistics.ts";
 import { counted, formatNumber } from "./common/format.ts";
 import { Badge, Brand, Card, Choice, Facts, Tabs, useSize } from "./common/parts.tsx";
@@ -40,18 +40,25 @@ function saveSvg(svg: Element | null | undefined, name: string): void {
 
 function Heading({ results: { scenario, rows, planned, version } }: { results: Results }) {
   const failed = rows.filter(({ ok }) => !ok).length;
+  const caveats = caveatsOf(rows);
   const seeds = new Set(rows.map(({ seed }) => seed)).size;
   return (
     <div class="heading">
       <div class="title">
         <h1>
           {scenario.name} {failed > 0 && <Badge tone="bad">{counted(failed, "run")} failed</Badge>}
-          {failed === 0 && rows.length > 0 && <Badge tone="good">every run ok</Badge>}
+          {failed === 0 && rows.length > 0 && caveats.length === 0 && <Badge tone="good">every run ok</Badge>}
+          {failed === 0 && caveats.length > 0 && <Badge tone="warn">no run failed</Badge>}
           {rows.length < planned && <Badge tone="warn">stopped early</Badge>}
         </h1>
         <p>{scenario.summary}</p>
       </div>
       <Facts values={{ runs: `${formatNumber(rows.length)} of ${formatNumber(planned)}`, seeds, version }} />
+      {caveats.map((caveat) => (
+        <p class="notice" key={caveat}>
+          {caveat}
+        </p>
+      ))}
     </div>
   );
 }

@@ -13,7 +13,7 @@ import { withBusLoad } from "./metrics.ts";
 import { modbusAscii } from "./modbus/ascii.ts";
 import { raw } from "./modbus/raw.ts";
 import { modbusRtu } from "./modbus/rtu.ts";
-import { oneTalker } from "./one-talker.ts";
+import { collisions, oneTalker } from "./one-talker.ts";
 import type { Protocol, ProtocolCheck } from "./protocol.ts";
 import { refuseMistakesIn } from "./protocol-mistakes.ts";
 import { decodeRaw } from "./raw-decode.ts";
@@ -77,6 +77,7 @@ export function rs485Under(protocol: Protocol, own: readonly Protocol[] = []): N
     capture: protocol.capture && (() => protocol.capture as Capture),
     answerGapNs: (_medium, context) => protocol.answerGapNs?.(onBus(context)),
     checks: checksOf(protocol),
+    advisories: protocol === raw ? [{ ...collisions, start: (context) => collisions.start(onBus(context)) }] : [],
     weaknesses: protocol.weaknesses ?? {},
     metrics: withBusLoad(protocol.metrics),
     faults: protocol.faults,

@@ -1,3 +1,4 @@
+import { formatClock } from "../../../shared/kernel/time.ts";
 import type { FrameEvent } from "../../../shared/kernel/trace.ts";
 import type { ProtocolCheck } from "./protocol.ts";
 
@@ -20,5 +21,21 @@ export const oneTalker: ProtocolCheck<unknown> = {
         else report(`${later.from} began to send while ${earlier.from} was sending`);
       },
     };
+  },
+};
+
+/** For a raw bus, whose protocol may allow them. Each way in which two nodes collide is told of once. */
+export const collisions: Pick<ProtocolCheck<unknown>, "name" | "start"> = {
+  name: "collisions",
+  start(context) {
+    const told = new Set<string>();
+    return oneTalker.start({
+      ...context,
+      report(how) {
+        if (told.has(how)) return;
+        told.add(how);
+        context.report(`a collision that no fault caused, first at ${formatClock(context.now())}: ${how}`);
+      },
+    });
   },
 };

@@ -15,6 +15,7 @@ export function healthOf({ state, nodes, faults, violations, checks, abandoned }
   if (state !== "running") return { tone: "idle", text: state };
   if (faults.length > 0) return { tone: "warn", text: counted(faults.length, "fault") };
   if (checks?.skipped.length) return { tone: "warn", text: `${counted(checks.skipped.length, "check")} skipped` };
+  if (checks?.leftOut) return { tone: "warn", text: "partly checked" };
   return { tone: "good", text: "healthy" };
 }
 

@@ -1,6 +1,7 @@
 import { useState } from "preact/hooks";
 import type { ViolationEvent } from "../../../../shared/kernel/trace.ts";
 import type { Entry, Outline, Report } from "../../../../shared/report/model.ts";
+import { emptiness, hasJudged } from "../../../../shared/text/coverage.ts";
 import { counted, formatTime } from "../common/format.ts";
 import { Badge } from "../common/parts.tsx";
 
@@ -21,7 +22,9 @@ export function Verdict({ violations, checks, unfinished }: Pick<Report, "violat
   if (unfinished) return <Badge tone="bad">{unfinished.label}</Badge>;
   if (known > 0) return <Badge tone="warn">{counted(known, "known violation")}</Badge>;
   if (checks.ran.length === 0) return <Badge tone="warn">nothing checked</Badge>;
+  if (!hasJudged(checks)) return <Badge tone="warn">nothing judged</Badge>;
   if (checks.skipped.length > 0) return <Badge tone="warn">{counted(checks.skipped.length, "check")} skipped</Badge>;
+  if (checks.leftOut) return <Badge tone="warn">partly checked</Badge>;
   return <Badge tone="good">checks hold</Badge>;
 }
 
@@ -29,21 +32,34 @@ const BUILT_IN_SUMMARIES: Readonly<Record<string, string>> = {
   expect: "Each result is what the script expects",
   bounds: "At the end, each metric is within its bounds",
   "port-reached": "By the end, a program has connected to each TCP port",
+  "program-exit": "A real program that ends does so with status 0, and no sanitizer reports an error in it",
+  "program-output": "A real program prints what it must, and nothing that it must not",
+  "program-recovers": "After the last heal, a real program does again what it does in a run without faults",
+  "driver-enable": "A real program's driver is on while it sends, and off before another node may answer",
 };
 
-function CheckTable({ title, rows }: { title: string; rows: readonly { name: string; text: string | undefined }[] }) {
+function CheckTable({
+  title,
+  rows,
+}: {
+  title: string;
+  rows: readonly { name: string; text: string | undefined; judged?: number | null }[];
+}) {
   if (rows.length === 0) return null;
   return (
     <>
       <h3>{title}</h3>
       <table>
         <tbody>
-          {rows.map(({ name, text }) => (
+          {rows.map(({ name, text, judged }) => (
             <tr key={name}>
               <td>
                 <b>{name}</b>
               </td>
               <td>{text}</td>
+              {typeof judged === "number" && (
+                <td>{judged === 0 ? "nothing to judge" : `judged ${counted(judged, "time")}`}</td>
+              )}
             </tr>
           ))}
         </tbody>
@@ -56,16 +72,21 @@ export function Violations({ outline, entries, counts, checks, onShow }: Props) 
   const [limit, setLimit] = useState(AT_A_TIME);
   // The unexpected ones come first.
   const violations = (entries as Entry<ViolationEvent>[]).toSorted((a, b) => +a.event.known - +b.event.known);
-  const { ran, skipped } = checks ?? { ran: outline.checks.map(({ name }) => name), skipped: [] };
+  const listed = checks ?? { ran: outline.checks.map(({ name }) => name), skipped: [] };
+  const { ran, skipped, judged, leftOut = [] } = listed;
   const summaryOf = (name: string) =>
     outline.checks.find((check) => check.name === name)?.summary ?? BUILT_IN_SUMMARIES[name];
   const total = counts.known + counts.unknown;
   return (
     <div class="violations">
-      {total === 0 && <p class="empty">{ran.length > 0 ? "No check has been violated." : "Nothing is checked."}</p>}
+      {total === 0 && (
+        <p class="empty">
+          {ran.length > 0 ? (emptiness(listed) ?? "No check has been violated.") : "Nothing is checked."}
+        </p>
+      )}
       <ul>
         {violations.slice(0, limit).map((entry) => {
-          const { t, check, message, known, weakness = "" } = entry.event;
+          const { t, check, message, known, weakness, allowed } = entry.event;
           return (
             <li key={entry.seq}>
               <button type="button" title="Show it on the timeline" onClick={() => onShow(entry)}>
@@ -73,7 +94,8 @@ export function Violations({ outline, entries, counts, checks, onShow }: Props) 
               </button>
               <div>
                 <Badge tone={known ? "warn" : "bad"}>{check}</Badge> {message}
-                {known && (
+                {allowed && <p class="muted">The scenario allows this check to fail.</p>}
+                {weakness && (
                   <p class="muted">
                     A known weakness of the historical protocol ({weakness}). {outline.weaknesses[weakness]}
                   </p>
@@ -89,8 +111,16 @@ export function Violations({ outline, entries, counts, checks, onShow }: Props) 
         </button>
       )}
       {total > violations.length && <p class="muted">The record has {total - violations.length} more.</p>}
-      <CheckTable title="What is checked" rows={ran.map((name) => ({ name, text: summaryOf(name) }))} />
+      <CheckTable
+        title="What is checked"
+        rows={ran.map((name) => ({ name, text: summaryOf(name), judged: judged?.[name] }))}
+      />
       <CheckTable title="What is skipped" rows={skipped.map(({ name, reason }) => ({ name, text: reason }))} />
+      {leftOut.map((what) => (
+        <p class="muted" key={what}>
+          Left out: {what}
+        </p>
+      ))}
     </div>
   );
 }

@@ -14,6 +14,7 @@ const ASCII: Mode = {
   check: "LRC",
   parse: (bytes) => parseText(textOf(bytes)),
   head: leadingBytes,
+  flaw: (bytes) => decodeAscii(bytes).problems[0],
   couldPass: (bytes) =>
     parseText(textOf(bytes.subarray(Math.max(0, bytes.lastIndexOf(COLON)))).toUpperCase()) !== undefined,
 };

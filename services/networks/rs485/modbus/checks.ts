@@ -1,8 +1,13 @@
 /** The rules of *MODBUS over Serial Line* V1.02, sections 2.1 to 2.4, which hold in both transmission modes. */
 import type { ProtocolCheck } from "../protocol.ts";
-import type { Message, Mode } from "./exchanges.ts";
+import type { Message, ModbusFrame, Mode } from "./exchanges.ts";
 import { BROADCAST } from "./frame.ts";
 import { misfit, paddingProblem } from "./pdu.ts";
+import { requestValid } from "./request-valid.ts";
+
+/** Whether a reply can be held against the request before it: no fault explains it, or none could. */
+const isAccountable = ({ changed, excused, content }: ModbusFrame) =>
+  !excused || (!changed && (content.answers === "nothing" || content.answers === "before"));
 
 function wrongReplier({ frame, asked }: Message): string | undefined {
   if (!frame || asked?.frame.address === BROADCAST) return undefined;
@@ -17,8 +22,9 @@ const addressedAnswers: ProtocolCheck<Message> = {
   summary: "Only the addressed slave answers, and only once",
   judges: "a reply",
   start: ({ report, judged }) => ({
-    frame({ from, content, excused }) {
-      if (content.role !== "reply" || excused) return;
+    frame(whole) {
+      const { from, content } = whole;
+      if (content.role !== "reply" || !content.frame || !isAccountable(whole)) return;
       judged();
       const problem = wrongReplier(content);
       if (problem) report(`${from} ${problem}`);
@@ -31,10 +37,15 @@ const broadcastUnanswered: ProtocolCheck<Message> = {
   summary: "No slave answers a broadcast",
   judges: "a broadcast",
   start: ({ report, judged }) => ({
-    frame({ from, content: { role, frame, asked }, excused }) {
-      if (excused) return;
-      if (role === "request" && frame?.address === BROADCAST) judged();
-      if (role === "reply" && asked?.frame.address === BROADCAST) report(`${from} answered a broadcast`);
+    frame(whole) {
+      const {
+        from,
+        content: { role, frame, asked },
+        changed,
+      } = whole;
+      if (role === "request" && frame?.address === BROADCAST && !changed) judged();
+      if (role === "reply" && asked?.frame.address === BROADCAST && isAccountable(whole))
+        report(`${from} answered a broadcast`);
     },
   }),
 };
@@ -50,7 +61,8 @@ const replyFits = ({ check }: Mode): ProtocolCheck<Message> => ({
   summary: "A reply is a valid frame that answers what was asked, and a damaged request gets none",
   judges: "a reply",
   start: ({ report, judged }) => ({
-    frame({ from, content, changed, misled, excused }) {
+    frame(whole) {
+      const { from, content, changed, misled } = whole;
       const { role, frame, asked } = content;
       if (role !== "reply" || changed) return;
       judged();
@@ -59,7 +71,7 @@ const replyFits = ({ check }: Mode): ProtocolCheck<Message> => ({
         report(
           `${from} sent a reply that is not a valid frame: its ${check} or its length is wrong, or it was broken off`,
         );
-      const problem = excused ? undefined : wrongAnswer(content);
+      const problem = isAccountable(whole) ? wrongAnswer(content) : undefined;
       if (problem) report(`${from} sent a reply that does not fit its request: ${problem}`);
       if (!misled && asked?.corrupted && !asked.answered)
         report(`${from} answered a request that reached it with a wrong ${check}`);
@@ -67,4 +79,9 @@ const replyFits = ({ check }: Mode): ProtocolCheck<Message> => ({
   }),
 });
 
-export const exchangeChecks = (mode: Mode) => [addressedAnswers, broadcastUnanswered, replyFits(mode)];
+export const exchangeChecks = (mode: Mode) => [
+  addressedAnswers,
+  broadcastUnanswered,
+  replyFits(mode),
+  requestValid(mode),
+];

@@ -5,6 +5,7 @@
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { BusContext, BusFrame } from "../bus-frame.ts";
 import type { Frame } from "./frame.ts";
+import { type Answers, OpenRequests } from "./open-requests.ts";
 import { EXCEPTION_FLAG, hasReplyLength, hasRequestLength } from "./pdu.ts";
 
 const REQUESTS_TO_SETTLE = 3;
@@ -30,6 +31,8 @@ export interface Message {
   /** The latest request before it, and the same once it is counted in. */
   readonly asked: Asked | undefined;
   readonly askedAfter: Asked | undefined;
+  /** Of a valid reply. */
+  readonly answers?: Answers;
 }
 
 export type ModbusFrame = BusFrame<Message>;
@@ -41,6 +44,8 @@ export interface Mode {
   parse(bytes: Uint8Array): Frame | undefined;
   /** The address and the function code, and perhaps more, of bytes that may be no valid frame. */
   head(bytes: Uint8Array): Uint8Array;
+  /** Why these bytes are no valid frame. */
+  flaw(bytes: Uint8Array): string | undefined;
   /** Whether any slave, however lenient, could take these bytes for a valid frame. */
   couldPass(bytes: Uint8Array): boolean;
 }
@@ -82,6 +87,16 @@ export const messageReader =
       return role;
     }
 
+    const open = new OpenRequests();
+    function follow(whole: BusFrame, frame: Frame | undefined, role: Role | undefined): Answers | undefined {
+      const { from, bytes, heard, pieces } = whole;
+      if (frame && role === "reply") return open.reply(frame, whole, !roles.has(from));
+      if (frame) open.request(frame, whole);
+      else open.other(role !== "reply" && roles.has(from) && !pieces[0].stray);
+      if (heard !== bytes && mode.couldPass(heard)) open.other(true);
+      return undefined;
+    }
+
     return (whole) => {
       const before = asked;
       const frame = mode.parse(whole.bytes);
@@ -96,7 +111,7 @@ export const messageReader =
           answered: false,
         };
       }
-      return { frame, role, asked: before, askedAfter: asked };
+      return { frame, role, asked: before, askedAfter: asked, answers: follow(whole, frame, role) };
     };
   };
 

@@ -35,9 +35,9 @@ export const silentInterval: ProtocolCheck<Message, RtuOptions> = {
     const { t35, bitNs } = timingOf(line.bitRate, line.characterNs);
     const lenient = options.turnaround === "lenient";
     const programs = new Set(nodes.flatMap(({ name, program }) => (program ? name : [])));
-    function judge(from: string, follows: string, silenceNs: Ns): void {
+    function judge(from: string, follows: string, silenceNs: Ns, leastNs = t35): void {
       judged();
-      if (silenceNs >= t35 - bitNs) return;
+      if (silenceNs >= leastNs - bitNs) return;
       const own = follows === from;
       const after = own ? "its own last bytes" : `the frame of ${follows}`;
       report(
@@ -47,10 +47,11 @@ export const silentInterval: ProtocolCheck<Message, RtuOptions> = {
     }
     return {
       frame(frame) {
-        const { from, previous, excused } = frame;
-        if (excused) return;
-        if (previous) judge(from, previous.from, previous.silenceNs);
-        const withinNs = silenceWithin(frame);
+        const { from, previous, changed, excused, content } = frame;
+        // A slave has heard the one request that it answers. Only a fast clock can then shorten its wait, and by under half.
+        const hasHeard = !changed && content.answers === "before";
+        if (previous && (!excused || hasHeard)) judge(from, previous.from, previous.silenceNs, excused ? t35 / 2 : t35);
+        const withinNs = excused ? undefined : silenceWithin(frame);
         if (withinNs !== undefined) judge(from, from, withinNs);
       },
     };

@@ -15,6 +15,7 @@ const RTU: Mode = {
   check: "CRC",
   parse: parseFrame,
   head: (bytes) => bytes,
+  flaw: (bytes) => decodeRtu(bytes).problems[0],
   couldPass: (bytes) => parseFrame(bytes) !== undefined,
 };
 

@@ -1,0 +1,53 @@
+/** One cause gives one finding: a failure that only ever follows another is reported with that one. */
+
+import { isFullHeal } from "../../shared/engine/program-recovers.ts";
+import { isRecord } from "../../shared/kernel/json.ts";
+import { SECOND } from "../../shared/kernel/time.ts";
+import { DETERMINISM } from "./determinism.ts";
+import type { Example } from "./explorer.ts";
+import { CRASH, failsCampaign, HANG, isOmission, withAlso } from "./failure.ts";
+
+export const scriptOf = ({ document }: Example) =>
+  Array.isArray(document.script) ? document.script.filter(isRecord) : [];
+
+const needsFault = (example: Example) => scriptOf(example).some((entry) => "fault" in entry && !isFullHeal(entry));
+
+/** Their findings say what no other does. */
+const NEVER_EFFECTS: readonly string[] = [CRASH, HANG, DETERMINISM];
+
+/** Two failures that need no fault cannot be parted by shrinking, so they go together only if they are this close. Ours. */
+const TOGETHER_NS = SECOND;
+
+/** Whether shrinking left the two together. A failure that comes without any fault explains none that needs one. */
+function explains(cause: Example, effect: Example): boolean {
+  const [first, second] = [cause.failure, effect.failure];
+  if (!failsCampaign(first) || !failsCampaign(second) || NEVER_EFFECTS.includes(second.check)) return false;
+  if (!effect.after?.includes(first.kind) || needsFault(cause) !== needsFault(effect)) return false;
+  const isClose = first.check !== second.check && Math.abs(second.t - first.t) <= TOGETHER_NS;
+  return needsFault(cause) || isClose || isOmission(second);
+}
+
+/** `follows` gives the kinds that came before a kind in every run that had it. */
+export function byCause<Found extends Example>(
+  findings: readonly Found[],
+  follows: (kind: string) => readonly string[],
+): Found[] {
+  const causeOf = (effect: Found) =>
+    findings.find((cause) => follows(effect.failure.kind).includes(cause.failure.kind) && explains(cause, effect));
+  const rootOf = (finding: Found): Found => {
+    const cause = causeOf(finding);
+    return cause ? rootOf(cause) : finding;
+  };
+  return findings
+    .filter((finding) => !causeOf(finding))
+    .map((root) => {
+      const effects = findings.filter((other) => other !== root && rootOf(other) === root);
+      return {
+        ...root,
+        failure: withAlso(
+          root.failure,
+          effects.map(({ failure }) => failure),
+        ),
+      };
+    });
+}

@@ -1,0 +1,67 @@
+/** The check on how real programs end, and on what their sanitizers report. */
+import type { NoteEvent } from "../kernel/trace.ts";
+import type { Check } from "../network/definition.ts";
+import { BUILT_IN } from "../scenario/check-names.ts";
+import { beginsPanic, beginsSanitizerReport } from "./crash-report.ts";
+import { printedLine, quoted } from "./printed-line.ts";
+
+/** A panic this many lines before the end is taken for its cause. */
+const PANIC_LINES = 200;
+
+/** What a program has printed since its power came on. */
+class Life {
+  /** The first line of its first sanitizer's report. */
+  sanitized: string | undefined;
+  #last: string | undefined;
+  #panic: string | undefined;
+  #sincePanic = 0;
+
+  get tellingLine(): string | undefined {
+    return this.sanitized ?? (this.#sincePanic <= PANIC_LINES ? this.#panic : undefined) ?? this.#last;
+  }
+
+  printed(line: string): void {
+    if (line.trim()) this.#last = line;
+    if (beginsSanitizerReport(line)) this.sanitized ??= line;
+    this.#sincePanic++;
+    if (beginsPanic(line)) [this.#panic, this.#sincePanic] = [line, 0];
+  }
+}
+
+export const hasFailed = ({ what, code, stopping }: NoteEvent) => what === "exited" && code !== 0 && !stopping;
+
+export function exitCheck(programs: readonly string[]): Check {
+  return {
+    name: BUILT_IN.programExit,
+    summary: "A real program that ends does so with status 0, and no sanitizer reports an error in it",
+    judges: "a program that ends",
+    wireOnly: true,
+    start({ report, judged }) {
+      const lives = new Map(programs.map((node) => [node, new Life()]));
+      /** A sanitizer's error is reported only once the life is over, so that the whole of its report comes first. */
+      function end(node: string, exit?: NoteEvent): void {
+        const { sanitized, tellingLine } = lives.get(node) ?? {};
+        if (lives.has(node)) lives.set(node, new Life());
+        if ((exit && !exit.stopping) || sanitized !== undefined) judged();
+        if (exit && hasFailed(exit)) {
+          const how = exit.signal ? `was killed by ${exit.signal}` : `exited with status ${exit.code}`;
+          const after = tellingLine === undefined ? "" : `, after printing ${quoted(tellingLine)}`;
+          report(`the program of ${node} ${how}${after}`);
+        } else if (sanitized !== undefined)
+          report(`a sanitizer in the program of ${node} reported ${quoted(sanitized)}`);
+      }
+      return {
+        event(event) {
+          if (event.type === "fault" && event.fault === "power-off") end(event.node ?? "");
+          if (event.type !== "note") return;
+          const line = printedLine(event);
+          if (line !== undefined) lives.get(event.node)?.printed(line);
+          if (event.what === "exited" && lives.has(event.node)) end(event.node, event);
+        },
+        finish() {
+          for (const node of programs) end(node);
+        },
+      };
+    },
+  };
+}

@@ -1,0 +1,32 @@
+/** What a verdict does and does not cover, in the words that the terminal and the pages share. */
+import type { CheckList } from "../engine/check-plan.ts";
+
+/** The checks that ran and never had anything to judge. */
+export const untried = ({ ran, judged }: CheckList) => ran.filter((name) => judged?.[name] === 0);
+
+export function untriedLine(checks: CheckList): string | undefined {
+  const idle = untried(checks);
+  return idle.length > 0 ? `There was nothing to judge for ${idle.join(", ")}.` : undefined;
+}
+
+/** Whether any check is known to have judged anything. A release that did not count is given the benefit of the doubt. */
+export const hasJudged = ({ ran, judged }: CheckList) => ran.some((name) => !judged || (judged[name] ?? 0) > 0);
+
+/** Why a verdict with no violation vouches for nothing, if it does not. */
+export function emptiness(checks: CheckList): string | undefined {
+  if (checks.ran.length === 0) return "Nothing was checked.";
+  if (hasJudged(checks)) return undefined;
+  const silent = checks.ran.filter((name) => checks.judged?.[name] === null);
+  if (silent.length === 0) return "No check had anything to judge.";
+  return `No check says that it judged anything; give ${silent.join(", ")} "judges", and a call of judged().`;
+}
+
+/** A line for each reason for which checks were skipped, and for whatever else was left out. */
+export function omissionLines({ skipped, leftOut = [] }: CheckList): string[] {
+  const reasons = new Set(skipped.map(({ reason }) => reason));
+  const namesFor = (reason: string) => skipped.filter((check) => check.reason === reason).map(({ name }) => name);
+  return [
+    ...[...reasons].map((reason) => `Checks skipped: ${namesFor(reason).join(", ")} (${reason})`),
+    ...leftOut.map((what) => `Left out: ${what}`),
+  ];
+}
