@@ -38,7 +38,7 @@ async function capture(given: string, options: Options): Promise<void> {
       write(pcapng.overdue(nowNs));
     }, stop);
     write(pcapng.last(nowNs));
-    if (missed > 0) tell(`${missed} frames were left out because the reader fell behind.`);
+    if (missed > 0) tell(`${missed} packets were left out because the reader fell behind.`);
   });
 }
 

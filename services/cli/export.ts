@@ -3,26 +3,18 @@ import { dirname, extname, resolve } from "node:path";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import type { Command } from "commander";
-import { duration } from "../../shared/fields/fields.ts";
-import { parseField } from "../../shared/fields/parse.ts";
 import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
-import { RecordReader } from "../../shared/record/reader.ts";
 import { RECORD_FILES } from "../../shared/record/writer.ts";
 import { FORMATS } from "../../shared/report/formats.ts";
-import { loadRecordedScenario } from "../loader/scenarios.ts";
-import { chosenMedia, mediumOption, moduleOption } from "./options.ts";
+import { type ExcerptOptions, excerptOf, withExcerptOptions } from "./excerpt.ts";
 import { tell } from "./output.ts";
 
-interface Options {
+interface Options extends ExcerptOptions {
   readonly format?: string;
   readonly out: string;
-  readonly medium?: string;
-  readonly from: string;
-  readonly to?: string;
-  readonly module: readonly string[];
 }
 
 /** A file that is already there is replaced only by a whole one. */
@@ -51,34 +43,16 @@ async function exportRecord(folder: string, options: Options): Promise<void> {
   if (Object.values(RECORD_FILES).some((file) => resolve(folder, file) === resolve(options.out))) {
     throw new InputError(`--out: ${options.out} is part of the record; choose another file`);
   }
-  const record = new RecordReader(folder);
-  const scenario = await loadRecordedScenario(record, options.module);
-  const endNs = record.endNs;
-  const fromNs = parseField(duration(), options.from, ["--from"]);
-  const toNs = options.to === undefined ? endNs : parseField(duration(), options.to, ["--to"]);
-  if (fromNs > endNs) throw new InputError(`--from: the record ends at ${formatClock(endNs)}`);
-  if (fromNs > toNs) throw new InputError("--from is after --to; swap them");
-  if (!record.summary) tell(`The record was cut off; it is exported as far as ${formatClock(endNs)}.`);
-  const excerpt = {
-    record,
-    scenario,
-    media: chosenMedia(scenario, options.medium),
-    fromNs,
-    toNs: Math.min(toNs, endNs),
-  };
+  const excerpt = await excerptOf(folder, options);
+  const { record } = excerpt;
+  if (!record.summary) tell(`The record was cut off; it is exported as far as ${formatClock(record.endNs)}.`);
   await writeWhole(options.out, required(FORMATS[format], "a format")(excerpt));
 }
 
 export function register(program: Command): void {
-  program
-    .command("export")
+  withExcerptOptions(program.command("export"))
     .description("make a capture or a report from a record")
-    .argument("<dir>", "a record")
     .option("--format <name>", `${Object.keys(FORMATS).join(", ")}; by default, the file's extension`)
     .requiredOption("--out <file>", 'where to write it, or "-" for standard output')
-    .addOption(mediumOption())
-    .option("--from <time>", "the start of the window", "0s")
-    .option("--to <time>", "its end; by default, the record's")
-    .addOption(moduleOption())
     .action(exportRecord);
 }

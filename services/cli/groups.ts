@@ -22,6 +22,7 @@ export const GROUPS: Readonly<Record<string, Readonly<Record<string, Listed>>>> 
   "Run and record": {
     run: { load: () => import("./run.ts"), example: "run aesl --for 10min --out record" },
     replay: { load: () => import("./replay.ts"), example: "replay record" },
+    show: { load: () => import("./show.ts"), example: "show record --from 2s --to 3s" },
     export: { load: () => import("./export.ts"), example: "export record --out report.html" },
   },
   Experiment: {

@@ -43,6 +43,7 @@ export class RecordReader {
   readonly scenarioFile: string;
   /** Absent if the record was cut off. */
   readonly summary: StoredSummary | undefined;
+  #endNs: Ns | undefined;
 
   constructor(folder: string) {
     this.folder = folder;
@@ -55,10 +56,8 @@ export class RecordReader {
 
   /** How far the record is whole. */
   get endNs(): Ns {
-    if (this.summary) return this.summary.durationNs;
-    let t = 0;
-    for (const event of this.trace()) t = event.t;
-    return t;
+    this.#endNs ??= this.summary?.durationNs ?? this.#lastEventNs();
+    return this.#endNs;
   }
 
   journal(): Journal {
@@ -86,6 +85,12 @@ export class RecordReader {
       }
       yield event as unknown as TraceEvent;
     }
+  }
+
+  #lastEventNs(): Ns {
+    let t = 0;
+    for (const event of this.trace()) t = event.t;
+    return t;
   }
 
   *#read<T>(name: string, schema: z.ZodType<T>, what: string): Generator<T, void> {

@@ -1,12 +1,16 @@
 /** Frames as pcapng blocks: one interface for each medium, and times in nanoseconds of virtual time. */
-import { concatBytes, fromHex } from "../kernel/bytes.ts";
+import { concatBytes } from "../kernel/bytes.ts";
 import { crashOf } from "../kernel/crash.ts";
 import type { Ns } from "../kernel/time.ts";
-import type { FrameEvent, TraceEvent } from "../kernel/trace.ts";
+import type { TraceEvent } from "../kernel/trace.ts";
 import { VERSION } from "../kernel/version.ts";
-import { type Assembler, NO_FRAMES, overdue, type WholeFrame } from "../network/assembly.ts";
+import type { WholeFrame } from "../network/assembly.ts";
 import type { Capture } from "../network/definition.ts";
+import { guestNodes } from "../scenario/occupants.ts";
 import { contextOf, type Scenario } from "../scenario/scenario.ts";
+import { flippedBits } from "./frame-fate.ts";
+import { FrameOrder, type Ordered } from "./frame-order.ts";
+import { OUTPUT_LINK_TYPE, OutputComments, type Packet } from "./output-comments.ts";
 import { traceAssembler } from "./whole-frames.ts";
 
 const BLOCK = { section: 0x0a0d0d0a, interface: 1, packet: 6 } as const;
@@ -37,17 +41,6 @@ function block(type: number, ...parts: Buffer[]): Buffer {
   return Buffer.concat([words(type, body.length + 12), body, words(body.length + 12)]);
 }
 
-/** Counted from the frame's first byte. */
-function flippedBits({ pieces, offset, bytes }: WholeFrame): number[] {
-  let bitsBefore = -8 * offset;
-  const bits = pieces.flatMap((piece) => {
-    const own = (piece.flips ?? []).map((bit) => bit + bitsBefore);
-    bitsBefore += 4 * piece.bytes.length;
-    return own;
-  });
-  return bits.filter((bit) => bit >= 0 && bit < 8 * bytes.length);
-}
-
 function comment(frame: WholeFrame, remark: string | undefined): string {
   const { from, startNs, pieces } = frame;
   const [first] = pieces;
@@ -68,17 +61,8 @@ function comment(frame: WholeFrame, remark: string | undefined): string {
   return remarks.join("; ").slice(0, MAX_COMMENT_LENGTH);
 }
 
-const asWhole = (event: FrameEvent): WholeFrame => ({
-  from: event.from,
-  startNs: event.start,
-  endNs: event.t,
-  bytes: fromHex(event.bytes),
-  pieces: [event],
-  offset: 0,
-});
-
 /** The bytes as sent, stamped when the last bit left. */
-function packet(link: Link, frame: WholeFrame): Buffer {
+function packet(link: Link, frame: WholeFrame): Packet {
   const { trailerBytes = 0 } = link;
   const sent = link.packet?.(frame) ?? concatBytes(link.header?.(frame.pieces[0]) ?? [], frame.bytes);
   if (!(sent instanceof Uint8Array)) throw new TypeError("its packet must be a Uint8Array");
@@ -87,12 +71,25 @@ function packet(link: Link, frame: WholeFrame): Buffer {
   const bytes = whole ? sent.subarray(0, sent.length - trailerBytes) : sent;
   // A greater length on the wire makes Wireshark call a fragment cut short, not malformed.
   const wireLength = whole ? bytes.length : bytes.length + 2;
-  const time = [Math.floor(frame.endNs / 2 ** 32), frame.endNs % 2 ** 32];
+  return { id: link.id, t: frame.endNs, bytes, wireLength, comments: [comment(frame, link.remark?.(frame))] };
+}
+
+function packetBlock({ id, t, bytes, wireLength, comments }: Packet): Buffer {
   return block(
     BLOCK.packet,
-    words(link.id, ...time, bytes.length, wireLength),
+    words(id, Math.floor(t / 2 ** 32), t % 2 ** 32, bytes.length, wireLength),
     padded(bytes),
-    option(OPTION.comment, comment(frame, link.remark?.(frame))),
+    ...comments.map((text) => option(OPTION.comment, text)),
+  );
+}
+
+function interfaceBlock(linkType: number, name: string, description: string): Buffer {
+  return block(
+    BLOCK.interface,
+    words(linkType, 0),
+    option(OPTION.name, name),
+    option(OPTION.description, description),
+    option(OPTION.resolution, Uint8Array.of(NANOSECONDS)),
   );
 }
 
@@ -100,18 +97,22 @@ export class Pcapng {
   /** Goes before every packet. */
   readonly header: Buffer;
   readonly #interfaces: ReadonlyMap<string, Link>;
-  readonly #assembler: Assembler | undefined;
+  readonly #order: FrameOrder;
+  /** Only where there is a program. */
+  readonly #output: OutputComments | undefined;
   readonly #module: string | undefined;
 
   constructor(scenario: Scenario, media: readonly string[]) {
     const { network } = scenario;
+    const programs = guestNodes(scenario);
     const links = media.map((medium) => ({
       medium,
       linkType: LINKTYPE_USER15,
       ...network.capture?.(medium, contextOf(scenario)),
     }));
     this.#interfaces = new Map(links.map((link, id) => [link.medium, { ...link, id }]));
-    this.#assembler = traceAssembler(scenario);
+    this.#order = new FrameOrder(traceAssembler(scenario));
+    this.#output = programs.length > 0 ? new OutputComments(programs, links.length) : undefined;
     this.#module = scenario.module;
     this.header = Buffer.concat([
       // Version 1.0, and a section of unknown length.
@@ -120,44 +121,46 @@ export class Pcapng {
         words(BYTE_ORDER_MAGIC, 1, 0xffffffff, 0xffffffff),
         option(OPTION.application, `Multidrop ${VERSION}`),
       ),
-      ...links.map(({ medium, linkType }) =>
-        block(
-          BLOCK.interface,
-          words(linkType, 0),
-          option(OPTION.name, medium),
-          option(OPTION.description, `${network.name} ${medium}`),
-          option(OPTION.resolution, Uint8Array.of(NANOSECONDS)),
-        ),
-      ),
+      ...links.map(({ medium, linkType }) => interfaceBlock(linkType, medium, `${network.name} ${medium}`)),
+      ...(this.#output ? [interfaceBlock(OUTPUT_LINK_TYPE, "program output", "Lines that no frame can carry")] : []),
     ]);
   }
 
-  /** The packets of the frames that this event has shown to be over, as far as they end at or after `fromNs`. */
+  /** The packets that this event has shown to be complete, of what lies at or after `fromNs`. */
   packets(event: TraceEvent, fromNs = 0): Buffer[] {
-    const frames = this.#assembler?.event(event) ?? (event.type === "frame" ? [asWhole(event)] : NO_FRAMES);
-    return this.#packetsOf(frames, fromNs);
+    return this.#packetsOf(this.#order.event(event), fromNs).map(packetBlock);
   }
 
-  /** The packet of a frame that only the silence until now has ended. */
+  /** For a live capture: a frame that only the silence until now has ended, and whatever has waited for more lines. */
   overdue(nowNs: Ns): Buffer[] {
-    return this.#packetsOf(this.#assembler ? overdue(this.#assembler, nowNs) : NO_FRAMES, 0);
+    return this.#flushed(this.#order.timePassed(nowNs), 0);
   }
 
-  /** The packet of a frame that was still open when the trace ended. */
+  /** What was still open when the trace ended. */
   last(nowNs: Ns, fromNs = 0): Buffer[] {
-    return this.#packetsOf(this.#assembler?.close(nowNs) ?? NO_FRAMES, fromNs);
+    return this.#flushed(this.#order.end(nowNs), fromNs);
   }
 
-  #packetsOf(frames: readonly WholeFrame[], fromNs: Ns): Buffer[] {
-    return frames.flatMap((frame) => {
-      const [{ medium, break: isBreak }] = frame.pieces;
-      const link = this.#interfaces.get(medium);
-      if (!link || frame.endNs < fromNs || (isBreak && frame.bytes.length === 0)) return [];
-      try {
-        return packet(link, frame);
-      } catch (cause) {
-        throw crashOf("the capture", frame.endNs, cause, this.#module);
-      }
+  #flushed(items: readonly Ordered[], fromNs: Ns): Buffer[] {
+    return [...this.#packetsOf(items, fromNs), ...(this.#output?.flush() ?? [])].map(packetBlock);
+  }
+
+  #packetsOf(items: readonly Ordered[], fromNs: Ns): Packet[] {
+    return items.flatMap((item) => {
+      if ("type" in item) return item.type === "note" && item.t >= fromNs ? (this.#output?.note(item) ?? []) : [];
+      const made = item.endNs < fromNs ? undefined : this.#packetOf(item);
+      return made ? (this.#output?.packet(made) ?? made) : [];
     });
+  }
+
+  #packetOf(frame: WholeFrame): Packet | undefined {
+    const [{ medium, break: isBreak }] = frame.pieces;
+    const link = this.#interfaces.get(medium);
+    if (!link || (isBreak && frame.bytes.length === 0)) return undefined;
+    try {
+      return packet(link, frame);
+    } catch (cause) {
+      throw crashOf("the capture", frame.endNs, cause, this.#module);
+    }
   }
 }
