@@ -1,17 +1,19 @@
-import { printedLine } from "../../shared/engine/program-checks.ts";
+import { printedLine } from "../../shared/engine/printed-line.ts";
 import { type FrameEvent, isClean, type TraceEvent } from "../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../shared/media/medium.ts";
+import { FATES } from "../../shared/report/frame-fate.ts";
 import { summaryOf } from "../../shared/report/model.ts";
 import { decodeFrame } from "../../shared/report/outline.ts";
+import { type Moment, Timeline, violationMoment } from "../../shared/report/timeline.ts";
 import { WholeFrames } from "../../shared/report/whole-frames.ts";
 import { guestNodes } from "../../shared/scenario/occupants.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
+import type { Failure } from "./failure.ts";
+import { Story } from "./story.ts";
 
 const LAST_FRAMES = 6;
 const LAST_LINES = 6;
 const LAST_DAMAGED = 3;
-
-const FATES = ["dropped", "collided", "truncated", "damaged", "delayed", "stray", "undriven"] as const;
 
 export interface ExplainedFrame {
   readonly t: number;
@@ -32,19 +34,49 @@ export interface ProgramLine {
 export interface Explanation {
   readonly frames: readonly ExplainedFrame[];
   readonly lines: readonly ProgramLine[];
+  /** It serves a crash or a hang, which has no record to tell it from. */
+  readonly timeline: readonly Moment[];
 }
 
 /** For a failure that has not been run again. */
-export const UNEXPLAINED: Explanation = { frames: [], lines: [] };
+export const UNEXPLAINED: Explanation = { frames: [], lines: [], timeline: [] };
+
+type Play = (onEvent: (event: TraceEvent) => void) => void;
 
 /** Runs a scenario again by `play`, which gives the events that lead up to the failure. */
-export function explain(scenario: Scenario, play: (onEvent: (event: TraceEvent) => void) => void): Explanation {
+export function explain(scenario: Scenario, play: Play): Explanation {
   const evidence = new Evidence(scenario);
-  play((event) => evidence.add(event));
-  return evidence.explain();
+  const timeline = storyOf(scenario, (onEvent) =>
+    play((event) => {
+      evidence.add(event);
+      onEvent(event);
+    }),
+  );
+  return { ...evidence.explain(), timeline };
 }
 
-/** Keeps the frames that explain a failure: the latest few, and the latest damaged ones, each with the frame before it. */
+/** What led to a failure, and any crash report after it. A failure that is not in the trace is put in at its time. */
+export function storyOf(scenario: Scenario, play: Play, failure?: Failure): Moment[] {
+  const timeline = new Timeline(scenario);
+  const story = new Story(guestNodes(scenario));
+  const failed = failure && violationMoment(failure);
+  const add = (moment: Moment) => {
+    if (!failed || story.hasFailed) return story.add(moment);
+    const isIt = moment.type === failed.type && moment.text === failed.text;
+    if (isIt || moment.t > failed.t) story.fail(isIt ? moment : failed);
+    if (!isIt) story.add(moment);
+  };
+  let nowNs = 0;
+  play((event) => {
+    nowNs = event.t;
+    timeline.event(event).forEach(add);
+  });
+  timeline.end(nowNs).forEach(add);
+  if (failed && !story.hasFailed) story.fail(failed);
+  return story.moments;
+}
+
+/** A finding's `lines`, and its `frames`: the latest few, and the latest damaged ones, each with the frame before it. */
 class Evidence {
   /** The latest that real programs printed. */
   readonly #lines: ProgramLine[] = [];
@@ -78,7 +110,7 @@ class Evidence {
     this.#last = [...this.#last, frame].slice(-LAST_FRAMES);
   }
 
-  explain(): Explanation {
+  explain(): Pick<Explanation, "frames" | "lines"> {
     return { frames: this.#frames(), lines: this.#lines };
   }
 

@@ -1,8 +1,7 @@
 import { pathToFileURL } from "node:url";
 import { stringify } from "yaml";
-import { formatClock } from "../../shared/kernel/time.ts";
+import { rowWriter } from "../../shared/report/timeline-text.ts";
 import { counted } from "../../shared/text/counted.ts";
-import { columns } from "../../shared/text/tables.ts";
 import type { DescribedFinding } from "./folder.ts";
 
 /** A finding that would not shrink has them all in its file. */
@@ -13,22 +12,18 @@ const preemptLine = (nodes: readonly string[]) =>
   `  It needs "preempt: true" on ${nodes.join(", ")}, so it is likely a race between threads or processes.`;
 
 export function findingLines(finding: DescribedFinding): string[] {
-  const { check, known, weakness, cause, count, seed, entries, frames, t, message, reproduce, report } = finding;
-  const frameRows = frames.map(({ t, medium, from, summary, fate }) => ({
-    t,
-    cells: [medium, from, `${summary}${fate.length > 0 ? `  (${fate.join(", ")})` : ""}`],
-  }));
-  const lineRows = (finding.lines ?? []).map(({ t, node, text }) => ({ t, cells: ["", node, `> ${text}`] }));
-  const rows = [...frameRows, ...lineRows].sort((a, b) => a.t - b.t).map(({ t, cells }) => [formatClock(t), ...cells]);
+  const { check, weakness, allowed, also, cause, count, seed, entries, timeline, reproduce, report } = finding;
+  const row = rowWriter(timeline);
   return [
-    `${known ? `known (${weakness})` : "FAILED"}: ${check}, in ${counted(count, "run")}`,
+    `${weakness ? `known (${weakness})` : allowed ? "allowed" : "FAILED"}: ${check}, in ${counted(count, "run")}`,
     ...(cause ? [`  ${cause}`] : []),
+    ...(also ? [`  The same cause also broke ${also.join(", ")}.`] : []),
     `  Seed ${seed}, in ${counted(entries, "script entry", "script entries")}:`,
     ...finding.script.slice(0, ENTRIES_SHOWN).map((entry) => `    - ${stringify(entry, ON_ONE_LINE).trim()}`),
     ...(entries > ENTRIES_SHOWN ? [`    - and ${entries - ENTRIES_SHOWN} more`] : []),
     ...(finding.preempt?.length ? [preemptLine(finding.preempt)] : []),
-    ...columns(rows, "    "),
-    `    ${formatClock(t)}  ${message}`,
+    "  What happened:",
+    ...timeline.map((moment) => `    ${row(moment)}`),
     `  ${reproduce}`,
     ...(report ? [`  Report: ${pathToFileURL(report)}`] : []),
   ];

@@ -6,16 +6,19 @@ import { Document, isMap, isSeq } from "yaml";
 import { Crash } from "../../shared/kernel/crash.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
+import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { htmlReport } from "../../shared/report/html.ts";
+import { violationMoment } from "../../shared/report/timeline.ts";
 import { type ExecSettings, withFolder } from "../../shared/scenario/exec-settings.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { entriesIn, type Finding, scriptOf } from "./campaign.ts";
 import { type Mappings, preempted } from "./drafts.ts";
+import { storyOf } from "./evidence.ts";
 import type { Example } from "./explorer.ts";
-import { CRASH, HANG } from "./trial.ts";
+import { CRASH, failsCampaign, HANG } from "./failure.ts";
 
 const SUMMARY_FILE = "campaign.json";
 
@@ -83,36 +86,35 @@ export class CampaignFolder {
 
   /** Writes a finding's files, and says where they are. */
   async describe(finding: Finding) {
-    const {
-      seed,
-      count,
-      evidence: { frames, lines },
-      failure,
-    } = finding;
-    const { check, weakness, message, t } = failure;
+    const { seed, count, evidence, failure } = finding;
+    const { frames, lines } = evidence;
+    const { check, weakness, allowed, also, message, t } = failure;
     const scenario = this.keep(finding);
     // A run that crashes or hangs would do so here too.
     const recorded = check === CRASH || check === HANG ? undefined : await this.#record(finding);
     return {
       check,
       seed,
-      known: weakness !== undefined,
+      known: !failsCampaign(failure),
       weakness,
+      allowed,
       cause: weakness && this.#scenario.network.weaknesses[weakness],
       message,
+      also,
       t,
       count,
       scenario,
       entries: entriesIn(finding),
       script: scriptOf(finding),
       reproduce: `multidrop run ${shellWord(scenario)}`,
-      ...recorded,
+      ...recorded?.files,
+      timeline: recorded?.timeline ?? [...evidence.timeline, violationMoment(failure)],
       frames,
       ...(this.#scenario.launcher && { lines, preempt: preempted(finding.document.nodes as Mappings) }),
     };
   }
 
-  async #record(finding: Finding): Promise<{ record: string; report: string }> {
+  async #record(finding: Finding) {
     const record = this.#stemOf(finding);
     const report = `${record}.html`;
     const { network, launcher } = this.#scenario;
@@ -126,7 +128,10 @@ export class CampaignFolder {
     const excerpt = { record: new RecordReader(record), scenario, media, fromNs: 0, toNs, opensAt: finding.failure };
     const html = [...htmlReport(excerpt)].join("");
     this.#guarded(() => writeFileSync(report, html));
-    return { record, report };
+    const play = (onEvent: (event: TraceEvent) => void) => {
+      for (const event of excerpt.record.trace()) onEvent(event);
+    };
+    return { files: { record, report }, timeline: storyOf(scenario, play, finding.failure) };
   }
 
   /** Named for the check and the weakness, and never on top of what was there before. */

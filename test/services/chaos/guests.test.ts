@@ -74,6 +74,27 @@ test("a finding decodes a frame that was written in pieces as one", async () => 
     yield { events: [{ write: "000002c69b", at: 0 }], onSent: true };
     yield { events: [{ print: "WRONG" }] };
   };
-  const { text } = await onlyFinding(withGuests({ nodes: { a: guest(), b: { type: "uart" } } }, { a: writing }), 1);
-  expect(text.match(/part of: slave 17, read holding registers: 2 from 0/g)).toHaveLength(2);
+  const nodes = { a: guest(), b: { type: "uart" } };
+  const { text, frames } = await onlyFinding(withGuests({ nodes }, { a: writing }), 1);
+  const summary = "slave 17, read holding registers: 2 from 0";
+  expect(text.split(summary)).toHaveLength(2);
+  expect(frames).toMatchObject(["110300", "000002c69b"].map((bytes) => ({ bytes, summary: `part of: ${summary}` })));
+});
+
+test("a finding that the scenario allows says so, and one whose cause broke other checks names them", async () => {
+  const a = printing(() => "WRONG");
+  const allowed = await onlyFinding(withGuests({ nodes: { a: guest() }, allow: ["program-output"] }, { a }), 1);
+  expect(allowed).toMatchObject({
+    allowed: true,
+    known: true,
+    text: expect.stringMatching(/^allowed: program-output/),
+  });
+  const dying = function* () {
+    yield { events: [{ exited: { code: 1 } }] };
+  };
+  expect(await onlyFinding(withGuests({ nodes: { a: guest({ prints: "ok" }) } }, { a: dying }), 1)).toMatchObject({
+    check: "program-exit",
+    also: ["program-output"],
+    text: expect.stringContaining("The same cause also broke program-output."),
+  });
 });
