@@ -14,6 +14,7 @@ const ENTRIES = [
   "services/loader/module-hooks",
   "services/library/index",
   "services/library/bitbus",
+  "services/node/linux/gdb-relay",
   "shared/process/stall-thread",
 ];
 

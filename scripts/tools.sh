@@ -6,6 +6,7 @@ DEBIAN_PACKAGES=(
   gcc g++ make libc6-dev mbpoll libmodbus-dev python3-pymodbus python3-serial python3-serial-asyncio
   python3-numpy golang-go golang-github-goburrow-modbus-dev default-jdk-headless libjssc-java
   cargo rustc librust-serial-dev libdevice-serialport-perl ruby ruby-serialport libserialport-dev collectd-core
+  gdb libc6-dbg valgrind python3-coverage
   sdcc sdcc-ucsim as31 zsh
   iproute2 nftables
 )

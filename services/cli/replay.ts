@@ -1,12 +1,20 @@
 import type { Command } from "commander";
+import { InputError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
 import { type ReplayReport, replay } from "../../shared/record/replay.ts";
 import { USUAL_CAUSES } from "../../shared/text/verdict.ts";
 import { allowingPrograms, loadRecordedScenario } from "../loader/scenarios.ts";
+import { addDebuggingOptions, type DebuggingOptions, debuggingFlag, withGdb, withProgramsIn } from "./debugging.ts";
 import { jsonOption, moduleOption } from "./options.ts";
 import { EXIT, print, printJson } from "./output.ts";
 import { withClockProgress } from "./progress.ts";
+
+interface Options extends DebuggingOptions {
+  readonly json?: boolean;
+  readonly exec?: boolean;
+  readonly module: string[];
+}
 
 function verdict(report: ReplayReport, hasModule: boolean): string[] {
   const { match, cutOff, frames, durationNs, digest, recordedDigest, recordedVersion, version, firstDifference } =
@@ -42,8 +50,25 @@ function verdict(report: ReplayReport, hasModule: boolean): string[] {
   return [...lines, `recorded digest ${recordedDigest ?? "(none)"}`, `replayed digest ${digest}`];
 }
 
+async function replayRecord(folder: string, options: Options): Promise<void> {
+  const flag = debuggingFlag(options);
+  if (flag && !options.exec) throw new InputError(`${flag} needs --exec, since a replay otherwise starts no program`);
+  const record = new RecordReader(folder);
+  const recorded = await loadRecordedScenario(record, options.module);
+  const scenario = options.exec ? withProgramsIn(allowingPrograms(recorded), options.cwd) : recorded;
+  const durationNs = record.summary?.durationNs ?? scenario.durationNs;
+  const report = await withGdb(scenario, options, (chosen) =>
+    options.gdb === undefined
+      ? withClockProgress(durationNs, (onProgress) => replay(record, chosen, onProgress))
+      : replay(record, chosen),
+  );
+  if (options.json) printJson(report);
+  else print(...verdict(report, scenario.module !== undefined));
+  if (!report.match) process.exitCode = EXIT.failed;
+}
+
 export function register(program: Command): void {
-  program
+  const command = program
     .command("replay")
     .description("run a record again in one process, and compare digests")
     .argument("<dir>", "a record")
@@ -52,16 +77,6 @@ export function register(program: Command): void {
       "run the record's real programs again, instead of repeating what they did; this trusts its commands",
     )
     .addOption(jsonOption())
-    .addOption(moduleOption())
-    .action(async (folder: string, options: { json?: boolean; exec?: boolean; module: string[] }) => {
-      const record = new RecordReader(folder);
-      const recorded = await loadRecordedScenario(record, options.module);
-      const scenario = options.exec ? allowingPrograms(recorded) : recorded;
-      const report = await withClockProgress(record.summary?.durationNs ?? scenario.durationNs, (onProgress) =>
-        replay(record, scenario, onProgress),
-      );
-      if (options.json) printJson(report);
-      else print(...verdict(report, scenario.module !== undefined));
-      if (!report.match) process.exitCode = EXIT.failed;
-    });
+    .addOption(moduleOption());
+  addDebuggingOptions(command).action(replayRecord);
 }

@@ -1,11 +1,14 @@
 import type { Command } from "commander";
 import { printedLine } from "../../shared/engine/program-checks.ts";
 import type { RunObserver } from "../../shared/engine/run.ts";
+import type { Summary } from "../../shared/engine/summary.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { type RunOptions, runToEnd } from "../../shared/record/run-to-end.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { locateScenario } from "../loader/scenarios.ts";
+import { addDebuggingOptions, type DebuggingOptions, debuggingFlag, withGdb, withProgramsIn } from "./debugging.ts";
 import { junitOption } from "./junit.ts";
 import {
   forOption,
@@ -22,7 +25,7 @@ import { tell } from "./output.ts";
 import { withClockProgress } from "./progress.ts";
 import { giveVerdict, strictOption, type VerdictOptions } from "./run-verdict.ts";
 
-interface Options extends Overrides, VerdictOptions {
+interface Options extends Overrides, VerdictOptions, DebuggingOptions {
   readonly out?: string;
   readonly showOutput?: boolean;
   readonly distributed?: boolean;
@@ -36,20 +39,13 @@ const terminals: RunObserver = {
   },
 };
 
-async function run(given: string, options: Options, command: Command): Promise<void> {
-  if (!options.distributed && command.getOptionValueSource("nats") === "cli") {
-    throw new InputError("--nats needs --distributed; add it, or leave both out to run in one process");
-  }
-  const scenario = await loadWithOverrides(given, options);
-  if (scenario.nodes.some(({ peer }) => peer)) tell("TCP ports stay closed in a run; `multidrop up` opens them.");
+const recording = ({ out, showOutput }: Options): RunOptions => ({ out, observers: showOutput ? [terminals] : [] });
+
+/** Shows its progress, and ends early with a whole record if it is told to stop. */
+async function runStoppably(given: string, scenario: Scenario, options: Options): Promise<Summary> {
   const signal = await stopSignal();
-  const running = withClockProgress(scenario.durationNs, async (onProgress) => {
-    const common: RunOptions = {
-      out: options.out,
-      signal,
-      onProgress,
-      observers: options.showOutput ? [terminals] : [],
-    };
+  const summary = await withClockProgress(scenario.durationNs, async (onProgress) => {
+    const common: RunOptions = { ...recording(options), signal, onProgress };
     if (!options.distributed) return runToEnd(scenario, common);
     const { runDistributed } = await import("../wire/distributed.ts");
     const { createLog } = await import("../../shared/process/log.ts");
@@ -62,15 +58,29 @@ async function run(given: string, options: Options, command: Command): Promise<v
       log: createLog("warn"),
     });
   });
-  const ended = running.then((summary) => {
-    if (signal.aborted) tell(`Stopped at ${formatClock(summary.durationNs)}.`);
-    return summary;
-  });
-  await giveVerdict(scenario, ended, options);
+  if (signal.aborted) tell(`Stopped at ${formatClock(summary.durationNs)}.`);
+  return summary;
+}
+
+async function run(given: string, options: Options, command: Command): Promise<void> {
+  if (!options.distributed && command.getOptionValueSource("nats") === "cli") {
+    throw new InputError("--nats needs --distributed; add it, or leave both out to run in one process");
+  }
+  const flag = debuggingFlag(options);
+  if (options.distributed && flag) {
+    throw new InputError(`${flag} is for a run in one process, which has the same digest; leave out --distributed`);
+  }
+  const scenario = withProgramsIn(await loadWithOverrides(given, options), options.cwd);
+  if (scenario.nodes.some(({ peer }) => peer)) tell("TCP ports stay closed in a run; `multidrop up` opens them.");
+  // This thread is blocked while gdb holds the program, so a listener for Ctrl-C would leave it unheard.
+  const running = withGdb(scenario, options, (chosen) =>
+    options.gdb === undefined ? runStoppably(given, chosen, options) : runToEnd(chosen, recording(options)),
+  );
+  await giveVerdict(scenario, running, options);
 }
 
 export function register(program: Command): void {
-  program
+  const command = program
     .command("run")
     .description("run a scenario as fast as it can, and print a summary")
     .argument("<scenario>", SCENARIO_HELP)
@@ -83,6 +93,6 @@ export function register(program: Command): void {
     .addOption(junitOption())
     .option("--show-output", "show what nodes and real programs print, with its virtual time, on standard error")
     .option("--distributed", "one process for each node, over NATS")
-    .addOption(natsOption())
-    .action(run);
+    .addOption(natsOption());
+  addDebuggingOptions(command).action(run);
 }

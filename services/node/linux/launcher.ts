@@ -1,15 +1,16 @@
 /** Starts a user's Linux program under the supervisor. */
-import { execFileSync, spawn } from "node:child_process";
-import { closeSync, constants, mkdirSync, mkdtempSync, openSync, rmSync, statSync } from "node:fs";
+import { spawn } from "node:child_process";
+import { closeSync, mkdirSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { messageOf, ProgramRefusal, UnreachableError } from "../../../shared/kernel/errors.ts";
+import { ProgramRefusal } from "../../../shared/kernel/errors.ts";
 import type { Guest, GuestLaunch } from "../../../shared/kernel/guest.ts";
 import type { ExecSettings } from "../../../shared/scenario/exec-settings.ts";
 import { supervisorPath } from "./build.ts";
 import { DiskFolder } from "./disk-folder.ts";
 import { findExecutable } from "./executable.ts";
 import { DISK_PATH, type Invocation, invocationOf } from "./invocation.ts";
+import { inTemporaryFolder, openPipes } from "./pipes.ts";
 import { SupervisedProgram } from "./supervised-program.ts";
 
 const PROCESSORS = ["x64", "arm64"];
@@ -17,28 +18,11 @@ const PROCESSORS = ["x64", "arm64"];
 /** The supervisor takes this off again. Meanwhile it keeps a variable such as LD_PRELOAD from acting on the supervisor. */
 const VARIABLE_PREFIX = "GUEST_";
 
-/** Node can read a pipe synchronously only if it opened that pipe by name. */
-function openPipe(path: string): { read: number; write: number } {
-  // Opening one end alone would wait for the other.
-  const both = openSync(path, constants.O_RDWR);
-  const ends = { read: openSync(path, constants.O_RDONLY), write: openSync(path, constants.O_WRONLY) };
-  closeSync(both);
-  rmSync(path);
-  return ends;
-}
-
-function inTemporaryFolder<T>(make: () => T): T {
-  try {
-    return make();
-  } catch (error) {
-    throw new UnreachableError(`cannot make a program's files in ${tmpdir()}: ${messageOf(error)}`);
-  }
-}
-
-function openPipes(supervisor: string, folder: string) {
-  const paths = [join(folder, "to"), join(folder, "from")] as const;
-  execFileSync(supervisor, ["--make-pipes", ...paths], { stdio: "ignore" });
-  return { to: openPipe(paths[0]), from: openPipe(paths[1]) };
+/** How a supervisor reaches gdb. */
+export interface Debugging {
+  readonly pipes: readonly [fromGdb: number, toGdb: number];
+  /** The file name of the program to debug. If it is empty, the supervisor chooses. */
+  readonly program: string;
 }
 
 /** Gives the file that the command names, as the program sees it. */
@@ -58,7 +42,12 @@ function checkInvocation(node: string, folder: string, { words, env, cwd, progra
   throw new ProgramRefusal(`node ${node}: there is no executable program ${name} ${where}`);
 }
 
-function launchIn(folder: string, launch: GuestLaunch<ExecSettings>, cleanUp: () => void): Guest {
+function launchIn(
+  folder: string,
+  launch: GuestLaunch<ExecSettings>,
+  cleanUp: () => void,
+  debugging?: Debugging,
+): Guest {
   const { node, spec, line, seed, disk, onSharedFile } = launch;
   const invocation = invocationOf(spec);
   const { words, env, cwd, usesDisk } = invocation;
@@ -66,14 +55,15 @@ function launchIn(folder: string, launch: GuestLaunch<ExecSettings>, cleanUp: ()
   const diskFolder = usesDisk ? new DiskFolder(join(folder, DISK_PATH), disk, node) : undefined;
   const file = checkInvocation(node, folder, invocation);
   const supervisor = prepareSupervisor(node);
-  const { to, from } = inTemporaryFolder(() => openPipes(supervisor, folder));
+  const { to, from } = openPipes(supervisor, folder);
   const port = [spec.device, Math.round(line.bitRate), line.format, spec.direction ?? "auto"];
-  const settings = [folder, ...port, seed, spec.preempt ? 1 : 0, cwd, file];
+  const debug = [debugging ? 1 : 0, debugging?.program ?? ""];
+  const settings = [folder, ...port, seed, spec.preempt ? 1 : 0, ...debug, cwd, file];
   // Detached, so that the terminal's Ctrl-C reaches only us. A failure to start shows as a closed pipe.
   spawn(supervisor, [...settings.map(String), ...words], {
     env: Object.fromEntries(Object.entries(env).map(([name, value]) => [VARIABLE_PREFIX + name, value])),
     detached: true,
-    stdio: ["ignore", "ignore", "inherit", to.read, from.write],
+    stdio: ["ignore", "ignore", "inherit", to.read, from.write, ...(debugging?.pipes ?? [])],
   })
     .on("error", () => {})
     .unref();
@@ -94,12 +84,12 @@ export function prepareSupervisor(node: string): string {
   return supervisorPath();
 }
 
-export function launchProgram(launch: GuestLaunch<ExecSettings>): Guest {
+export function launchProgram(launch: GuestLaunch<ExecSettings>, debugging?: Debugging): Guest {
   const folder = inTemporaryFolder(() => mkdtempSync(join(tmpdir(), "multidrop-program-")));
   // The supervisor removes the folder, so that it goes even if we are killed. This is for when the supervisor cannot.
   const cleanUp = () => rmSync(folder, { recursive: true, force: true });
   try {
-    return launchIn(folder, launch, cleanUp);
+    return launchIn(folder, launch, cleanUp, debugging);
   } catch (error) {
     cleanUp();
     throw error;

@@ -2,9 +2,10 @@
  * Runs a Linux program in virtual time. docs/supervisor.md explains how.
  *
  *   supervisor --make-pipes PATH...
- *   supervisor FOLDER DEVICE BIT_RATE FORMAT DIRECTION SEED PREEMPT CWD FILE NAME [ARGUMENT...]
+ *   supervisor FOLDER DEVICE BIT_RATE FORMAT DIRECTION SEED PREEMPT DEBUG PROGRAM CWD FILE NAME [ARGUMENT...]
  *
  * FOLDER is the node's own, and is removed at the end. The program's environment is ours, less the prefix GUEST_.
+ * With a DEBUG of 1, gdb debugs the PROGRAM of that name, which may be empty.
  */
 #include <signal.h>
 #include <stdio.h>
@@ -14,11 +15,12 @@
 #include "core/random.h"
 #include "core/scheduler.h"
 #include "core/watchdog.h"
+#include "debug/debugger.h"
 #include "file/overlay.h"
 #include "process/launch.h"
 #include "tty/tty.h"
 
-enum { FOLDER = 1, DEVICE, BIT_RATE, FORMAT, DIRECTION, SEED, PREEMPT, CWD, EXECUTABLE, NAME };
+enum { FOLDER = 1, DEVICE, BIT_RATE, FORMAT, DIRECTION, SEED, PREEMPT, DEBUG, PROGRAM, CWD, EXECUTABLE, NAME };
 
 /* Node has no function for this. */
 static int make_pipes(char **paths) {
@@ -39,6 +41,7 @@ int main(int count, char **args) {
   overlay_create(args[FOLDER]);
   tty_create(args[DEVICE], args[CWD], strtoul(args[BIT_RATE], NULL, 10), args[FORMAT],
              strcmp(args[DIRECTION], "rts") == 0);
+  if (strcmp(args[DEBUG], "1") == 0) debugger_start(args[PROGRAM]);
   watchdog_start();
   launch_program(args[CWD], args[EXECUTABLE], args + NAME);
   scheduler_run(strcmp(args[PREEMPT], "1") == 0);

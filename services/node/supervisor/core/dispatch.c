@@ -11,6 +11,7 @@
 #include "core/tracer.h"
 #include "core/wait.h"
 #include "core/watchdog.h"
+#include "debug/debugger.h"
 #include "process/signal.h"
 #include "time/clock.h"
 
@@ -82,7 +83,7 @@ static enum answer answer_instruction(struct thread *thread, int signal) {
 
 void dispatch_run(struct thread *thread) {
   for (int signal = 0;;) {
-    int stop = tracer_resume(thread, PTRACE_CONT, signal);
+    int stop = debugger_resume(thread, signal);
     signal = 0;
     if (stop == STOP_ENDED) return;
     if (stop == STOP_EVENT(PTRACE_EVENT_SECCOMP)) {

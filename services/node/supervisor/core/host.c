@@ -4,6 +4,8 @@
 #include <stdarg.h>
 #include <stdio.h>
 
+#include "debug/debugger.h"
+
 #define MAX_PAYLOAD 16384
 #define MAX_TEXT 1024
 #define MAX_WARNINGS 32
@@ -82,5 +84,6 @@ void host_give_up(enum message_type type, const char *format, ...) {
   va_start(values, format);
   vsnprintf(text, sizeof text, format, values);
   va_end(values);
+  if (type == MESSAGE_REFUSE) debugger_show_refusal(text);
   host_finish(type, 0, text);
 }

@@ -4,6 +4,7 @@
 #include "core/dispatch.h"
 #include "core/random.h"
 #include "core/turn.h"
+#include "debug/debugger.h"
 #include "process/exit.h"
 #include "process/signal.h"
 #include "time/clock.h"
@@ -82,6 +83,7 @@ void scheduler_run(bool preempt) {
     threads_free_ended();
     exit_report_if_over();
     turn_keep_pace();
+    debugger_poll();
     timers_fire();
     signals_review();
     wake_those_due();

@@ -20,6 +20,7 @@ struct process {
   bool signalled;      /* Another process of the program has sent it a signal. */
   bool holds_parent;   /* It came from vfork, and has not called execve yet. */
   bool in_execve;      /* So its other threads may end without it. */
+  bool debugged;       /* It is part of gdb's inferior. */
   bool ended;
 };
 

@@ -4,7 +4,9 @@
 
 #include "core/host.h"
 #include "core/processor.h"
+#include "debug/debugger.h"
 #include "file/disk.h"
+#include "process/exit.h"
 #include "process/signal.h"
 #include "time/clock.h"
 #include "tty/tty.h"
@@ -50,7 +52,7 @@ void turn_begin_first(void) {
 /* The bus has stopped, so time passes here alone, and whatever is written leaves at once. */
 static void pass_grace(int64_t until_ns) {
   if (tty_forget_output()) return;
-  if (until_ns >= grace_ends_ns) host_finish(MESSAGE_WAIT, -1, "");
+  if (until_ns >= grace_ends_ns) exit_end_grace();
   clock_move_to(until_ns);
   began_ns = until_ns;
 }
@@ -80,4 +82,5 @@ void turn_print(const void *text, size_t length) {
     host_refuse("is spinning: it printed %d MB without waiting or reading a clock", MAX_PRINTED_MB);
   }
   host_send(MESSAGE_PRINT, 0, text, length);
+  debugger_echo(text, length);
 }

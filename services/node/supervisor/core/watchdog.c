@@ -6,6 +6,7 @@
 #include <time.h>
 
 #include "core/host.h"
+#include "debug/debugger.h"
 #include "time/clock.h"
 #include "time/timer.h"
 
@@ -66,7 +67,7 @@ void watchdog_check(struct thread *running) {
   }
   if (!running || running->in_call || interrupted) return;
   interrupted = cpu_ns - first_cpu_ns >= (is_alone(running) ? LONE_SLICE_SECONDS : SLICE_SECONDS) * SECOND;
-  if (interrupted) ptrace(PTRACE_INTERRUPT, running->tid, 0, 0);
+  if (interrupted || debugger_wants_stop()) ptrace(PTRACE_INTERRUPT, running->tid, 0, 0);
 }
 
 bool watchdog_has_interrupted(void) { return interrupted; }

@@ -32,6 +32,7 @@ static struct process *add_child_process(const struct process *parent, pid_t pid
   struct process *child = process_add(pid, flags & CLONE_PARENT ? parent->parent_pid : parent->pid);
   child->space = flags & CLONE_VM ? parent->space : exec_new_space();
   child->scratch = parent->scratch;
+  child->debugged = parent->debugged;
   child->holds_parent = flags & CLONE_VFORK;
   return child;
 }

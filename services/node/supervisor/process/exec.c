@@ -8,6 +8,7 @@
 #include "core/syscalls.h"
 #include "core/tracer.h"
 #include "core/wait.h"
+#include "debug/debugger.h"
 #include "file/file.h"
 #include "file/path.h"
 #include "process/random-device.h"
@@ -58,6 +59,7 @@ void exec_complete(struct thread *thread) {
   process->scratch = thread->clear_tid = 0;
   process->holds_parent = false;
   edit_auxiliary_vector(thread);
+  debugger_note_exec(thread);
   signal_timers_delete(process, false);
   files_release_closed();
   wake_waiting(WAIT_VFORK);

@@ -7,7 +7,9 @@
 #include "core/memory.h"
 #include "core/syscalls.h"
 #include "core/tracer.h"
+#include "core/turn.h"
 #include "core/wait.h"
+#include "debug/debugger.h"
 #include "file/file.h"
 #include "file/named-pipe.h"
 #include "process/futex.h"
@@ -73,6 +75,7 @@ static void end_process(struct process *process, int status) {
   process->ended = true;
   close(process->memory);
   note_status(process, status);
+  debugger_note_end(process, status);
   signal_timers_delete(process, true);
   timers_forget_counter(&process->cpu_ns);
   tty_process_ended(process);
@@ -89,11 +92,20 @@ void exit_note_death(pid_t tid, int status) {
   else if (thread) end_thread(thread);
 }
 
-void exit_report_if_over(void) {
-  if (processes && !first_has_failed) return;
+static _Noreturn void report_exit(void) {
   kill_all();
   tty_program_ended();
   host_finish(MESSAGE_EXIT, WIFEXITED(final_status) ? WEXITSTATUS(final_status) : -WTERMSIG(final_status), "");
+}
+
+/* SIGTERM ends a wrapper script at once, and the program that it started must still have its time to leave. */
+void exit_report_if_over(void) {
+  if (!processes || (first_has_failed && !turn_is_last())) report_exit();
+}
+
+void exit_end_grace(void) {
+  if (first_has_failed) report_exit();
+  host_finish(MESSAGE_WAIT, -1, "");
 }
 
 long sys_exit_group(struct thread *thread, uint64_t *args) {

@@ -14,3 +14,6 @@ void exit_note_death(pid_t tid, int status);
 
 /* Does not return if the program has ended. */
 void exit_report_if_over(void);
+
+/* Some process is still there, though its time to leave after SIGTERM is over. */
+_Noreturn void exit_end_grace(void);

@@ -1,0 +1,168 @@
+#include "debug/debugger.h"
+
+#include <fcntl.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <sys/wait.h>
+
+#include "core/host.h"
+#include "core/tracer.h"
+#include "core/watchdog.h"
+#include "debug/breakpoints.h"
+#include "debug/commands.h"
+#include "debug/inferior.h"
+#include "debug/packet.h"
+#include "debug/signal-numbers.h"
+
+static bool is_on;
+static struct resumption asked;
+
+/* Where the stepping thread was when its step was asked for. */
+static address step_start;
+
+/* A thread whose new program gdb has yet to be told of, or 0. */
+static pid_t unannounced;
+
+/* The thread to look at, if the program is refused. */
+static pid_t last_run;
+
+void debugger_start(const char *program) {
+  fcntl(FROM_GDB, F_SETFD, FD_CLOEXEC);
+  fcntl(TO_GDB, F_SETFD, FD_CLOEXEC);
+  inferior_choose_by(program);
+  is_on = true;
+}
+
+PRINTF(1, 2) static void say(const char *format, ...) {
+  char text[2048];
+  va_list values;
+  va_start(values, format);
+  vsnprintf(text, sizeof text, format, values);
+  va_end(values);
+  packet_print(text, strlen(text));
+}
+
+static address position_of(const struct thread *thread) {
+  registers state = thread->entry;
+  if (!thread->in_call) tracer_registers(thread, &state);
+  return arch_instruction_pointer(&state);
+}
+
+/* Tells gdb of a stop, and returns once it has let the inferior go on. Gives `asked.signal`. */
+static int stop(const struct thread *thread, int signal, const char *reason) {
+  packet_send("T%02x%sthread:" THREAD_FORMAT ";", signal_to_gdb(signal), reason, THREAD_VALUES(thread));
+  asked = commands_serve(thread);
+  if (asked.kind == KILL) host_finish(MESSAGE_REFUSE, 0, "was killed from gdb");
+  is_on = asked.kind == RESUME;
+  if (thread_find(asked.stepping)) step_start = position_of(thread_find(asked.stepping));
+  return asked.signal;
+}
+
+/* Gives the signal that gdb wants the thread to take, or 0. */
+static int stop_at_trap(const struct thread *thread, const char *reason) {
+  int signal = stop(thread, SIGTRAP, reason);
+  return signal == NOT_RESUMED ? 0 : signal;
+}
+
+/* gdb takes SIGINT and SIGTRAP for its own and withholds them, but these are the program's. */
+static int stop_at_signal(const struct thread *thread, int signal) {
+  int chosen = stop(thread, signal, "");
+  return chosen == NOT_RESUMED || (chosen == 0 && (signal == SIGINT || signal == SIGTRAP)) ? signal : chosen;
+}
+
+static void announce_program(const struct thread *thread) {
+  char path[PATH_MAX], hex[2 * PATH_MAX], reason[sizeof hex + sizeof "exec:;"];
+  inferior_executable(thread, path);
+  hex_encode(hex, path, strlen(path));
+  text_format(reason, sizeof reason, "exec:%s;", hex);
+  unannounced = 0;
+  breakpoints_forget();
+  stop_at_trap(thread, reason);
+}
+
+/* gdb may ask for one thread alone to run, but the order of threads is the seed's. The others then run unseen. */
+static bool is_seen(const struct thread *thread) {
+  const struct thread *only = thread_find(asked.only);
+  return is_on && thread->process->debugged && (!only || !only->process->debugged || only == thread);
+}
+
+/* The thread that a stop is put down to, if `running` is not its cause. NULL if gdb has nothing to look at. */
+static const struct thread *thread_to_show(const struct thread *running) {
+  if (!is_on || thread_find(unannounced)) return NULL;
+  if (running && !running->ended && is_seen(running)) return running;
+  FOR_EACH_THREAD (thread) {
+    if (is_seen(thread)) return thread;
+  }
+  return NULL;
+}
+
+bool debugger_wants_stop(void) { return is_on && packet_is_interrupted() && thread_to_show(NULL); }
+
+static void stop_if_wanted(const struct thread *running) {
+  if (debugger_wants_stop() && stop(thread_to_show(running), SIGINT, "") > 0) {
+    say("No signal can be given after Ctrl-C. Step first.\n");
+  }
+}
+
+void debugger_poll(void) { stop_if_wanted(NULL); }
+
+/* A step over a call that we never see ends, on arm64, with a signal from no process. */
+static bool is_end_of_step(const struct thread *thread) {
+  siginfo_t trap;
+  if (ptrace(PTRACE_GETSIGINFO, thread->tid, 0, &trap) < 0) return false;
+  return trap.si_code == SI_USER ? trap.si_pid == 0 : trap.si_code > 0 && trap.si_code != SI_KERNEL;
+}
+
+/* Gives the thread's next stop. A step that is in a call ends with the call. */
+static int run_seen(struct thread *thread, bool steps, int signal) {
+  int step = thread->position == AT_CALL_ENTRY ? PTRACE_SYSCALL : PTRACE_SINGLESTEP;
+  breakpoints_insert(thread);
+  int next = tracer_resume(thread, steps ? step : PTRACE_CONT, signal);
+  breakpoints_withdraw(thread);
+  return next;
+}
+
+int debugger_resume(struct thread *thread, int signal) {
+  if (!is_on) return tracer_resume(thread, PTRACE_CONT, signal);
+  last_run = thread->tid;
+  if (thread->tid == unannounced) announce_program(thread);
+  if (signal_to_gdb(signal) && is_seen(thread)) signal = stop_at_signal(thread, signal);
+  for (;;) {
+    char reason[MAX_REASON];
+    bool seen = is_seen(thread), steps = seen && thread->tid == asked.stepping;
+    /* The instruction was one that we answered: a system call, or a reading of the processor's counter. */
+    if (steps && !signal && thread->position != AT_CALL_ENTRY && position_of(thread) != step_start) {
+      signal = stop_at_trap(thread, "");
+      continue;
+    }
+    int next = seen ? run_seen(thread, steps, signal) : tracer_resume(thread, PTRACE_CONT, signal);
+    signal = 0;
+    if (next == STOP_EVENT(PTRACE_EVENT_STOP) && !watchdog_has_interrupted() && is_on) stop_if_wanted(thread);
+    else if (seen && breakpoints_explain(thread, next, reason)) signal = stop_at_trap(thread, reason);
+    else if (next == SIGTRAP && steps && is_end_of_step(thread)) signal = stop_at_trap(thread, "");
+    else if (next != STOP_CALL_EXIT) return next;
+  }
+}
+
+void debugger_note_exec(struct thread *thread) {
+  if (is_on && inferior_consider(thread)) unannounced = thread->tid;
+}
+
+/* gdb would leave if it were told of an exit, and a wrapper or a later life may start the program again. */
+void debugger_note_end(const struct process *process, int status) {
+  if (!is_on || !process->debugged) return;
+  if (WIFEXITED(status)) say("[Process %d exited with status %d]\n", id_of(process->pid), WEXITSTATUS(status));
+  else say("[Process %d was ended by a signal: %s]\n", id_of(process->pid), strsignal(WTERMSIG(status)));
+}
+
+void debugger_echo(const void *text, size_t length) {
+  if (is_on) packet_print(text, length);
+}
+
+void debugger_show_refusal(const char *reason) {
+  const struct thread *shown = thread_to_show(thread_find(last_run));
+  if (!shown) return;
+  say("The program %s. The run ends when you go on.\n", reason);
+  stop(shown, 0, "");
+}
