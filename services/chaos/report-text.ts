@@ -26,7 +26,7 @@ function judgedRow({ check, judges, runs }: CheckCoverage): string[] {
 }
 
 /** The checks on the emulator itself judge every run, and vouch for nothing in the scenario. */
-function caveatLines(checks: CheckList): string[] {
+function untriedLines(checks: CheckList): string[] {
   const own = { ...checks, ran: checks.ran.filter((name) => ![CRASH, HANG, DETERMINISM].includes(name)) };
   const caveat = emptiness(own) ?? untriedLine(own);
   return caveat ? [caveat] : [];
@@ -43,7 +43,7 @@ export function reportLines({ network, seeds, runs, checks, findings, coverage, 
       : []),
     ...findings.toReversed().flatMap((finding) => [...findingLines(finding), ""]),
     ...checkLines({ ...checks, leftOut: [] }),
-    ...(unknown === 0 ? caveatLines(checks) : []),
+    ...(unknown === 0 ? untriedLines(checks) : []),
     `${network}: ${ran}, ${verdict}, ${findings.length - unknown} known${checks.leftOut ? `; left out: ${checks.leftOut.join("; ")}` : ""}`,
   ];
 }

@@ -10,6 +10,7 @@ import { RECORD_FILES } from "../../shared/record/writer.ts";
 import { decodeFrame } from "../../shared/report/outline.ts";
 import { readScenarioFile } from "../../shared/scenario/load.ts";
 import { type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
+import { caveatLines } from "../../shared/text/coverage.ts";
 import { loadRecordedScenario } from "../loader/scenarios.ts";
 import { type Change, changesBetween } from "./documents.ts";
 
@@ -111,6 +112,7 @@ function diverge(a: Side, b: Side, context: number): Divergence | null {
 function warningsOf({ record: { folder, summary }, scenario }: Side): string[] {
   return [
     ...(summary ? [] : [`${folder} was cut off: it has no metrics, and is compared as far as it is whole.`]),
+    ...(summary?.checks ? caveatLines(summary.checks).map((line) => `${folder}: ${line}`) : []),
     ...(scenario ? [] : [`${folder} names a module; to decode its frames, name that file with --module.`]),
   ];
 }

@@ -14,7 +14,7 @@ import { isProtocol, type Protocol } from "../networks/rs485/protocol.ts";
 
 export { assign, setup } from "xstate";
 export { z } from "zod";
-export { printedLine } from "../../shared/engine/program-checks.ts";
+export { printedLine } from "../../shared/engine/printed-line.ts";
 export type { Summary } from "../../shared/engine/summary.ts";
 export { toHex } from "../../shared/kernel/bytes.ts";
 export { InputError } from "../../shared/kernel/errors.ts";

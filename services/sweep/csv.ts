@@ -7,7 +7,7 @@ type Cell = string | number | boolean | null | undefined;
 /** Without it, Excel reads the file in the machine's legacy code page. */
 const BYTE_ORDER_MARK = "\ufeff";
 
-const OWN_COLUMNS = ["seed", "ok", "digest", "frames", "violations", "error", "command", "caveats"];
+const OWN_COLUMNS = ["seed", "ok", "digest", "frames", "violations", "error", "command"];
 
 /** A formula, a date or a time to a spreadsheet, or a missing value to pandas. */
 const MISREAD = /^\s*[=+@-]|^[\t\r]|^\d+([-/:]\d+)+$|^(#?n\/?a|<na>|nan|null|none)$/i;
@@ -32,8 +32,7 @@ export function csvHeader({ axes, metrics }: Columns): string {
   const taken = [...paths, ...OWN_COLUMNS];
   const names = Object.keys(metrics).map((name) => (taken.includes(name) ? `metrics.${name}` : name));
   return (
-    BYTE_ORDER_MARK +
-    line([...paths, "seed", "ok", "digest", ...names, "frames", "violations", "error", "command", "caveats"])
+    BYTE_ORDER_MARK + line([...paths, "seed", "ok", "digest", ...names, "frames", "violations", "error", "command"])
   );
 }
 
@@ -50,6 +49,5 @@ export function csvRow({ axes, metrics }: Columns, row: Row): string {
     row.violations,
     row.error,
     row.command,
-    row.caveats?.join(" | "),
   ]);
 }

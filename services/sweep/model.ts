@@ -72,6 +72,6 @@ export function caveatsOf(rows: readonly Outcome[]): string[] {
     .map(([caveat, count]) => `In ${count} of ${counted(rows.length, "run")}: ${caveat}`);
   return [
     ...lines.slice(0, MAX_CAVEATS),
-    ...(lines.length > MAX_CAVEATS ? [`And ${lines.length - MAX_CAVEATS} more, in the table`] : []),
+    ...(lines.length > MAX_CAVEATS ? [`And ${lines.length - MAX_CAVEATS} more`] : []),
   ];
 }

@@ -3,7 +3,7 @@ import { Crash } from "../../shared/kernel/crash.ts";
 import { messageOf } from "../../shared/kernel/errors.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { withPlannedEnd } from "../../shared/scenario/scenario.ts";
-import { emptiness, omissionLines } from "../../shared/text/coverage.ts";
+import { caveatLines } from "../../shared/text/coverage.ts";
 import { warningLines } from "../../shared/text/verdict.ts";
 import { loadScenario } from "../loader/scenarios.ts";
 import type { Outcome } from "./model.ts";
@@ -27,7 +27,7 @@ export default async function run({ job: { given, sets, seed, forNs }, progress 
     const { ok, digest, frames, metrics, violationCount, abandoned, checks, warnings } = summary;
     const violation = summary.violations.find(({ known }) => !known);
     const error = violation ? `${violation.check}: ${violation.message}` : abandoned;
-    const caveats = [...omissionLines(checks), emptiness(checks) ?? [], ...warningLines(warnings)].flat();
+    const caveats = [...caveatLines(checks), ...warningLines(warnings)];
     return { ok, digest, frames, metrics, violations: violationCount, error, caveats };
   } catch (error) {
     return { ok: false, metrics: {}, error: `${error instanceof Crash ? "crash" : "not run"}: ${messageOf(error)}` };

@@ -71,3 +71,13 @@ export function withJudged(
   const countOf = (name: string) => (Object.hasOwn(counts, name) && counts[name]) || (isSilent(name) ? null : 0);
   return { ...list, judged: Object.fromEntries(list.ran.map((name) => [name, countOf(name)])) };
 }
+
+/** Releases up to 0.2.0, which did not count what was judged, lacked this check. Their records replay without it. */
+const ADDED_SINCE = "request-valid";
+
+export function asRecorded(scenario: Scenario, recorded: { readonly checks?: CheckList } | undefined): Scenario {
+  if (!recorded || recorded.checks?.judged || recorded.checks?.ran.includes(ADDED_SINCE)) return scenario;
+  const skipped = () => "the release that made the record did not have it";
+  const checks = scenario.network.checks.map((check) => (check.name === ADDED_SINCE ? { ...check, skipped } : check));
+  return { ...scenario, network: { ...scenario.network, checks } };
+}

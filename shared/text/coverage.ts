@@ -30,3 +30,6 @@ export function omissionLines({ skipped, leftOut = [] }: CheckList): string[] {
     ...leftOut.map((what) => `Left out: ${what}`),
   ];
 }
+
+/** All that a bare "ok" would hide. */
+export const caveatLines = (checks: CheckList) => [...omissionLines(checks), emptiness(checks) ?? []].flat();

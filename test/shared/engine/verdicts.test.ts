@@ -23,7 +23,9 @@ const WITH_PORT = { ...DCM, nodes: { ...DCM.nodes, master: { tcp: { listen: 0 } 
 test("a verdict names the checks that ran", () => {
   const { summary } = simulate({ ...FAILING, bounds: { orders: { min: 1 } } });
   const own = NETWORKS.find(({ name }) => name === "dcm").checks.map(({ name }) => name);
-  expect(summary.checks).toEqual({ ran: [...own, "expect", "bounds"], skipped: [] });
+  const ran = [...own, "expect", "bounds"];
+  const judged = { ...Object.fromEntries(own.map((name) => [name, expect.any(Number)])), expect: 1, bounds: 1 };
+  expect(summary.checks).toEqual({ ran, skipped: [], judged });
 });
 
 test("beside a real program only the wire's checks run, and a port that nothing reached fails", () => {
