@@ -1,8 +1,12 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { NETWORKS } from "../../services/networks/index.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import { contextOf } from "../../shared/scenario/scenario.ts";
 import { inAscii, send, UART, withCrc } from "../services/networks/rs485/bench.ts";
+import { startUp } from "../support/labs.ts";
+import { tempFile, tempFolder, until } from "../support/processes.ts";
 import { stormyScenario } from "../support/stormy.ts";
 import { exported, tshark } from "../support/tshark.ts";
 
@@ -83,4 +87,59 @@ test("the tie-line's dissector names each message and checks its parity", async 
     "ACKNOWLEDGE 161||1|",
     "POLL 140||0|",
   ]);
+});
+
+const POLL = String.raw`printf '\021\003\000\000\000\002\306\233' >/dev/ttyUSB0`;
+const METER = { type: "modbus-slave", address: 17, holding: { 0: 100, 1: 101 } };
+const withScript = (script, more) => ({
+  network: "rs485",
+  nodes: { plc: { type: "uart", exec: { command: ["sh", "-c", script] } }, meter: METER },
+  ...more,
+});
+
+/** For each packet, its interface and the programs' comments on it, without their times. */
+async function outputIn(file) {
+  const packets = await tshark(file, ["frame.interface_name", "frame.comment"], []);
+  expect(packets.filter(({ trouble }) => trouble)).toEqual([]);
+  return packets.map((packet) => [
+    packet["frame.interface_name"],
+    ...packet["frame.comment"].split(/(?:^|,)0:00:\d\d\.\d{3} /).slice(1),
+  ]);
+}
+
+test("a program's lines are comments on the frame before them, or on the first, and add no packet", async () => {
+  const script = String.raw`echo starting; ${POLL}; sleep 1; echo one; ${POLL}; sleep 1; printf 'two \033[2J\n'; exit 3`;
+  const written = withScript(script, { duration: "3s" });
+  const ending = ["bus", String.raw`plc> two \x1b[2J`, "plc: the program exited with status 3"];
+  expect(await outputIn((await exported(written, "pcapng")).file)).toEqual([
+    ["bus", "plc> starting"],
+    ["bus", "plc> one"],
+    ["bus"],
+    ending,
+  ]);
+  const window = await exported(written, "pcapng", { flags: ["--from", "500ms"] });
+  expect(await outputIn(window.file)).toEqual([["bus", "plc> one"], ending]);
+});
+
+test("no line is lost where there is no frame, or where lines are very long or very many", async () => {
+  const script = "yes 😀 | head -n 50000 | tr -d '\\n'; echo; seq 3000; exec sleep 10";
+  const packets = await outputIn((await exported(withScript(script, { duration: "1s" }), "pcapng")).file);
+  expect(new Set(packets.map(([name]) => name))).toEqual(new Set(["program output"]));
+  const lines = packets.flatMap(([, ...comments]) => comments).map((comment) => comment.replace("plc> ", ""));
+  expect(lines.slice(0, -3000).join("")).toBe("😀".repeat(50_000));
+  expect(lines.slice(-3000)).toEqual(Array.from({ length: 3000 }, (_, index) => String(index + 1)));
+});
+
+test("a live capture carries them too", async () => {
+  const lab = await startUp(
+    tempFile("s.json", withScript(`while :; do ${POLL}; sleep 0.1; echo polled; sleep 0.1; done`)),
+  );
+  const capturing = lab.run(["capture", "rs485"]);
+  const file = join(tempFolder(), "live.pcapng");
+  const parts = [];
+  capturing.child.stdout.setEncoding("latin1").on("data", (text) => parts.push(text));
+  await until(() => parts.join("").includes("plc> polled"));
+  await capturing.stop();
+  writeFileSync(file, parts.join(""), "latin1");
+  expect((await outputIn(file)).flat()).toEqual(expect.arrayContaining(["bus", "plc> polled"]));
 });
