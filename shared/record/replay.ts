@@ -1,3 +1,4 @@
+import { asRecorded } from "../engine/check-plan.ts";
 import type { Journal, JournalEntry } from "../engine/journal.ts";
 import { LocalLink } from "../engine/local-link.ts";
 import { recordedGuests } from "../engine/recorded-guests.ts";
@@ -93,10 +94,11 @@ export async function rerun(
  */
 export async function replay(
   record: RecordReader,
-  scenario: Scenario,
+  given: Scenario,
   onProgress?: (nowNs: Ns) => void,
 ): Promise<ReplayReport> {
   const recorded = record.summary;
+  const scenario = asRecorded(given, recorded);
   const lines = record.traceLines();
   const digest = new TraceDigest();
   const chunks = new ChunkVerifier(record.chunks());
