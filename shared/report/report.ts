@@ -63,7 +63,7 @@ function unfinishedOf(summary: StoredSummary | undefined): Report["unfinished"] 
 }
 
 /** Release 0.1.0 did not list its checks. It ran none of a network's beside a real program, and watched no port. */
-function checksOf(summary: StoredSummary | undefined, scenario: Scenario): CheckList {
+export function checksOf(summary: StoredSummary | undefined, scenario: Scenario): CheckList {
   if (!summary) return checkList(scenario, "the record was cut off");
   if (summary.checks) return summary.checks;
   const { ran, skipped } = checkList(scenario, summary.ended ? undefined : "the run has not ended");

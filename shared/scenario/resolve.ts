@@ -30,6 +30,10 @@ export const scenarioFields = z.object({
   summary: text(1000).optional().describe("One line on what it shows"),
   network: text(200).describe("Which network"),
   module: text(4096).optional().describe("A JavaScript file whose default export is the network; it is run as code"),
+  origin: z
+    .object({ file: text(4096), inProject: text(4096).optional() })
+    .optional()
+    .describe("Set in a record or a finding: the scenario file that it came from, by which its project is found"),
   seed: seedField.default(1).describe("All randomness follows from it"),
   duration: duration(0).optional().describe("Without it, a run takes the network's default and a lab goes on"),
   cutShort: flag().default(false).describe("Set in a record whose run ended before its script did"),
@@ -207,6 +211,7 @@ export function resolveScenario(document: unknown, networks: readonly Network[],
     name: fields.name ?? fallbackName ?? network.name,
     summary: fields.summary,
     module: fields.module,
+    origin: fields.origin,
     network,
     seed: fields.seed,
     durationNs,

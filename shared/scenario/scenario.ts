@@ -36,6 +36,8 @@ export interface Scenario extends VerdictSettings {
   readonly network: Network;
   /** The user's file that defines the network. */
   readonly module?: string;
+  /** The file that its module and its programs are found from, and that file's path within its project. */
+  readonly origin?: { readonly file: string; readonly inProject?: string };
   /** Starts its real programs. Only a scenario that the user named has one: never that of a record or a broker. */
   readonly launcher?: GuestLauncher<ExecSettings>;
   readonly seed: number;
@@ -109,6 +111,7 @@ export function writeScenario(scenario: Scenario): JsonObject {
     ...(scenario.summary !== undefined && { summary: scenario.summary }),
     network: scenario.network.name,
     ...(scenario.module !== undefined && { module: scenario.module }),
+    ...(scenario.origin && { origin: { ...scenario.origin } }),
     seed: scenario.seed,
     duration: formatDuration(scenario.durationNs),
     ...(scenario.cutShort && { cutShort: true }),
@@ -127,7 +130,7 @@ export function withoutFolders(scenario: Scenario): Scenario {
   const nodes = scenario.nodes.map((node) =>
     node.exec ? { ...node, exec: withFolder(node.exec, () => undefined) } : node,
   );
-  return { ...scenario, nodes };
+  return { ...scenario, nodes, origin: undefined };
 }
 
 /** Equal for two processes that would build the same nodes. Only the wire needs the seed and duration. */
