@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
+import { GUEST, timetable, withGuests } from "../../../support/guests.ts";
 import { simulate } from "../../../support/simulate.ts";
-import { METER, runBus, send, UART, withCrc } from "./bench.ts";
+import { inAscii, METER, runBus, send, UART, withCrc } from "./bench.ts";
 import { PLANTED } from "./planted.ts";
 
 test.each(PLANTED)("$check catches the bug: $bug", ({ check, network, script }) => {
@@ -79,10 +80,21 @@ test("the bus is judged again once it has settled after a fault", () => {
   ]);
 });
 
+const colliding = (ms) => [send(ms, "a", "0102"), send(ms + 1, "b", "03")];
+const runRaw = (script) =>
+  runBus({ a: UART, b: UART }, [...script, ...colliding(10), ...colliding(100)], { options: { protocol: "raw" } });
+
+test("on a raw bus a collision is a warning, once, unless a fault caused it", () => {
+  const warning = "a collision that no fault caused, first at 0:00:00.012: b began to send while a was sending";
+  expect(runRaw([]).summary.warnings).toEqual([warning]);
+  expect(runRaw([{ at: "0s", fault: "drift", node: "a", ppm: 1 }]).summary.warnings).toEqual([warning]);
+  const late = [{ at: "0s", fault: "delay", from: "a", by: "9ms" }, send(0, "a", "0102"), send(10, "b", "03")];
+  const { frames, summary } = runBus({ a: UART, b: UART }, late, { options: { protocol: "raw" } });
+  expect([frames[0].collided, summary.warnings]).toEqual([true, undefined]);
+});
+
 test("a raw bus is not judged, and its verdict says so", () => {
-  const { violations, summary } = runBus({ a: UART, b: UART }, [send(0, "a", "0102"), send(1, "b", "03")], {
-    options: { protocol: "raw" },
-  });
+  const { violations, summary } = runRaw([]);
   expect([violations, summary.checks.ran]).toEqual([[], []]);
   expect(summary.checks.skipped).toContainEqual({ name: "one-talker", reason: "the protocol is raw" });
 });
@@ -150,4 +162,68 @@ test("a slave that a late reply has left one request behind is not blamed for ca
   const late = { at: "0s", fault: "delay", from: "b", by: "30ms" };
   const script = [...exchangeAt(0, REPLY), send(25, "a", READ), ...exchangeAt(60, REPLY), send(90, "b", REPLY)];
   expect(checksFailing([late, ...script])).toEqual([]);
+});
+
+const STANDING = [
+  { fault: "drift", node: "a", ppm: 5000 },
+  { fault: "batch", node: "b", window: "1ms" },
+  { fault: "echo", node: "a" },
+  { fault: "echo", node: "b" },
+];
+const BUGS = [
+  ["addressed-answers", exchangeAt(200, withCrc("1203020064"))],
+  ["addressed-answers", [...exchangeAt(200, REPLY), send(240, "b", REPLY)]],
+  ["broadcast-unanswered", [send(200, "a", withCrc("000600000001")), send(212, "b", withCrc("110600000001"))]],
+  ["reply-fits", exchangeAt(200, withCrc("11030400640065"))],
+  ["silent-interval", [send(200, "a", READ), send(208.5, "b", REPLY)]],
+];
+
+test.each(STANDING)("a standing %j excuses no reply that it cannot have caused", (fault) => {
+  const before = [{ at: "0s", ...fault }, ...exchangeAt(100, REPLY)];
+  expect(checksFailing([...before, ...exchangeAt(200, REPLY)])).toEqual([]);
+  expect(BUGS.map(([, script]) => checksFailing([...before, ...script]))).toEqual(BUGS.map(([check]) => [check]));
+});
+
+const SWAPPED = "1103000000019a86";
+const requests = (moments, more) =>
+  simulate(withGuests({ nodes: { plc: GUEST, meter: METER }, ...more }, { plc: timetable(...moments) }));
+const BY_HAND = send(500, "plc", SWAPPED);
+
+test.each([
+  ["a swapped CRC", SWAPPED, {}, "wrong CRC; it should be 869a"],
+  ["a stump", "1103", {}, "too short"],
+  [
+    "a wrong LRC",
+    `${inAscii("110300000001").slice(0, -8)}30300d0a`,
+    { options: { protocol: "modbus-ascii" } },
+    "wrong LRC",
+  ],
+  [
+    "a swapped CRC under a standing fault",
+    SWAPPED,
+    { script: [{ at: "0s", fault: "echo", node: "plc" }] },
+    "wrong CRC",
+  ],
+  ["a swapped CRC after bytes by hand", SWAPPED, { script: [send(10, "plc", READ)] }, "wrong CRC"],
+])("a program is blamed for a request with %s", (_, write, more, flaw) => {
+  expect(requests([[100, { write }]], more).violations).toMatchObject([
+    { check: "request-valid", known: false, message: expect.stringContaining(flaw) },
+  ]);
+});
+
+test.each([
+  [
+    "is valid, though written in pieces",
+    [
+      [100, { write: READ.slice(0, 6) }],
+      [102, { write: READ.slice(6) }],
+    ],
+    [],
+    1,
+  ],
+  ["a fault damaged", [[100, { write: READ }]], [{ at: "0s", fault: "flip", from: "plc", bits: [3] }], 0],
+  ["a script sent from its node", [], [BY_HAND, { ...BY_HAND, at: "600ms" }], 0],
+])("it is not blamed for one that %s", (_, moments, script, judged) => {
+  const { violations, summary } = requests(moments, { script });
+  expect([violations, summary.checks.judged["request-valid"]]).toEqual([[], judged]);
 });
