@@ -1,5 +1,6 @@
 /** A node's `exec` settings as its program gets them, with `{device}` and `{disk}` filled in. */
 import { resolve } from "node:path";
+import { isMainThread, threadId } from "node:worker_threads";
 import { DISK, type ExecSettings, runsOnDisk } from "../../../shared/scenario/exec-settings.ts";
 
 /** Where a program sees its node's disk. It is the same in every run, since a program may print it. */
@@ -10,6 +11,12 @@ const TEMPORARY_PATH = "/multidrop-tmp";
 
 /** Our own credentials are not the program's business. */
 const WITHHELD = /^(NATS_|MULTIDROP_|NODE_CHANNEL_)/;
+
+const RUNS_COVERAGE_PY = /\bcoverage[\d.-]* run\b/;
+
+/** coverage.py fails if two processes write one data file, and a campaign or a sweep has a run in each of its threads. */
+const ownCoverageFile = (command: readonly string[], { COVERAGE_FILE = ".coverage" }: NodeJS.ProcessEnv) =>
+  !isMainThread && RUNS_COVERAGE_PY.test(command.join(" ")) && { COVERAGE_FILE: `${COVERAGE_FILE}.worker-${threadId}` };
 
 /** Its paths are as the program sees them, so any of them may lie under `DISK_PATH`. */
 export interface Invocation {
@@ -38,6 +45,7 @@ export function invocationOf(spec: ExecSettings, inherited: NodeJS.ProcessEnv = 
       PYTHONDONTWRITEBYTECODE: "1",
       TMPDIR: TEMPORARY_PATH,
       PWD: workingFolder,
+      ...ownCoverageFile(command, inherited),
       ...Object.fromEntries(Object.entries(env).map(([name, value]) => [name, withDisk(value)])),
     },
     cwd: workingFolder,

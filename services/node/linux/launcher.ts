@@ -7,6 +7,7 @@ import { ProgramRefusal } from "../../../shared/kernel/errors.ts";
 import type { Guest, GuestLaunch } from "../../../shared/kernel/guest.ts";
 import type { ExecSettings } from "../../../shared/scenario/exec-settings.ts";
 import { supervisorPath } from "./build.ts";
+import { keepCoreDumps } from "./core-dumps.ts";
 import { DiskFolder } from "./disk-folder.ts";
 import { findExecutable } from "./executable.ts";
 import { DISK_PATH, type Invocation, invocationOf } from "./invocation.ts";
@@ -32,12 +33,14 @@ function checkInvocation(node: string, folder: string, { words, env, cwd, progra
   const locate = (seen: string) => (isOnDisk(seen) ? join(folder, seen) : seen);
   if (isOnDisk(cwd)) inTemporaryFolder(() => mkdirSync(locate(cwd), { recursive: true }));
   if (!statSync(locate(cwd), { throwIfNoEntry: false })?.isDirectory()) {
-    throw new ProgramRefusal(`node ${node}: there is no folder ${cwd} for ${name} to run in`);
+    throw new ProgramRefusal(
+      `node ${node}: there is no folder ${cwd} for ${name} to run in; say where it is now with --cwd FOLDER`,
+    );
   }
   const file = findExecutable(name, programFolder, env.PATH, locate);
   if (file) return file;
   const where = name.includes("/")
-    ? `in ${programFolder}`
+    ? `in ${programFolder}; build it, or say where it is now with --cwd FOLDER`
     : `on the PATH; for one in the scenario's folder, write ./${name}`;
   throw new ProgramRefusal(`node ${node}: there is no executable program ${name} ${where}`);
 }
@@ -70,7 +73,8 @@ function launchIn(
   closeSync(to.read);
   closeSync(from.write);
   const pipes = { toSupervisor: to.write, fromSupervisor: from.read };
-  return new SupervisedProgram({ node, name: words[0] ?? "", ...pipes, diskFolder, onSharedFile, cleanUp });
+  const keepFiles = () => keepCoreDumps(folder, invocation.programFolder);
+  return new SupervisedProgram({ node, name: words[0] ?? "", ...pipes, diskFolder, onSharedFile, keepFiles, cleanUp });
 }
 
 /** Gives the supervisor's path. The first call on a machine compiles it, which takes some seconds. */

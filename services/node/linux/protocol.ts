@@ -14,6 +14,7 @@ const MESSAGE_TYPES = [
   "print",
   "warn",
   "shared-file",
+  "randomised",
   "exit",
   "refuse",
   "fail",

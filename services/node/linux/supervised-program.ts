@@ -6,6 +6,7 @@ import type { Guest, GuestEvent, GuestInput, GuestTurn } from "../../../shared/k
 import type { DiskFolder } from "./disk-folder.ts";
 import { PrintedLines } from "./printed-lines.ts";
 import { decodeDirection, encodeTurn, INTEREST, type Message, MessageReader } from "./protocol.ts";
+import { ReportAddresses } from "./report-addresses.ts";
 
 const MAX_QUOTED = 200;
 
@@ -18,6 +19,8 @@ export interface ProgramParts {
   readonly fromSupervisor: number;
   readonly diskFolder: DiskFolder | undefined;
   readonly onSharedFile: ((path: string) => void) | undefined;
+  /** Called last before the supervisor goes, and takes the node's folder with it. */
+  keepFiles(): void;
   /** Called once the supervisor has gone. */
   cleanUp(): void;
 }
@@ -43,6 +46,7 @@ export class SupervisedProgram implements Guest {
   readonly #parts: ProgramParts;
   readonly #messages: MessageReader;
   readonly #lines = new PrintedLines();
+  readonly #addresses = new ReportAddresses();
   #state: "running" | "ended" | "killed" = "running";
 
   constructor(parts: ProgramParts) {
@@ -66,6 +70,7 @@ export class SupervisedProgram implements Guest {
   kill(): void {
     if (this.#state === "killed") return;
     this.#state = "killed";
+    this.#parts.keepFiles();
     closeSync(this.#parts.toSupervisor);
     while (this.#messages.next());
     closeSync(this.#parts.fromSupervisor);
@@ -81,7 +86,7 @@ export class SupervisedProgram implements Guest {
     if (message?.type === "wait" && !isLast) return { ...(events.length > 0 && { events }), ...waitOf(message) };
 
     this.#state = "ended";
-    for (const print of this.#lines.end()) events.push({ print });
+    this.#print(this.#lines.end(), events);
     if (message?.type === "exit") events.push(exitOf(message.value));
     else if (message?.type !== "wait") events.push(this.#giveUp(message, events, isLast));
     return { events };
@@ -96,11 +101,16 @@ export class SupervisedProgram implements Guest {
     }
   }
 
+  #print(lines: string[], events: GuestEvent[]): void {
+    for (const print of this.#addresses.hide(lines)) events.push({ print });
+  }
+
   /** Gives whether the turn goes on after the message. */
   #note(message: Message, events: GuestEvent[]): boolean {
     const { type, value, payload } = message;
     if (type === "write") events.push({ write: payload.toString("hex"), at: value });
-    else if (type === "print") for (const print of this.#lines.add(payload)) events.push({ print });
+    else if (type === "print") this.#print(this.#lines.add(payload), events);
+    else if (type === "randomised") this.#addresses.areRandom = true;
     else if (type === "discard") events.push({ discardUnsent: true });
     else if (type === "hold") events.push({ hold: value !== 0 });
     else if (type === "direction") events.push(decodeDirection(message));

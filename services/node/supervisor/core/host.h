@@ -16,6 +16,7 @@ enum message_type {
   MESSAGE_PRINT,       /* The payload was written to standard output or error. */
   MESSAGE_WARN,        /* The payload is text for the user. */
   MESSAGE_SHARED_FILE, /* The payload is the path of a file that the program changed, and that is not on its disk. */
+  MESSAGE_RANDOMISED,  /* A program has started whose addresses differ from run to run. */
   MESSAGE_EXIT,        /* Ends the last turn. The value is the status, or minus the signal. */
   MESSAGE_REFUSE,      /* The program cannot go on in virtual time. The payload says what it does. */
   MESSAGE_FAIL,        /* This machine cannot supervise a program. The payload says why. */

@@ -12,6 +12,8 @@
 #include "time/clock.h"
 #include "tty/tty.h"
 
+#define OUTSIDE_LOCK_MS 3000
+
 /* The last close of the device waits for its output to leave, so the result is kept across that wait. */
 static long close_some(struct thread *thread, const struct syscall *call, bool may_close_ours) {
   if (!thread->call.again) {
@@ -48,6 +50,28 @@ static long lock_in_kernel(struct thread *thread) {
   long result = wait_in_kernel(thread, &thread->call.asked, WAIT_LOCK, -ERESTARTSYS, 0);
   if (result == 0) wake_waiting(WAIT_LOCK);
   return result;
+}
+
+static bool is_held_by_own_process(struct thread *thread, int fd, address wanted) {
+  struct flock lock;
+  if (READ(thread, wanted, lock) < 0 || WRITE(thread, SCRATCH(thread, data), lock) < 0) return true;
+  if (tracer_call(thread, SYSCALL(SYS_fcntl, fd, F_GETLK, SCRATCH(thread, data))) < 0) return true;
+  READ(thread, SCRATCH(thread, data), lock);
+  /* One that belongs to an open file names no process. */
+  return lock.l_type != F_UNLCK && (lock.l_pid < 0 || process_find(lock.l_pid));
+}
+
+/* Parallel runs lock gcov's files for a moment each. Nothing would wake us when they let go, so we wait in real time.
+ */
+static long await_record_lock(struct thread *thread, int fd, address wanted) {
+  for (int waited_ms = 0; !thread->call.again && waited_ms < OUTSIDE_LOCK_MS; waited_ms++) {
+    long result = tracer_try(thread, &thread->call.asked);
+    if (result == 0) wake_waiting(WAIT_LOCK);
+    if (result != WOULD_BLOCK) return result;
+    if (is_held_by_own_process(thread, fd, wanted)) break;
+    usleep(MILLISECOND / MICROSECOND);
+  }
+  return lock_in_kernel(thread);
 }
 
 long sys_flock(struct thread *thread, uint64_t *args) {
@@ -95,8 +119,8 @@ long sys_fcntl(struct thread *thread, uint64_t *args) {
   long result = opening ? tty_fcntl(thread, opening, command, args[2]) : PASS_ON;
   if (result != PASS_ON) return result;
   switch (command) {
+    case F_SETLKW: return await_record_lock(thread, fd, args[2]);
     case F_SETLK:
-    case F_SETLKW:
     case F_OFD_SETLK:
     case F_OFD_SETLKW: return lock_in_kernel(thread);
     case F_GETLK:

@@ -2,7 +2,9 @@
 
 #include <elf.h>
 #include <fcntl.h>
+#include <sys/personality.h>
 
+#include "core/host.h"
 #include "core/memory.h"
 #include "core/random.h"
 #include "core/syscalls.h"
@@ -51,6 +53,13 @@ static void edit_auxiliary_vector(struct thread *thread) {
   }
 }
 
+/* A container may forbid turning this off, and a program may turn it on again. */
+static void report_random_addresses(const struct process *process) {
+  char flags[32];
+  read_text(flags, sizeof flags, "/proc/%d/personality", process->pid);
+  if (!(strtoul(flags, NULL, 16) & ADDR_NO_RANDOMIZE)) host_send(MESSAGE_RANDOMISED, 0, NULL, 0);
+}
+
 void exec_complete(struct thread *thread) {
   struct process *process = thread->process;
   if (tracer_resume(thread, PTRACE_SYSCALL, 0) == STOP_ENDED) return;
@@ -59,6 +68,7 @@ void exec_complete(struct thread *thread) {
   process->scratch = thread->clear_tid = 0;
   process->holds_parent = false;
   edit_auxiliary_vector(thread);
+  report_random_addresses(process);
   debugger_note_exec(thread);
   signal_timers_delete(process, false);
   files_release_closed();

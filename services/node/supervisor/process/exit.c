@@ -12,6 +12,7 @@
 #include "debug/debugger.h"
 #include "file/file.h"
 #include "file/named-pipe.h"
+#include "process/core-dump.h"
 #include "process/futex.h"
 #include "process/signal.h"
 #include "time/signal-timer.h"
@@ -75,6 +76,7 @@ static void end_process(struct process *process, int status) {
   process->ended = true;
   close(process->memory);
   note_status(process, status);
+  if (WIFSIGNALED(status)) core_dumps_set_aside();
   debugger_note_end(process, status);
   signal_timers_delete(process, true);
   timers_forget_counter(&process->cpu_ns);

@@ -109,7 +109,8 @@ void signal_translate_signalfd(const struct thread *thread, address records, siz
     if (is_of_timer) record.ssi_overrun = info.si_overrun;
     else record.ssi_pid = info.si_pid;
     /* The kernel took the status in one of ours for a queued value. */
-    if (info.si_code != record.ssi_code && record.ssi_signo == SIGCHLD) record.ssi_status = record.ssi_int;
+    if (record.ssi_code < 0 && info.si_code != record.ssi_code && record.ssi_signo == SIGCHLD)
+      record.ssi_status = record.ssi_int;
     record.ssi_code = info.si_code;
     record.ssi_errno = info.si_errno;
     record.ssi_utime = record.ssi_stime = 0;

@@ -157,6 +157,7 @@ void signal_translate(const struct process *process, siginfo_t *info) {
   } else if (info->si_code == SI_USER || info->si_code == SI_TKILL || is_of_child) {
     info->si_pid = id_of(info->si_pid);
     if (is_of_child) info->si_utime = info->si_stime = 0;
+    if (is_of_child && info->si_code == CLD_DUMPED) info->si_code = CLD_KILLED;
   }
 }
 

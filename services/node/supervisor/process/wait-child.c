@@ -33,6 +33,14 @@ static void clear_usage(const struct thread *thread, address to) {
   if (to) write_usage(thread, to, 0);
 }
 
+/* A shell would print it, and the trace would then depend on `ulimit -c`. */
+static void hide_core_dump(const struct thread *thread, address status_at) {
+  int status;
+  if (status_at && READ(thread, status_at, status) == 0 && WIFSIGNALED(status)) {
+    memory_write_int(thread, status_at, WTERMSIG(status));
+  }
+}
+
 long sys_wait4(struct thread *thread, uint64_t *args) {
   pid_t wanted = (pid_t)args[0];
   int options = (int)args[2];
@@ -54,6 +62,7 @@ long sys_wait4(struct thread *thread, uint64_t *args) {
   } else {
     args[0] = wanted;
     pid = wait_in_real(thread, options);
+    if (pid > 0) hide_core_dump(thread, args[1]);
   }
   if (pid <= 0) return pid;
   clear_usage(thread, args[3]);
@@ -80,6 +89,7 @@ long sys_waitid(struct thread *thread, uint64_t *args) {
     long result = wait_in_real(thread, options);
     if (result < 0) return result;
     if (args[2]) READ(thread, args[2], info);
+    if (info.si_code == CLD_DUMPED) info.si_code = CLD_KILLED;
   }
   info.si_pid = id_of(info.si_pid);
   clear_usage(thread, args[4]);
