@@ -57,8 +57,8 @@ export function explain(scenario: Scenario, play: Play): Explanation {
 
 /** What led to a failure, and any crash report after it. A failure that is not in the trace is put in at its time. */
 export function storyOf(scenario: Scenario, play: Play, failure?: Failure): Moment[] {
-  const timeline = new Timeline(scenario);
-  const story = new Story(guestNodes(scenario));
+  const begin = () => ({ timeline: new Timeline(scenario), story: new Story(guestNodes(scenario)) });
+  let { timeline, story } = begin();
   const failed = failure && violationMoment(failure);
   const add = (moment: Moment) => {
     if (!failed || story.hasFailed) return story.add(moment);
@@ -68,6 +68,8 @@ export function storyOf(scenario: Scenario, play: Play, failure?: Failure): Mome
   };
   let nowNs = 0;
   play((event) => {
+    // A run that stalled is begun again.
+    if (event.t < nowNs) ({ timeline, story } = begin());
     nowNs = event.t;
     timeline.event(event).forEach(add);
   });

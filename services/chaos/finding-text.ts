@@ -12,7 +12,7 @@ const preemptLine = (nodes: readonly string[]) =>
   `  It needs "preempt: true" on ${nodes.join(", ")}, so it is likely a race between threads or processes.`;
 
 export function findingLines(finding: DescribedFinding): string[] {
-  const { check, weakness, allowed, also, cause, count, seed, entries, timeline, reproduce, report } = finding;
+  const { check, weakness, allowed, also, cause, count, seed, entries, timeline, reproduce, show, report } = finding;
   const row = rowWriter(timeline);
   return [
     `${weakness ? `known (${weakness})` : allowed ? "allowed" : "FAILED"}: ${check}, in ${counted(count, "run")}`,
@@ -25,6 +25,7 @@ export function findingLines(finding: DescribedFinding): string[] {
     "  What happened:",
     ...timeline.map((moment) => `    ${row(moment)}`),
     `  ${reproduce}`,
+    ...(show ? [`  ${show}`] : []),
     ...(report ? [`  Report: ${pathToFileURL(report)}`] : []),
   ];
 }

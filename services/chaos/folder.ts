@@ -1,17 +1,17 @@
 /** A campaign's folder: for each finding a scenario, its record and its HTML report, and `campaign.json` for them all. */
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { dirname, join, relative, resolve, sep } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { Document, isMap, isSeq } from "yaml";
 import { Crash } from "../../shared/kernel/crash.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
-import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
+import type { JsonObject } from "../../shared/kernel/json.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { htmlReport } from "../../shared/report/html.ts";
 import { violationMoment } from "../../shared/report/timeline.ts";
-import { type ExecSettings, withFolder } from "../../shared/scenario/exec-settings.ts";
+import { seenFrom } from "../../shared/scenario/origin.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { entriesIn, type Finding } from "./campaign.ts";
@@ -33,23 +33,25 @@ function toShortYaml(written: JsonObject): string {
   return document.toString({ lineWidth: 0 });
 }
 
-/** Names the module relative to a folder, so that a finding can be committed beside it and run anywhere. */
-function seenFrom(folder: string, document: JsonObject): JsonObject {
-  const { module } = document;
-  return typeof module === "string" ? { ...document, module: relative(folder, module).replaceAll(sep, "/") } : document;
-}
-
-/** The same for the folders that real programs are found from. */
-function withRelativeFolders(document: JsonObject, folder: string): JsonObject {
-  if (!isRecord(document.nodes)) return document;
-  const nodes = Object.entries(document.nodes as Mappings).map(([name, node]) => {
-    const exec = node.exec as Pick<ExecSettings, "cwd" | "folder"> | undefined;
-    return [name, exec ? { ...node, exec: withFolder(exec, (real) => real && (relative(folder, real) || ".")) } : node];
-  });
-  return { ...document, nodes: Object.fromEntries(nodes) };
-}
-
 const shellWord = (word: string) => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
+
+const runCommand = (scenario: string) => `multidrop run ${shellWord(scenario)}`;
+
+const showCommand = (record: string, module: string | undefined) =>
+  `multidrop show ${shellWord(record)}${module === undefined ? "" : ` --module ${shellWord(module)}`}`;
+
+/** A finding's paths and commands as from its own folder. Unlike the absolute ones, they hold after that has moved. */
+function inFolder(scenario: string, files: { record: string; report: string } | undefined, module: string | undefined) {
+  return {
+    scenario: basename(scenario),
+    reproduce: runCommand(basename(scenario)),
+    ...(files && {
+      record: basename(files.record),
+      report: basename(files.report),
+      show: showCommand(basename(files.record), module && relative(realpathSync(dirname(scenario)), module)),
+    }),
+  };
+}
 
 export type DescribedFinding = Awaited<ReturnType<CampaignFolder["describe"]>>;
 
@@ -74,7 +76,7 @@ export class CampaignFolder {
   keep(example: Example): string {
     const file = `${this.#stemOf(example)}.yaml`;
     const summary = example.failure.message.slice(0, 1000);
-    const document = seenFrom(dirname(file), withRelativeFolders(example.document, dirname(file)));
+    const document = seenFrom(dirname(file), example.document, this.#scenario.origin);
     this.#guarded(() => writeFileSync(file, toShortYaml({ summary, ...document })));
     return file;
   }
@@ -90,6 +92,7 @@ export class CampaignFolder {
     const { seed, count, evidence, failure } = finding;
     const { frames, lines } = evidence;
     const { check, weakness, allowed, also, message, t } = failure;
+    const { module } = this.#scenario;
     const scenario = this.keep(finding);
     // A run that crashes or hangs would do so here too.
     const recorded = check === CRASH || check === HANG ? undefined : await this.#record(finding);
@@ -107,8 +110,10 @@ export class CampaignFolder {
       scenario,
       entries: entriesIn(finding),
       script: scriptOf(finding),
-      reproduce: `multidrop run ${shellWord(scenario)}`,
+      reproduce: runCommand(scenario),
       ...recorded?.files,
+      show: recorded && showCommand(recorded.files.record, module),
+      inFolder: inFolder(scenario, recorded?.files, module),
       timeline: recorded?.timeline ?? [...evidence.timeline, violationMoment(failure)],
       frames,
       ...(this.#scenario.launcher && { lines, preempt: preempted(finding.document.nodes as Mappings) }),
@@ -118,8 +123,8 @@ export class CampaignFolder {
   async #record(finding: Finding) {
     const record = this.#stemOf(finding);
     const report = `${record}.html`;
-    const { network, launcher } = this.#scenario;
-    const scenario = { ...resolveScenario(seenFrom(record, finding.document), [network]), launcher };
+    const { network, launcher, origin } = this.#scenario;
+    const scenario = { ...resolveScenario(finding.document, [network]), launcher, origin };
     // A run may crash after the failure that it was found for. Its record is whole all the same.
     await runToEnd(scenario, { out: record }).catch((error: unknown) => {
       if (!(error instanceof Crash)) throw error;

@@ -12,6 +12,7 @@ import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { networksNamed } from "../networks/catalog.ts";
 import { launchProgram } from "../node/linux/launcher.ts";
+import { explainingLoss, lostOrigin, requireModule } from "./lost-project.ts";
 
 const SHIPPED = join(PACKAGE_ROOT, "scenarios");
 
@@ -41,12 +42,15 @@ async function networksFor(name: unknown, modules: readonly string[]): Promise<N
 /** Reads a scenario from a file, or by a shipped one's name, with each `PATH=VALUE` set. This runs any module that it names. */
 export async function loadScenario(given: string, sets: readonly string[] = []): Promise<Scenario> {
   const source = readScenarioFile(locateScenario(given).file, { overrides: sets.map(parseOverride) });
+  requireModule(source);
   return allowingPrograms(source.resolve(await networksFor(source.network, source.module ? [source.module] : [])));
 }
 
 /** Lets a scenario's real programs start when it is run. Only for one that the user has named or written. */
 export function allowingPrograms(scenario: Scenario): Scenario {
-  return scenario.nodes.some(({ exec }) => exec) ? { ...scenario, launcher: launchProgram } : scenario;
+  if (!scenario.nodes.some(({ exec }) => exec)) return scenario;
+  const lost = lostOrigin(scenario.origin);
+  return { ...scenario, launcher: lost ? explainingLoss(launchProgram, lost) : launchProgram };
 }
 
 /** Code that a record or a lab names is never loaded on its word: the user must name it too. */

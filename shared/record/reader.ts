@@ -37,6 +37,20 @@ export function* readLines(file: string): Generator<string, void> {
   }
 }
 
+/** By type, the text that every event has. */
+const TEXT_FIELDS = new Map([
+  ["frame", ["medium", "from", "bytes"]],
+  ["result", ["node", "do"]],
+  ["fault", ["fault", "phase"]],
+  ["note", ["node", "what"]],
+  ["violation", ["check", "message"]],
+]);
+
+function isEvent(event: unknown): event is TraceEvent {
+  if (!isRecord(event) || typeof event.t !== "number") return false;
+  return TEXT_FIELDS.get(String(event.type))?.every((field) => typeof event[field] === "string") ?? false;
+}
+
 /** A record's folder. One that was cut off opens as far as it is whole. */
 export class RecordReader {
   readonly folder: string;
@@ -78,12 +92,12 @@ export class RecordReader {
     for (const line of this.traceLines()) {
       const event = parseJson(line);
       number++;
-      if (!isRecord(event) || typeof event.t !== "number" || typeof event.type !== "string") {
+      if (!isEvent(event)) {
         throw new InputError(
           `${join(this.folder, RECORD_FILES.trace)}:${number}: this is not an event; the record is damaged`,
         );
       }
-      yield event as unknown as TraceEvent;
+      yield event;
     }
   }
 

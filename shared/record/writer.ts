@@ -4,6 +4,7 @@ import type { JournalEntry } from "../engine/journal.ts";
 import type { Summary } from "../engine/summary.ts";
 import type { Disks } from "../kernel/disk.ts";
 import { InputError, messageOf } from "../kernel/errors.ts";
+import { seenFrom } from "../scenario/origin.ts";
 import { type Scenario, toYaml, writeScenario } from "../scenario/scenario.ts";
 import type { Chunk } from "./chunks.ts";
 import { diskPaths } from "./disk-paths.ts";
@@ -17,6 +18,9 @@ export const RECORD_FILES = {
   disks: "disks",
 } as const;
 
+const scenarioText = (folder: string, scenario: Scenario) =>
+  toYaml(seenFrom(folder, writeScenario(scenario), scenario.origin));
+
 export function refuseToOverwrite(folder: string): void {
   if (Object.values(RECORD_FILES).some((file) => existsSync(join(folder, file)))) {
     throw new InputError(`${folder} already holds a record; choose another folder or remove it`);
@@ -26,7 +30,7 @@ export function refuseToOverwrite(folder: string): void {
 export function isCutOffRecordOf(folder: string, scenario: Scenario): boolean {
   const file = join(folder, RECORD_FILES.scenario);
   const unfinished = existsSync(file) && !existsSync(join(folder, RECORD_FILES.summary));
-  return unfinished && readFileSync(file, "utf8") === toYaml(writeScenario(scenario));
+  return unfinished && readFileSync(file, "utf8") === scenarioText(folder, scenario);
 }
 
 export function removeRecord(folder: string): void {
@@ -45,7 +49,7 @@ export class RecordWriter {
     refuseToOverwrite(folder);
     this.#guarded(() => {
       mkdirSync(folder, { recursive: true });
-      writeFileSync(join(folder, RECORD_FILES.scenario), toYaml(writeScenario(scenario)), { flag: "wx" });
+      writeFileSync(join(folder, RECORD_FILES.scenario), scenarioText(folder, scenario), { flag: "wx" });
       writeFileSync(join(folder, RECORD_FILES.journal), "");
       writeFileSync(join(folder, RECORD_FILES.trace), "");
     });
@@ -80,7 +84,7 @@ export class RecordWriter {
           if (!isFolder) writeFileSync(path, bytes);
         }
       }
-      this.#replace(RECORD_FILES.scenario, toYaml(writeScenario(scenario)));
+      this.#replace(RECORD_FILES.scenario, scenarioText(this.folder, scenario));
       this.#replace(RECORD_FILES.summary, `${JSON.stringify(summary, null, 2)}\n`);
     });
   }

@@ -8,6 +8,7 @@ import { isRecord } from "../kernel/json.ts";
 import type { Network } from "../network/definition.ts";
 import { SourceDocument } from "./document.ts";
 import { withFolder } from "./exec-settings.ts";
+import { located, type Origin, originIn, originOf } from "./origin.ts";
 import { blameOverride, isWithin, type Override, valueAt, withOverrides } from "./overrides.ts";
 import { resolveScenario } from "./resolve.ts";
 import type { Scenario, ScenarioNode } from "./scenario.ts";
@@ -56,10 +57,12 @@ interface Reading {
 }
 
 export interface ScenarioSource {
-  /** The file's own contents, unchecked. */
+  /** The file's own contents, unchecked. If it has an origin, its paths are as they are now. */
   readonly written: unknown;
   /** Where the user's module that it names is, if it names one. */
   readonly module: string | undefined;
+  /** The scenario file that it was made from, if it is a record's or a finding's. */
+  readonly origin: Origin | undefined;
   /** What it gives as its network, unchecked. */
   readonly network: unknown;
   resolve(networks: readonly Network[]): Scenario;
@@ -72,23 +75,28 @@ export function readScenarioFile(file: string, { includes = true, overrides = []
     file,
     ITEM_LIMITS,
   );
+  const value = located(document.value, file);
   const field = (name: string) => {
-    const [own] = takeField(isRecord(document.value) ? document.value : {}, name);
+    const [own] = takeField(isRecord(value) ? value : {}, name);
     return (overrides.findLast((override) => isWithin(override, name)) ?? { value: own }).value;
   };
   const named = field("module");
   const module = typeof named === "string" ? resolve(dirname(file), named) : undefined;
   return {
-    written: document.value,
+    written: value,
     module,
+    origin: originIn(value),
     network: field("network"),
     resolve: (networks) =>
       document.interpret(() => {
         try {
-          const changed = withOverrides(document.value, overrides, (partial) => standardNodes(partial, networks));
+          const changed = withOverrides(value, overrides, (partial) => standardNodes(partial, networks));
           const written = includes ? withIncludes(changed, dirname(file), []) : changed;
           const scenario = resolveScenario(written, networks, parse(file).name);
-          return { ...scenario, module, nodes: scenario.nodes.map((node) => inFolder(node, dirname(file))) };
+          const nodes = scenario.nodes.map((node) => inFolder(node, dirname(file)));
+          const namesPaths = module !== undefined || nodes.some(({ exec }) => exec);
+          const origin = scenario.origin ?? (namesPaths && includes ? originOf(file) : undefined);
+          return { ...scenario, module, origin, nodes };
         } catch (error) {
           if (error instanceof InputError || module === undefined)
             throw blameOverride(error, overrides, document.value);

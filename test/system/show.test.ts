@@ -75,7 +75,7 @@ test("a record that was cut off is shown as far as it is whole, and a damaged on
   const out = await recordOf("tieline", "--for", "5s");
   const trace = join(out, "trace.jsonl");
   const whole = readFileSync(trace, "utf8");
-  appendFileSync(trace, "rubbish\n");
+  appendFileSync(trace, '{"t":5000000000,"type":"frame"}\n');
   expect(await multidrop("show", out)).toMatchObject({
     status: 2,
     stdout: expect.stringContaining("CLEAR WRITE"),
