@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
-import { type ReplayReport, replay } from "../../shared/record/replay.ts";
+import { type Difference, type ReplayReport, replay } from "../../shared/record/replay.ts";
 import { USUAL_CAUSES } from "../../shared/text/verdict.ts";
 import { allowingPrograms, loadRecordedScenario } from "../loader/scenarios.ts";
 import { addDebuggingOptions, type DebuggingOptions, debuggingFlag, withGdb, withProgramsIn } from "./debugging.ts";
@@ -14,6 +14,14 @@ interface Options extends DebuggingOptions {
   readonly json?: boolean;
   readonly exec?: boolean;
   readonly module: string[];
+}
+
+const PATH_OR_ADDRESS = /\/[\w./+-]+|0x[\da-f]+/g;
+
+/** A traceback or a sanitizer's report says where the program lies. */
+function differsOnlyInPlace({ recorded, replayed }: Difference): boolean {
+  const [before, now] = [recorded, replayed].map((line) => line?.replace(PATH_OR_ADDRESS, ""));
+  return before === now && !!before?.includes('"what":"terminal"');
 }
 
 function verdict(report: ReplayReport, hasModule: boolean): string[] {
@@ -40,6 +48,12 @@ function verdict(report: ReplayReport, hasModule: boolean): string[] {
       `  recorded  ${firstDifference.recorded ?? "(the end)"}`,
       `  replayed  ${firstDifference.replayed ?? "(the end)"}`,
     );
+    if (differsOnlyInPlace(firstDifference)) {
+      lines.push(
+        "The program printed the same line with another path or address, as it does once it has been moved or rebuilt.",
+        "To get the verdict without comparing, give the record's scenario.yaml to multidrop run.",
+      );
+    }
   }
   if (report.failedChunk) {
     const { firstLine, lines: length } = report.failedChunk;

@@ -138,7 +138,8 @@ test("a live capture carries them too", async () => {
   const file = join(tempFolder(), "live.pcapng");
   const parts = [];
   capturing.child.stdout.setEncoding("latin1").on("data", (text) => parts.push(text));
-  await until(() => parts.join("").includes("plc> polled"));
+  // The capture may begin between a frame and its line. A frame lies between any two lines.
+  await until(() => parts.join("").split("plc> polled").length > 2);
   await capturing.stop();
   writeFileSync(file, parts.join(""), "latin1");
   expect((await outputIn(file)).flat()).toEqual(expect.arrayContaining(["bus", "plc> polled"]));

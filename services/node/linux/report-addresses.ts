@@ -3,21 +3,32 @@ import { beginsSanitizerReport } from "../../../shared/engine/crash-report.ts";
 /** As a sanitizer prints one. An offset within a file, which does repeat, is shorter. */
 const ADDRESS = /\b0x[\da-f]{12}\b/g;
 
+/** In the main thread's stack: on x86-64, on arm64, and under valgrind. */
+const STACK_ADDRESS = /\b0x(7fffff|ffffff|1ff[ef])[\da-f]{6}\b/g;
+const FAULT_IN_STACK = new RegExp(`address ${STACK_ADDRESS.source}`);
+
 /** What lies around an address: a row of AddressSanitizer's shadow memory, or UBSan's bytes. */
 const MEMORY_DUMP = /^(=>| {2})0x[\da-f]+:[ [][\da-f]{2}|^( {1,2}[\da-f]{2}){16,}\s*$|^ +\^[ ~]*$/;
 
-/** Where addresses are random, a sanitizer's report would make every run differ. This takes them out of it. */
+/**
+ * Takes out of a sanitizer's report the addresses that would make runs differ. Where addresses are random, that is all
+ * of them. The stack's move anywhere, with the size of the environment, so even a `cd` would spoil a replay.
+ */
 export class ReportAddresses {
   areRandom = false;
   #hasReportBegun = false;
+  #isFaultInStack = false;
 
   /** Gives the lines as they go in the trace. */
   hide(lines: string[]): string[] {
-    if (!this.areRandom) return lines;
     return lines.flatMap((line) => {
-      this.#hasReportBegun ||= beginsSanitizerReport(line);
+      if (beginsSanitizerReport(line)) {
+        this.#hasReportBegun = true;
+        this.#isFaultInStack = FAULT_IN_STACK.test(line);
+      }
       if (!this.#hasReportBegun) return [line];
-      return MEMORY_DUMP.test(line.trimEnd()) ? [] : [line.replace(ADDRESS, "0x?")];
+      if ((this.areRandom || this.#isFaultInStack) && MEMORY_DUMP.test(line.trimEnd())) return [];
+      return [line.replace(this.areRandom ? ADDRESS : STACK_ADDRESS, "0x?")];
     });
   }
 }

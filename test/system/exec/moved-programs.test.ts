@@ -27,6 +27,16 @@ test("it takes the place of the folder that holds every program's folder", async
   expect(await multidropJson("run", file, "--cwd", after)).toMatchObject({ digest });
 });
 
+test("a replay that differs only in a printed path says so", async () => {
+  const out = tempFolder();
+  await multidrop("run", scenarioOf({ plc: program(["pwd"], { cwd: tempFolder() }) }), "--out", out);
+  expect(await multidrop("replay", out, "--exec", "--cwd", tempFolder())).toMatchObject({
+    status: 1,
+    stdout: expect.stringContaining("the same line with another path"),
+  });
+  expect(await multidrop("run", join(out, "scenario.yaml"))).toMatchObject({ status: 0 });
+});
+
 test("it is refused where it can have no effect", async () => {
   const file = scenarioOf({ plc: program(["true"]) });
   for (const [args, message] of [

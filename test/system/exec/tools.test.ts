@@ -52,6 +52,16 @@ test.each([
   expect(runTwice(["setarch", machine(), built, bug]).text).toMatch(report);
 });
 
+test.each([
+  [asan, "freed"],
+  [asan, "stack"],
+  [ubsan, "misaligned"],
+])("a report does not depend on the size of the environment (%#)", (built, bug) => {
+  const [small, large] = [1, 200].map((size) => runAlone([built, bug], { exec: { env: { PAD: "x".repeat(size) } } }));
+  expect(small.output.join()).toContain("0x?");
+  expect(large.output).toEqual(small.output);
+});
+
 test("a campaign finds a sanitizer's report, and nothing else", async () => {
   const out = tempFolder();
   const { stdout } = await multidrop("chaos", scenarioOf([asan, "freed"]), "--seeds", "3", "--out", out);

@@ -14,7 +14,7 @@ int main(int count, char **words) {
   if (strcmp(bug, "leak") != 0) free(on_heap);
   if (strcmp(bug, "freed") == 0) sum = *freed;
   if (strcmp(bug, "stack") == 0) sum = on_stack[8];
-  if (strcmp(bug, "misaligned") == 0) sum = *(int *)(on_stack + 1);
+  if (strcmp(bug, "misaligned") == 0) sum = count + *(int *)(on_stack + 1);
   if (strcmp(bug, "overflow") == 0) sum += count;
   if (strcmp(bug, "crash") == 0) {
     /* So that a core dump is more than a disk holds. */
