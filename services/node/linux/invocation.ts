@@ -14,9 +14,18 @@ const WITHHELD = /^(NATS_|MULTIDROP_|NODE_CHANNEL_)/;
 
 const RUNS_COVERAGE_PY = /\bcoverage[\d.-]* run\b/;
 
-/** coverage.py fails if two processes write one data file, and a campaign or a sweep has a run in each of its threads. */
-const ownCoverageFile = (command: readonly string[], { COVERAGE_FILE = ".coverage" }: NodeJS.ProcessEnv) =>
-  !isMainThread && RUNS_COVERAGE_PY.test(command.join(" ")) && { COVERAGE_FILE: `${COVERAGE_FILE}.worker-${threadId}` };
+let coverageFiles = 0;
+
+/**
+ * A campaign or a sweep makes its runs in threads. coverage.py fails if two of them write one data file at once, and
+ * erases what an earlier one wrote.
+ */
+function ownCoverageFile(command: readonly string[], { COVERAGE_FILE = ".coverage" }: NodeJS.ProcessEnv) {
+  if (isMainThread || !RUNS_COVERAGE_PY.test(command.join(" "))) return undefined;
+  // Of one length, since the size of the environment moves the program's addresses.
+  const number = String(++coverageFiles).padStart(6, "0");
+  return { COVERAGE_FILE: `${COVERAGE_FILE}.worker-${threadId}-${number}` };
+}
 
 /** Its paths are as the program sees them, so any of them may lie under `DISK_PATH`. */
 export interface Invocation {

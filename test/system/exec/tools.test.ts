@@ -46,8 +46,8 @@ test("under valgrind, threads share the serial port in virtual time", () => {
 
 // setarch turns the randomising on again, as a container that forbids turning it off does.
 test.each([
-  [asan, "stack", /stack-buffer-overflow on address 0x\? [^]* in main .*faulty\.c:16[^]*\+0x[\da-f]+\)/],
-  [ubsan, "misaligned", /faulty\.c:17:\d+: runtime error: load of misaligned address 0x\?[^]*\ndone$/],
+  [asan, "stack", /stack-buffer-overflow on address 0x\? .* in main [^\n]*faulty\.c:16.*\+0x[\da-f]+\)/s],
+  [ubsan, "misaligned", /faulty\.c:17:\d+: runtime error: load of misaligned address 0x\?.*\ndone$/s],
 ])("where addresses are random, a report goes without them (%#)", (built, bug, report) => {
   expect(runTwice(["setarch", machine(), built, bug]).text).toMatch(report);
 });
@@ -127,13 +127,13 @@ describe("coverage.py", () => {
     expect(inFolder(cwd, "report")).toMatch(/app\.py +4 +1 +75%/);
   });
 
-  test("has a data file for each worker of a campaign", async () => {
+  test("has a data file for each run of a campaign", async () => {
     const cwd = tempTree({ "app.py": source });
     const file = scenarioOf([...coverage, "run", "app.py"], { cwd });
     expect(await multidrop("chaos", file, "--seeds", "4", "--workers", "2", "--out", tempFolder())).toMatchObject({
       status: 0,
     });
-    expect(readdirSync(cwd)).toContainEqual(expect.stringMatching(/^\.coverage\.worker-\d+$/));
+    expect(readdirSync(cwd).filter((name) => name.startsWith(".coverage.worker-")).length).toBeGreaterThanOrEqual(4);
     inFolder(cwd, "combine");
     expect(inFolder(cwd, "report")).toMatch(/app\.py +4 +1 +75%/);
   });
