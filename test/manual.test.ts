@@ -1,10 +1,11 @@
 /** The manual's links, scenarios and commands are those of the product. */
-import { spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync } from "node:fs";
+import { execFileSync, spawnSync } from "node:child_process";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { loadScenario } from "../services/loader/scenarios.ts";
+import { startGdb, waitingForGdb } from "./support/gdb.ts";
 import { multidrop, startMultidrop, tempFile, tempTree } from "./support/processes.ts";
 import { simulate } from "./support/simulate.ts";
 
@@ -75,18 +76,60 @@ const succeeds = (program, ...args) => spawnSync(program, args).status === 0;
 const toSeconds = (text) => text.replace(/(\d:\d\d:\d\d)\.\d+/g, "$1");
 const canRunLogger = succeeds("cc", "--version") && succeeds("/usr/bin/python3", "-c", "import serial");
 
-test.runIf(canRunLogger)("the tutorial's real program, its campaign and its sweep give what it shows", async () => {
-  const page = "docs/tutorial.md";
-  const [program] = found(page, /^```python\n(.*?)^```/gms);
-  const cwd = tempTree({ "logger.py": program, "logger.yaml": yamlIn(page).at(-1) });
+/** Runs each command on that scenario whose output the tutorial shows, and gives their statuses. */
+async function expectShown(scenario, cwd) {
+  const commands = new RegExp(`^multidrop (\\w+ ${scenario}[^\\n]*)\\n\`{3}\\n\\n\`{3}text\\n(.*?)^\`{3}`, "gms");
   const statuses = [];
-  for (const [, command, shown] of read(page).matchAll(/^multidrop (\w+ logger[^\n]*)\n```\n\n```text\n(.*?)^```/gms)) {
+  for (const [, command, shown] of read("docs/tutorial.md").matchAll(commands)) {
     const { status, stdout, stderr } = await startMultidrop(command.split(" "), { cwd }).ended;
     for (const part of shown.split("…\n")) expect(toSeconds(stdout + stderr)).toContain(toSeconds(part));
     statuses.push(status);
   }
-  expect(statuses).toEqual([0, 1, 1]);
+  return statuses;
+}
+
+test.runIf(canRunLogger)("the tutorial's real program, its campaign and its sweep give what it shows", async () => {
+  const page = "docs/tutorial.md";
+  const [program] = found(page, /^```python\n(.*?)^```/gms);
+  const cwd = tempTree({ "logger.py": program, "logger.yaml": yamlIn(page).at(-1) });
+  expect(await expectShown("logger", cwd)).toEqual([0, 1, 1]);
   const causes = [...read(page).matchAll(/^\| `(bugs\/\S+)` \| `(\w+)`/gm)];
   expect(causes).toHaveLength(2);
   for (const [, file, fault] of causes) expect(parse(read(join(cwd, file))).script).toMatchObject([{ fault }]);
+});
+
+const canDebug = succeeds("cc", "--version") && succeeds("gdb", "--version");
+
+test.runIf(canDebug)("the tutorial goes from a finding to a breakpoint, and its mend holds", async () => {
+  const page = "docs/tutorial.md";
+  const [source] = found(page, /^```c\n(.*?)^```/gms);
+  const cwd = tempTree({
+    "poller.yaml": yamlIn(page)
+      .at(-1)
+      .replace(/\[.*\]/, "[./poller]"),
+  });
+  const build = (text) => {
+    writeFileSync(join(cwd, "poller.c"), text);
+    execFileSync("cc", ["-g", "poller.c", "-o", "poller"], { cwd });
+  };
+  build(source);
+  expect(await expectShown("poller", cwd)).toEqual([1]);
+
+  const run = found(page, /^multidrop (.*) --gdb pc:1234$/gm)[0].split(" ");
+  const { command, address } = await waitingForGdb([...run, "--gdb", "pc:0"], { cwd });
+  const { stdout: session } = await startGdb(address, found(page, /^\(gdb\) (.*)/gm), { cwd }).ended;
+  const answers = found(page, /^\(gdb\) .*\n(?!\(gdb\)|```)(.*)/gm);
+  expect(answers).toHaveLength(4);
+  for (const answer of answers) expect(toSeconds(session)).toContain(toSeconds(answer));
+  const { stdout } = await command.ended;
+  expect(await startMultidrop(run, { cwd }).ended).toMatchObject({ status: 1, stdout });
+
+  build(
+    source.replace(
+      ...read(page)
+        .match(/Change `(.*?)` to `(.*?)`/)
+        .slice(1),
+    ),
+  );
+  expect(await startMultidrop(run, { cwd }).ended).toMatchObject({ status: 0 });
 });
