@@ -16,9 +16,9 @@ interface Options extends DebuggingOptions {
   readonly module: string[];
 }
 
-const PATH_OR_ADDRESS = /\/[\w./+-]+|0x[\da-f]+/g;
+const PATH_OR_ADDRESS = /\.?\/[\w./+-]+|0x[\da-f]+/g;
 
-/** A traceback or a sanitizer's report says where the program lies. */
+/** A program may print where it lies, or where it was built. */
 function differsOnlyInPlace({ recorded, replayed }: Difference): boolean {
   const [before, now] = [recorded, replayed].map((line) => line?.replace(PATH_OR_ADDRESS, ""));
   return before === now && !!before?.includes('"what":"terminal"');

@@ -47,6 +47,10 @@ export const provesReport = (line: string) =>
 /** Whether a line that follows a report's first is of the report, rather than something else that the program says. */
 export const isReportMatter = (line: string) => STACK_LINE.test(line) || PADDING.test(line);
 
+/** Whether a line of a report may give the path of a source file or of a program. */
+export const namesCode = (line: string) =>
+  STACK_LINE.test(line) || /^(\s+File "|SUMMARY: \w+Sanitizer: )/.test(line) || beginsSanitizerReport(line);
+
 /** Python puts the innermost frame last, and then the exception. */
 function ofTraceback(lines: readonly string[]): number[] {
   const found = lines.findIndex((line, index) => index > 0 && !/^\s/.test(line));

@@ -12,6 +12,7 @@ import { DiskFolder } from "./disk-folder.ts";
 import { findExecutable } from "./executable.ts";
 import { DISK_PATH, type Invocation, invocationOf } from "./invocation.ts";
 import { inTemporaryFolder, openPipes } from "./pipes.ts";
+import { ReportPaths } from "./report-paths.ts";
 import { SupervisedProgram } from "./supervised-program.ts";
 
 const PROCESSORS = ["x64", "arm64"];
@@ -74,7 +75,9 @@ function launchIn(
   closeSync(from.write);
   const pipes = { toSupervisor: to.write, fromSupervisor: from.read };
   const keepFiles = () => keepCoreDumps(folder, invocation.programFolder);
-  return new SupervisedProgram({ node, name: words[0] ?? "", ...pipes, diskFolder, onSharedFile, keepFiles, cleanUp });
+  const paths = new ReportPaths(invocation.programFolder);
+  const name = words[0] ?? "";
+  return new SupervisedProgram({ node, name, ...pipes, diskFolder, paths, onSharedFile, keepFiles, cleanUp });
 }
 
 /** Gives the supervisor's path. The first call on a machine compiles it, which takes some seconds. */

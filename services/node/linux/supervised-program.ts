@@ -7,6 +7,7 @@ import type { DiskFolder } from "./disk-folder.ts";
 import { PrintedLines } from "./printed-lines.ts";
 import { decodeDirection, encodeTurn, INTEREST, type Message, MessageReader } from "./protocol.ts";
 import { ReportAddresses } from "./report-addresses.ts";
+import type { ReportPaths } from "./report-paths.ts";
 
 const MAX_QUOTED = 200;
 
@@ -18,6 +19,7 @@ export interface ProgramParts {
   readonly toSupervisor: number;
   readonly fromSupervisor: number;
   readonly diskFolder: DiskFolder | undefined;
+  readonly paths: ReportPaths;
   readonly onSharedFile: ((path: string) => void) | undefined;
   /** Called last before the supervisor goes, and takes the node's folder with it. */
   keepFiles(): void;
@@ -102,7 +104,7 @@ export class SupervisedProgram implements Guest {
   }
 
   #print(lines: string[], events: GuestEvent[]): void {
-    for (const print of this.#addresses.hide(lines)) events.push({ print });
+    for (const line of this.#addresses.hide(lines)) events.push({ print: this.#parts.paths.shorten(line) });
   }
 
   /** Gives whether the turn goes on after the message. */

@@ -1,9 +1,10 @@
 /** `--cwd`, for programs that are no longer where a scenario or a record says. */
+import { execFileSync } from "node:child_process";
 import { chmodSync, renameSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { multidrop, multidropJson, tempFile, tempFolder, tempTree } from "../../support/processes.ts";
-import { program } from "./support.ts";
+import { PYTHON, program } from "./support.ts";
 
 const scenarioOf = (nodes) => tempFile("s.json", { network: "rs485", duration: "1s", nodes });
 
@@ -25,6 +26,20 @@ test("it takes the place of the folder that holds every program's folder", async
   });
   expect(await multidropJson("replay", out, "--exec", "--cwd", after)).toMatchObject({ match: true, digest });
   expect(await multidropJson("run", file, "--cwd", after)).toMatchObject({ digest });
+});
+
+test("a traceback and a sanitizer's report replay in a copy of the project that is built elsewhere", async () => {
+  const sources = {
+    "app.py": "1 / 0\n",
+    "app.c": "#include <stdlib.h>\nint main(void) { char *volatile p = malloc(4); free(p); return p[0]; }\n",
+  };
+  const [first, second] = [tempTree(sources), tempTree(sources)];
+  for (const cwd of [first, second]) execFileSync("cc", ["-g", "-fsanitize=address", "app.c", "-o", "app"], { cwd });
+  const file = scenarioOf({ c: program(["./app"], { cwd: first }), py: program([PYTHON, "app.py"], { cwd: first }) });
+  const out = tempFolder();
+  await multidrop("run", file, "--out", out);
+  expect((await multidrop("show", out)).stdout).toMatch(/^(?=.* in main \.\/app\.c:2)(?=.*File "\.\/app\.py")/s);
+  expect(await multidropJson("replay", out, "--exec", "--cwd", second)).toMatchObject({ match: true });
 });
 
 test("a replay that differs only in a printed path says so", async () => {
