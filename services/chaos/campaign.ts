@@ -137,8 +137,6 @@ async function runSeeds({ seed: firstSeed }: Scenario, pool: WorkerPool, options
   return results;
 }
 
-export { scriptOf };
-
 export const entriesIn = (example: Example) => scriptOf(example).length;
 
 async function smallestExample({ count, firsts }: Group, pool: WorkerPool, stop?: AbortSignal): Promise<Finding[]> {

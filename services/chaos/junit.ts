@@ -6,7 +6,7 @@ export function campaignSuite({ network, runs, checks, findings }: CampaignRepor
   const outcomes = findings.flatMap((finding) => {
     const outcome = { ...finding, fails: !finding.known, lines: findingLines(finding) };
     const effect = `it failed after ${finding.check}, from the same cause`;
-    const also = (finding as { also?: readonly string[] }).also ?? [];
+    const { also = [] } = finding;
     return [outcome, ...also.map((check) => ({ ...outcome, check, message: effect, lines: [effect] }))];
   });
   return { command: "chaos", network, properties: { runs }, checks, outcomes };

@@ -10,8 +10,6 @@ import { runInterruptibly } from "../../shared/process/interruptible.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { CRASH, type Failure, HANG, kindOf } from "./failure.ts";
 
-export { CRASH, HANG };
-
 /** A run goes in slices this long, and has hung if one of them does not end. */
 const STEPS_A_SLICE = 500;
 

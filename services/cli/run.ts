@@ -1,5 +1,5 @@
 import type { Command } from "commander";
-import { printedLine } from "../../shared/engine/program-checks.ts";
+import { printedLine } from "../../shared/engine/printed-line.ts";
 import type { RunObserver } from "../../shared/engine/run.ts";
 import type { Summary } from "../../shared/engine/summary.ts";
 import { InputError } from "../../shared/kernel/errors.ts";

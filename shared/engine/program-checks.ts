@@ -8,8 +8,6 @@ import { printedLine, quoted } from "./printed-line.ts";
 import { exitCheck } from "./program-exit.ts";
 import { recoveryCheck } from "./program-recovers.ts";
 
-export { printedLine };
-
 const patternsOf = ({ nodes }: Scenario, field: "prints" | "never") =>
   new Map(nodes.flatMap(({ name, exec }) => (exec?.[field] === undefined ? [] : [[name, new RegExp(exec[field])]])));
 

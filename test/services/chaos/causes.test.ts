@@ -18,7 +18,8 @@ const unpluggable = (atFirst, then) =>
   };
 
 async function failuresOf(script, more) {
-  const written = { chaos: { faults: ["unplug"] }, nodes: { a: guest({ never: "WRONG|BAD" }) }, ...more };
+  const nodes = { a: guest({ never: "WRONG|BAD" }), b: { type: "uart" } };
+  const written = { chaos: { faults: ["unplug"], spare: ["b"] }, nodes, ...more };
   const { findings } = await runCampaign(withGuests(written, { a: script }), { seeds: 3 });
   return findings.map(({ failure: { check, also, allowed } }) => ({ check, also, allowed }));
 }
@@ -101,10 +102,14 @@ test.each([
 });
 
 test("a campaign's verdict adds up what was judged, and names what it left out", async () => {
-  const nodes = { master: { type: "modbus-master" }, pc: { type: "uart", tcp: { listen: 0 } } };
+  const nodes = {
+    master: { type: "modbus-master" },
+    meter: { type: "modbus-slave", address: 17 },
+    pc: { type: "uart", tcp: { listen: 0 } },
+  };
   const scenario = resolveScenario({ network: "rs485", nodes, chaos: { faults: ["drift"], spare: ["pc"] } }, NETWORKS);
   const { judged, leftOut } = campaignChecks(scenario, await runCampaign(scenario, { seeds: 2 }));
-  expect(judged).toMatchObject({ "reply-fits": 0, crash: 2 });
+  expect(judged).toMatchObject({ "request-valid": 0, crash: 2 });
   expect(judged["one-talker"]).toBeGreaterThan(2);
   expect(leftOut).toEqual([
     "the real program on the TCP port of pc",

@@ -153,15 +153,15 @@ const pair = (plc, device) =>
     { plc, device },
   );
 
-test("a slave that nobody asks any more is not blamed", async () => {
-  const findings = await findingsOf(pair(onLoss(1e6), slave()));
-  expect(findings.map(({ failure }) => failure.message)).toEqual([expect.stringContaining("of plc stopped sending")]);
-});
-
 const afterAWhile = (script) =>
   function* (first) {
     yield* script(yield* wait(first, 0.5));
   };
+
+test("a slave that nobody asks any more is not blamed", async () => {
+  const findings = await findingsOf(pair(afterAWhile(onLoss(1e6)), slave()));
+  expect(findings.map(({ failure }) => failure.message)).toEqual([expect.stringContaining("of plc stopped sending")]);
+});
 
 test.each([
   ["a slow poller", poller(), slave()],
