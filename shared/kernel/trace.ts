@@ -46,6 +46,8 @@ export interface FrameMarks {
   readonly changed: boolean;
   /** The nodes that could not hear all of it as it was: they had no power, or were cut off, unplugged or jammed. */
   readonly missedBy: readonly string[];
+  /** Those of them that heard none of it. */
+  readonly unheardBy: readonly string[];
   /** The nodes that are handed it late. */
   readonly lateFor: readonly string[];
   /** Since the frame before it, a node has lost or regained its power or its plug, or a jam has begun or ended. */

@@ -1,6 +1,6 @@
 import type { FrameEvent, FrameMarks } from "../kernel/trace.ts";
 import type { Cable } from "./cable.ts";
-import { overlaps, type Window } from "./conditions.ts";
+import { type Cut, overlaps, spans, type Window } from "./conditions.ts";
 import type { Tap } from "./tap.ts";
 import type { Transmission } from "./transmission.ts";
 
@@ -15,6 +15,12 @@ function lossesOf({ conditions }: Cable, { tap: sender, startNs, endNs }: Transm
     cuts.some((cut) => cut.total || cut.separates(sender.place, place)) ||
     conditions.jamsAt(place).some(during) ||
     conditions.holdsAt(place, holds).some(during);
+}
+
+/** Whether a tap had no power, or was parted from the sender, from the first bit to the last. */
+function heardNothing({ conditions }: Cable, { tap: sender, startNs, endNs }: Transmission, tap: Tap): boolean {
+  const parts = (cut: Cut) => spans(cut, startNs, endNs) && (cut.total || cut.separates(sender.place, tap.place));
+  return tap.poweredSinceNs >= endNs || conditions.cuts.some(parts);
 }
 
 /** Works out what faults did to each frame, and remembers what they did between frames. */
@@ -52,11 +58,14 @@ export class FrameMarker {
     const { tap: sender, startNs } = transmission;
     const isLostTo = cable.conditions.isClear ? undefined : lossesOf(cable, transmission);
     const missedBy: string[] = [];
+    const unheardBy: string[] = [];
     const lateFor: string[] = [];
     for (const tap of isLostTo ? cable.taps : this.#watched) {
       if (!cable.feeds(sender, tap)) continue;
-      if (tap.poweredSinceNs > startNs || isLostTo?.(tap)) missedBy.push(tap.node);
-      else if (tap.batchers.length > 0) lateFor.push(tap.node);
+      if (tap.poweredSinceNs > startNs || isLostTo?.(tap)) {
+        missedBy.push(tap.node);
+        if (heardNothing(cable, transmission, tap)) unheardBy.push(tap.node);
+      } else if (tap.batchers.length > 0) lateFor.push(tap.node);
     }
     const changed =
       transmission.tampered ||
@@ -68,6 +77,7 @@ export class FrameMarker {
     const marks = {
       changed,
       missedBy,
+      unheardBy,
       lateFor,
       afterUpset,
       echoed: sender.echoes > 0,

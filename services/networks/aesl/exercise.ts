@@ -13,6 +13,12 @@ const UPLOAD_NS = 4 * SECOND;
 /** Every upload puts a read of over 2 s in its station's queue, where the probe must wait its turn. */
 const MAX_UPLOADS_A_STATION = 2;
 
+/** A request for a file of so long a name fits neither in the reply to a poll, nor in one upload. */
+const LONG_NAMED = {
+  specification: "a-specification-with-so-long-a-name-that-it-needs-a-segment",
+  text: "cells 19\ncapacity 24 Ah\nrecord every 15 min\nrest 5 min\n",
+};
+
 const entry = (atNs: number, node: string, command: string, args: JsonObject) => ({
   at: formatDuration(MILLISECOND * Math.floor(atNs / MILLISECOND)),
   node,
@@ -57,11 +63,24 @@ export const exercise: Exercise = {
         entry(atNs, master, "set-clock", { to: `1989-11-13 0${random.int(7, 8)}:00:${random.int(10, 59)}` }),
       ]);
     };
+    // One station is given the file, which puts it in the database. Another that starts on it must then ask for it.
+    const segmentedRequest = () => {
+      const idle = stations.filter((each) => !busy.includes(each));
+      const [, asker] = random.pick(idle.length > 0 ? idle : stations);
+      const [, holder] = stations.find(([, station]) => station !== asker) ?? [];
+      if (holder === undefined) return [];
+      const atNs = random.between(fromNs, Math.max(fromNs, toNs - UPLOAD_NS));
+      return [
+        entry(atNs, master, "download", { station: holder, ...LONG_NAMED }),
+        entry(atNs, master, "start", { station: asker, specification: LONG_NAMED.specification }),
+      ];
+    };
     return withFewUploads([
       ...busy.map(([, station]) => entry(fromNs, master, "start", { station, specification: "quick-check" })),
       ...busy.map(([, station]) => entry(Math.max(fromNs, toNs - UPLOAD_NS), master, "upload", { station })),
       ...busy.map(([, station]) => entry(toNs, master, "purge", { station })),
       ...Array.from({ length: random.int(2, 10) }, anyWork),
+      ...(random.chance(0.4) ? segmentedRequest() : []),
     ]);
   },
   // The first may be the order that finds a station restarted, if the polling job does not list it.

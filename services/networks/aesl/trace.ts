@@ -1,6 +1,7 @@
 /** How the checks, metrics and figures read the laboratory's trace. */
 import { byteOf } from "../../../shared/bitbus/checks/stations.ts";
 import { FLAG } from "../../../shared/bitbus/message.ts";
+import type { Ns } from "../../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../../shared/kernel/trace.ts";
 import { nodesOfType, type Plan } from "../../../shared/network/definition.ts";
 import type { MasterSettings } from "./master/settings.ts";
@@ -25,19 +26,21 @@ export function stationNumbers(plan: Pick<Plan, "nodes">): Map<string, number> {
 /** Follows which stations have answered the master, for the checks that two at one number would break. */
 export class Rivals {
   readonly #numbers: ReadonlyMap<string, number>;
-  readonly #heard = new Set<string>();
+  readonly #heardAtNs = new Map<string, Ns>();
 
   constructor(numbers: ReadonlyMap<string, number>) {
     this.#numbers = numbers;
   }
 
   event(event: TraceEvent): void {
-    if (event.type === "frame") this.#heard.add(event.from);
+    if (event.type === "frame") this.#heardAtNs.set(event.from, event.t);
   }
 
-  /** Once two stations have answered at one number, both take the master's orders, and what follows is no bug. */
-  weaknessAt(station: unknown): string | undefined {
-    const answering = [...this.#numbers].filter(([node, number]) => number === station && this.#heard.has(node));
+  /** If two stations have answered at one number since then, both took the master's orders, and what follows is no bug. */
+  weaknessAt(station: unknown, sinceNs: Ns = 0): string | undefined {
+    const answering = [...this.#numbers].filter(
+      ([node, number]) => number === station && (this.#heardAtNs.get(node) ?? -1) >= sinceNs,
+    );
     return answering.length > 1 ? "shared-address" : undefined;
   }
 }

@@ -1,6 +1,7 @@
 import { MASTER_PORT } from "../../../shared/bitbus/bus.ts";
 import { Stations } from "../../../shared/bitbus/checks/stations.ts";
 import { REGISTER } from "../../../shared/bitbus/controller.ts";
+import { MAX_OUTSTANDING } from "../../../shared/bitbus/link/master-channel.ts";
 import { RAC, STATUS } from "../../../shared/bitbus/message.ts";
 import type { FirmwareOptions } from "../../../shared/bitbus/settings.ts";
 import { toHex } from "../../../shared/kernel/bytes.ts";
@@ -9,6 +10,7 @@ import type { NodeType } from "../../../shared/kernel/node.ts";
 import { formatDuration, MILLISECOND, SECOND } from "../../../shared/kernel/time.ts";
 import { type Exercise, type ExerciseContext, nodesOfType } from "../../../shared/network/definition.ts";
 import { TOP_SPEED } from "./sample/speed.ts";
+import { SLOW_TASK } from "./slow-task.ts";
 
 const MAX_PROBED = 8;
 
@@ -41,17 +43,43 @@ function targets(context: ExerciseContext<FirmwareOptions>, nodeTypes: NodeTypes
   });
 }
 
+/** The types of slave that have no task but RAC, so that a new one is task 1. */
+const BARE = ["slave", "joystick", "motor"];
+
+/** Long enough for the download, even on a slow bus. */
+const LOAD_NS = 500 * MILLISECOND;
+
+const timeOf = (atNs: number) => formatDuration(MILLISECOND * Math.floor(atNs / MILLISECOND));
+
+/** Gives a slave a slow task, and more orders for it than the slave has buffers or the master has patience. */
+function crowding({ random, fromNs, toNs }: ExerciseContext, master: string, node: number): JsonObject[] {
+  const count = random.int(MAX_OUTSTANDING - 2, MAX_OUTSTANDING);
+  const atNs = random.between(fromNs, Math.max(fromNs, toNs - LOAD_NS - count * SLOW_TASK.orderNs));
+  const order = { at: timeOf(atNs + LOAD_NS), node: master, do: "order", args: { node, task: 1, command: 0 } };
+  return [
+    { at: timeOf(atNs), node: master, do: "download", args: { node, ...SLOW_TASK.load } },
+    ...new Array<JsonObject>(count).fill(order),
+  ];
+}
+
 export const exerciseOf = (nodeTypes: NodeTypes): Exercise<FirmwareOptions> => ({
   stormNs: 6 * SECOND,
   settleNs: 3 * SECOND,
   workload(context) {
     const { random, fromNs, toNs } = context;
     const reachable = targets(context, nodeTypes);
+    const bare = reachable.filter(({ node }) =>
+      context.nodes.some(
+        ({ name, type, settings }) => name === node && BARE.includes(type) && !settings.code && !settings.systemCalls,
+      ),
+    );
+    const crowded = bare.length > 0 && random.chance(0.25) ? random.pick(bare) : undefined;
     const speed = () => random.int(-TOP_SPEED, TOP_SPEED);
     const burstOfOrders = (): JsonObject[] => {
       const { master, address, node: slave } = random.pick(reachable);
       // A write to on-chip RAM could land in the stack of an 8051 task.
-      const hasCode = context.nodes.some(({ name, settings }) => name === slave && settings.code);
+      const hasCode =
+        slave === crowded?.node || context.nodes.some(({ name, settings }) => name === slave && settings.code);
       const commands = hasCode ? HARMLESS.filter((command) => command !== RAC.INT_WRITE) : HARMLESS;
       const node = random.chance(0.9) ? address : random.int(0, 255);
       return Array.from({ length: random.int(1, 9) }, () => {
@@ -69,12 +97,13 @@ export const exerciseOf = (nodeTypes: NodeTypes): Exercise<FirmwareOptions> => (
         { node: name, do: random.pick(["start", "start", "stop", "speed", "reset-board"]) },
       ]),
     ];
-    return Array.from({ length: actions.length > 0 ? random.int(4, 12) : 0 }).flatMap(() => {
-      const at = formatDuration(MILLISECOND * Math.floor(random.between(fromNs, toNs) / MILLISECOND));
+    const entries = Array.from({ length: actions.length > 0 ? random.int(4, 12) : 0 }).flatMap(() => {
+      const at = timeOf(random.between(fromNs, toNs));
       return random
         .pick(actions)()
         .map((action) => ({ at, ...action }));
     });
+    return crowded ? [...entries, ...crowding(context, crowded.master, crowded.address)] : entries;
   },
   // The first order may be the one that finds a slave restarted; the second lifts any protection.
   probe: (context) =>

@@ -3,6 +3,8 @@ import type { JsonObject } from "../../../shared/kernel/json.ts";
 import { formatDuration, MILLISECOND, MINUTE, SECOND } from "../../../shared/kernel/time.ts";
 import { type Exercise, nodesOfType } from "../../../shared/network/definition.ts";
 import { SWEEP_NS } from "./flight.ts";
+import type { HostSettings } from "./host/settings.ts";
+import { tableError } from "./table-errors.ts";
 
 export const exercise: Exercise = {
   stormNs: MINUTE,
@@ -29,10 +31,23 @@ export const exercise: Exercise = {
       const atNs = random.between(fromNs, toNs);
       return random.chance(0.5) ? atNs : Math.max(fromNs, atNs - 0.75 * (atNs % SWEEP_NS));
     };
-    return Array.from({ length: random.int(0, 8) }, () => ({
-      at: formatDuration(MILLISECOND * Math.floor(anyTime() / MILLISECOND)),
+    const timeOf = (atNs: number) => formatDuration(MILLISECOND * Math.floor(atNs / MILLISECOND));
+    const entries = Array.from({ length: random.int(0, 8) }, () => ({
+      at: timeOf(anyTime()),
       ...random.pick(commands)(),
     }));
+    const slips = nodesOfType<HostSettings>(context, "host").flatMap(({ name: node, settings }) => {
+      if (!random.chance(0.3)) return [];
+      const { make, mend } = tableError(random, settings);
+      const atNs = anyTime();
+      // Soon enough that `signs-on` does not take the slip for a line that has stopped.
+      const mendedAtNs = Math.min(toNs, atNs + random.between(0, 2 * SWEEP_NS));
+      return [
+        ...make.map((command) => ({ at: timeOf(atNs), node, ...command })),
+        ...mend.map((command) => ({ at: timeOf(mendedAtNs), node, ...command })),
+      ];
+    });
+    return [...entries, ...slips];
   },
   // Once the host is in real time, the signs-on check demands progress.
   probe: (context) =>

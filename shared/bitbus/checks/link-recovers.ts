@@ -1,51 +1,85 @@
-import { AdapterHistory } from "../../faults/adapter-history.ts";
-import { Outages } from "../../faults/outages.ts";
-import { MILLISECOND, type Ns } from "../../kernel/time.ts";
-import { isClean, type NoteEvent } from "../../kernel/trace.ts";
+import { TimingFaults } from "../../faults/timing-faults.ts";
+import { bitsToNs, MILLISECOND, type Ns } from "../../kernel/time.ts";
+import { type FrameEvent, type FrameMarks, isClean, type NoteEvent } from "../../kernel/trace.ts";
 import { INJECTOR } from "../../media/medium.ts";
 import type { Check } from "../../network/definition.ts";
 import type { FirmwareOptions } from "../settings.ts";
-import { type Station, Stations } from "./stations.ts";
+import { byteOf, type Station, Stations } from "./stations.ts";
+import { mistakenFor } from "./undetected-error.ts";
 
 /** Failures that a task or a setting causes, and the link only reports. */
 const NOT_THE_LINKS = new Set<unknown>(["order overdue", "overrun"]);
 
+/** A byte's eight bits, the zeros that SDLC may insert, and its share of the flags. */
+const MOST_BITS_A_BYTE = 12;
+
 export const linkRecovers: Check<FirmwareOptions> = {
   name: "link-recovers",
   summary: "Once a fault has ended, the link to a sound slave fails at most once more",
-  judges: "a link that failed",
+  judges: "a link that failed, and came back or failed again unhindered",
   start(context) {
-    const { replyTimeout, retries } = context.options;
+    const { replyTimeout, retries, turnaround, messageLength, preambleBytes } = context.options;
     // Frames that were lost just before the fault ended have yet to time out.
     const graceNs = 2 * (retries + 2) * replyTimeout + 10 * MILLISECOND;
     const stations = new Stations(context);
-    const outages = new Outages();
-    const adapters = new AdapterHistory();
+    const timing = new TimingFaults();
     const failedAtNs = new Map<Station, Ns>();
-    let disturbedAtNs = context.startNs;
+    const down = new Set<Station>();
+    /** When a fault last touched one slave's frames, a whole bus, or a board. */
+    const linkHitAtNs = new Map<Station, Ns>();
+    const busHitAtNs = new Map<string, Ns>();
+    const boardHitAtNs = new Map<unknown, Ns>();
 
-    const judge = ({ t, node, medium, slave, cause }: NoteEvent) => {
-      const [station] = stations.at(String(medium), Number(slave));
-      if (!station?.sound || NOT_THE_LINKS.has(cause)) return;
-      context.judged();
-      const earlierNs = failedAtNs.get(station) ?? context.startNs - 1;
-      failedAtNs.set(station, t);
-      if (outages.on(station.medium) || outages.on(station.node) || outages.on(node)) return;
-      if (adapters.since(earlierNs - graceNs, station.medium)) return;
-      if (earlierNs > disturbedAtNs + graceNs) {
-        context.report(`the link to ${station.node} failed again (${cause}) with no fault in between`);
+    const follow = (frame: FrameEvent, marks: FrameMarks | undefined) => {
+      const { t, medium, from } = frame;
+      // These take the bus from everyone. A node that hears itself answers itself.
+      if (frame.collided || from === INJECTOR || marks?.echoed) busHitAtNs.set(medium, t);
+      if (isClean(frame) && !marks?.missedBy.length) return;
+      const speaker = stations.senderOf(frame);
+      for (const station of stations.at(medium, byteOf(frame, 0))) {
+        const hearer = speaker ? station.master : station.node;
+        if (!isClean(frame) || marks?.missedBy.includes(hearer ?? "")) linkHitAtNs.set(station, t);
+      }
+      // Too little may have left to show whom it was for.
+      if (frame.bytes === "") busHitAtNs.set(medium, t);
+      for (const [address = 0] of mistakenFor(frame, preambleBytes)) {
+        for (const station of stations.at(medium, address)) linkHitAtNs.set(station, t);
       }
     };
+    const wasHit = (station: Station, sinceNs: Ns) =>
+      [linkHitAtNs.get(station), busHitAtNs.get(station.medium)]
+        .concat([station.node, station.master].map((node) => boardHitAtNs.get(node)))
+        .some((atNs = context.startNs) => atNs >= sinceNs);
+    /** Whether faults could have held an answer back until its time-out. */
+    const wasLate = ({ medium, node, master }: Station, sinceNs: Ns) => {
+      const bitRate = context.media[medium]?.bitRate ?? 1;
+      const frameNs = bitsToNs(MOST_BITS_A_BYTE * (messageLength + preambleBytes), bitRate);
+      const lostNs =
+        timing.lagNs(sinceNs, medium, [node, master]) +
+        timing.errorNs(sinceNs, node, turnaround) +
+        timing.errorNs(sinceNs, master, turnaround + frameNs + replyTimeout);
+      return lostNs > Math.max(bitsToNs(1, bitRate), replyTimeout - turnaround - frameNs);
+    };
+    const failed = (station: Station, { t, cause }: NoteEvent) => {
+      const sinceNs = (failedAtNs.get(station) ?? -Infinity) - graceNs;
+      failedAtNs.set(station, t);
+      down.add(station);
+      if (wasHit(station, sinceNs) || wasLate(station, sinceNs)) return;
+      context.judged();
+      context.report(`the link to ${station.node} failed again (${cause}) with no fault in between`);
+    };
     return {
-      event(event) {
-        outages.event(event);
-        adapters.event(event);
-        const disturbs =
-          event.type === "fault" ||
-          (event.type === "frame" && (!isClean(event) || event.from === INJECTOR)) ||
-          (event.type === "note" && (event.what === "controller-reset" || event.overrun === true));
-        if (disturbs) disturbedAtNs = event.t;
-        if (event.type === "note" && event.what === "link-failed") judge(event);
+      event(event, marks) {
+        timing.event(event);
+        if (event.type === "frame") follow(event, marks);
+        if (event.type === "fault" && event.fault === "power-off") boardHitAtNs.set(event.node, event.t);
+        if (event.type !== "note") return;
+        if (event.what === "controller-reset" || event.overrun === true) boardHitAtNs.set(event.node, event.t);
+        if (event.what !== "link-failed" && event.what !== "slave-connected") return;
+        const [station] = stations.at(String(event.medium), Number(event.slave));
+        if (!station?.sound || NOT_THE_LINKS.has(event.cause)) return;
+        if (event.what === "link-failed") failed(station, event);
+        else if (down.delete(station)) context.judged();
       },
     };
   },

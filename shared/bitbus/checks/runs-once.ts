@@ -1,6 +1,7 @@
-import { AdapterHistory } from "../../faults/adapter-history.ts";
+import { TimingFaults } from "../../faults/timing-faults.ts";
 import { fromHex } from "../../kernel/bytes.ts";
-import type { FrameEvent } from "../../kernel/trace.ts";
+import { MILLISECOND, type Ns } from "../../kernel/time.ts";
+import type { FrameEvent, FrameMarks } from "../../kernel/trace.ts";
 import { INJECTOR } from "../../media/medium.ts";
 import type { Check } from "../../network/definition.ts";
 import { hasGoodFcs } from "../frame.ts";
@@ -10,12 +11,17 @@ import { mistakenFor } from "./undetected-error.ts";
 
 const SNRM = 0x93;
 
+/** More than a frame takes along any cable. */
+const CABLE_NS = MILLISECOND;
+
 const isInformation = (control: number) => control % 2 === 0;
 
 /** The order that the master last sent a slave, known by its Ns. */
 interface Latest {
   readonly ns: number;
   runs: number;
+  /** When its frame last ended. */
+  sentAtNs: Ns;
   /** The weakness by which a frame that the master never sent has moved the slave's count since the order ran. */
   miscountedBy?: string;
 }
@@ -28,26 +34,33 @@ export const runsOnce: Check<FirmwareOptions> = {
     const stations = new Stations(context);
     const latest = new Map<Station, Latest>();
     const lastFrame = new Map<string, FrameEvent>();
-    const adapters = new AdapterHistory();
-    /** Earlier orders that a slave's adapter may still be holding for its next batch. */
-    const held = new Map<Station, number>();
-    const isBatched = ({ medium, node }: Station) => adapters.since(context.now(), medium, node, ["batch"]);
+    const timing = new TimingFaults();
+    /** When each earlier or injected order was sent that a slave's adapter may be holding for its next batch. */
+    const held = new Map<Station, Ns[]>();
+    const stillHeld = (station: Station) =>
+      (held.get(station) ?? []).filter((sentAtNs) => {
+        const batchNs = timing.batchNs(sentAtNs, station.medium, station.node);
+        return batchNs > 0 && context.now() <= sentAtNs + batchNs + CABLE_NS;
+      });
+    const hold = (station: Station, sentAtNs: Ns) => held.set(station, [...stillHeld(station), sentAtNs]);
     const misheard = (frame: FrameEvent) => mistakenFor(frame, context.options.preambleBytes);
 
     /** Only an SNRM or an I frame moves the count by which a slave knows a repeat. */
-    const mislead = (medium: string, [address = 0, control = 1]: Uint8Array, weakness: string) => {
+    const mislead = (medium: string, [address = 0, control = 1]: Uint8Array, weakness: string, marks?: FrameMarks) => {
       if (control !== SNRM && !isInformation(control)) return;
       for (const station of stations.at(medium, address)) {
+        if (marks?.unheardBy.includes(station.node)) continue;
+        if (isInformation(control) && weakness === "forged-frame") hold(station, context.now());
         const order = latest.get(station);
         if (order?.runs) order.miscountedBy = weakness;
       }
     };
-    const follow = (frame: FrameEvent) => {
+    const follow = (frame: FrameEvent, marks: FrameMarks | undefined) => {
       lastFrame.set(frame.medium, frame);
-      if (frame.damaged) for (const bytes of misheard(frame)) mislead(frame.medium, bytes, "undetected-error");
+      if (frame.damaged) for (const bytes of misheard(frame)) mislead(frame.medium, bytes, "undetected-error", marks);
       if (frame.from === INJECTOR) {
         const bytes = fromHex(frame.bytes);
-        if (!frame.dropped && hasGoodFcs(bytes)) mislead(frame.medium, bytes, "forged-frame");
+        if (!frame.dropped && hasGoodFcs(bytes)) mislead(frame.medium, bytes, "forged-frame", marks);
         return;
       }
       if (stations.senderOf(frame)) return;
@@ -55,20 +68,22 @@ export const runsOnce: Check<FirmwareOptions> = {
       const ns = (control >> 1) & 7;
       for (const station of stations.at(frame.medium, byteOf(frame, 0))) {
         const order = latest.get(station);
-        if (control !== SNRM && !(isInformation(control) && order?.ns !== ns)) continue;
-        held.set(station, isBatched(station) ? (held.get(station) ?? 0) + Number(order?.runs === 0) : 0);
-        if (control === SNRM) latest.delete(station);
-        else latest.set(station, { ns, runs: 0 });
+        if (isInformation(control) && order?.ns === ns) order.sentAtNs = frame.t;
+        else if (isInformation(control) || control === SNRM) {
+          if (order?.runs === 0) hold(station, order.sentAtNs);
+          if (control === SNRM) latest.delete(station);
+          else latest.set(station, { ns, runs: 0, sentAtNs: frame.t });
+        }
       }
     };
     const judge = (station: Station) => {
       const frame = lastFrame.get(station.medium);
       const order = latest.get(station);
+      const [earlier, ...later] = stillHeld(station);
+      held.set(station, later);
+      if (earlier === undefined && frame?.from === INJECTOR) return;
       context.judged();
-      if (frame?.from === INJECTOR || (order && ++order.runs === 1)) return;
-      const heldOrders = isBatched(station) ? (held.get(station) ?? 0) : 0;
-      held.set(station, Math.max(0, heldOrders - 1));
-      if (heldOrders > 0) return;
+      if (earlier !== undefined || (order && ++order.runs === 1)) return;
       const isMadeByDamage = frame && misheard(frame).some(([address]) => address === station.address);
       context.report(
         `${station.node} took ${order ? `one order ${order.runs} times` : "an order that the master never sent"}`,
@@ -76,9 +91,9 @@ export const runsOnce: Check<FirmwareOptions> = {
       );
     };
     return {
-      event(event) {
-        adapters.event(event);
-        if (event.type === "frame") follow(event);
+      event(event, marks) {
+        timing.event(event);
+        if (event.type === "frame") follow(event, marks);
         const station = event.type === "note" && event.what === "order-accepted" && stations.named(event.node);
         if (station) judge(station);
       },

@@ -1,13 +1,23 @@
-import { AdapterHistory, LATENESS } from "../../faults/adapter-history.ts";
+import { TimingFaults } from "../../faults/timing-faults.ts";
 import { MILLISECOND, type Ns } from "../../kernel/time.ts";
-import type { FrameEvent } from "../../kernel/trace.ts";
+import type { FrameEvent, FrameMarks } from "../../kernel/trace.ts";
 import type { Check } from "../../network/definition.ts";
 import type { FirmwareOptions } from "../settings.ts";
-import { byteOf, type Station, Stations } from "./stations.ts";
+import { byteOf, type LINK_WEAKNESSES, type Station, Stations } from "./stations.ts";
 import { mistakenFor } from "./undetected-error.ts";
 
 /** Covers the cable, and an answer that queues behind the one before it. */
 const SLACK_NS = 20 * MILLISECOND;
+
+/** More than a transmitter's queue holds. */
+const MAX_PROMPTS = 8192;
+
+/** A frame that a slave could have heard with its own address. Each accounts for one frame of its own. */
+interface Prompt {
+  readonly atNs: Ns;
+  /** By which it heard that, if the frame was not meant for it. */
+  readonly weakness?: keyof typeof LINK_WEAKNESSES;
+}
 
 export const speaksWhenAsked: Check<FirmwareOptions> = {
   name: "speaks-when-asked",
@@ -15,56 +25,50 @@ export const speaksWhenAsked: Check<FirmwareOptions> = {
   judges: "a slave's frame",
   wireOnly: true,
   start(context) {
+    const { turnaround, preambleBytes } = context.options;
     const stations = new Stations(context);
-    const windowNs = context.options.turnaround + SLACK_NS;
-    const asked = new Map<Station, { unanswered: number; atNs: Ns }>();
-    let damaged: FrameEvent[] = [];
-    /** When each slave that shares its address last sent a frame that the others could hear. */
-    const spokeAtNs = new Map<Station, Ns>();
+    const timing = new TimingFaults();
+    const prompts = new Map<Station, Prompt[]>();
+    /** Each slave's latest frame: when it ended, and when the first of those that it queued behind was due. */
+    const sent = new Map<Station, { readonly endNs: Ns; readonly dueNs: Ns }>();
 
-    const adapters = new AdapterHistory();
-    /** The slaves that have heard a frame of their own, and may not have answered it yet. */
-    const echoed = new Set<Station>();
-
-    const mayStillAnswer = ({ medium, node }: Station, heardAtNs: Ns, nowNs: Ns) =>
-      nowNs - heardAtNs <= windowNs || adapters.since(nowNs - windowNs, medium, node, LATENESS);
-    const followEcho = (speaker: Station, { medium, start }: FrameEvent) => {
-      if (adapters.since(start - windowNs, medium, speaker.node, ["echo"])) echoed.add(speaker);
-      else if (!mayStillAnswer(speaker, -Infinity, start)) echoed.delete(speaker);
+    const prompt = (station: Station, given: Prompt) => {
+      const open = prompts.get(station) ?? [];
+      if (open.push(given) > MAX_PROMPTS) open.shift();
+      prompts.set(station, open);
     };
-    const causeOf = (speaker: Station, { medium, start }: FrameEvent) => {
-      if (echoed.has(speaker)) return "own-echo";
-      const heardRival = stations
-        .at(medium, speaker.address)
-        .some((rival) => rival !== speaker && start - (spokeAtNs.get(rival) ?? -Infinity) <= windowNs);
-      if (heardRival) return "shared-address";
-      const wasReaddressed = damaged
-        .filter((frame) => frame.medium === medium && start - frame.t <= windowNs)
-        .flatMap((frame) => mistakenFor(frame, context.options.preambleBytes))
-        .some(([address]) => address === speaker.address);
-      return wasReaddressed ? "undetected-error" : undefined;
+    const judge = (speaker: Station, { t, start, delayed = 0 }: FrameEvent) => {
+      const { medium, node } = speaker;
+      const before = sent.get(speaker);
+      const dueNs = Math.min(start - delayed, before?.endNs === start ? before.dueNs : Infinity);
+      sent.set(speaker, { endNs: t, dueNs });
+      const open = prompts.get(speaker) ?? [];
+      const isStale = ({ atNs }: Prompt) =>
+        dueNs - atNs >
+        turnaround + SLACK_NS + timing.errorNs(atNs, node, turnaround) + timing.batchNs(atNs, medium, node);
+      while (open[0] && isStale(open[0])) open.shift();
+      const asked = open.findIndex(({ weakness }) => !weakness);
+      const [cause] = open.splice(Math.max(0, asked), 1);
+      context.judged();
+      if (asked < 0) context.report(`${node} spoke unasked`, cause?.weakness);
+    };
+    const follow = (frame: FrameEvent, marks: FrameMarks | undefined) => {
+      const { t: atNs, medium } = frame;
+      const speaker = stations.senderOf(frame);
+      if (speaker) judge(speaker, frame);
+      if (speaker && marks?.echoed) prompt(speaker, { atNs, weakness: "own-echo" });
+      if (frame.dropped) return;
+      const hearers = (address: number) =>
+        stations.at(medium, address).filter((each) => each !== speaker && !marks?.unheardBy.includes(each.node));
+      for (const station of hearers(byteOf(frame, 0))) prompt(station, { atNs, weakness: speaker && "shared-address" });
+      for (const [address = 0] of mistakenFor(frame, preambleBytes)) {
+        for (const station of hearers(address)) prompt(station, { atNs, weakness: "undetected-error" });
+      }
     };
     return {
-      event(event) {
-        adapters.event(event);
-        if (event.type !== "frame") return;
-        const speaker = stations.senderOf(event);
-        const polls = speaker && asked.get(speaker);
-        if (speaker) context.judged();
-        if (polls && polls.unanswered > 0 && mayStillAnswer(speaker, polls.atNs, event.start)) {
-          polls.unanswered--;
-        } else if (speaker) {
-          context.report(`${speaker.node} spoke unasked`, causeOf(speaker, event));
-        } else if (!event.dropped) {
-          for (const station of stations.at(event.medium, byteOf(event, 0))) {
-            const earlier = asked.get(station);
-            const unanswered = earlier && mayStillAnswer(station, earlier.atNs, event.t) ? earlier.unanswered : 0;
-            asked.set(station, { unanswered: unanswered + 1, atNs: event.t });
-          }
-        }
-        if (speaker) followEcho(speaker, event);
-        if (speaker?.sharesAddress && !event.dropped) spokeAtNs.set(speaker, event.t);
-        if (event.damaged) damaged = [...damaged.filter(({ t }) => event.start - t <= windowNs), event];
+      event(event, marks) {
+        timing.event(event);
+        if (event.type === "frame") follow(event, marks);
       },
     };
   },

@@ -14,7 +14,7 @@ export interface Station {
   readonly node: string;
   readonly medium: string;
   readonly address: number;
-  readonly sharesAddress: boolean;
+  readonly master: string | undefined;
   /** Nothing in its settings keeps it from talking to its master. */
   readonly sound: boolean;
 }
@@ -28,7 +28,7 @@ export class Stations {
     const settingsOf = new Map(nodes.map(({ name, settings }) => [name, settings]));
     for (const [medium, { taps, bitRate }] of Object.entries(media)) {
       const slaves = taps.filter(({ port }) => port === SLAVE_PORT);
-      const masterRate = taps.find(({ port }) => port !== SLAVE_PORT)?.bitRate ?? bitRate;
+      const { node: master, bitRate: masterRate = bitRate } = taps.find(({ port }) => port !== SLAVE_PORT) ?? {};
       const addresses = slaves.map(({ node }) => Number(settingsOf.get(node)?.address));
       const byAddress: Station[][] = [];
       for (const [index, { node, bitRate: ownRate = bitRate }] of slaves.entries()) {
@@ -36,7 +36,7 @@ export class Stations {
         const sharesAddress = addresses.indexOf(address) !== addresses.lastIndexOf(address);
         const works = !settingsOf.get(node)?.failTest && options.turnaround < options.replyTimeout;
         const sound = works && !sharesAddress && ratesAgree(bitRate, ownRate, masterRate);
-        const station = { node, medium, address, sharesAddress, sound };
+        const station = { node, medium, address, master, sound };
         this.#byNode.set(node, station);
         byAddress[address] = [...(byAddress[address] ?? []), station];
       }

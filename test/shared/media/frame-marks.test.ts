@@ -6,7 +6,15 @@ import { LocalLink } from "../../../shared/engine/local-link.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
 import { probeNetwork, send } from "../../support/probes.ts";
 
-const UNTOUCHED = { changed: false, missedBy: [], lateFor: [], afterUpset: false, echoed: false, driftPpm: 0 };
+const UNTOUCHED = {
+  changed: false,
+  missedBy: [],
+  unheardBy: [],
+  lateFor: [],
+  afterUpset: false,
+  echoed: false,
+  driftPpm: 0,
+};
 
 /** Of the frames that `a` sends at 10 and at 50 ms. */
 function marksWith(...script) {
@@ -31,8 +39,9 @@ test.each([
   [awhile("noise", { bitErrorRate: 0.5 }), { changed: true }],
   [awhile("stray", { node: "a" }), { changed: true }],
   [awhile("release", { node: "a", by: "-300us" }), { changed: true }],
-  [awhile("cut", {}), { changed: true, missedBy: ["b", "c"] }],
-  [awhile("cut", { after: "b" }), { missedBy: ["c"] }],
+  [awhile("cut", {}), { changed: true, missedBy: ["b", "c"], unheardBy: ["b", "c"] }],
+  [awhile("cut", { after: "b" }), { missedBy: ["c"], unheardBy: ["c"] }],
+  [awhile("cut", { at: "11ms", after: "b" }), { missedBy: ["c"] }],
   [awhile("batch", { node: "c", window: "1ms" }), { lateFor: ["c"] }],
   [awhile("echo", { node: "a" }), { echoed: true }],
 ])("%j marks the frame that it met, and not the next", (entry, marks) => {
@@ -40,8 +49,8 @@ test.each([
 });
 
 test.each([
-  [awhile("power-off", { node: "b" }), { missedBy: ["b"] }],
-  [awhile("unplug", { node: "c" }), { missedBy: ["c"] }],
+  [awhile("power-off", { node: "b" }), { missedBy: ["b"], unheardBy: ["b"] }],
+  [awhile("unplug", { node: "c" }), { missedBy: ["c"], unheardBy: ["c"] }],
   [awhile("jam", {}), { changed: true, missedBy: ["b", "c"] }],
 ])("%j upsets the bus when it begins and when it ends", (entry, marks) => {
   const upset = { ...UNTOUCHED, afterUpset: true };
@@ -69,5 +78,8 @@ test("a node that was well for one frame can miss the next, or get it late", () 
     fault("power-off", { at: "30ms", node: "b" }),
     fault("batch", { at: "30ms", node: "c", window: "1ms" }),
   ];
-  expect(marksWith(...later)).toEqual([UNTOUCHED, { ...UNTOUCHED, missedBy: ["b"], lateFor: ["c"], afterUpset: true }]);
+  expect(marksWith(...later)).toEqual([
+    UNTOUCHED,
+    { ...UNTOUCHED, missedBy: ["b"], unheardBy: ["b"], lateFor: ["c"], afterUpset: true },
+  ]);
 });

@@ -1,3 +1,4 @@
+import { remove } from "../../../../shared/kernel/lists.ts";
 import { formatDuration, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
 import type { Check } from "../../../../shared/network/definition.ts";
 import { masterOf, orderIn } from "../trace.ts";
@@ -5,35 +6,61 @@ import { masterOf, orderIn } from "../trace.ts";
 /** Orders that a job can send for ever and get no further, and those of the polling job. */
 const NO_PROGRESS = new Set(["retrieveReply", "checkRequests", "deliverResponse"]);
 
+interface Watched {
+  readonly id: unknown;
+  readonly kind: unknown;
+  stalledNs: Ns;
+}
+
 export const jobsEnd: Check = {
   name: "jobs-end",
   summary: "No job hangs: each goes on moving data until it ends",
-  judges: "a job",
+  judges: "a job that ended, or whose time ran out",
   start(context) {
     const { name: master, settings } = masterOf(context) ?? {};
     // The master's clock may drift to half speed, and a full queue of other jobs may each time out.
     const limitNs = 2 * (settings?.commandTimeout ?? 0) + 40 * (settings?.transactionTimeout ?? 0) + 2 * SECOND;
-    const open = new Map<unknown, { kind: unknown; station: unknown }>();
-    const progressAtNs = new Map<unknown, Ns>();
+    /**
+     * By station, its open jobs in the order in which they began. An order does not say whose it is, so only the newest
+     * job is credited with it, and only that one's time runs. Later jobs then cannot hide one that hangs.
+     */
+    const open = new Map<unknown, { jobs: Watched[]; countedAtNs: Ns }>();
 
-    const watch = (id: unknown, job: { kind: unknown; station: unknown }, delayNs: Ns) =>
-      context.after(delayNs, () => {
-        if (open.get(id) !== job) return;
-        const stalledNs = context.now() - (progressAtNs.get(job.station) ?? 0);
-        if (stalledNs < limitNs) watch(id, job, limitNs - stalledNs);
-        else context.report(`job ${id} (${job.kind} ${job.station}) has got no further in ${formatDuration(limitNs)}`);
+    const jobsAt = (station: unknown) => {
+      const { jobs, countedAtNs } = open.get(station) ?? { jobs: [], countedAtNs: 0 };
+      const newest = jobs.at(-1);
+      if (newest) newest.stalledNs += context.now() - countedAtNs;
+      open.set(station, { jobs, countedAtNs: context.now() });
+      return jobs;
+    };
+    const end = (station: unknown, job: Watched) => {
+      remove(jobsAt(station), job);
+      context.judged();
+    };
+    const watch = (station: unknown, job: Watched) =>
+      context.after(Math.max(SECOND, limitNs - job.stalledNs), () => {
+        if (!jobsAt(station).includes(job)) return;
+        if (job.stalledNs < limitNs) return void watch(station, job);
+        end(station, job);
+        context.report(`job ${job.id} (${job.kind} ${station}) has got no further in ${formatDuration(limitNs)}`);
       });
     return {
       event(event) {
         const order = orderIn(event);
-        if (order && !NO_PROGRESS.has(order.name)) progressAtNs.set(order.station, event.t);
+        const credited = order && !NO_PROGRESS.has(order.name) ? jobsAt(order.station).at(-1) : undefined;
+        if (credited) credited.stalledNs = 0;
         if (event.type === "fault" && event.fault === "power-off" && event.node === master) open.clear();
-        if (event.type === "note" && event.what === "job-ended") open.delete(event.id);
-        if (event.type !== "note" || event.what !== "job-started") return;
-        const job = { kind: event.kind, station: event.station };
-        context.judged();
-        open.set(event.id, job);
-        watch(event.id, job, limitNs);
+        if (event.type !== "note") return;
+        if (event.what === "job-started") {
+          const job = { id: event.id, kind: event.kind, stalledNs: 0 };
+          jobsAt(event.station).push(job);
+          watch(event.station, job);
+        }
+        if (event.what !== "job-ended") return;
+        for (const [station, { jobs }] of open) {
+          const job = jobs.find(({ id }) => id === event.id);
+          if (job) end(station, job);
+        }
       },
     };
   },

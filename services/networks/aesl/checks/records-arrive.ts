@@ -1,20 +1,18 @@
 import { Outages } from "../../../../shared/faults/outages.ts";
+import { TimingFaults } from "../../../../shared/faults/timing-faults.ts";
 import { formatDuration, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
+import type { NoteEvent } from "../../../../shared/kernel/trace.ts";
 import type { Check } from "../../../../shared/network/definition.ts";
 import { isRecordName, NEW_RECORDS } from "../application.ts";
 import { masterOf, Rivals, stationNumbers } from "../trace.ts";
 
 const REVIEWS_A_WINDOW = 16;
 
-/** Each of these shows that archiving is going on, or has good reason not to. */
-const EXCUSES = new Set([
-  "record-stored",
-  "record-marked",
-  "database-full",
-  "host-hung",
-  "host-resumed",
-  "link-failed",
-]);
+/** Each of these shows that a station's archiving is going on, or has good reason not to. */
+const EXCUSES = new Set(["record-stored", "record-marked", "host-hung", "host-resumed", "link-failed"]);
+
+/** Without power or its disk, neither end can archive. */
+const STOPS_ARCHIVING = ["power-off", "disk-error"];
 
 export const recordsArrive: Check = {
   name: "records-arrive",
@@ -26,45 +24,71 @@ export const recordsArrive: Check = {
     const { archiveInterval, commandTimeout, stations } = master.settings;
     const numbers = stationNumbers(context);
     const rivals = new Rivals(numbers);
-    const present = new Set<unknown>(numbers.values());
     const windowNs = 2 * archiveInterval + commandTimeout + stations.length * SECOND;
     const reviewNs = windowNs / REVIEWS_A_WINDOW;
     const outages = new Outages();
+    const timing = new TimingFaults();
     const awake = new Set<unknown>();
-    /** By node: its oldest record that is not yet uploaded, and since when that has been waiting. */
-    const waiting = new Map<string, { file: string; sinceNs: Ns }>();
-    let excusedAtNs = context.startNs;
+    /** By node: its oldest record that is not yet uploaded, and since when nothing has kept that waiting. */
+    const waiting = new Map<string, { readonly file: string; readonly number: number; sinceNs: Ns }>();
+    /** The archive job under way. Stations take turns, and the time of another's turn is not counted. */
+    let turn: { readonly id: unknown; readonly station: unknown; readonly sinceNs: Ns } | undefined;
 
-    const review = () => {
+    const excuse = (station: unknown) => {
+      for (const wait of waiting.values()) if (wait.number === station) wait.sinceNs = context.now();
+    };
+    const excuseAll = () => numbers.forEach(excuse);
+    const reviewStation = (node: string, number: number) => {
       const nowNs = context.now();
-      if (outages.any) excusedAtNs = nowNs;
-      for (const [node, number] of numbers) {
-        const files = awake.has(number) ? [...context.disk(node).keys()] : [];
-        const file = files.find((name) => name.startsWith(NEW_RECORDS) && isRecordName(name.slice(NEW_RECORDS.length)));
-        const earlier = waiting.get(node);
-        if (!file) waiting.delete(node);
-        else if (file !== earlier?.file) {
-          waiting.set(node, { file, sinceNs: nowNs });
-          // It counts only if the run lasts until its deadline; before that, it could not have failed.
-          context.after(windowNs, context.judged);
-        } else if (nowNs - Math.max(earlier.sinceNs, excusedAtNs) >= windowNs) {
-          earlier.sinceNs = nowNs;
-          const message = `${file} of ${node} has waited over ${formatDuration(windowNs)} to be archived`;
-          context.report(message, rivals.weaknessAt(number));
-        }
+      const files = awake.has(number) ? [...context.disk(node).keys()] : [];
+      const file = files.find((name) => name.startsWith(NEW_RECORDS) && isRecordName(name.slice(NEW_RECORDS.length)));
+      const wait = waiting.get(node);
+      if (!file) waiting.delete(node);
+      else if (file !== wait?.file) {
+        waiting.set(node, { file, number, sinceNs: nowNs });
+        // It counts only if the run lasts until its deadline; before that, it could not have failed.
+        context.after(windowNs, () => context.disk(node).has(file) || context.judged());
+      } else if (STOPS_ARCHIVING.some((fault) => outages.on(node, fault) || outages.on(master.name, fault))) {
+        wait.sinceNs = nowNs;
+      } else if ((turn?.station ?? number) === number) {
+        if (nowNs - wait.sinceNs < windowNs + timing.errorNs(wait.sinceNs, master.name, windowNs)) return;
+        const message = `${file} of ${node} has waited over ${formatDuration(windowNs)} to be archived`;
+        context.judged();
+        context.report(message, rivals.weaknessAt(number, wait.sinceNs));
+        wait.sinceNs = nowNs;
       }
+    };
+    const review = () => {
+      for (const [node, number] of numbers) reviewStation(node, number);
       context.after(reviewNs, review);
+    };
+    const endTurn = ({ station, sinceNs }: NonNullable<typeof turn>) => {
+      for (const wait of waiting.values()) {
+        if (wait.number !== station) wait.sinceNs += context.now() - Math.max(sinceNs, wait.sinceNs);
+      }
+      turn = undefined;
+    };
+    const follow = ({ t, node, what, id, kind, station, slave }: NoteEvent) => {
+      if (what === "station-awake") awake.add(station);
+      if (what === "station-asleep") awake.delete(station);
+      if (what === "job-started" && kind === "archive") turn = { id, station, sinceNs: t };
+      if (what === "job-ended" && turn && turn.id === id) endTurn(turn);
+      if (what === "database-full") excuseAll();
+      if (EXCUSES.has(what)) excuse(station ?? slave ?? numbers.get(node));
     };
     context.after(reviewNs, review);
     return {
       event(event) {
         rivals.event(event);
         outages.event(event);
-        if (event.type === "fault") excusedAtNs = event.t;
-        if (event.type !== "note") return;
-        if (event.what === "station-awake") awake.add(event.station);
-        if (event.what === "station-asleep") awake.delete(event.station);
-        if (EXCUSES.has(event.what) && (event.slave === undefined || present.has(event.slave))) excusedAtNs = event.t;
+        timing.event(event);
+        if (event.type === "note") follow(event);
+        if (event.type !== "fault" || !STOPS_ARCHIVING.includes(event.fault)) return;
+        if (event.node !== master.name) return excuse(numbers.get(event.node ?? ""));
+        excuseAll();
+        if (event.fault !== "power-off") return;
+        awake.clear();
+        turn = undefined;
       },
     };
   },

@@ -23,14 +23,16 @@ export const acknowledgedDelivered: Check<Options> = {
         if (!acknowledged || !note.mail) return;
         context.judged();
         if (reachedTarget && unstored.get(target) !== offer) return;
-        context.report(`mail from ${sender} to ${note.to} was acknowledged and never delivered`, weakness);
+        // No false ACK explains mail that its destination accepted and did not store.
+        const cause = reachedTarget ? undefined : weakness;
+        context.report(`mail from ${sender} to ${note.to} was acknowledged and never delivered`, cause);
       },
     });
     return {
-      event(event) {
+      event(event, marks) {
         if (event.type === "note" && event.what === "mail-delivered") unstored.delete(event.node);
-        submissions.event(event);
-        offers.event(event);
+        submissions.event(event, marks);
+        offers.event(event, marks);
       },
     };
   },

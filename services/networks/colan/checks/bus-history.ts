@@ -1,51 +1,59 @@
-import { AdapterHistory } from "../../../../shared/faults/adapter-history.ts";
-import { Outages } from "../../../../shared/faults/outages.ts";
+import { TimingFaults } from "../../../../shared/faults/timing-faults.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
-import { type FrameEvent, flippedBytes, type TraceEvent } from "../../../../shared/kernel/trace.ts";
+import { type FrameEvent, type FrameMarks, flippedBytes, type TraceEvent } from "../../../../shared/kernel/trace.ts";
 import { BUS } from "../options.ts";
-import { EOF } from "../packets/characters.ts";
+import { BusDeframer } from "../packets/bus-deframer.ts";
+import { ACK, EOF } from "../packets/characters.ts";
+import { FORMAT_1988 } from "../packets/format-1988.ts";
 
 const KEPT_FRAMES = 64;
 
-/** The last few frames on the bus, and the faults on it that frames do not show. */
-export class BusHistory {
-  readonly outages = new Outages();
-  readonly adapters = new AdapterHistory();
-  readonly #frames: FrameEvent[] = [];
-  readonly #drops = new Map<unknown, { left: number; lastAtNs: Ns }>();
-  #mendedAtNs: Ns = -Infinity;
+export type MarkedFrame = FrameEvent & { readonly marks?: FrameMarks };
 
-  event(event: TraceEvent): void {
-    this.outages.event(event);
-    this.adapters.event(event);
-    if (event.type === "fault" && event.medium === BUS && (event.fault === "cut" || event.fault === "jam")) {
-      this.#mendedAtNs = event.t;
-    }
+/** The last few frames on the bus, and the faults on it that frames do not show yet. */
+export class BusHistory {
+  readonly timing = new TimingFaults();
+  readonly #frames: MarkedFrame[] = [];
+  /** By node: how many of its next frames will reach no one, and when the last such frame ended. */
+  readonly #dropsLeft = new Map<unknown, number>();
+  readonly #droppedAtNs = new Map<unknown, Ns>();
+
+  event(event: TraceEvent, marks?: FrameMarks): void {
+    this.timing.event(event);
     if (event.type === "fault" && event.medium === BUS && event.fault === "drop") {
-      const left = (this.#drops.get(event.from)?.left ?? 0) + Number(event.count);
-      this.#drops.set(event.from, { left, lastAtNs: event.t });
+      this.#dropsLeft.set(event.from, (this.#dropsLeft.get(event.from) ?? 0) + Number(event.count));
     }
     if (event.type !== "frame" || event.medium !== BUS) return;
-    const drops = this.#drops.get(event.from);
-    if (drops?.left && event.dropped) this.#drops.set(event.from, { left: drops.left - 1, lastAtNs: event.t });
-    if (!event.dropped && this.#frames.push(event) > KEPT_FRAMES) this.#frames.shift();
+    if (!event.stray) {
+      const left = this.#dropsLeft.get(event.from) ?? 0;
+      this.#dropsLeft.set(event.from, event.dropped ? Math.max(0, left - 1) : left);
+    }
+    if (event.dropped) this.#droppedAtNs.set(event.from, event.t);
+    else if (this.#frames.push({ ...event, marks }) > KEPT_FRAMES) this.#frames.shift();
   }
 
-  /** Whether a node's frames have been reaching no one, so that it may have been sending, and deaf, unnoticed. */
-  mutedSince(node: string | undefined, t: Ns): boolean {
-    const drops = this.#drops.get(node);
-    return !!drops && (drops.left > 0 || drops.lastAtNs >= t);
+  /** Whether a node has been sending, and so deaf, unnoticed: its frame has reached no one, or is about to. */
+  mutedSince(node: string | undefined, t: Ns, hasPacket: boolean): boolean {
+    return (this.#droppedAtNs.get(node) ?? -1) >= t || (hasPacket && !!this.#dropsLeft.get(node));
   }
 
-  endedSince(t: Ns): FrameEvent[] {
-    return this.#frames.filter((frame) => frame.t >= t);
+  /** What a node could have heard something of. */
+  heardSince(t: Ns, node: string): MarkedFrame[] {
+    return this.#frames.filter((frame) => frame.t >= t && !frame.marks?.unheardBy.includes(node));
   }
+}
 
-  /** Whether the bus has been cut, jammed or held by a driver at any time since. */
-  brokenSince(t: Ns): boolean {
-    if (this.adapters.since(t, BUS, undefined, ["unplug", "release"])) return true;
-    return this.#mendedAtNs >= t || this.outages.on(BUS, "cut") || this.outages.on(BUS, "jam");
-  }
+/** Where characters were lost or run together, only the node knows what it heard. */
+export function slippedFor(node: string, { framingFlips, collided, truncated, marks }: MarkedFrame): boolean {
+  return !!(framingFlips || collided || truncated || marks?.missedBy.includes(node));
+}
+
+/** Whether a frame has a 06 outside any packet. To a node that missed its start, all of it is outside. */
+export function holdsBareAck(frame: FrameEvent, missedStart: boolean): boolean {
+  const bytes = flippedBytes(frame);
+  const marked = Array.from({ length: frame.marked ?? 0 }, (_, index) => index);
+  if (missedStart) return bytes.includes(ACK, marked.length);
+  return new BusDeframer(FORMAT_1988).push({ bytes, marked }).includes("ack");
 }
 
 /** Whether a 1988 packet's flipped data bits leave its checksum right, worked out from the flips alone. */

@@ -24,9 +24,9 @@ export const deliveredIntact: Check<Options> = {
       },
     });
     return {
-      event(event) {
-        submissions.event(event);
-        offers.event(event);
+      event(event, marks) {
+        submissions.event(event, marks);
+        offers.event(event, marks);
       },
     };
   },

@@ -10,9 +10,10 @@ export const deliveredOnce: Check<Options> = {
     new Offers(context, {
       accepted({ node, mail }, offer, weakness) {
         const copies = offer?.copies.get(node) ?? 0;
-        if (mail) context.judged();
-        if (mail && copies > 1) {
-          context.report(`mail from ${offer?.sender} was duplicated: ${node} got it ${copies} times`, weakness);
+        if (!mail || !offer) return;
+        context.judged();
+        if (copies > 1) {
+          context.report(`mail from ${offer.sender} was duplicated: ${node} got it ${copies} times`, weakness);
         }
       },
     }),

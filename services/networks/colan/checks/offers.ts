@@ -1,10 +1,9 @@
 /** Follows each message from its sender's NIU to its outcome, and keeps what the wire did to each try. */
 
-import { LATENESS } from "../../../../shared/faults/adapter-history.ts";
 import { MILLISECOND, type Ns } from "../../../../shared/kernel/time.ts";
 import {
   type FrameEvent,
-  flippedBytes,
+  type FrameMarks,
   isClean,
   type NoteEvent,
   type TraceEvent,
@@ -12,9 +11,8 @@ import {
 import { INJECTOR } from "../../../../shared/media/medium.ts";
 import { nodesOfType, type RunContext } from "../../../../shared/network/definition.ts";
 import type { NodeSettings } from "../node.ts";
-import { BUS, type Options, TRIES } from "../options.ts";
-import { ACK } from "../packets/characters.ts";
-import { BusHistory, flipsPassChecksum } from "./bus-history.ts";
+import { BUS, type Options, type Timing, TRIES, timingOf } from "../options.ts";
+import { BusHistory, flipsPassChecksum, holdsBareAck, type MarkedFrame, slippedFor } from "./bus-history.ts";
 import type { Weakness } from "./weaknesses.ts";
 
 /** A receiver acts on a frame well within this time of its end. */
@@ -24,8 +22,11 @@ const KEPT_OFFERS = 32;
 
 export interface Try {
   readonly startNs: Ns;
-  /** A fault took the packet or its ACK. */
-  spoiled: boolean;
+  readonly endNs: Ns;
+  /** A fault kept the packet from its destination, or may have. */
+  packetLost: boolean;
+  /** A fault kept the ACK from the sender, or made it late. */
+  ackLost: boolean;
   /** The destination was itself sending as the packet began. */
   readonly unheard: boolean;
 }
@@ -40,6 +41,7 @@ export interface Offer {
   /** Copies by receiver, since it last lost its memory. */
   readonly copies: Map<string, number>;
   reachedTarget: boolean;
+  concluded?: boolean;
   /** The try that gave the latest copy. */
   acceptedTry?: Try;
   replayed?: boolean;
@@ -59,11 +61,12 @@ export class Offers {
   readonly addressOf: ReadonlyMap<string, number>;
   readonly #nodeAt: ReadonlyMap<unknown, string>;
   readonly #is1988: boolean;
+  readonly #timing: Timing;
   readonly #listener: OfferListener;
   /** Each sender's latest, the newest first: a broadcast or a batch arrives after its sender has moved on. */
   readonly #bySender = new Map<string, Offer[]>();
   /** By node: whom its next ACK is meant for, and when its last transmission ended. */
-  readonly #answering = new Map<string, { readonly offer: Offer | undefined; readonly t: Ns }>();
+  readonly #answering = new Map<string, { readonly offer?: Offer; readonly try?: Try; readonly t: Ns }>();
   readonly #sentUntilNs = new Map<string, Ns>();
 
   constructor(context: RunContext<Options>, listener: OfferListener) {
@@ -71,12 +74,13 @@ export class Offers {
     this.addressOf = new Map(nodes.map(({ name, settings }) => [name, settings.address]));
     this.#nodeAt = new Map(nodes.map(({ name, settings }) => [settings.address, name]));
     this.#is1988 = context.options.variant === "1988";
+    this.#timing = timingOf(context.options, context.media[BUS]?.bitRate ?? 1);
     this.#listener = listener;
   }
 
-  event(event: TraceEvent): void {
-    this.bus.event(event);
-    if (event.type === "frame" && event.medium === BUS) this.#frame(event);
+  event(event: TraceEvent, marks?: FrameMarks): void {
+    this.bus.event(event, marks);
+    if (event.type === "frame" && event.medium === BUS) this.#frame(event, marks);
     else if (event.type === "fault" && event.fault === "power-off") this.#forget(event.node ?? "");
     else if (event.type === "note") this.#note(event);
   }
@@ -96,29 +100,38 @@ export class Offers {
       };
       this.#bySender.set(node, [offer, ...(this.#bySender.get(node) ?? []).slice(0, KEPT_OFFERS - 1)]);
     }
-    if (what !== "message-acknowledged" && what !== "message-failed" && what !== "retry") return;
     const offer = this.#bySender.get(node)?.[0];
+    if (offer && /^message-(acknowledged|broadcast|failed)$/.test(what)) offer.concluded = true;
+    if (what !== "message-acknowledged" && what !== "message-failed" && what !== "retry") return;
     const last = offer?.tries.at(-1);
     if (!offer || !last) return;
-    if (what !== "message-acknowledged") last.spoiled ||= this.#wasDisturbed(offer, last);
+    if (what !== "message-acknowledged") this.#timedOut(offer, last);
     if (what !== "retry")
       this.#listener.concluded?.(offer, what !== "message-failed", this.#falseAckCause(offer, last));
   }
 
-  #frame(frame: FrameEvent): void {
+  #frame(frame: FrameEvent, marks: FrameMarks | undefined): void {
     this.#sentUntilNs.set(frame.from, frame.t);
     if (frame.stray) return;
+    const isLostTo = (node = "") =>
+      !!(frame.damaged || frame.dropped || frame.truncated || marks?.missedBy.includes(node));
     if (this.#isAck(frame)) {
-      const last = this.#answering.get(frame.from)?.offer?.tries.at(-1);
-      if (last && !isClean(frame)) last.spoiled = true;
+      const { offer, try: answered } = this.#answering.get(frame.from) ?? {};
+      if (answered && (!isClean(frame) || isLostTo(offer?.sender))) answered.ackLost = true;
       return;
     }
     const offer = this.#bySender.get(frame.from)?.[0];
-    // A collision is no try, but a sender does not know that its driver let go early.
-    if (!offer || (frame.truncated && !this.bus.adapters.since(frame.start, BUS, frame.from, ["release"]))) return;
-    const spoiled = !!(frame.damaged || frame.dropped || frame.truncated);
+    // A collision is no try, but a sender does not know that a fault cut its packet short.
+    if (!offer || (frame.truncated && !marks?.changed)) return;
     const unheard = (this.#sentUntilNs.get(offer.target ?? "") ?? -1) > frame.start && offer.target !== frame.from;
-    if (offer.tries.push({ startNs: frame.start, spoiled, unheard }) > TRIES) offer.tries.shift();
+    const attempt = {
+      startNs: frame.start,
+      endNs: frame.t,
+      packetLost: isLostTo(offer.target),
+      ackLost: false,
+      unheard,
+    };
+    if (offer.tries.push(attempt) > TRIES) offer.tries.shift();
   }
 
   #isAck({ bytes, marked }: FrameEvent): boolean {
@@ -126,20 +139,27 @@ export class Offers {
   }
 
   /** Faults that leave no mark on the try's own frames. */
-  #wasDisturbed({ sender, target }: Offer, { startNs }: Try): boolean {
-    const { bus } = this;
-    return (
-      bus.brokenSince(startNs) ||
-      this.#wasLate(startNs, sender, target) ||
-      bus.adapters.since(startNs, BUS, undefined, ["stray"]) ||
-      bus.mutedSince(target, startNs) ||
-      bus.outages.on(sender, "drift") ||
-      bus.endedSince(startNs).some(({ from }) => from === INJECTOR)
-    );
+  #timedOut(offer: Offer, last: Try): void {
+    const { sender, target = "" } = offer;
+    const targetsOwn = this.#bySender.get(target)?.[0];
+    last.packetLost ||= this.bus.mutedSince(target, last.startNs, !!targetsOwn && !targetsOwn.concluded);
+    // An injected address character makes what follows it pass for the rest of a packet.
+    const metInjection = this.bus.heardSince(last.startNs, sender).some(({ from }) => from === INJECTOR);
+    last.ackLost ||= metInjection || this.#wasLate(offer, last.startNs);
   }
 
-  #wasLate(sinceNs: Ns, ...nodes: (string | undefined)[]): boolean {
-    return nodes.some((node) => node !== undefined && this.bus.adapters.since(sinceNs, BUS, node, LATENESS));
+  /** Whether faults have taken a good part of the time that the ACK has, and in which others keep off the bus. */
+  #wasLate({ sender, target }: Offer, sinceNs: Ns): boolean {
+    const { timing } = this.bus;
+    const { ackTimeoutNs, turnaroundNs, carrierHoldNs } = this.#timing;
+    const strays = this.bus.heardSince(sinceNs, sender).filter(({ stray, from }) => stray && from === target);
+    const lostNs =
+      timing.lagNs(sinceNs, BUS, [target]) +
+      timing.batchNs(sinceNs, BUS, sender) +
+      timing.errorNs(sinceNs, sender, ackTimeoutNs) +
+      timing.errorNs(sinceNs, target, turnaroundNs) +
+      strays.reduce((ns, { start, t }) => ns + t - start, 0);
+    return lostNs >= (Math.min(ackTimeoutNs, carrierHoldNs) - turnaroundNs) / 2;
   }
 
   /** A batch may hold several messages with the same text. */
@@ -151,15 +171,15 @@ export class Offers {
   }
 
   #accepted(note: NoteEvent): void {
-    const batchNs = this.bus.adapters.batchNs(note.t, BUS, note.node);
+    const batchNs = this.bus.timing.batchNs(note.t, BUS, note.node);
     const offer = this.#offerOf(note, batchNs > 0);
-    const frames = this.bus.endedSince(note.t - JUST_NOW_NS - batchNs);
-    this.#answering.set(note.node, { offer, t: note.t });
+    const frames = this.bus.heardSince(note.t - JUST_NOW_NS - batchNs, note.node);
+    this.#answering.set(note.node, { offer, try: offer?.tries.at(-1), t: note.t });
     if (offer) {
       offer.copies.set(note.node, (offer.copies.get(note.node) ?? 0) + 1);
       offer.reachedTarget ||= note.node === offer.target;
       const replayed = frames.some(({ from, marked, collided }) => from === INJECTOR && marked && !collided);
-      const ackLost = this.#is1988 && (offer.acceptedTry?.spoiled || batchNs > 0);
+      const ackLost = this.#is1988 && (offer.acceptedTry?.ackLost || this.#wasLate(offer, note.t));
       // A copy that was played back earns an ACK that the sender may not be waiting for.
       const earlyCopy = offer.replayed ? "forged-packet" : undefined;
       offer.replayed ||= replayed;
@@ -176,37 +196,33 @@ export class Offers {
     this.#listener.accepted?.(note, undefined, culprits.length > 0 ? "xor-checksum" : undefined);
   }
 
-  /** Where characters were lost or run together, only the receiver knows what it heard. */
-  #slipped({ framingFlips, collided, truncated, start }: FrameEvent): boolean {
-    return !!(framingFlips || collided || truncated) || this.bus.brokenSince(start);
-  }
-
-  #fooledChecksum(frame: FrameEvent, { syndrome }: NoteEvent): boolean {
-    return this.#slipped(frame) ? syndrome === 0 : flipsPassChecksum(frame);
+  #fooledChecksum(frame: MarkedFrame, { node, syndrome }: NoteEvent): boolean {
+    return slippedFor(node, frame) ? syndrome === 0 : flipsPassChecksum(frame);
   }
 
   #falseAckCause(offer: Offer, last: Try): Weakness | undefined {
     if (offer.misheard) return offer.misheard;
-    const { adapters } = this.bus;
-    const hearsItself = adapters.since(last.startNs, BUS, offer.sender, ["echo"]);
-    const heardSinceNs = last.startNs - adapters.batchNs(last.startNs, BUS, offer.sender);
-    const others = this.bus
-      .endedSince(heardSinceNs)
-      .filter((frame) => frame.from !== offer.sender || (hearsItself && this.#isAck(frame)));
+    const { sender, target } = offer;
+    const batchNs = this.bus.timing.batchNs(last.startNs, BUS, sender);
+    // What ended while the packet was going out was not listened to, unless the two ran together.
+    const heard = this.bus
+      .heardSince(last.startNs - batchNs, sender)
+      .filter((frame) => frame.collided || frame.t >= last.endNs - batchNs - JUST_NOW_NS)
+      .filter((frame) => frame.from !== sender || (frame.marks?.echoed && this.#isAck(frame)));
     if (!this.#is1988)
-      return others.some((frame) => frame.from === INJECTOR && this.#isAck(frame)) ? "forged-packet" : undefined;
-    // The destination's own ACK is a stray only if it has just accepted another message, or may be late for one.
-    const mayBeLate = this.#wasLate(last.startNs, offer.sender, offer.target);
+      return heard.some((frame) => frame.from === INJECTOR && this.#isAck(frame)) ? "forged-packet" : undefined;
     const isOurs = (frame: FrameEvent) =>
-      !mayBeLate && frame.from === offer.target && this.#isAck(frame) && !this.#answersAnother(frame.from, offer, last);
-    const isStray = (frame: FrameEvent) =>
-      !isOurs(frame) && (this.#slipped(frame) || flippedBytes(frame).includes(ACK, frame.marked ?? 0));
-    return others.some(isStray) ? "anonymous-ack" : undefined;
+      frame.from === target && !frame.stray && this.#isAck(frame) && !this.#answersAnother(offer, last);
+    const mayPassForAck = (frame: MarkedFrame) =>
+      slippedFor(sender, frame) || holdsBareAck(frame, frame.start < last.endNs);
+    return heard.some((frame) => !isOurs(frame) && mayPassForAck(frame)) ? "anonymous-ack" : undefined;
   }
 
-  #answersAnother(node: string, offer: Offer, last: Try): boolean {
-    const answering = this.#answering.get(node);
-    return !!answering && answering.offer !== offer && answering.t >= last.startNs - JUST_NOW_NS;
+  /** Whether the destination accepted another message so lately that its ACK may be for that one. */
+  #answersAnother(offer: Offer, { startNs }: Try): boolean {
+    const answering = this.#answering.get(offer.target ?? "");
+    if (!answering || answering.offer === offer) return false;
+    return answering.t >= startNs - JUST_NOW_NS - this.bus.timing.lagNs(answering.t, BUS, [offer.sender, offer.target]);
   }
 
   #forget(node: string): void {

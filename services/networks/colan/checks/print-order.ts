@@ -35,7 +35,7 @@ export const printOrder: Check<Options> = {
           printer.queued.findIndex((queued) => queued.job === job),
           1,
         );
-        if (finished !== first) return;
+        if (finished !== first) return report(`${node} finished print job ${job} before job ${first?.job}`);
         if (fingerprint(printer.printed) !== first?.content)
           report(`print job ${job} on ${node} did not come out whole`);
         printer.printed = "";

@@ -1,8 +1,9 @@
+import { Outages } from "../../../../shared/faults/outages.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { NoteEvent } from "../../../../shared/kernel/trace.ts";
 import type { Check } from "../../../../shared/network/definition.ts";
 import type { Options } from "../options.ts";
-import { type Offer, Offers } from "./offers.ts";
+import { type Offer, Offers, type Try } from "./offers.ts";
 import type { Weakness } from "./weaknesses.ts";
 
 interface Scan {
@@ -13,7 +14,8 @@ interface Scan {
 
 /** A node that lost a collision to its probe missed that try, but this alone cannot cost all three. */
 function wasHidden({ tries }: Offer): boolean {
-  return tries.some(({ spoiled }) => spoiled) && tries.every(({ spoiled, unheard }) => spoiled || unheard);
+  const wasSpoiled = ({ packetLost, ackLost }: Try) => packetLost || ackLost;
+  return tries.some(wasSpoiled) && tries.every((attempt) => wasSpoiled(attempt) || attempt.unheard);
 }
 
 export const statusExact: Check<Options> = {
@@ -22,6 +24,7 @@ export const statusExact: Check<Options> = {
   judges: "a network status",
   start(context) {
     const scans = new Map<string, Scan>();
+    const outages = new Outages();
     const monitoring = new Set<string>();
     const changedAtNs = new Map<string | undefined, Ns>();
     const offers = new Offers(context, {
@@ -41,15 +44,16 @@ export const statusExact: Check<Options> = {
       };
       for (const [node, address] of offers.addressOf) {
         const changed = (changedAtNs.get(node) ?? -1) >= startNs;
-        if (!changed && (!offers.bus.outages.isPowered(node) || monitoring.has(node))) continue;
+        if (!changed && (!outages.isPowered(node) || monitoring.has(node))) continue;
         if (!unexplained.delete(address) && !changed) complain(address, `leaves out ${node}, which is active`);
       }
       for (const address of unexplained) complain(address, `lists address ${address}, where no node is active`);
     };
 
     return {
-      event(event) {
-        offers.event(event);
+      event(event, marks) {
+        outages.event(event);
+        offers.event(event, marks);
         if (event.type === "fault" && event.fault === "power-off") {
           changedAtNs.set(event.node, event.t);
           monitoring.delete(event.node ?? "");

@@ -1,6 +1,6 @@
 import { toHex } from "../../../../shared/kernel/bytes.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
-import type { NoteEvent, TraceEvent } from "../../../../shared/kernel/trace.ts";
+import type { FrameMarks, NoteEvent, TraceEvent } from "../../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../../shared/media/medium.ts";
 import { UNFINISHED_PACKET_NS } from "../niu/host-line.ts";
 import { pcLineOf } from "../options.ts";
@@ -36,14 +36,12 @@ export class Submissions {
     return this.#garbled.has(offered) ? { weakness: this.#garbled.get(offered) } : undefined;
   }
 
-  event(event: TraceEvent): void {
-    if (event.type === "frame" && !event.dropped && (event.damaged || event.from === INJECTOR)) {
+  event(event: TraceEvent, marks?: FrameMarks): void {
+    // A plug that is pulled out in mid-packet leaves a gap that only the marks show.
+    const hasGap = !!marks && marks.missedBy.length > marks.unheardBy.length;
+    if (event.type === "frame" && !event.dropped && (event.damaged || hasGap || event.from === INJECTOR)) {
       const earlierNs = this.#damage.get(event.medium)?.toNiuAtNs ?? -Infinity;
       this.#damage.set(event.medium, { anyAtNs: event.t, toNiuAtNs: event.port === "host" ? earlierNs : event.t });
-    }
-    // Pulled out and put back within one packet, an adapter leaves a gap that the frame does not show.
-    if (event.type === "fault" && event.fault === "unplug") {
-      this.#damage.set(event.medium ?? pcLineOf(event.node ?? ""), { anyAtNs: event.t, toNiuAtNs: event.t });
     }
     if (event.type === "frame" && event.port === "host" && event.bytes.startsWith(TAKEN)) this.#count(event.medium, 1);
     if (event.type === "fault" && event.fault === "power-off") {

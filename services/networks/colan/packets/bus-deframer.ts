@@ -19,7 +19,7 @@ export class BusDeframer {
   }
 
   /** Gives each whole packet, and `"ack"` for a 06 that stands outside any. */
-  push({ bytes, marked }: Reception): (Uint8Array | "ack")[] {
+  push({ bytes, marked }: Pick<Reception, "bytes" | "marked">): (Uint8Array | "ack")[] {
     const found: (Uint8Array | "ack")[] = [];
     const addresses = new Set(marked);
     bytes.forEach((byte, index) => {

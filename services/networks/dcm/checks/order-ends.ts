@@ -8,7 +8,7 @@ import { patienceNs } from "../order-desk.ts";
 export const orderEnds: Check<FirmwareOptions> = {
   name: "order-ends",
   summary: "While its master has power, each order but a reset ends in one reply or one error",
-  judges: "an order",
+  judges: "an order that ended, or whose time ran out",
   start(context) {
     // A host's clock may drift to half speed.
     const limitNs = 3 * patienceNs(context.options);
@@ -34,10 +34,10 @@ export const orderEnds: Check<FirmwareOptions> = {
     const follow = ({ t, node, what, id, slave }: NoteEvent) => {
       if (what === "order") {
         open.set(node, (open.get(node) ?? new Map<unknown, Ns>()).set(id, t));
-        context.judged();
         expectEnds();
-      } else if (what === "order-ended" && !open.get(node)?.delete(id)) {
-        context.report(`order ${id} of ${node} ended twice`);
+      } else if (what === "order-ended") {
+        context.judged();
+        if (!open.get(node)?.delete(id)) context.report(`order ${id} of ${node} ended twice`);
       } else if (what === "reply-unexpected") {
         context.report(`${node} got a reply from node ${slave} to no outstanding order`);
       } else if (what === "controller-silent" && slave !== NODE.overFifo && !halted.has(node)) {

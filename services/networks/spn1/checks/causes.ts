@@ -1,5 +1,3 @@
-import { AdapterHistory } from "../../../../shared/faults/adapter-history.ts";
-import { Outages } from "../../../../shared/faults/outages.ts";
 import { fromHex } from "../../../../shared/kernel/bytes.ts";
 import { type FrameEvent, flippedBytes, isClean, type TraceEvent } from "../../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../../shared/media/medium.ts";
@@ -41,18 +39,11 @@ function axesIn(frame: FrameEvent): number[] {
 /** When the trace last showed the cause of each weakness on each medium. */
 export class Causes {
   readonly #seenAt = new Map<string, number>();
-  readonly #adapters = new AdapterHistory();
-  readonly #outages = new Outages();
   /** A tape block met damage that its event cannot rebuild, so only the reader knows what it summed. */
   #tapeSlippedAtNs: number | undefined;
-  #lineFailedAtNs = -1;
 
   event(event: TraceEvent): void {
-    this.#outages.event(event);
-    this.#adapters.event(event);
     if (event.type === "frame") this.#frame(event);
-    const isPowerCut = event.type === "fault" && event.fault === "power-off";
-    if (isPowerCut || (event.type === "note" && event.what === "switch-moved")) this.#lineFailedAtNs = event.t;
     if (event.type !== "note" || event.what !== "tape-read" || this.#tapeSlippedAtNs === undefined) return;
     if (event.sum === 0) this.#seenAt.set("sm1300-line tape-checksum", this.#tapeSlippedAtNs);
     this.#tapeSlippedAtNs = undefined;
@@ -68,17 +59,10 @@ export class Causes {
     return this.since(sinceNs, `axis ${axis}`, "unchecked-packet");
   }
 
-  /** Whether anything has kept a frame on the SM-1300's line from its other end since. */
-  lostConfirmation(sinceNs: number): Weakness | undefined {
-    const wasHindered = this.#outages.on("sm1300-line") || this.#adapters.since(sinceNs, "sm1300-line");
-    return this.#lineFailedAtNs >= sinceNs || wasHindered ? "lost-confirmation" : undefined;
-  }
-
   #frame(frame: FrameEvent): void {
     const { t, medium, flips } = frame;
     const injected = frame.from === INJECTOR;
     if (isClean(frame) && !injected) return;
-    if (medium === "sm1300-line") this.#lineFailedAtNs = t;
     if (frame.dropped) return;
     const see = (where: string, weakness: Weakness) => this.#seenAt.set(`${where} ${weakness}`, t);
     const bytes = fromHex(frame.bytes);

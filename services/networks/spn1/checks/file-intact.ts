@@ -7,7 +7,7 @@ import { followSaves } from "./saves.ts";
 export const fileIntact: Check = {
   name: "file-intact",
   summary: "A file reported as saved equals the memory that it came from, and what is loaded equals its file",
-  judges: "a saved file",
+  judges: "a file that was saved or loaded",
   start({ report, judged, disk }) {
     const followWrites = followSaves({
       saved(began, { node, file }, causes) {
@@ -21,7 +21,9 @@ export const fileIntact: Check = {
     const followReads = followTransfers((transfer) => {
       const { began, ended, causes } = transfer;
       const served = successAtSm1300(transfer);
-      if (!served || !isRead(began.operation) || !ended.ok || ended.content === served.content) return;
+      if (!served || !isRead(began.operation) || !ended.ok) return;
+      judged();
+      if (ended.content === served.content) return;
       const weakness = causes.since(began.t, "sm1300-line", "false-frame", "tape-checksum");
       report(`what ${began.node} loaded differs from ${served.file}`, weakness);
     });

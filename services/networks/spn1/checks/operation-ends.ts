@@ -26,7 +26,7 @@ function boundNs({ line, operation, bytes }: NoteEvent, { options, media }: RunC
 export const operationEnds: Check<LinkOptions> = {
   name: "operation-ends",
   summary: "Every operation on every link ends within the sum of its time-outs",
-  judges: "an operation",
+  judges: "an operation that ended, or whose time ran out",
   start(context) {
     const deadlines = new Deadlines(context);
     return {
@@ -36,7 +36,6 @@ export const operationEnds: Check<LinkOptions> = {
         const key = `${event.node} ${event.line}`;
         if (event.what === "operation-ended") deadlines.meet(key);
         if (event.what !== "operation-began") return;
-        context.judged();
         const message = `${event.operation} on ${event.node}, begun at ${formatClock(event.t)}, has not ended`;
         deadlines.set(key, event.node, boundNs(event, context), message);
       },

@@ -57,25 +57,40 @@ const MISLEADS: Readonly<Record<Direction, readonly (Control | undefined)[]>> = 
 /** Up to the end of the control code. */
 const HEADER_BITS = 8 * (LEADING_SYNS + 4);
 
+/** The block that a false message met, and the next, whose sequence bit it has put out. */
+const BLOCKS_MISLED = 2;
+
 export class LineCauses {
   /** The host's next frame is the operator's own characters. */
   rawSendIsNext = false;
-  /** By which a false message has come since the two ends last agreed. */
-  misledBy: Partial<Record<Direction, Weakness>> = {};
   /** By which the latest frame in each direction passed, though damaged. */
   readonly damagedBy: Partial<Record<Direction, Weakness>> = {};
+  /** By which a false message has come since the two ends last agreed, and how many more blocks it can cost. */
+  readonly #misled = new Map<Direction, { readonly weakness: Weakness; blocks: number }>();
   readonly #context: RunContext;
   readonly #host: string | undefined;
   readonly #sites: readonly unknown[];
   /** A forged message may come in pieces, between two frames of the protocol. */
   #forgeries = new Deframer();
   #unanswered = 0;
+  #hostSentAtNs = 0;
 
   constructor(context: RunContext, line: string) {
     const ends = context.nodes.filter(({ name }) => context.media[line]?.taps.some(({ node }) => node === name));
     this.#context = context;
     this.#host = ends.find(({ type }) => type === "host")?.name;
     this.#sites = ends.map(({ settings }) => settings.site);
+  }
+
+  misledBy(direction: Direction): Weakness | undefined {
+    return this.#misled.get(direction)?.weakness;
+  }
+
+  acknowledged(direction: Direction, deliveries: number): void {
+    const misled = this.#misled.get(direction);
+    if (misled && --misled.blocks === 0) this.#misled.delete(direction);
+    // An output block that went through as it should shows that the two ends agree again.
+    if (direction === "block" && deliveries === 1) this.#misled.clear();
   }
 
   frame(frame: FrameEvent): void {
@@ -87,8 +102,11 @@ export class LineCauses {
     for (const message of forged) this.#mislead(message, "forged-message");
     if (frame.from === INJECTOR) return;
 
-    const isOvertaken = !fromHost && frame.delayed && this.#unanswered > 1;
-    if (isOvertaken && decode(flippedBytes(frame)).summary.startsWith("REJECT")) this.misledBy.input = "late-answer";
+    const isOvertaken =
+      !fromHost && frame.delayed && this.#unanswered > 1 && frame.start - frame.delayed < this.#hostSentAtNs;
+    if (isOvertaken && decode(flippedBytes(frame)).summary.startsWith("REJECT"))
+      this.#misled.set("input", { weakness: "late-answer", blocks: BLOCKS_MISLED });
+    if (fromHost) this.#hostSentAtNs = frame.t;
     this.#unanswered = fromHost ? this.#unanswered + 1 : 0;
 
     const lenient = passesLenientReceiver(frame, this.#context) ? "ignored-parity" : undefined;
@@ -102,7 +120,8 @@ export class LineCauses {
   #mislead([, site = 0, , code = 0]: Uint8Array, weakness: Weakness): void {
     if (!this.#sites.includes(site & 0x7f)) return;
     for (const direction of ["block", "input"] as const) {
-      if (MISLEADS[direction].includes(controlOf(code & 0x7f))) this.misledBy[direction] = weakness;
+      if (MISLEADS[direction].includes(controlOf(code & 0x7f)))
+        this.#misled.set(direction, { weakness, blocks: BLOCKS_MISLED });
     }
   }
 }

@@ -4,9 +4,11 @@ import { followDeliveries } from "./deliveries.ts";
 export const deliveredIntact: Check = {
   name: "delivered-intact",
   summary: "No block is delivered damaged",
-  judges: "a block that was delivered or acknowledged",
+  judges: "a delivered block",
   start: (context) => ({
-    event: followDeliveries(context, ({ subject, intact, weakness }) => {
+    event: followDeliveries(context, ({ stage, subject, intact, weakness }) => {
+      if (stage !== "delivered") return;
+      context.judged();
       if (!intact) context.report(`${subject} was delivered damaged`, weakness);
     }),
   }),

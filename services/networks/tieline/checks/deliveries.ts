@@ -47,14 +47,12 @@ export function followDeliveries(
     if (!offer || (stage !== "delivered" && stage !== "acknowledged")) return;
 
     const intact = stage === "acknowledged" || event.content === offer.content;
-    const weakness = (intact ? undefined : causes.damagedBy[kind]) ?? causes.misledBy[kind];
+    const weakness = (intact ? undefined : causes.damagedBy[kind]) ?? causes.misledBy(kind);
     // What a forger sent is the forger's own block, not one of ours gone wrong.
     if (!intact && weakness === "forged-message") return;
     if (stage === "delivered") offer.deliveries++;
     const subject = `${kind === "block" ? "an output" : "an input"} block on ${event.line}`;
-    context.judged();
     onDelivery({ stage, subject, intact, deliveries: offer.deliveries, weakness });
-    // A block that went through as it should shows that the two ends agree again.
-    if (kind === "block" && stage === "acknowledged" && offer.deliveries === 1) causes.misledBy = {};
+    if (stage === "acknowledged") causes.acknowledged(kind, offer.deliveries);
   };
 }
