@@ -123,11 +123,13 @@ const receiver = defineNode({
 const deliveredOnce = {
   name: "delivered-once",
   summary: "No value is delivered twice",
-  start({ report }) {
+  judges: "a delivery",
+  start({ report, judged }) {
     let last;
     return {
       event(event) {
         if (event.type !== "note" || event.what !== "delivered") return;
+        judged();
         if (event.value === last) report(`${last} was delivered twice`);
         last = event.value;
       },

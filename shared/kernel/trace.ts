@@ -50,6 +50,8 @@ export interface FrameMarks {
   readonly unheardBy: readonly string[];
   /** The nodes that are handed it late. */
   readonly lateFor: readonly string[];
+  /** The most by which each of those is late, in the same order. */
+  readonly lateByNs: readonly Ns[];
   /** Since the frame before it, a node has lost or regained its power or its plug, or a jam has begun or ended. */
   readonly afterUpset: boolean;
   /** Its sender heard it too. */

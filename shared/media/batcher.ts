@@ -5,8 +5,8 @@ import { ReceptionBuilder } from "./reception-builder.ts";
 
 /** Holds a tap's receptions until the end of each window, as a USB adapter's latency timer does. */
 export class Batcher {
+  readonly windowNs: Ns;
   readonly #queue: EventQueue;
-  readonly #windowNs: Ns;
   readonly #startNs: Ns;
   readonly #keepsFrames: boolean;
   readonly #handOver: (reception: Reception) => void;
@@ -16,7 +16,7 @@ export class Batcher {
   /** With `keepsFrames`, receptions stay apart, as SDLC frames must. Otherwise a batch is one run of characters. */
   constructor(queue: EventQueue, windowNs: Ns, keepsFrames: boolean, handOver: (reception: Reception) => void) {
     this.#queue = queue;
-    this.#windowNs = windowNs;
+    this.windowNs = windowNs;
     this.#startNs = queue.now;
     this.#keepsFrames = keepsFrames;
     this.#handOver = handOver;
@@ -25,7 +25,7 @@ export class Batcher {
   add(reception: Reception): void {
     const { now } = this.#queue;
     this.#held.push(reception);
-    this.#timer ??= this.#queue.at(now + this.#windowNs - ((now - this.#startNs) % this.#windowNs), RANK.medium, () =>
+    this.#timer ??= this.#queue.at(now + this.windowNs - ((now - this.#startNs) % this.windowNs), RANK.medium, () =>
       this.flush(),
     );
   }

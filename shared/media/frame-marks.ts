@@ -1,3 +1,4 @@
+import type { Ns } from "../kernel/time.ts";
 import type { FrameEvent, FrameMarks } from "../kernel/trace.ts";
 import type { Cable } from "./cable.ts";
 import { type Cut, overlaps, spans, type Window } from "./conditions.ts";
@@ -60,12 +61,16 @@ export class FrameMarker {
     const missedBy: string[] = [];
     const unheardBy: string[] = [];
     const lateFor: string[] = [];
+    const lateByNs: Ns[] = [];
     for (const tap of isLostTo ? cable.taps : this.#watched) {
       if (!cable.feeds(sender, tap)) continue;
       if (tap.poweredSinceNs > startNs || isLostTo?.(tap)) {
         missedBy.push(tap.node);
         if (heardNothing(cable, transmission, tap)) unheardBy.push(tap.node);
-      } else if (tap.batchers.length > 0) lateFor.push(tap.node);
+      } else if (tap.batchers.length > 0) {
+        lateFor.push(tap.node);
+        lateByNs.push(tap.batchers.reduce((ns, { windowNs }) => ns + windowNs, 0));
+      }
     }
     const changed =
       transmission.tampered ||
@@ -79,6 +84,7 @@ export class FrameMarker {
       missedBy,
       unheardBy,
       lateFor,
+      lateByNs,
       afterUpset,
       echoed: sender.echoes > 0,
       driftPpm: this.#driftOf(sender),

@@ -19,9 +19,6 @@ import type { Protocol } from "./protocol.ts";
 
 type Frame = BusFrame<unknown>;
 
-/** For a protocol that does not say. Ours. */
-const CALM_FRAMES = 3;
-
 /** How long a lone zero, sent at another rate, held the line low. */
 function slowZeroNs({ bytes, bitRate, format }: FrameEvent, line: Line): Ns {
   if (bytes !== "00" || bitRate === undefined) return 0;
@@ -48,7 +45,7 @@ export class BusAssembler implements Assembler {
     this.#rules = protocol.framing(context);
     this.#read = protocol.reader?.(context);
     this.#line = line;
-    this.#excuses = new Excuses((calm) => protocol.settled?.(calm, context) ?? calm.length >= CALM_FRAMES, line.bitNs);
+    this.#excuses = new Excuses(protocol, context);
     const { silenceNs, maxBytes, holdNs = 0 } = this.#rules;
     // A stored trace shows a transmission only once it has ended, so the next piece may be that far off.
     this.#waitNs = Math.round(silenceNs + Math.max(holdNs, inRun ? 0 : (maxBytes + 2) * line.characterNs));
@@ -99,9 +96,9 @@ export class BusAssembler implements Assembler {
     const touch = this.#excuses.touchOf(event, marks, lowNs !== undefined);
     if (this.#open) this.#endBefore(this.#open, event, touch, lowNs !== undefined, done);
     if (event.start <= (this.#splitUntilNs.get(event.from) ?? -1)) touch.faulted = true;
-    const unsettled = this.#excuses.transmission(event, marks, touch);
+    const standing = this.#excuses.transmission(event, marks, touch, this.#open !== undefined);
     const sent = fromPackedHex(event.bytes);
-    const piece = { event, sent, heard: event.flips ? flippedBytes(event) : sent, touch, unsettled };
+    const piece = { event, sent, heard: event.flips ? flippedBytes(event) : sent, touch, ...standing };
     if (lowNs !== undefined) this.#break(piece, lowNs, done);
     else if (sent.length > 0) this.#bytes(piece, done);
     else if (this.#open) this.#open.add(piece, 0, 0);

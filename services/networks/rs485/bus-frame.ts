@@ -44,6 +44,8 @@ export interface BusFrame<Content = undefined> extends WholeFrame {
   readonly unsettled: boolean;
   /** Any of those three: its sender is not to blame for when it came, nor for what it answers. */
   readonly excused: boolean;
+  /** The most by which faults can have changed the silence before it. `Infinity` if its sender may have lost track. */
+  readonly leewayNs: Ns;
   readonly content: Content;
 }
 

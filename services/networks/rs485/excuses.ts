@@ -2,12 +2,18 @@
  * What faults did to the bus, and what follows from that, read from the medium's marks. No fault is known by name.
  *
  * After a fault or a collision, honest nodes may disagree about whose turn it is. The bus is unsettled from then until
- * the protocol says that the untouched frames since are enough to bring them together again.
+ * the protocol says that the untouched frames since are enough to bring them together again. A fault that
+ * only misleads a sender unsettles nothing while the protocol says that its frames are in turn.
  */
 import type { Ns } from "../../../shared/kernel/time.ts";
 import type { FrameEvent, FrameMarks } from "../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../shared/media/medium.ts";
-import type { BusFrame } from "./bus-frame.ts";
+import type { BusContext, BusFrame } from "./bus-frame.ts";
+import { type Hearing, Leeway } from "./leeway.ts";
+import type { Protocol } from "./protocol.ts";
+
+/** For a protocol that does not say when it has settled. Ours. */
+const CALM_FRAMES = 3;
 
 /** A node that did not hear a transmission as it was may be out of step for this many more. Ours. */
 const MISLED_FOR = 8;
@@ -20,6 +26,8 @@ export interface Touch {
   /** A fault or noise made or altered it. */
   faulted: boolean;
   misled: boolean;
+  /** It is misled, and unsettles the bus even if it is in turn. */
+  lost: boolean;
   collided: boolean;
   /** It did not arrive as it was sent, whatever the cause. */
   spoilt: boolean;
@@ -45,21 +53,28 @@ function isFaulted(piece: FrameEvent, marks: FrameMarks | undefined, isBreak: bo
 
 export class Excuses {
   readonly #settled: (calm: Frames) => boolean;
+  readonly #inTurn: Protocol["inTurn"];
   readonly #bitNs: Ns;
+  readonly #leeway: Leeway;
   /** The untouched frames since the last fault, and since the last collision, until the bus has settled after it. */
   #sinceFault: Frames | undefined;
   #sinceCollision: Frames | undefined;
-  /** By node: the number of the last transmission that it did not hear as it was, and the end of its own last one. */
-  readonly #heardAmiss = new Map<string, number>();
+  /** By node: the number of the last transmission that it missed, that it heard as an echo, and that it heard late. */
+  readonly #missed = new Map<string, number>();
+  readonly #echoed = new Map<string, number>();
+  readonly #late = new Map<string, { readonly count: number; readonly byNs: Ns }>();
+  /** By node: the end of its own last transmission. */
   readonly #sentUntilNs = new Map<string, Ns>();
   #count = 0;
   #busyUntilNs = 0;
   #faultedUntilNs = -Infinity;
   #latestMeetsFault = false;
 
-  constructor(settled: (calm: Frames) => boolean, bitNs: Ns) {
-    this.#settled = settled;
-    this.#bitNs = bitNs;
+  constructor(protocol: Protocol, context: BusContext<Record<string, unknown>>) {
+    this.#settled = (calm) => protocol.settled?.(calm, context) ?? calm.length >= CALM_FRAMES;
+    this.#inTurn = protocol.inTurn;
+    this.#bitNs = context.line.bitNs;
+    this.#leeway = new Leeway(context.line, protocol.answerGapNs?.(context) ?? 0);
   }
 
   /** By a fault; a collision alone excuses no further one. */
@@ -73,20 +88,23 @@ export class Excuses {
 
   /** Changes nothing, so that the frame before can be closed in the light of it. */
   touchOf(piece: FrameEvent, marks: FrameMarks | undefined, isBreak: boolean): Touch {
-    const heardAmiss = this.#count - (this.#heardAmiss.get(piece.from) ?? -Infinity) < MISLED_FOR;
+    const { missed, echoed, lateNs } = this.#hearingOf(piece.from);
+    const misled = missed || echoed || lateNs >= this.#bitNs || this.#hasDrifted(piece, marks?.driftPpm ?? 0);
     return {
       faulted: isFaulted(piece, marks, isBreak),
-      misled: heardAmiss || this.#hasDrifted(piece, marks?.driftPpm ?? 0),
+      misled,
+      lost: this.#inTurn ? missed : misled,
       collided: !!piece.collided,
       spoilt: !!(piece.collided || piece.damaged || piece.dropped),
     };
   }
 
-  /** Gives whether the bus was unsettled when the transmission began. */
-  transmission(piece: FrameEvent, marks: FrameMarks | undefined, { faulted, misled }: Touch): boolean {
+  /** Gives how things stood when the transmission began. `goesOn` if it belongs to the frame of the one before it. */
+  transmission(piece: FrameEvent, marks: FrameMarks | undefined, { faulted, lost }: Touch, goesOn: boolean) {
     if (marks?.afterUpset) this.#sinceFault = [];
-    const { unsettled } = this;
-    if (faulted || misled) {
+    this.#leeway.transmission(piece, marks, this.#hearingOf(piece.from), goesOn);
+    const standing = { unsettled: this.unsettled, leewayNs: this.#leeway.silenceNs };
+    if (faulted || lost || (piece.collided && this.#leeway.explainsOverlap)) {
       this.#sinceFault = [];
       this.#faultedUntilNs = piece.t;
     }
@@ -95,21 +113,40 @@ export class Excuses {
     this.#busyUntilNs = piece.t;
     this.#sentUntilNs.set(piece.from, piece.t);
     // A sender that had to wait for its own frame may have fallen behind with what it heard meanwhile.
-    if (piece.delayed) this.#heardAmiss.set(piece.from, this.#count);
-    if (!marks) return unsettled;
-    for (const node of marks.missedBy) this.#heardAmiss.set(node, this.#count);
-    for (const node of marks.lateFor) this.#heardAmiss.set(node, this.#count);
-    if (marks.echoed) this.#heardAmiss.set(piece.from, this.#count);
-    return unsettled;
+    if (piece.delayed) this.#missed.set(piece.from, this.#count);
+    if (!marks) return standing;
+    for (const node of marks.missedBy) this.#missed.set(node, this.#count);
+    for (const [index, node] of marks.lateFor.entries()) this.#heardLate(node, marks.lateByNs[index] ?? 0);
+    if (marks.echoed) this.#echoed.set(piece.from, this.#count);
+    return standing;
   }
 
-  frame(frame: BusFrame<unknown>, { faulted, misled, spoilt }: Touch): void {
-    if (faulted || misled) this.#sinceFault = this.#unlessSettled([]);
+  frame(frame: BusFrame<unknown>, { faulted, misled, lost, spoilt }: Touch): void {
+    // Whether the fault explains a collision was decided as the two met.
+    if (faulted || lost || (misled && !spoilt && !this.#inTurn?.(frame))) this.#sinceFault = this.#unlessSettled([]);
     else if (spoilt) this.#sinceCollision = this.#unlessSettled([]);
     else {
       this.#sinceFault &&= this.#unlessSettled([...this.#sinceFault, frame]);
       this.#sinceCollision &&= this.#unlessSettled([...this.#sinceCollision, frame]);
     }
+  }
+
+  #isRecent(count = -Infinity): boolean {
+    return this.#count - count < MISLED_FOR;
+  }
+
+  #hearingOf(node: string): Hearing {
+    const late = this.#late.get(node);
+    return {
+      missed: this.#isRecent(this.#missed.get(node)),
+      echoed: this.#isRecent(this.#echoed.get(node)),
+      lateNs: late && this.#isRecent(late.count) ? late.byNs : 0,
+    };
+  }
+
+  /** What a longer batch did is not forgotten because a shorter one outlasts it. */
+  #heardLate(node: string, byNs: Ns): void {
+    if (byNs >= this.#hearingOf(node).lateNs) this.#late.set(node, { count: this.#count, byNs });
   }
 
   #unlessSettled(calm: Frames): Frames | undefined {

@@ -9,7 +9,7 @@ export const oneTalker: ProtocolCheck<unknown> = {
   start({ report, judged, disturbed }) {
     let last: FrameEvent | undefined;
     return {
-      frame: ({ excused }) => excused || judged(),
+      frame: ({ changed, unsettled, leewayNs }) => changed || unsettled || leewayNs === Infinity || judged(),
       event(event) {
         if (event.type !== "frame") return;
         const other = last;

@@ -11,6 +11,7 @@ export interface Piece {
   readonly heard: Uint8Array;
   readonly touch: Touch;
   readonly unsettled: boolean;
+  readonly leewayNs: Ns;
 }
 
 const NO_BYTES = new Uint8Array();
@@ -29,7 +30,7 @@ function timeAt({ event, sent }: Piece, index: number): Ns {
 export class OpenFrame {
   readonly from: string;
   readonly startNs: Ns;
-  readonly touch: Touch = { faulted: false, misled: false, collided: false, spoilt: false };
+  readonly touch: Touch = { faulted: false, misled: false, lost: false, collided: false, spoilt: false };
   endNs: Ns;
   bytes: Uint8Array = NO_BYTES;
   last: FrameEvent;
@@ -37,6 +38,7 @@ export class OpenFrame {
   readonly #pieces: [FrameEvent, ...FrameEvent[]];
   readonly #offset: number;
   readonly #unsettled: boolean;
+  readonly #leewayNs: Ns;
   #breakNs: Ns | undefined;
   #markNs: Ns | undefined;
 
@@ -48,6 +50,7 @@ export class OpenFrame {
     this.#pieces = [piece.event];
     this.#offset = offset;
     this.#unsettled = piece.unsettled;
+    this.#leewayNs = piece.leewayNs;
     this.#takeTouch(piece.touch);
   }
 
@@ -92,13 +95,15 @@ export class OpenFrame {
       misled,
       unsettled: this.#unsettled,
       excused: faulted || collided || misled || this.#unsettled,
+      leewayNs: this.#leewayNs,
       content: undefined,
     };
   }
 
-  #takeTouch({ faulted, misled, collided, spoilt }: Touch): void {
+  #takeTouch({ faulted, misled, lost, collided, spoilt }: Touch): void {
     this.touch.faulted ||= faulted;
     this.touch.misled ||= misled;
+    this.touch.lost ||= lost;
     this.touch.collided ||= collided;
     this.touch.spoilt ||= spoilt;
   }

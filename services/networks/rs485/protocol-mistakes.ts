@@ -49,6 +49,7 @@ const protocolFields = only({
   reader: action.optional(),
   framing: action,
   settled: action.optional(),
+  inTurn: action.optional(),
   decode: action.optional(),
   checks: list(
     only({ name, summary: text, judges: text.optional(), wireOnly: flag, skipped: action.optional(), start: action }),

@@ -46,6 +46,11 @@ interface Draft<Content, OptionsSchema extends z.ZodObject, Options = z.output<O
   framing(context: BusContext<Options>): FrameRules<NoInfer<Content>>;
   /** Whether the nodes agree again, given the untouched frames since a fault or a collision. By default after three. */
   settled?(calm: readonly BusFrame<NoInfer<Content>>[], context: BusContext<Options>): boolean;
+  /**
+   * Whether a frame is just what the protocol expects next. If so, a drift, a batch or an echo at its sender has done no
+   * harm, and the bus stays settled. By default none is.
+   */
+  inTurn?(frame: BusFrame<NoInfer<Content>>): boolean;
   /** Explains any bytes, however wrong. */
   decode?(bytes: Uint8Array, context: { readonly options: Options }): DecodedFrame;
   readonly checks?: readonly ProtocolCheck<NoInfer<Content>, Options>[];

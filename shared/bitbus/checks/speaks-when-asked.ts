@@ -48,7 +48,10 @@ export const speaksWhenAsked: Check<FirmwareOptions> = {
         turnaround + SLACK_NS + timing.errorNs(atNs, node, turnaround) + timing.batchNs(atNs, medium, node);
       while (open[0] && isStale(open[0])) open.shift();
       const asked = open.findIndex(({ weakness }) => !weakness);
-      const [cause] = open.splice(Math.max(0, asked), 1);
+      // Even a clock that runs fast leaves half of the turnaround.
+      const isRipe = ({ atNs, weakness }: Prompt) => weakness === "undetected-error" || start - atNs >= turnaround / 2;
+      const index = asked < 0 ? open.findIndex(isRipe) : asked;
+      const [cause] = index < 0 ? [] : open.splice(index, 1);
       context.judged();
       if (asked < 0) context.report(`${node} spoke unasked`, cause?.weakness);
     };

@@ -11,6 +11,7 @@ const UNTOUCHED = {
   missedBy: [],
   unheardBy: [],
   lateFor: [],
+  lateByNs: [],
   afterUpset: false,
   echoed: false,
   driftPpm: 0,
@@ -42,7 +43,7 @@ test.each([
   [awhile("cut", {}), { changed: true, missedBy: ["b", "c"], unheardBy: ["b", "c"] }],
   [awhile("cut", { after: "b" }), { missedBy: ["c"], unheardBy: ["c"] }],
   [awhile("cut", { at: "11ms", after: "b" }), { missedBy: ["c"] }],
-  [awhile("batch", { node: "c", window: "1ms" }), { lateFor: ["c"] }],
+  [awhile("batch", { node: "c", window: "1ms" }), { lateFor: ["c"], lateByNs: [1e6] }],
   [awhile("echo", { node: "a" }), { echoed: true }],
 ])("%j marks the frame that it met, and not the next", (entry, marks) => {
   expect(marksWith(entry)).toEqual([{ ...UNTOUCHED, ...marks }, UNTOUCHED]);
@@ -80,6 +81,6 @@ test("a node that was well for one frame can miss the next, or get it late", () 
   ];
   expect(marksWith(...later)).toEqual([
     UNTOUCHED,
-    { ...UNTOUCHED, missedBy: ["b"], unheardBy: ["b"], lateFor: ["c"], afterUpset: true },
+    { ...UNTOUCHED, missedBy: ["b"], unheardBy: ["b"], lateFor: ["c"], lateByNs: [1e6], afterUpset: true },
   ]);
 });

@@ -31,11 +31,10 @@ export const printOrder: Check<Options> = {
         }
         if (what !== "print-finished") return;
         judged();
-        const [finished] = printer.queued.splice(
-          printer.queued.findIndex((queued) => queued.job === job),
-          1,
-        );
-        if (finished !== first) return report(`${node} finished print job ${job} before job ${first?.job}`);
+        const index = printer.queued.findIndex((queued) => queued.job === job);
+        if (index < 0) return report(`${node} finished print job ${job}, which was not in its queue`);
+        printer.queued.splice(index, 1);
+        if (index > 0) return report(`${node} finished print job ${job} before job ${first?.job}`);
         if (fingerprint(printer.printed) !== first?.content)
           report(`print job ${job} on ${node} did not come out whole`);
         printer.printed = "";

@@ -22,6 +22,7 @@ export const orderEnds: Check<FirmwareOptions> = {
         for (const [id, sinceNs] of orders) {
           if (context.now() - sinceNs < limitNs) continue;
           orders.delete(id);
+          context.judged();
           context.report(`order ${id} of ${node} had not ended after ${formatDuration(limitNs)}`);
         }
         if (orders.size > 0) expectEnds();

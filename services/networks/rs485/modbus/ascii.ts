@@ -7,7 +7,7 @@ import { asciiCapture } from "./capture.ts";
 import { exchangeChecks } from "./checks.ts";
 import { BIT_RATE, modbusOn, tooFewDataBits } from "./common.ts";
 import { decodeAscii } from "./decode.ts";
-import { type Message, type ModbusFrame, type Mode, messageReader, settled } from "./exchanges.ts";
+import { inTurn, type Message, type ModbusFrame, type Mode, messageReader, settled } from "./exchanges.ts";
 import { type AsciiOptions, asciiOptions } from "./options.ts";
 
 const ASCII: Mode = {
@@ -29,13 +29,13 @@ const characterGap: ProtocolCheck<Message, AsciiOptions> = {
     let last: ModbusFrame | undefined;
     return {
       frame(frame) {
-        const { from, bytes, previous, changed, misled } = frame;
+        const { from, bytes, previous, changed, leewayNs } = frame;
         const begun = last;
         last = frame;
-        if (changed || misled) return;
+        if (changed || leewayNs === Infinity) return;
         judged();
         const resumes = begun?.from === from && isUnfinished(begun) && !begun.changed && bytes[0] !== COLON;
-        if (!resumes || !previous || previous.silenceNs <= options.characterTimeout) return;
+        if (!resumes || !previous || previous.silenceNs - leewayNs <= options.characterTimeout) return;
         const [gap, limit] = [previous.silenceNs, options.characterTimeout].map((ns) => (ns / SECOND).toFixed(3));
         report(`${from} was silent for ${gap} s within a frame; receivers give it up after ${limit} s`);
       },
@@ -61,6 +61,7 @@ export const modbusAscii = defineProtocol<Message, typeof asciiOptions>({
   }),
   reader: messageReader(ASCII),
   settled,
+  inTurn,
   decode: decodeAscii,
   checks: [characterGap, ...exchangeChecks(ASCII)],
   capture: asciiCapture,

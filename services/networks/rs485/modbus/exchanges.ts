@@ -6,7 +6,7 @@ import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { BusContext, BusFrame } from "../bus-frame.ts";
 import type { Frame } from "./frame.ts";
 import { type Answers, OpenRequests } from "./open-requests.ts";
-import { EXCEPTION_FLAG, hasReplyLength, hasRequestLength } from "./pdu.ts";
+import { EXCEPTION_FLAG, hasReplyLength, hasRequestLength, misfit } from "./pdu.ts";
 
 const REQUESTS_TO_SETTLE = 3;
 
@@ -128,4 +128,12 @@ export function settled(calm: readonly ModbusFrame[], { line }: BusContext): boo
   const { role, asked } = counted.at(-1)?.content ?? {};
   const isAnswered = role === "reply" && !asked?.answered && requests.some(({ endNs }) => endNs === asked?.endNs);
   return isAnswered || requests.length >= REQUESTS_TO_SETTLE;
+}
+
+/** A request once the last has had its reply, or the reply that fits the request just before it. */
+export function inTurn({ startNs, previous, content: { frame, role, asked } }: ModbusFrame): boolean {
+  if (!frame) return false;
+  if (role === "request") return asked?.answered ?? true;
+  if (!asked || asked.answered || startNs - (previous?.silenceNs ?? 0) !== asked.endNs) return false;
+  return frame.address === asked.frame.address && !misfit(asked.frame.pdu, frame.pdu);
 }

@@ -15,6 +15,15 @@ export const WEAKNESSES = {
 
 const inMs = (ns: Ns) => `${(ns / MILLISECOND).toFixed(2)} ms`;
 
+/** The shortest silence before a frame that faults could leave an honest sender. `undefined` if they could leave none. */
+function leastSilence({ changed, unsettled, excused, leewayNs, content }: ModbusFrame, t35: Ns): Ns | undefined {
+  if (changed) return undefined;
+  if (content.role !== "reply") return unsettled || leewayNs >= t35 ? undefined : t35 - leewayNs;
+  if (!excused) return t35;
+  // A slave has heard the one request that it answers. Only a fast clock can then shorten its wait, and by under half.
+  return content.answers === "before" ? t35 / 2 : undefined;
+}
+
 /** The silence after a valid frame of unknown length, which was joined to the next for want of a longer one. */
 function silenceWithin({ bytes, pieces, content }: ModbusFrame): Ns | undefined {
   if (content.frame) return undefined;
@@ -47,10 +56,9 @@ export const silentInterval: ProtocolCheck<Message, RtuOptions> = {
     }
     return {
       frame(frame) {
-        const { from, previous, changed, excused, content } = frame;
-        // A slave has heard the one request that it answers. Only a fast clock can then shorten its wait, and by under half.
-        const hasHeard = !changed && content.answers === "before";
-        if (previous && (!excused || hasHeard)) judge(from, previous.from, previous.silenceNs, excused ? t35 / 2 : t35);
+        const { from, previous, excused } = frame;
+        const leastNs = leastSilence(frame, t35);
+        if (previous && leastNs !== undefined) judge(from, previous.from, previous.silenceNs, leastNs);
         const withinNs = excused ? undefined : silenceWithin(frame);
         if (withinNs !== undefined) judge(from, from, withinNs);
       },

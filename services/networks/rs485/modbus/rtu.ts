@@ -3,7 +3,7 @@ import { rtuCapture } from "./capture.ts";
 import { exchangeChecks } from "./checks.ts";
 import { BIT_RATE, modbusOn, tooFewDataBits } from "./common.ts";
 import { decodeRtu } from "./decode.ts";
-import { type Message, type Mode, messageReader, settled } from "./exchanges.ts";
+import { inTurn, type Message, type Mode, messageReader, settled } from "./exchanges.ts";
 import { rtuOptions } from "./options.ts";
 import { silentInterval, WEAKNESSES } from "./rtu-checks.ts";
 import { parseFrame } from "./rtu-frame.ts";
@@ -29,6 +29,7 @@ export const modbusRtu = defineProtocol<Message, typeof rtuOptions>({
   framing: rtuFraming,
   reader: messageReader(RTU),
   settled,
+  inTurn,
   decode: decodeRtu,
   checks: [silentInterval, ...exchangeChecks(RTU)],
   weaknesses: WEAKNESSES,

@@ -184,6 +184,34 @@ test.each(STANDING)("a standing %j excuses no reply that it cannot have caused",
   expect(BUGS.map(([, script]) => checksFailing([...before, ...script]))).toEqual(BUGS.map(([check]) => [check]));
 });
 
+/** After two good exchanges, whose replies end at 119 and 219 ms, the master asks again at this time. */
+const askingAt = (ms, fault) =>
+  checksFailing([{ at: "0s", ...fault }, ...exchangeAt(100, REPLY), ...exchangeAt(200, REPLY), send(ms, "a", READ)]);
+
+test.each([
+  { fault: "drift", node: "a", ppm: 20_000 },
+  { fault: "drift", node: "b", ppm: 5000 },
+  { fault: "batch", node: "a", window: "200us" },
+  { fault: "batch", node: "b", window: "16ms" },
+  { fault: "echo", node: "b" },
+])("a standing %j excuses no master's haste that it cannot have caused", (fault) => {
+  expect([230, 220, 215].map((ms) => askingAt(ms, fault))).toEqual([[], ["silent-interval"], ["one-talker"]]);
+});
+
+test.each([
+  { fault: "drift", node: "a", ppm: 300_000 },
+  { fault: "batch", node: "a", window: "16ms" },
+  { fault: "echo", node: "a" },
+])("a standing %j does excuse the haste that it can have caused", (fault) => {
+  expect([220, 215].map((ms) => askingAt(ms, fault))).toEqual([[], []]);
+});
+
+test("a master is not blamed for talking over a reply that a batch may have held back", () => {
+  const script = [...exchangeAt(100, REPLY), send(200, "a", READ), send(222, "b", REPLY), send(225, "a", READ)];
+  const under = (window) => checksFailing([{ at: "0s", fault: "batch", node: "b", window }, ...script]);
+  expect([under("16ms"), under("1ms")]).toEqual([[], ["one-talker"]]);
+});
+
 const SWAPPED = "1103000000019a86";
 const requests = (moments, more) =>
   simulate(withGuests({ nodes: { plc: GUEST, meter: METER }, ...more }, { plc: timetable(...moments) }));
