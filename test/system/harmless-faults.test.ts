@@ -37,7 +37,7 @@ const BENCHES = {
   },
   dcm: {
     scenario: {
-      duration: "12s",
+      duration: "15s",
       nodes: {
         master: { type: "console" },
         joystick: {},

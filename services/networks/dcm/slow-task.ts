@@ -18,12 +18,13 @@ const BYTES = [
   [0x74, 0x01], // next: mov a, #1 (a message)
   [0x75, 0xf0, 0xff], // mov b, #FF (no time-out)
   [0x12, ...word(ENTRY_POINTS.RQWAIT)], // lcall RQWAIT
+  [0xab, 0x82], // mov r3, dpl (the order's buffer, where a call leaves it alone)
   [0x7a, NAPS], // mov r2, #NAPS
   [0xe4], // nap: clr a (no event)
   [0x75, 0xf0, NAP_TICKS], // mov b, #NAP_TICKS
   [0x12, ...word(ENTRY_POINTS.RQWAIT)], // lcall RQWAIT
   [0xda, 0xf7], // djnz r2, nap
-  [0xef], // mov a, r7 (the order's buffer)
+  [0xeb], // mov a, r3
   [0xf5, 0x82], // mov dpl, a
   [0x75, 0x83, 0x00], // mov dph, #0
   [0x24, 0x03], // add a, #3 (its flags)
@@ -32,7 +33,7 @@ const BYTES = [
   [0x44, 0x80], // orl a, #80 (a reply)
   [0xf6], // mov @r0, a
   [0x12, ...word(ENTRY_POINTS.RQSENDMESSAGE)], // lcall RQSENDMESSAGE
-  [0x80, 0xdb], // sjmp next
+  [0x80, 0xd9], // sjmp next
 ].flat();
 
 const record = [BYTES.length, ...word(ADDRESS), 0, ...BYTES];

@@ -37,7 +37,7 @@ export const exercise: Exercise = {
       ...random.pick(commands)(),
     }));
     const slips = nodesOfType<HostSettings>(context, "host").flatMap(({ name: node, settings }) => {
-      if (!random.chance(0.3)) return [];
+      if (!random.chance(0.4)) return [];
       const { make, mend } = tableError(random, settings);
       const atNs = anyTime();
       // Soon enough that `signs-on` does not take the slip for a line that has stopped.

@@ -34,7 +34,8 @@ export function tableError(random: Random, settings: HostSettings): Slip {
     // Too short for a POLL, or only for a READ and a WRITE.
     () => inEntry(3, { bufferWords: random.pick([1, 3]) }),
     () => inEntry(4, { characterMs: random.pick([1, 500]), lineErrorMs: random.pick([1, 500]) }),
-    () => inHeader(random.pick([[], [{ do: "stop" }]]), { control: UNKNOWN_CALL }),
+    () => inHeader([], { control: UNKNOWN_CALL }),
+    () => inHeader([{ do: "stop" }], { control: UNKNOWN_CALL }),
     () => inHeader([{ do: "stop" }], { control: CONTROL.initiate, multiplexer: 0 }),
   ])();
 }

@@ -32,16 +32,23 @@ describe("COLAN", () => {
   test.each([
     ["a 06 that ended while the packet was going out", [inject(start + 1e6, "06")]],
     ["other bytes, beside a cut elsewhere", [inject(start + 1e6, "55"), onBus("0s", "cut", { after: "node-3" })]],
-    ["an ACK beyond a cut", [mail("0.995s", 3, 4, "Hi"), onBus("0s", "cut", { after: "node-2" })]],
   ])("anonymous-ack is not shown by %s", (_, beside) => {
     expect(causes("acknowledged-delivered", acksAnything, { script: [...lostMail, ...beside] })).toEqual(["unknown"]);
   });
 
+  const takesSilenceForAck = withTamperedNode(colan, "node", (env) => ({
+    note: (what, details) => env.note(what === "retry" ? "message-acknowledged" : what, details),
+  }));
+  const first = (...beside) =>
+    causes("acknowledged-delivered", takesSilenceForAck, { script: [...lostMail, ...beside] })[0];
+
+  test("nor by an ACK beyond a cut, though it is by the same ACK on a whole bus", () => {
+    const other = mail("1.005s", 3, 4, "Hello");
+    expect(first(other, onBus("0s", "cut", { after: "node-2" }))).toBe("unknown");
+    expect(first(other)).toBe("anonymous-ack");
+  });
+
   test("nor by a 06 within a whole packet, though it is by a bare one", () => {
-    const late = withTamperedNode(colan, "node", (env) => ({
-      note: (what, details) => env.note(what === "retry" ? "message-acknowledged" : what, details),
-    }));
-    const first = (fault) => causes("acknowledged-delivered", late, { script: [...lostMail, fault] })[0];
     expect(first(inject(t + 1e6, `0303${hexOf("[01{}\x06\x1a?]")}`, { marked: 2 }))).toBe("unknown");
     expect(first(inject(t + 1e6, "06"))).toBe("anonymous-ack");
   });

@@ -28,7 +28,8 @@ export const PLANTED = [
     bug: "the FCS is ignored",
     check: "speaks-when-asked",
     network: withTamperedNode(dcm, "display", ignoringFcs),
-    script: [{ at: "0.3s", fault: "noise", bitErrorRate: 1e-2, for: "9s" }],
+    // The next frame is for the joystick, at 2, and the flip makes that the display's 3.
+    script: [{ at: "0.3s", fault: "flip", from: "master", bits: [0] }],
   },
   {
     bug: "a repeated order is taken again",
