@@ -51,9 +51,9 @@ static inline int receive(int port, uint8_t *bytes, int wanted, int silence_ms) 
   return length;
 }
 
-/* The scenarios fill each meter's registers in this way, so a wrong value shows. */
-static inline void report(int slave, int address, const uint8_t *value) {
+/* The scenarios fill each meter's first register in this way, so a wrong value shows. */
+static inline void report(int slave, const uint8_t *value) {
   int read = value[0] << 8 | value[1];
-  printf("%s: slave %d, register %d is %d\n", read == 100 * slave + address ? "ok" : "WRONG", slave, address, read);
+  printf("%s: slave %d reads %d\n", read == 100 * slave ? "ok" : "WRONG", slave, read);
   fflush(stdout);
 }

@@ -32,7 +32,7 @@ static void *keep_polling(void *meter) {
     uint8_t request[8] = {slave, 3, 0, 0, 0, 1}, reply[7];
     take_port();
     int length = send_frame(port, request, 6) ? receive(port, reply, 7, 300) : -1;
-    if (length == 7 && crc_of(reply, 7) == 0 && reply[0] == slave && reply[1] == 3) report(slave, 0, reply + 3);
+    if (length == 7 && crc_of(reply, 7) == 0 && reply[0] == slave && reply[1] == 3) report(slave, reply + 3);
     if (length < 0) {
       close(port);
       port = open_port(path);

@@ -4,5 +4,5 @@ nodes:
   program:
     type: uart
     exec: { command: [./threads, "{device}"], never: WRONG }
-  meter-17: { type: modbus-slave, address: 17, holding: { 0: 1700, 1: 1701, 2: 1702, 3: 1703 } }
+  meter-17: { type: modbus-slave, address: 17, holding: { 0: 1700 } }
   meter-18: { type: modbus-slave, address: 18, holding: { 0: 1800 } }

@@ -38,6 +38,8 @@ export interface CampaignOptions {
 export interface Finding extends Example {
   /** How many seeds failed in this way. */
   readonly count: number;
+  /** The first of them, which may not be the one that shrank best. */
+  readonly firstSeed?: number;
 }
 
 export interface Campaign {
@@ -149,7 +151,7 @@ async function smallestExample({ count, firsts }: Group, pool: WorkerPool, stop?
   return examples
     .sort((a, b) => entriesIn(a) - entriesIn(b))
     .slice(0, 1)
-    .map((example) => ({ ...example, count }));
+    .map((example) => ({ ...example, count, firstSeed: firsts[0]?.seed }));
 }
 
 export async function runCampaign(scenario: Scenario, options: CampaignOptions): Promise<Campaign> {

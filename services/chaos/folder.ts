@@ -89,7 +89,7 @@ export class CampaignFolder {
 
   /** Writes a finding's files, and says where they are. */
   async describe(finding: Finding) {
-    const { seed, count, evidence, failure } = finding;
+    const { seed, firstSeed = seed, count, evidence, failure } = finding;
     const { frames, lines } = evidence;
     const { check, weakness, allowed, also, message, t } = failure;
     const { module } = this.#scenario;
@@ -107,6 +107,7 @@ export class CampaignFolder {
       also,
       t,
       count,
+      firstSeed,
       scenario,
       entries: entriesIn(finding),
       script: scriptOf(finding),

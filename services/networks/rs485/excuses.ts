@@ -65,6 +65,8 @@ export class Excuses {
   readonly #late = new Map<string, { readonly count: number; readonly byNs: Ns }>();
   /** By node: the end of its own last transmission. */
   readonly #sentUntilNs = new Map<string, Ns>();
+  /** By node: from the end of its last delayed transmission, or of those queued behind it, until the queue must be empty. */
+  readonly #backlogs = new Map<string, { readonly fromNs: Ns; readonly untilNs: Ns }>();
   #count = 0;
   #busyUntilNs = 0;
   #faultedUntilNs = -Infinity;
@@ -91,7 +93,7 @@ export class Excuses {
     const { missed, echoed, lateNs } = this.#hearingOf(piece.from);
     const misled = missed || echoed || lateNs >= this.#bitNs || this.#hasDrifted(piece, marks?.driftPpm ?? 0);
     return {
-      faulted: isFaulted(piece, marks, isBreak),
+      faulted: isFaulted(piece, marks, isBreak) || this.#wasQueued(piece),
       misled,
       lost: this.#inTurn ? missed : misled,
       collided: !!piece.collided,
@@ -112,6 +114,7 @@ export class Excuses {
     this.#count++;
     this.#busyUntilNs = piece.t;
     this.#sentUntilNs.set(piece.from, piece.t);
+    this.#followBacklog(piece);
     // A sender that had to wait for its own frame may have fallen behind with what it heard meanwhile.
     if (piece.delayed) this.#missed.set(piece.from, this.#count);
     if (!marks) return standing;
@@ -129,6 +132,18 @@ export class Excuses {
       this.#sinceFault &&= this.#unlessSettled([...this.#sinceFault, frame]);
       this.#sinceCollision &&= this.#unlessSettled([...this.#sinceCollision, frame]);
     }
+  }
+
+  /** Whether it waited behind a delayed transmission, and so has lost the silences that its sender left. */
+  #wasQueued({ from, start }: FrameEvent): boolean {
+    const backlog = this.#backlogs.get(from);
+    return !!backlog && start - backlog.fromNs < this.#bitNs && start < backlog.untilNs;
+  }
+
+  #followBacklog(piece: FrameEvent): void {
+    const { from, t, delayed } = piece;
+    const untilNs = delayed ? t + delayed : this.#wasQueued(piece) && this.#backlogs.get(from)?.untilNs;
+    if (untilNs) this.#backlogs.set(from, { fromNs: t, untilNs });
   }
 
   #isRecent(count = -Infinity): boolean {

@@ -65,8 +65,10 @@ test("a record that was cut off differs where it ends, and one without a trace i
 test("a record of the first release opens, and a record's module is loaded only when named", async () => {
   expect(await compare("test/fixtures/record-1", "test/fixtures/record-1")).toMatchObject({ same: true, scenario: [] });
   const folder = await record("test/support/notebook.yaml", "duration=10ms");
-  expect((await compare(folder, folder)).warnings[0]).toContain("--module");
-  expect((await compare(folder, folder, ["test/support/notebook.mjs"])).warnings).toEqual([]);
+  const unchecked = `${folder}: Nothing was checked.`;
+  const unloaded = expect.stringContaining("--module");
+  expect((await compare(folder, folder)).warnings).toEqual([unchecked, unloaded, unchecked, unloaded]);
+  expect((await compare(folder, folder, ["test/support/notebook.mjs"])).warnings).toEqual([unchecked, unchecked]);
 });
 
 test("an added entry does not shift the rest, and the nodes' order counts", () => {
