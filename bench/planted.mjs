@@ -34,7 +34,7 @@ const described = ({ check, seeds, count }) => `\`${check}\` | ${seeds} | ${coun
 for (const { bug, scenario, check } of bugs.filter(({ bug }) => isChosen(bug))) {
   const { findings, firstSeed, seconds } = campaign(bug, scenario, "--set", `nodes.program.exec.env.BUG=${bug}`);
   const cells = findings.map((found) => described({ ...found, seeds: found.firstSeed - firstSeed + 1 }));
-  const isFound = findings.some((found) => found.check === check);
+  const isFound = findings.length === 1 && findings[0].check === check;
   row(isFound, `\`${bug}\``, cells.join("; ") || "nothing", `${seconds} s`);
 }
 for (const scenario of [...new Set(bugs.map(({ scenario }) => scenario))].filter(isChosen)) {

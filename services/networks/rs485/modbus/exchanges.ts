@@ -48,6 +48,8 @@ export interface Mode {
   flaw(bytes: Uint8Array): string | undefined;
   /** Whether any slave, however lenient, could take these bytes for a valid frame. */
   couldPass(bytes: Uint8Array): boolean;
+  /** Whether they are valid frames that lack only the silence between them, which is for another check to report. */
+  runsTogether?(bytes: Uint8Array): boolean;
 }
 
 export const isAnswerTo = (asked: Asked | undefined, from: string, code = 0) =>

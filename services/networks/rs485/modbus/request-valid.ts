@@ -24,7 +24,7 @@ class SentByHand {
   }
 }
 
-export const requestValid = ({ flaw }: Mode): ProtocolCheck<Message> => ({
+export const requestValid = ({ flaw, runsTogether }: Mode): ProtocolCheck<Message> => ({
   name: "request-valid",
   summary: "A real program's request is a valid frame",
   judges: "a real program's request",
@@ -40,7 +40,7 @@ export const requestValid = ({ flaw }: Mode): ProtocolCheck<Message> => ({
         if (!programs.has(from) || content.role === "reply" || changed || bytes.length === 0) return;
         if (pieces.some((piece) => byHand.includes(piece))) return;
         judged();
-        if (!content.frame)
+        if (!content.frame && !runsTogether?.(bytes))
           report(`${from} sent a request that is not a valid frame: ${flaw(bytes) ?? "it is malformed"}`);
       },
     };

@@ -3,7 +3,7 @@ import { MILLISECOND, type Ns } from "../../../../shared/kernel/time.ts";
 import type { ProtocolCheck } from "../protocol.ts";
 import type { Message, ModbusFrame } from "./exchanges.ts";
 import type { RtuOptions } from "./options.ts";
-import { parseFrame } from "./rtu-frame.ts";
+import { parseFrame, runsTogether } from "./rtu-frame.ts";
 import { timingOf } from "./rtu-timing.ts";
 
 const INSTANT_TURNAROUND = "instant-turnaround";
@@ -36,6 +36,11 @@ function silenceWithin({ bytes, pieces, content }: ModbusFrame): Ns | undefined 
   return undefined;
 }
 
+/** Requests that a program wrote before the first had begun to leave. Nothing that it heard can explain that. */
+function wereQueuedTogether({ bytes, pieces, changed, content }: ModbusFrame): boolean {
+  return !content.frame && content.role !== "reply" && !changed && pieces.length === 1 && runsTogether(bytes);
+}
+
 export const silentInterval: ProtocolCheck<Message, RtuOptions> = {
   name: "silent-interval",
   summary: "Frames are at least 3.5 characters apart, and have no silence of over 1.5 within them",
@@ -61,6 +66,7 @@ export const silentInterval: ProtocolCheck<Message, RtuOptions> = {
         if (previous && leastNs !== undefined) judge(from, previous.from, previous.silenceNs, leastNs);
         const withinNs = excused ? undefined : silenceWithin(frame);
         if (withinNs !== undefined) judge(from, from, withinNs);
+        if (programs.has(from) && wereQueuedTogether(frame)) judge(from, from, 0);
       },
     };
   },

@@ -30,3 +30,12 @@ export function parseFrame(bytes: Uint8Array): Frame | undefined {
   if (bytes.length < MIN_FRAME_BYTES || bytes.length > MAX_FRAME_BYTES || crcOf(bytes) !== 0) return undefined;
   return { address: bytes[0] ?? 0, pdu: bytes.subarray(1, -2) };
 }
+
+/** Whether these bytes are several valid frames, with nothing between them. */
+export function runsTogether(bytes: Uint8Array): boolean {
+  for (let end = MIN_FRAME_BYTES; end <= Math.min(MAX_FRAME_BYTES, bytes.length - MIN_FRAME_BYTES); end++) {
+    const rest = bytes.subarray(end);
+    if (parseFrame(bytes.subarray(0, end)) && (parseFrame(rest) || runsTogether(rest))) return true;
+  }
+  return false;
+}

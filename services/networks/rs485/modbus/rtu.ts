@@ -6,7 +6,7 @@ import { decodeRtu } from "./decode.ts";
 import { inTurn, type Message, type Mode, messageReader, settled } from "./exchanges.ts";
 import { rtuOptions } from "./options.ts";
 import { silentInterval, WEAKNESSES } from "./rtu-checks.ts";
-import { parseFrame } from "./rtu-frame.ts";
+import { parseFrame, runsTogether } from "./rtu-frame.ts";
 import { rtuFraming } from "./rtu-framing.ts";
 import { RtuLink, rtuMachine } from "./rtu-link.ts";
 import { timingOf } from "./rtu-timing.ts";
@@ -17,6 +17,7 @@ const RTU: Mode = {
   head: (bytes) => bytes,
   flaw: (bytes) => decodeRtu(bytes).problems[0],
   couldPass: (bytes) => parseFrame(bytes) !== undefined,
+  runsTogether,
 };
 
 export const modbusRtu = defineProtocol<Message, typeof rtuOptions>({

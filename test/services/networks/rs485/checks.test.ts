@@ -219,6 +219,7 @@ const BY_HAND = send(500, "plc", SWAPPED);
 
 test.each([
   ["a swapped CRC", SWAPPED, {}, "wrong CRC; it should be 869a"],
+  ["more bytes behind it", `${READ}11030000`, {}, "wrong CRC"],
   ["a stump", "1103", {}, "too short"],
   [
     "a wrong LRC",
@@ -232,11 +233,25 @@ test.each([
     { script: [{ at: "0s", fault: "echo", node: "plc" }] },
     "wrong CRC",
   ],
+  [
+    "a swapped CRC, just after a delayed frame has left",
+    SWAPPED,
+    { script: [{ at: "0s", fault: "delay", from: "plc", by: "80ms" }, send(0, "plc", READ)] },
+    "wrong CRC",
+  ],
   ["a swapped CRC after bytes by hand", SWAPPED, { script: [send(10, "plc", READ)] }, "wrong CRC"],
 ])("a program is blamed for a request with %s", (_, write, more, flaw) => {
   expect(requests([[100, { write }]], more).violations).toMatchObject([
     { check: "request-valid", known: false, message: expect.stringContaining(flaw) },
   ]);
+});
+
+test.each([
+  ["in one write", [[100, { write: READ + READ + READ }]]],
+  ["one behind the other", [100, 101].map((ms) => [ms, { write: READ }])],
+  ["and of a length that only a silence tells", [100, 101].map((ms) => [ms, { write: withCrc("1141") }])],
+])("valid requests with no silence between them, %s, break only silent-interval", (_, moments) => {
+  expect(requests(moments).violations.map(({ check }) => check)).toEqual(["silent-interval"]);
 });
 
 test.each([
@@ -250,6 +265,12 @@ test.each([
     1,
   ],
   ["a fault damaged", [[100, { write: READ }]], [{ at: "0s", fault: "flip", from: "plc", bits: [3] }], 0],
+  [
+    "queued behind a delayed one, and so ran into the next",
+    [100, 200, 300].map((ms) => [ms, { write: READ }]),
+    [{ at: "0s", fault: "delay", from: "plc", by: "400ms" }],
+    0,
+  ],
   ["a script sent from its node", [], [BY_HAND, { ...BY_HAND, at: "600ms" }], 0],
 ])("it is not blamed for one that %s", (_, moments, script, judged) => {
   const { violations, summary } = requests(moments, { script });
