@@ -18,7 +18,7 @@ export function findingLines(finding: DescribedFinding): string[] {
     `${weakness ? `known (${weakness})` : allowed ? "allowed" : "FAILED"}: ${check}, in ${counted(count, "run")}`,
     ...(cause ? [`  ${cause}`] : []),
     ...(also ? [`  The same cause also broke ${also.join(", ")}.`] : []),
-    `  Seed ${seed}, in ${counted(entries, "script entry", "script entries")}:`,
+    `  Seed ${seed}, ${entries === 0 ? "with no fault and no command." : `in ${counted(entries, "script entry", "script entries")}:`}`,
     ...finding.script.slice(0, ENTRIES_SHOWN).map((entry) => `    - ${stringify(entry, ON_ONE_LINE).trim()}`),
     ...(entries > ENTRIES_SHOWN ? [`    - and ${entries - ENTRIES_SHOWN} more`] : []),
     ...(finding.preempt?.length ? [preemptLine(finding.preempt)] : []),
