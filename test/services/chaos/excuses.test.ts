@@ -3,6 +3,7 @@ import { describe, expect, test } from "vitest";
 import { aesl } from "../../../services/networks/aesl/network.ts";
 import { colan } from "../../../services/networks/colan/network.ts";
 import { spn1 } from "../../../services/networks/spn1/network.ts";
+import { tieline } from "../../../services/networks/tieline/network.ts";
 import { simulate, withTamperedMachine, withTamperedNode } from "../../support/simulate.ts";
 import { PLANTED as AESL } from "../networks/aesl/planted.ts";
 import { PLANTED as COLAN } from "../networks/colan/planted.ts";
@@ -46,6 +47,20 @@ describe("COLAN", () => {
     const other = mail("1.005s", 3, 4, "Hello");
     expect(first(other, onBus("0s", "cut", { after: "node-2" }))).toBe("unknown");
     expect(first(other)).toBe("anonymous-ack");
+  });
+
+  test("a node whose every ACK meets a stray byte, those of repeats too, is rightly left out of a status", () => {
+    const script = [
+      { at: "0s", node: "node-3", do: "status" },
+      onBus("0s", "stray", { node: "node-3", when: "after" }),
+    ];
+    const { violations, summary } = simulate({
+      network: "colan",
+      options: { variant: "improved" },
+      duration: "3s",
+      script,
+    });
+    expect([violations, summary.checks.judged["status-exact"]]).toEqual([[], 1]);
   });
 
   test("nor by a 06 within a whole packet, though it is by a bare one", () => {
@@ -135,6 +150,26 @@ test("one forged message on the tie-line excuses two blocks, and not all that fo
   ];
   const shown = causes("acknowledged-delivered", network, { duration: "12s", script });
   expect(shown.slice(0, 3)).toEqual(["forged-message", "forged-message", "unknown"]);
+});
+
+describe("a short cut in a block on the tie-line", () => {
+  const scenario = (ms, lasts) => ({
+    seed: 300083,
+    duration: "6s",
+    script: [{ at: `${ms}ms`, fault: "cut", for: lasts }],
+  });
+
+  test("is parity-rectangle if the lost characters cancel", () => {
+    expect(causes("delivered-intact", tieline, scenario(4800, "10ms"))).toEqual(["parity-rectangle"]);
+  });
+
+  test("and if they do not, excuses only a receiver that is set to ignore the message parity", () => {
+    const cut = scenario(4800, "5ms");
+    const nodes = { host: {}, wallops: { messageParity: "ignored" } };
+    expect(causes("delivered-intact", tieline, cut)).toEqual([]);
+    expect(causes("delivered-intact", tieline, { ...cut, nodes })).toEqual(["ignored-parity"]);
+    expect(causes("delivered-intact", bugOf(TIELINE, "parity").network, cut)).toEqual(["unknown"]);
+  });
 });
 
 describe("SPN-1", () => {

@@ -89,6 +89,7 @@ export class Offers {
     const { node, what } = note;
     if (what === "reset") this.#forget(node);
     if (what === "message-accepted") this.#accepted(note);
+    if (what === "packet-discarded" && note.reason === "repeat") this.#acknowledgesAgain(note);
     if (what === "message-offered") {
       const offer = {
         sender: node,
@@ -168,6 +169,15 @@ export class Offers {
     const alike = offers.slice(0, isBatched ? KEPT_OFFERS : 2).filter(({ note }) => note.content === content);
     const sent = isBatched ? alike.filter(({ tries }) => tries.length > 0) : [];
     return sent.find(({ copies }) => !copies.has(node)) ?? sent[0] ?? alike[0];
+  }
+
+  /** The note does not say whose packet it was, but that is the latest try at this node. */
+  #acknowledgesAgain({ t, node }: NoteEvent): void {
+    const endOf = ({ tries }: Offer) => tries.at(-1)?.endNs ?? -1;
+    const [offer] = [...this.#bySender.values()]
+      .flatMap(([latest]) => (latest?.target === node ? latest : []))
+      .sort((a, b) => endOf(b) - endOf(a));
+    this.#answering.set(node, { offer, try: offer?.tries.at(-1), t });
   }
 
   #accepted(note: NoteEvent): void {

@@ -1,5 +1,5 @@
 /** What in a line's frames could make a block go wrong without any bug: the tie-line's known weaknesses. */
-import { fromHex } from "../../../../shared/kernel/bytes.ts";
+import { fromHex, toHex } from "../../../../shared/kernel/bytes.ts";
 import { type FrameEvent, flippedBytes } from "../../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../../shared/media/medium.ts";
 import type { RunContext } from "../../../../shared/network/definition.ts";
@@ -7,11 +7,13 @@ import { type Control, controlOf, hasGoodParity, SYN } from "../characters.ts";
 import { decode } from "../decode.ts";
 import { Deframer } from "../deframer.ts";
 import { LEADING_SYNS } from "../message.ts";
+import { LineCuts } from "./line-cuts.ts";
 
 export const WEAKNESSES = {
   "parity-rectangle":
-    "Errors that leave every character and every bit column with even damage pass both parity checks; four bits are enough",
-  "ignored-parity": "A receiver that is set to ignore the message parity misses two errors in one character",
+    "Errors that leave every character and every bit column with even damage pass both parity checks; four bits are enough, and so are lost characters that cancel",
+  "ignored-parity":
+    "A receiver that is set to ignore the message parity misses two errors in one character, and lost characters",
   "forged-message": "Nothing shows who sent a message, so a well-formed one from outside is obeyed",
   "late-answer":
     "A repeated POLL is the same as the first, so a late REJECT passes for its answer, and the next WRITE acknowledges a READ that the host never saw",
@@ -19,25 +21,21 @@ export const WEAKNESSES = {
 
 export type Weakness = keyof typeof WEAKNESSES;
 
-/** Worked out from the flips alone, so that a receiver which skips its checks is never excused. */
-function passesBothParities(frame: FrameEvent): boolean {
-  if (!frame.flips) return false;
-  const sent = fromHex(frame.bytes);
-  const heard = flippedBytes(frame);
-  const columns = (characters: Uint8Array) =>
-    characters.reduce(
-      (sum, character, index) => (character === SYN && index < sent.length - 1 ? sum : sum ^ character),
-      0,
-    ) & 0x7f;
-  return heard.every(hasGoodParity) && columns(heard) === columns(sent);
-}
+/** A SYN is only fill, but the message parity is taken by its position. */
+const withoutSyns = (characters: Uint8Array) =>
+  characters.filter((character, index) => character !== SYN || index === characters.length - 1);
 
-/** The last character is the message parity, which such a receiver does not look at. */
-function passesLenientReceiver(frame: FrameEvent, { media, nodes }: RunContext): boolean {
-  if (!frame.flips) return false;
+const columnsOf = (characters: Uint8Array) => characters.reduce((sum, character) => sum ^ character, 0) & 0x7f;
+
+/** Worked out from the damage alone, so that a receiver which skips its checks is never excused. */
+function passedBy(frame: FrameEvent, arrived: Uint8Array, { media, nodes }: RunContext): Weakness | undefined {
+  const [sent, heard] = [withoutSyns(fromHex(frame.bytes)), withoutSyns(arrived)];
+  if (toHex(heard) === toHex(sent)) return undefined;
+  if (heard.every(hasGoodParity) && columnsOf(heard) === columnsOf(sent)) return "parity-rectangle";
   const receiver = media[frame.medium]?.taps.find(({ node }) => node !== frame.from)?.node;
   const lenient = nodes.some(({ name, settings }) => name === receiver && settings.messageParity === "ignored");
-  return lenient && flippedBytes(frame).subarray(0, -1).every(hasGoodParity);
+  // The last character is the message parity, which such a receiver does not look at.
+  return lenient && heard.subarray(0, -1).every(hasGoodParity) ? "ignored-parity" : undefined;
 }
 
 /** Rubbish is no forgery. Some installations ignore the message parity, so that alone may be wrong. */
@@ -63,6 +61,7 @@ const BLOCKS_MISLED = 2;
 export class LineCauses {
   /** The host's next frame is the operator's own characters. */
   rawSendIsNext = false;
+  readonly cuts: LineCuts;
   /** By which the latest frame in each direction passed, though damaged. */
   readonly damagedBy: Partial<Record<Direction, Weakness>> = {};
   /** By which a false message has come since the two ends last agreed, and how many more blocks it can cost. */
@@ -77,6 +76,10 @@ export class LineCauses {
 
   constructor(context: RunContext, line: string) {
     const ends = context.nodes.filter(({ name }) => context.media[line]?.taps.some(({ node }) => node === name));
+    this.cuts = new LineCuts(
+      line,
+      ends.map(({ name }) => name),
+    );
     this.#context = context;
     this.#host = ends.find(({ type }) => type === "host")?.name;
     this.#sites = ends.map(({ settings }) => settings.site);
@@ -109,8 +112,7 @@ export class LineCauses {
     if (fromHost) this.#hostSentAtNs = frame.t;
     this.#unanswered = fromHost ? this.#unanswered + 1 : 0;
 
-    const lenient = passesLenientReceiver(frame, this.#context) ? "ignored-parity" : undefined;
-    const weakness = passesBothParities(frame) ? "parity-rectangle" : lenient;
+    const weakness = frame.damaged ? passedBy(frame, this.cuts.heard(frame), this.#context) : undefined;
     this.damagedBy[fromHost ? "block" : "input"] = weakness;
     if (weakness && frame.flips?.some((bit) => bit < HEADER_BITS)) {
       this.#mislead(flippedBytes(frame).subarray(LEADING_SYNS), weakness);

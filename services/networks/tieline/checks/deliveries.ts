@@ -36,6 +36,7 @@ export function followDeliveries(
     return state;
   };
   return (event) => {
+    if (event.type === "fault") for (const line of Object.keys(context.media)) stateOf(line).causes.cuts.fault(event);
     if (event.type === "frame") stateOf(event.medium).causes.frame(event);
     if (event.type !== "note" || event.line === undefined) return;
     const { offers, causes } = stateOf(String(event.line));

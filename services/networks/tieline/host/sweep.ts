@@ -54,6 +54,7 @@ export interface Context {
   readonly sweepEndNs: Ns;
   readonly budgetEndNs: Ns;
   readonly signedOn: boolean;
+  readonly signOnBeganNs: Ns;
   readonly blocks: readonly Block[];
   readonly block: number;
   readonly tries: number;
@@ -93,12 +94,23 @@ const HALT = {
   target: ".idle",
   actions: ["haltDriver", "forgetSweeps", "forgetSignOn", "signOff", "dropJobs"],
 } as const;
-const signingOn = { entry: "signOn", on: { outcome: { target: "deciding", actions: "learnSignOn" } } } as const;
+const signingOn = {
+  entry: ["timeSignOn", "signOn"],
+  on: {
+    outcome: [
+      { guard: "tookNoTime", target: "refused" },
+      { target: "deciding", actions: "learnSignOn" },
+    ],
+  },
+} as const;
+/** Only time limits the sign-ons. So one that the driver refuses at once, for an error in its table, waits out its time-out. */
+const refused = { after: { signOnTimeout: "deciding" } } as const;
 
 export const sweepMachine = setup({
   types: { context: {} as Context, events: {} as Event, input: {} as SweepIo },
   delays: {
     nextFrame: ({ context }) => untilNextFrame(context),
+    signOnTimeout: ({ context }) => context.io.worstCaseNs(SIGN_ON),
     outputFrame: ({ context }) =>
       Math.max(
         sweepStartNs(context) + context.io.settings.outputFrame * FRAME_NS - context.io.now(),
@@ -107,6 +119,7 @@ export const sweepMachine = setup({
   },
   guards: {
     maySignOn: ({ context }) => !context.signedOn && mayStart(context, SIGN_ON),
+    tookNoTime: ({ context }) => context.io.now() === context.signOnBeganNs,
     mayPoll: ({ context }) =>
       context.signedOn && context.tries < context.io.settings.inputTries && mayStart(context, poll(context)),
     mayWrite: ({ context }) =>
@@ -146,6 +159,7 @@ export const sweepMachine = setup({
     })),
     countTry: assign({ tries: ({ context }) => context.tries + 1 }),
     nextBlock: assign({ block: ({ context }) => context.block + 1, tries: 0 }),
+    timeSignOn: assign({ signOnBeganNs: ({ context }) => context.io.now() }),
     learnSignOn: assign({ signedOn: ({ event }) => resultOf(event) === "acknowledged" }),
     learnDoubt: assign({ readInDoubt: ({ event }) => resultOf(event) !== "rejected" }),
     forgetSignOn: assign({ signedOn: false, readUnacknowledged: false }),
@@ -190,6 +204,7 @@ export const sweepMachine = setup({
     sweepEndNs: Infinity,
     budgetEndNs: 0,
     signedOn: false,
+    signOnBeganNs: 0,
     blocks: [],
     block: 0,
     tries: 0,
@@ -226,6 +241,7 @@ export const sweepMachine = setup({
           ],
         },
         signingOn,
+        refused,
         polling: {
           entry: ["countTry", "poll"],
           on: {
@@ -254,6 +270,7 @@ export const sweepMachine = setup({
           ],
         },
         signingOn,
+        refused,
         writing: {
           entry: ["countTry", "write"],
           on: {

@@ -166,6 +166,18 @@ describe("the driver", () => {
     expect(outcome.results.at(-1).ok).toBe(false);
   });
 
+  test("a buffer that is too short for the first sign-on is one fatal error", () => {
+    const outcome = run("9s", [host("0s", "poke", { word: 3, octal: "10" })]);
+    expect([errorsOf(outcome), outcome.notes("mode").at(-1).mode]).toEqual([["buffer-length"], "failed"]);
+  });
+
+  test("sign-ons that fail at once, with no time allowed for a lost carrier, let the sweeps go on", () => {
+    const noTime = host("0s", "poke", { word: 4, octal: "00240001000000000000" });
+    const outcome = run("9s", [noTime, { at: "0s", fault: "cut" }]);
+    expect(new Set(errorsOf(outcome))).toEqual(new Set(["lost-carrier"]));
+    expect([outcome.notes("sweep").length, outcome.notes("sweep-overrun")]).toEqual([3, []]);
+  });
+
   test("a poke warns of the fields that the next exchange writes over, and the others last", () => {
     const [kk, jj, table] = run("8s", [
       host("3.9s", "poke", { word: 4, octal: "00240001014400000000" }),
