@@ -126,6 +126,17 @@ describe("AESL", () => {
     expect(causes("jobs-end", network, { duration: "12s", nodes, script })).toContain("unknown");
   });
 
+  test("a job that fails before its command is served excuses the mailbox which that leaves", () => {
+    const script = [
+      { at: "0s", fault: "delay", from: "station-10", by: "12ms" },
+      ask("1s", "start", { args: { station: 10 } }),
+    ];
+    const nodes = { master: {}, "station-10": { type: "station", address: 10 } };
+    const { violations, notes } = simulate({ network: "aesl", duration: "12s", nodes, script });
+    expect(notes("object-deleted").filter(({ reclaimed }) => reclaimed)).toHaveLength(1);
+    expect(violations).toEqual([]);
+  });
+
   test("a slight drift does not excuse a lease that never runs out", () => {
     const network = withTamperedNode(aesl, "station", (env) => ({
       note: (what, details) => details?.reclaimed || env.note(what, details),

@@ -19,11 +19,13 @@ export const noLeaks: Check = {
     const rivals = new Rivals(numbers);
     const master = masterOf(context)?.name;
     const timing = new TimingFaults();
-    const live = new Map<string, Map<unknown, { kind: string; sinceNs: Ns }>>();
+    const live = new Map<string, Map<unknown, { kind: string; sinceNs: Ns; orderedAtNs: Ns }>>();
     const hung = new Set<string>();
     /** By station number: when its objects were last worked on, and when a job with it last failed. */
     const busyAtNs = new Map<unknown, Ns>();
     const troubleAtNs = new Map<unknown, Ns>();
+    /** By station number: when the command that it has yet to serve was sent. Its job may fail before that is done. */
+    const commandedAtNs = new Map<unknown, Ns>();
     /** A master that loses power cuts off all of its jobs, and takes no request until it is back. */
     let masterOffUntilNs = -Infinity;
 
@@ -41,7 +43,7 @@ export const noLeaks: Check = {
     const follow = ({ t, node, what, token, kind, reclaimed, station, slave }: NoteEvent) => {
       const number = numbers.get(node);
       if (what === "object-created") {
-        const object = { kind: String(kind), sinceNs: t };
+        const object = { kind: String(kind), sinceNs: t, orderedAtNs: commandedAtNs.get(number) ?? t };
         live.set(node, (live.get(node) ?? new Map()).set(token, object));
         watch(node, token, object, LIMIT_NS);
       } else if (what === "object-deleted") {
@@ -49,15 +51,18 @@ export const noLeaks: Check = {
         live.get(node)?.delete(token);
         if (!object) return;
         context.judged();
-        if (!reclaimed || Math.max(masterOffUntilNs, troubleAtNs.get(number) ?? -Infinity) >= object.sinceNs) return;
+        if (!reclaimed || Math.max(masterOffUntilNs, troubleAtNs.get(number) ?? -Infinity) >= object.orderedAtNs)
+          return;
         const message = `the master left ${object.kind} ${token} at ${node}, though no job was cut off`;
         context.report(message, rivals.weaknessAt(number, object.sinceNs));
       } else if (what === "host-hung" || what === "host-resumed") {
         hung[what === "host-hung" ? "add" : "delete"](node);
         busyAtNs.set(number, t);
         troubleAtNs.set(number, t);
-      } else if (what === "command-served") busyAtNs.set(number, t);
-      else if (CUTS_A_JOB_OFF.has(what)) troubleAtNs.set(station ?? slave, t);
+      } else if (what === "command-served") {
+        busyAtNs.set(number, t);
+        commandedAtNs.delete(number);
+      } else if (CUTS_A_JOB_OFF.has(what)) troubleAtNs.set(station ?? slave, t);
     };
     return {
       event(event) {
@@ -65,6 +70,8 @@ export const noLeaks: Check = {
         timing.event(event);
         const order = orderIn(event);
         if (order && order.name !== "checkRequests") busyAtNs.set(order.station, event.t);
+        if (order?.name.endsWith("Command") && !commandedAtNs.has(order.station))
+          commandedAtNs.set(order.station, event.t);
         if (event.type === "note") follow(event);
         if (event.type !== "fault" || event.fault !== "power-off") return;
         if (event.node === master) masterOffUntilNs = event.phase === "start" ? Infinity : event.t;
