@@ -37,7 +37,8 @@ describe.each(planted)("$name", ({ name, bugs }) => {
       stop: caught.signal,
       onProgress: (_, failures) => failures.some(isIt) && caught.abort(),
     });
-    const { document } = findings.find(({ failure }) => isIt(failure)) ?? expect.fail(`not caught in ${runs} seeds`);
+    const showsIt = ({ failure }) => isIt(failure) || failure.also?.includes(check);
+    const { document } = findings.find(showsIt) ?? expect.fail(`not caught in ${runs} seeds`);
     const unknown = expect.objectContaining({ check, known: false });
     expect(simulate(document, [network]).violations).toContainEqual(unknown);
     expect(simulate(document).violations).not.toContainEqual(unknown);

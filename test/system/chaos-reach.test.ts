@@ -9,7 +9,7 @@ const station = (address) => [`station-${address}`, { type: "station", address }
 test.each([
   {
     network: "dcm",
-    seeds: 20,
+    seeds: 60,
     reaches: { "sdlc-master": ["order overdue", "slaveBusy"] },
   },
   {
@@ -17,7 +17,7 @@ test.each([
     seeds: 80,
     reaches: {
       uwd: ["notAskedToInitiate", "multiplexerUnknown", "running: call"],
-      "uwd-line": ["portUnavailable", "Overflows"],
+      "uwd-line": ["portUnavailable", "outputOverflows", "block [inputOverflows]"],
     },
   },
   {

@@ -11,7 +11,7 @@ test.each(SCENARIOS)("%s shows that weakness and nothing else, and the manual ex
   const shown = simulate(scenario).violations.map(({ weakness }) => `weakness-${scenario.network.name}-${weakness}`);
   expect([...new Set(shown)]).toEqual([name]);
   expect(scenario.script.length).toBeLessThanOrEqual(3);
-  expect(readFileSync("docs/chaos.md", "utf8")).toContain(`\`${name}\``);
+  expect(readFileSync("docs/weaknesses.md", "utf8")).toContain(`\`${name}\``);
 });
 
 // That of rs485 takes a real program, and is tested with one.

@@ -62,6 +62,7 @@ function viewOf(query: string, past: Past): View | undefined {
 export function useLink(focus: Focus): boolean {
   const [isLost, setLost] = useState(false);
   const shown = useRef("");
+  const written = useRef("");
   const latest = useRef(focus);
   latest.current = focus;
   useLayoutEffect(() => {
@@ -71,14 +72,15 @@ export function useLink(focus: Focus): boolean {
       shown.current = query;
       const view = viewOf(query, latest.current.latest);
       setLost(!view);
-      if (view) latest.current.show(view);
+      if (!view) return;
+      written.current = query;
+      latest.current.show(view);
     };
     follow();
     addEventListener("hashchange", follow);
     return () => removeEventListener("hashchange", follow);
   }, []);
   const query = queryOf(focus);
-  const written = useRef("");
   useEffect(() => {
     if (query === written.current) return;
     const timer = setTimeout(() => {
