@@ -92,7 +92,10 @@ export class CarrierSense {
 
   /** The detector sits on the wire, so it senses its own transmitter too. */
   #isSensed(transmission: Transmission, tap: Tap): boolean {
-    return transmission.tap === tap || this.#cable.reaches(transmission, tap, this.#queue.now);
+    const { now } = this.#queue;
+    if (transmission.tap === tap || this.#cable.reaches(transmission, tap, now)) return true;
+    // A carrier signal outlasts its frame, whatever then happens to the wires.
+    return now >= transmission.endNs && this.#cable.reaches(transmission, tap, transmission.endNs - 1);
   }
 
   #lagOf(transmission: Transmission, tap: Tap): Ns {

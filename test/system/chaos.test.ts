@@ -51,6 +51,10 @@ test("an AESL station that is only busy with uploads is not taken for one that d
   expect(await campaign("aesl", "--seed", "301151", "--seeds", "1")).toMatchObject({ runs: 1, ok: true });
 });
 
+test("a duplicate that a batch caused on COLAN is known, though the batch has ended and a retry has collided", async () => {
+  expect(await campaign("colan", "--seed", "1033", "--seeds", "1")).toMatchObject({ runs: 1, ok: true });
+});
+
 test("each finding's scenario shows its violation, whatever the number of workers", async () => {
   const [out, junit] = [tempFolder(), join(tempFolder(), "junit.xml")];
   const report = await multidropJson(

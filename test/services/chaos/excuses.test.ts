@@ -174,6 +174,11 @@ describe("a short cut in a block on the tie-line", () => {
     expect(causes("delivered-intact", tieline, scenario(4800, "10ms"))).toEqual(["parity-rectangle"]);
   });
 
+  test("and so is an unplug", () => {
+    const script = [{ at: "4800ms", fault: "unplug", node: "wallops", for: "10ms" }];
+    expect(causes("delivered-intact", tieline, { ...scenario(), script })).toEqual(["parity-rectangle"]);
+  });
+
   test("and if they do not, excuses only a receiver that is set to ignore the message parity", () => {
     const cut = scenario(4800, "5ms");
     const nodes = { host: {}, wallops: { messageParity: "ignored" } };

@@ -119,6 +119,14 @@ describe("carrier", () => {
     const run = runProbes([send("0s", "a", "ff"), send("5ms", "a", "ff")], { ...watching, carrierHoldNs: 15 * MS });
     expect(times(run.notes("carrier"))).toEqual([2000, 20 * MS + 2000]);
   });
+
+  test.each([
+    { at: "0s", fault: "release", node: "a", by: "2ms" },
+    { at: "5ms", fault: "cut" },
+  ])("once a frame has passed, its signal is not cut short by a $fault", (fault) => {
+    const run = runProbes([fault, send("0s", "a", "ff")], { ...watching, carrierHoldNs: 15 * MS });
+    expect(times(run.notes("carrier"))).toEqual([2000, 15 * MS + 2000]);
+  });
 });
 
 describe("address filters", () => {

@@ -189,11 +189,13 @@ export class Offers {
       offer.copies.set(note.node, (offer.copies.get(note.node) ?? 0) + 1);
       offer.reachedTarget ||= note.node === offer.target;
       const replayed = frames.some(({ from, marked, collided }) => from === INJECTOR && marked && !collided);
-      const ackLost = this.#is1988 && (offer.acceptedTry?.ackLost || this.#wasLate(offer, note.t));
+      const isLate = this.#wasLate(offer, note.t);
+      const ackLost = this.#is1988 && (offer.acceptedTry?.ackLost || isLate);
       // A copy that was played back earns an ACK that the sender may not be waiting for.
       const earlyCopy = offer.replayed ? "forged-packet" : undefined;
       offer.replayed ||= replayed;
       offer.acceptedTry = offer.tries.at(-1);
+      if (offer.acceptedTry && isLate) offer.acceptedTry.ackLost = true;
       this.#listener.accepted?.(note, offer, replayed ? "forged-packet" : ackLost ? "lost-ack" : earlyCopy);
       return;
     }

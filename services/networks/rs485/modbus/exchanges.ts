@@ -104,6 +104,8 @@ export const messageReader =
       const frame = mode.parse(whole.bytes);
       const role = roleOf(whole, frame);
       if (role === "reply" && asked) asked = { ...asked, answered: true };
+      // A retry that a fault cut short may have lost only bits that read the same, so a reply may be to that one.
+      else if (!frame && whole.changed && asked?.corrupted) asked = { ...asked, corrupted: false };
       if (role === "request" && frame) {
         asked = {
           from: whole.from,

@@ -112,7 +112,8 @@ export class LineCauses {
     if (fromHost) this.#hostSentAtNs = frame.t;
     this.#unanswered = fromHost ? this.#unanswered + 1 : 0;
 
-    const weakness = frame.damaged ? passedBy(frame, this.cuts.heard(frame), this.#context) : undefined;
+    const arrived = this.cuts.damagedAs(frame);
+    const weakness = arrived && passedBy(frame, arrived, this.#context);
     this.damagedBy[fromHost ? "block" : "input"] = weakness;
     if (weakness && frame.flips?.some((bit) => bit < HEADER_BITS)) {
       this.#mislead(flippedBytes(frame).subarray(LEADING_SYNS), weakness);

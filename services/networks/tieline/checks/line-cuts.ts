@@ -27,12 +27,12 @@ export class LineCuts {
     }
   }
 
-  /** What reached the other end. A lost bit reads as 1, and a character with no bit left is not read at all. */
-  heard(frame: FrameEvent): Uint8Array {
+  /** What reached the other end, if any bit was flipped or lost. A lost bit reads as 1, and a character with no bit left is not read at all. */
+  damagedAs(frame: FrameEvent): Uint8Array | undefined {
     const { start, t } = frame;
-    const characters = flippedBytes(frame);
     const spans = this.#spans.filter(({ fromNs, toNs }) => fromNs < t && toNs > start);
-    if (spans.length === 0) return characters;
+    if (spans.length === 0 && !frame.flips) return undefined;
+    const characters = flippedBytes(frame);
     const bitNs = (t - start) / (8 * characters.length);
     const isLost = (bit: number) => {
       const sampledNs = start + (bit + 0.5) * bitNs;

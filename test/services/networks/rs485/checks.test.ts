@@ -212,6 +212,23 @@ test("a master is not blamed for talking over a reply that a batch may have held
   expect([under("16ms"), under("1ms")]).toEqual([[], ["one-talker"]]);
 });
 
+test("a slave is not blamed for answering a retry that lost only idle bits, after a damaged request", () => {
+  const read = (at) => ({ at, node: "master", do: "read", args: { slave: 17, count: 3 } });
+  const { violations, frames } = simulate({
+    network: "rs485",
+    duration: "2s",
+    nodes: { master: { type: "modbus-master", timeout: "100ms" }, meter: METER },
+    script: [
+      { at: "0s", fault: "flip", from: "master", bits: [43] },
+      read("0s"),
+      { at: "50ms", fault: "release", node: "master", by: "-110us" },
+      read("500ms"),
+    ],
+  });
+  expect(frames).toMatchObject([{ damaged: true }, { truncated: true }, { from: "meter" }]);
+  expect(violations).toEqual([]);
+});
+
 const SWAPPED = "1103000000019a86";
 const requests = (moments, more) =>
   simulate(withGuests({ nodes: { plc: GUEST, meter: METER }, ...more }, { plc: timetable(...moments) }));
