@@ -51,6 +51,10 @@ test("an AESL station that is only busy with uploads is not taken for one that d
   expect(await campaign("aesl", "--seed", "301151", "--seeds", "1")).toMatchObject({ runs: 1, ok: true });
 });
 
+test("an AESL segment that is made after its job has failed is no leak", async () => {
+  expect(await campaign("aesl", "--seed", "788", "--seeds", "1")).toMatchObject({ runs: 1, ok: true });
+});
+
 test("a duplicate that a batch caused on COLAN is known, though the batch has ended and a retry has collided", async () => {
   expect(await campaign("colan", "--seed", "1033", "--seeds", "1")).toMatchObject({ runs: 1, ok: true });
 });

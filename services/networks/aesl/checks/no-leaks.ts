@@ -24,8 +24,9 @@ export const noLeaks: Check = {
     /** By station number: when its objects were last worked on, and when a job with it last failed. */
     const busyAtNs = new Map<unknown, Ns>();
     const troubleAtNs = new Map<unknown, Ns>();
-    /** By station number: when the command that it has yet to serve was sent. Its job may fail before that is done. */
+    /** By station number: when it was sent the command or the order for a segment that it has yet to serve. The job may fail first. */
     const commandedAtNs = new Map<unknown, Ns>();
+    const segmentOrderedAtNs = new Map<unknown, Ns>();
     /** A master that loses power cuts off all of its jobs, and takes no request until it is back. */
     let masterOffUntilNs = -Infinity;
 
@@ -43,7 +44,9 @@ export const noLeaks: Check = {
     const follow = ({ t, node, what, token, kind, reclaimed, station, slave }: NoteEvent) => {
       const number = numbers.get(node);
       if (what === "object-created") {
-        const object = { kind: String(kind), sinceNs: t, orderedAtNs: commandedAtNs.get(number) ?? t };
+        const orderedAtNs = Math.min(commandedAtNs.get(number) ?? t, segmentOrderedAtNs.get(number) ?? t);
+        const object = { kind: String(kind), sinceNs: t, orderedAtNs };
+        segmentOrderedAtNs.delete(number);
         live.set(node, (live.get(node) ?? new Map()).set(token, object));
         watch(node, token, object, LIMIT_NS);
       } else if (what === "object-deleted") {
@@ -72,6 +75,7 @@ export const noLeaks: Check = {
         if (order && order.name !== "checkRequests") busyAtNs.set(order.station, event.t);
         if (order?.name.endsWith("Command") && !commandedAtNs.has(order.station))
           commandedAtNs.set(order.station, event.t);
+        if (order?.name === "createSegment") segmentOrderedAtNs.set(order.station, event.t);
         if (event.type === "note") follow(event);
         if (event.type !== "fault" || event.fault !== "power-off") return;
         if (event.node === master) masterOffUntilNs = event.phase === "start" ? Infinity : event.t;
