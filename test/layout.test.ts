@@ -5,7 +5,7 @@ import { expect, test } from "vitest";
 
 /** A folder may import only from those before it. */
 const LAYERS = [
-  ..."kernel process fields media network faults scenario bitbus engine text record broker lab report"
+  ..."kernel process fields media network faults scenario bitbus avr engine text record broker lab report"
     .split(" ")
     .map((name) => `shared/${name}`),
   ..."networks node loader wire".split(" ").map((name) => `services/${name}`),

@@ -1,5 +1,6 @@
 import { type CheckList, checkList, withJudged } from "../../shared/engine/check-plan.ts";
 import { BUILT_IN } from "../../shared/scenario/check-names.ts";
+import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { Campaign } from "./campaign.ts";
 import { DETERMINISM, runsUsersCode } from "./determinism.ts";
@@ -17,12 +18,12 @@ export function programsLeftOut({ nodes }: Scenario): string[] {
 export function seedScenario(base: Scenario): Scenario {
   const drafts = new Drafts(base);
   const draft = drafts.forSeed(base.seed);
-  return drafts.scenario(base.launcher ? new Recovery(drafts).judged(draft) : draft);
+  return drafts.scenario(hasGuests(base) ? new Recovery(drafts).judged(draft) : draft);
 }
 
 function leftOutOf(base: Scenario): string[] {
   const { faults, spare = [] } = base.chaos ?? {};
-  const unwatched = base.launcher ? new Recovery(new Drafts(base)).lesson.unwatched : [];
+  const unwatched = hasGuests(base) ? new Recovery(new Drafts(base)).lesson.unwatched : [];
   return [
     ...programsLeftOut(base),
     ...(faults ? [`every kind of fault but ${faults.join(", ")}`] : []),

@@ -12,6 +12,7 @@ import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
 import { Random } from "../../shared/kernel/random.ts";
 import { formatDuration, MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { Exercise } from "../../shared/network/definition.ts";
+import { hasGuests } from "../../shared/scenario/guests.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import { contextOf, type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
 import { writeAction, writeEntry } from "../../shared/scenario/script.ts";
@@ -116,7 +117,7 @@ export class Drafts {
     const written = writeScenario(base);
     const nodes = base.nodes.map(({ name, files }) => [name, readable((written.nodes as Mappings)[name] ?? {}, files)]);
     this.base = base;
-    this.#activity = base.launcher && observePrograms(base);
+    this.#activity = hasGuests(base) ? observePrograms(base) : undefined;
     const own = this.#activity ? undefined : base.network.exercise;
     this.exercise = own ?? exerciseFromScript(base, this.#activity);
     const setting = { options: written.options as JsonObject, nodes: Object.fromEntries(nodes), media: {} };

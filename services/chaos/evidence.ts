@@ -6,7 +6,7 @@ import { summaryOf } from "../../shared/report/model.ts";
 import { decodeFrame } from "../../shared/report/outline.ts";
 import { type Moment, Timeline, violationMoment } from "../../shared/report/timeline.ts";
 import { WholeFrames } from "../../shared/report/whole-frames.ts";
-import { guestNodes } from "../../shared/scenario/occupants.ts";
+import { guestNodes } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { Failure } from "./failure.ts";
 import { Story } from "./story.ts";

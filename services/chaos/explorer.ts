@@ -1,10 +1,12 @@
 /** The two jobs of a campaign, running a seed and shrinking a failure. Each gives the same wherever it is done. */
+
 import * as z from "zod";
 import { programsToRecover } from "../../shared/engine/program-recovers.ts";
 import { describeThrow } from "../../shared/kernel/crash.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { BUILT_IN } from "../../shared/scenario/check-names.ts";
+import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { CoverageIndex } from "./coverage.ts";
 import { DETERMINISM, isRunTwice, trialTwice } from "./determinism.ts";
@@ -65,7 +67,7 @@ export class Explorer {
 
   constructor(base: Scenario, hangMs: number) {
     this.#drafts = new Drafts(base);
-    this.#recovery = base.launcher && new Recovery(this.#drafts);
+    this.#recovery = hasGuests(base) ? new Recovery(this.#drafts) : undefined;
     this.#coverage = new CoverageIndex(base);
     this.#hangMs = hangMs;
   }

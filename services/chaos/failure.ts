@@ -1,6 +1,8 @@
 /** What went wrong in a run, and which failures are reported as one. */
+
 import * as z from "zod";
 import { BUILT_IN } from "../../shared/scenario/check-names.ts";
+import { guestOf } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 export const CRASH = BUILT_IN.crash;
@@ -38,7 +40,7 @@ function gistOfProgram({ nodes }: Scenario, message: string): string | undefined
   const [, what, node, quoted = ""] =
     /^(.*?program of (\S+) [^"]*?)(?:, after printing )?(".*")?$/s.exec(message) ?? [];
   if (what === undefined) return undefined;
-  const never = nodes.find(({ name }) => name === node)?.exec?.never;
+  const never = nodes.filter(({ name }) => name === node).map(guestOf)[0]?.never;
   const telling =
     what.endsWith(" printed ") && never
       ? new RegExp(never)

@@ -1,4 +1,5 @@
 /** A campaign's folder: for each finding a scenario, its record and its HTML report, and `campaign.json` for them all. */
+
 import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, relative, resolve } from "node:path";
@@ -11,6 +12,7 @@ import { RecordReader } from "../../shared/record/reader.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { htmlReport } from "../../shared/report/html.ts";
 import { violationMoment } from "../../shared/report/timeline.ts";
+import { hasGuests } from "../../shared/scenario/guests.ts";
 import { seenFrom } from "../../shared/scenario/origin.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
@@ -117,7 +119,7 @@ export class CampaignFolder {
       inFolder: inFolder(scenario, recorded?.files, module),
       timeline: recorded?.timeline ?? [...evidence.timeline, violationMoment(failure)],
       frames,
-      ...(this.#scenario.launcher && { lines, preempt: preempted(finding.document.nodes as Mappings) }),
+      ...(hasGuests(this.#scenario) && { lines, preempt: preempted(finding.document.nodes as Mappings) }),
     };
   }
 

@@ -3,7 +3,7 @@ import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run } from "../../shared/engine/run.ts";
 import { MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
-import { guestNodes } from "../../shared/scenario/occupants.ts";
+import { guestNodes } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 const LONGEST_STORM_NS = 10 * MINUTE;

@@ -10,12 +10,13 @@ import { fromHex } from "../../shared/kernel/bytes.ts";
 import { Crash } from "../../shared/kernel/crash.ts";
 import { ProgramRefusal } from "../../shared/kernel/errors.ts";
 import { formatDuration, MINUTE, type Ns } from "../../shared/kernel/time.ts";
-import { hasGuest } from "../../shared/scenario/occupants.ts";
+import { guestOf, hasGuest } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { writeAction } from "../../shared/scenario/script.ts";
-import { RECOVERY_NS, type RecoverySettings, recoverySettings } from "../../shared/scenario/verdict-settings.ts";
+import { type RecoverySettings, recoverySettings, usualRecoveryNs } from "../../shared/scenario/verdict-settings.ts";
 import { type Draft, type Drafts, timeOf, without } from "./drafts.ts";
 import { HabitLearner } from "./habits.ts";
+import { StepCount } from "./step-count.ts";
 
 /** These are all ours. Each wait is this many times the last. */
 const WAIT_GROWTH = 8;
@@ -36,10 +37,11 @@ const lessons = new WeakMap<Scenario, Map<Ns, Lesson>>();
 function watchCalmRun(scenario: Scenario) {
   const learners = scenario.nodes.filter(hasGuest).map((node) => new HabitLearner(node));
   const link = new LocalLink(scenario);
-  const run = new Run(scenario, link, learners);
-  let steps = 0;
+  const counted = new StepCount(scenario, link);
+  const run = new Run(scenario, counted, learners);
+  const isOver = () => counted.steps > MAX_CALM_STEPS || learners.every(({ hasExited }) => hasExited);
   try {
-    run.advanceNow(scenario.durationNs, () => ++steps > MAX_CALM_STEPS || learners.every(({ hasExited }) => hasExited));
+    run.advanceNow(scenario.durationNs, isOver);
   } catch (error) {
     // The seeds meet it too, and report it.
     if (!(error instanceof ProgramRefusal || error instanceof Crash)) throw error;
@@ -104,7 +106,8 @@ export class Recovery {
   }
 
   get #longLesson(): Lesson {
-    return this.#learn(Math.max(RECOVERY_NS, this.#drafts.base.recovery?.within ?? 0));
+    const { nodes, recovery } = this.#drafts.base;
+    return this.#learn(Math.max(usualRecoveryNs(nodes), recovery?.within ?? 0));
   }
 
   #learn(afterStormNs: Ns): Lesson {
@@ -125,7 +128,7 @@ export class Recovery {
     const script = [...calm.script, ...this.#askingFrom(stormNs)].filter((entry) => timeOf(entry) <= durationNs);
     const seen = watchCalmRun(drafts.scenario({ ...calm, durationNs, script }));
     const pauseNs = Math.max(...seen.map(({ habit }) => habit?.longestPauseNs ?? 0));
-    const limitNs = Math.max(RECOVERY_NS, LIMIT_IN_STORMS * stormNs, LIMIT_IN_PAUSES * pauseNs);
+    const limitNs = Math.max(usualRecoveryNs(nodes), LIMIT_IN_STORMS * stormNs, LIMIT_IN_PAUSES * pauseNs);
     const {
       within = Math.ceil(limitNs / MINUTE) * MINUTE,
       sends = seen.filter(({ habit }) => habit && !habit.asks).map(({ node }) => node),
@@ -133,7 +136,7 @@ export class Recovery {
         seen.flatMap(({ node, habit }) => (habit?.asks ? [[node, habit.asks.map(fromHex)]] : [])),
       ),
     } = given;
-    const withRule = nodes.filter(({ exec }) => exec?.recovers !== undefined).map(({ name }) => name);
+    const withRule = nodes.filter((node) => guestOf(node)?.recovers !== undefined).map(({ name }) => name);
     const watched = [...sends, ...Object.keys(answers), ...withRule];
     const unwatched = seen
       .filter(({ node, hasExited }) => !hasExited && !watched.includes(node))

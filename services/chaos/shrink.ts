@@ -3,9 +3,11 @@
  * in the same way. The passes repeat until none helps. The order is fixed and the limit is a count
  * of runs, not a time, so a seed always shrinks to the same scenario.
  */
+
 import { InputError } from "../../shared/kernel/errors.ts";
 import { isRecord, type Json, type JsonObject } from "../../shared/kernel/json.ts";
 import { formatDuration, MILLISECOND, type Ns, SECOND } from "../../shared/kernel/time.ts";
+import { hasGuests } from "../../shared/scenario/guests.ts";
 import { type Draft, type Drafts, preempted, timeOf, without, withoutPreempt } from "./drafts.ts";
 import type { Failure } from "./failure.ts";
 
@@ -71,7 +73,7 @@ export class Shrinker {
 
   /** Without its slave or its registers a real program would fail too, but for a reason that proves nothing. */
   get #keepsSetting(): boolean {
-    return this.#drafts.base.launcher !== undefined;
+    return hasGuests(this.#drafts.base);
   }
 
   /** A proposal that is not a valid scenario costs nothing. */

@@ -1,4 +1,5 @@
 /** One run of one scenario, in which a crash or a hang of the emulator is an outcome like any violation. */
+
 import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run, type RunObserver } from "../../shared/engine/run.ts";
 import { messageOf, ProgramRefusal, UnreachableError } from "../../shared/kernel/errors.ts";
@@ -7,8 +8,10 @@ import type { Step } from "../../shared/kernel/step.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { runInterruptibly } from "../../shared/process/interruptible.ts";
+import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { CRASH, type Failure, HANG, kindOf } from "./failure.ts";
+import { StepCount } from "./step-count.ts";
 
 /** A run goes in slices this long, and has hung if one of them does not end. */
 const STEPS_A_SLICE = 500;
@@ -50,6 +53,7 @@ class Attempt {
   readonly #scenario: Scenario;
   readonly #options: TrialOptions;
   #latest: Pick<Step, "t" | "node" | "number"> = { t: 0, node: "", number: 0 };
+  #steps = 0;
 
   constructor(scenario: Scenario, options: TrialOptions) {
     this.#scenario = scenario;
@@ -89,9 +93,11 @@ class Attempt {
   }
 
   #start(link: LocalLink): Run {
+    const counted = new StepCount(this.#scenario, link);
     const step = (next: Step) => {
       this.#latest = next;
-      return link.step(next);
+      this.#steps = counted.steps;
+      return counted.step(next);
     };
     return new Run(this.#scenario, { step }, [
       { event: (event) => this.#observe(event) },
@@ -100,7 +106,7 @@ class Attempt {
   }
 
   #goesOn(run: Run): boolean {
-    return !run.ended && !this.#found && this.#latest.number < MAX_STEPS;
+    return !run.ended && !this.#found && this.#steps < MAX_STEPS;
   }
 
   #slicesFor(batchMs: number, run: Run): void {
@@ -139,7 +145,7 @@ class Attempt {
  */
 export function trial(scenario: Scenario, options: TrialOptions): Failure[] {
   const expected = options.until === kindOf(scenario, { check: HANG, message: "" });
-  const limitMs = options.hangMs + (scenario.launcher ? PROGRAM_ALLOWANCE_MS : 0);
+  const limitMs = options.hangMs + (hasGuests(scenario) ? PROGRAM_ALLOWANCE_MS : 0);
   let last: Stall | undefined;
   for (let extensions = 0; ; ) {
     const attempt = new Attempt(scenario, options);

@@ -5,6 +5,7 @@ import { parseField } from "../../shared/fields/parse.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
 import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
+import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { matchChaos } from "../../shared/scenario/verdict-settings.ts";
 import { warningLines } from "../../shared/text/verdict.ts";
@@ -94,7 +95,7 @@ async function chaos(given: string, options: Options, command: Command): Promise
       "workers never start a real program on a broker's word; run this campaign without --nats or NATS_URL",
     );
   }
-  if (scenario.launcher) warningLines(observePrograms(scenario).warnings).forEach(tell);
+  if (hasGuests(scenario)) warningLines(observePrograms(scenario).warnings).forEach(tell);
   const folder = new CampaignFolder(scenario, options.out);
   for (const { name } of scenario.nodes.filter(({ peer }) => peer)) {
     tell(`A campaign leaves out the real program on the TCP port of ${name}, and runs the emulated node instead.`);

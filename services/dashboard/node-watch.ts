@@ -1,4 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
+import { boardPanel } from "../../shared/avr/board/view.ts";
 import { messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord, type Json } from "../../shared/kernel/json.ts";
 import type { NodeSnapshot } from "../../shared/kernel/node-host.ts";
@@ -6,6 +7,7 @@ import type { Ns } from "../../shared/kernel/time.ts";
 import type { NetworkStatus } from "../../shared/lab/control.ts";
 import type { Instrument, Panel, SeenNode } from "../../shared/network/instrument.ts";
 import { curveKey, type Sample } from "../../shared/report/model.ts";
+import { firmwareNodes } from "../../shared/scenario/guests.ts";
 import { contextOf, type Scenario } from "../../shared/scenario/scenario.ts";
 import type { NetworkUpdate } from "./updates.ts";
 
@@ -82,8 +84,11 @@ export class NodeWatch {
         nowNs: t,
       };
     });
+    const boards = firmwareNodes(this.#scenario);
+    const isBoard = ({ name }: SeenNode) => boards.includes(name);
     try {
-      return (this.#scenario.network.instrument ?? PLAIN).panels(seen);
+      const others = (this.#scenario.network.instrument ?? PLAIN).panels(seen.filter((node) => !isBoard(node)));
+      return [...seen.filter(isBoard).map(boardPanel), ...others];
     } catch (error) {
       // Views come over the broker, and an instrument may be a user's: neither may stop the lab.
       return [{ node: "", title: "The instrument failed", widgets: [{ kind: "paper", text: messageOf(error) }] }];

@@ -21,7 +21,7 @@ import { VERSION } from "../../shared/kernel/version.ts";
 import type { Waits } from "../../shared/lab/live-link.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { Wakeup } from "../../shared/process/wakeup.ts";
-import { hasGuest } from "../../shared/scenario/occupants.ts";
+import { hasGuest } from "../../shared/scenario/guests.ts";
 import { type Scenario, wiringFingerprint } from "../../shared/scenario/scenario.ts";
 import { NodeLease } from "./node-lease.ts";
 import { RoundTrips } from "./round-trips.ts";

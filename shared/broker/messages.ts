@@ -44,6 +44,7 @@ const portSignal = z.discriminatedUnion("type", [
     }),
   }),
   tagged("begin", {}),
+  tagged("start-bit", { dueInNs: count }),
   tagged("carrier", { on: z.boolean() }),
   tagged("sent", {
     outcome: z.object({ status: z.enum(["sent", "mismatch", "aborted", "overrun"]), characters: count }),
@@ -66,6 +67,7 @@ const portRequest = z.discriminatedUnion("type", [
       carrier: z.boolean(),
       begin: z.boolean(),
       characters: z.boolean().optional(),
+      startBits: z.boolean().optional(),
       patterns: z.union([z.literal(false), z.array(z.array(z.number()))]).optional(),
       countOthers: z.boolean().optional(),
       echo: z.boolean().optional(),

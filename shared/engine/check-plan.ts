@@ -2,6 +2,7 @@
 import * as z from "zod";
 import type { Check } from "../network/definition.ts";
 import { BUILT_IN } from "../scenario/check-names.ts";
+import { hasGuest } from "../scenario/guests.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { programChecks } from "./program-checks.ts";
 
@@ -18,7 +19,7 @@ export type CheckList = z.output<typeof checkListSchema>;
 
 /** The nodes in whose place a real program stands. */
 function realNodes({ nodes }: Scenario): string[] {
-  return nodes.filter(({ peer, exec }) => peer ?? exec).map(({ name }) => name);
+  return nodes.filter((node) => node.peer || hasGuest(node)).map(({ name }) => name);
 }
 
 export const checksOf = (scenario: Scenario) => [...scenario.network.checks, ...programChecks(scenario)];

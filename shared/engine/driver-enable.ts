@@ -2,17 +2,17 @@
 import { sharesWires } from "../media/spec.ts";
 import type { Check } from "../network/definition.ts";
 import { BUILT_IN } from "../scenario/check-names.ts";
-import { enableLineOf } from "../scenario/occupants.ts";
+import { guestOf } from "../scenario/guests.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { DriverWatch, type Subject } from "./driver-watch.ts";
 
 function subjectsOf({ nodes, media }: Scenario): Omit<Subject, "answerGapNs">[] {
   return nodes.flatMap((node) => {
-    const line = enableLineOf(node);
-    const medium = node.ports.find(({ name }) => name === line?.port)?.medium;
+    const { port, enablePin: pin } = guestOf(node) ?? {};
+    const medium = node.ports.find(({ name }) => name === port)?.medium;
     const spec = medium === undefined ? undefined : media[medium];
-    if (!line || !medium || !spec) return [];
-    return { node: node.name, ...line, medium, sharesWires: sharesWires(spec) };
+    if (!pin || !medium || !spec) return [];
+    return { node: node.name, port, pin, medium, sharesWires: sharesWires(spec) };
   });
 }
 

@@ -3,6 +3,7 @@ import { TRANSMITTER_NOTE } from "../kernel/serial-driver.ts";
 import { MICROSECOND, MILLISECOND, type Ns, SECOND } from "../kernel/time.ts";
 import type { FrameEvent, FrameMarks, TraceEvent } from "../kernel/trace.ts";
 import type { CheckContext } from "../network/definition.ts";
+import { recurrences } from "./recurrences.ts";
 
 /**
  * A driver may be on this long before its first frame, as it is from a port's opening until the program lowers RTS.
@@ -52,7 +53,7 @@ function describe({ bytes, break: isBreak }: FrameEvent): string {
 export class DriverWatch {
   readonly #subject: Subject;
   readonly #context: CheckContext;
-  readonly #counts = new Map<string, number>();
+  readonly #report: (bug: string, text: string) => void;
   #isOn = false;
   #cameOnNs = 0;
   #driftPpm = 0;
@@ -64,6 +65,7 @@ export class DriverWatch {
   constructor(subject: Subject, context: CheckContext) {
     this.#subject = subject;
     this.#context = context;
+    this.#report = recurrences((text) => context.report(`${subject.node} ${text}`));
   }
 
   event(event: TraceEvent, marks: FrameMarks | undefined): void {
@@ -185,13 +187,5 @@ export class DriverWatch {
   #driftNs(t: Ns): Ns {
     const share = Math.abs(this.#driftPpm) / 1e6;
     return (t - Math.max(this.#cameOnNs, this.#sending?.fromNs ?? this.#lastSent?.fromNs ?? 0)) * share;
-  }
-
-  /** A standing bug is reported the first time, the tenth, the hundredth and so on. */
-  #report(bug: string, text: string): void {
-    const count = (this.#counts.get(bug) ?? 0) + 1;
-    this.#counts.set(bug, count);
-    if (!/^10*$/.test(String(count))) return;
-    this.#context.report(`${this.#subject.node} ${text}${count > 1 ? ` (${count} times so far)` : ""}`);
   }
 }

@@ -14,7 +14,7 @@ import { formatClock, type Ns } from "../kernel/time.ts";
 import type { FrameMarks, TraceEvent } from "../kernel/trace.ts";
 import { Medium } from "../media/medium.ts";
 import type { WholeFrame } from "../network/assembly.ts";
-import { guestNodes } from "../scenario/occupants.ts";
+import { guestNodes } from "../scenario/guests.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import type { Action } from "../scenario/script.ts";
 import { ActiveFaults } from "./active-faults.ts";

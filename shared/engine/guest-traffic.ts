@@ -1,7 +1,10 @@
 /** Tells a guest's own transmissions from those that it hears, under any protocol. */
+import { suitsLine } from "../kernel/character-format.ts";
+import type { PortSpec } from "../kernel/port.ts";
 import { MILLISECOND, type Ns } from "../kernel/time.ts";
 import { type FrameEvent, isClean } from "../kernel/trace.ts";
 import { INJECTOR } from "../media/medium.ts";
+import { guestOf } from "../scenario/guests.ts";
 import type { ScenarioNode } from "../scenario/scenario.ts";
 
 /** Transmissions of one sender that are no further apart make one burst, such as a frame written in pieces. Ours. */
@@ -23,21 +26,20 @@ export interface Burst {
 
 export class GuestTraffic {
   readonly #node: string;
-  readonly #port: string | undefined;
-  readonly #medium: string | undefined;
+  readonly #port: PortSpec | undefined;
   #latest: Burst | undefined;
 
-  constructor({ name, exec, ports }: ScenarioNode) {
-    this.#node = name;
-    this.#port = exec?.port;
-    this.#medium = ports.find((port) => port.name === exec?.port)?.medium;
+  constructor(node: ScenarioNode) {
+    this.#node = node.name;
+    this.#port = node.ports.find(({ name }) => name === guestOf(node)?.port);
   }
 
   /** Gives the burst that a frame begins or goes on with, unless it is nothing that the guest could send or understand. */
   add(frame: FrameEvent): Burst | undefined {
-    const { medium, from, port = this.#port, start, t, bytes, stray, undriven, bitRate, format } = frame;
-    if (medium !== this.#medium || from === INJECTOR || stray || undriven || bitRate || format) return undefined;
-    const isOwn = from === this.#node && port === this.#port;
+    const own = this.#port;
+    const { medium, from, port = own?.name, start, t, bytes, stray, undriven } = frame;
+    if (medium !== own?.medium || from === INJECTOR || stray || undriven || !suitsLine(frame, own)) return undefined;
+    const isOwn = from === this.#node && port === own.name;
     const last = this.#latest;
     const goesOn = last?.from === from && last.isOwn === isOwn && start - last.endNs <= BURST_GAP_NS;
     const burst = goesOn ? last : { isOwn, from, startNs: start, endNs: t, length: 0, head: "", isClean: true };

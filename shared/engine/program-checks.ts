@@ -1,15 +1,21 @@
 /** The verdict on a scenario's real programs, from how they end and what they print. */
 import type { Check } from "../network/definition.ts";
 import { BUILT_IN } from "../scenario/check-names.ts";
-import { guestNodes } from "../scenario/occupants.ts";
+import { guestOf, hasGuests } from "../scenario/guests.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { driverEnableCheck } from "./driver-enable.ts";
+import { firmwareChecks } from "./firmware-checks.ts";
 import { printedLine, quoted } from "./printed-line.ts";
 import { exitCheck } from "./program-exit.ts";
 import { recoveryCheck } from "./program-recovers.ts";
 
 const patternsOf = ({ nodes }: Scenario, field: "prints" | "never") =>
-  new Map(nodes.flatMap(({ name, exec }) => (exec?.[field] === undefined ? [] : [[name, new RegExp(exec[field])]])));
+  new Map(
+    nodes.flatMap((node) => {
+      const pattern = guestOf(node)?.[field];
+      return pattern === undefined ? [] : [[node.name, new RegExp(pattern)]];
+    }),
+  );
 
 function outputCheck(scenario: Scenario): Check {
   return {
@@ -42,9 +48,14 @@ function outputCheck(scenario: Scenario): Check {
 }
 
 export function programChecks(scenario: Scenario): Check<Record<string, unknown>>[] {
-  const programs = guestNodes(scenario);
-  if (programs.length === 0) return [];
-  const hasPatterns = scenario.nodes.some(({ exec }) => (exec?.prints ?? exec?.never) !== undefined);
-  const optional = [hasPatterns && outputCheck(scenario), recoveryCheck(scenario), driverEnableCheck(scenario)];
-  return [exitCheck(programs), ...optional.filter((check) => !!check)];
+  if (!hasGuests(scenario)) return [];
+  const programs = scenario.nodes.flatMap(({ name, exec }) => (exec ? name : []));
+  const hasPatterns = patternsOf(scenario, "prints").size + patternsOf(scenario, "never").size > 0;
+  return [
+    programs.length > 0 && exitCheck(programs),
+    hasPatterns && outputCheck(scenario),
+    recoveryCheck(scenario),
+    driverEnableCheck(scenario),
+    ...firmwareChecks(scenario),
+  ].filter((check) => !!check);
 }

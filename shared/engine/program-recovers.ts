@@ -4,8 +4,9 @@ import { formatClock, formatDuration, type Ns } from "../kernel/time.ts";
 import type { FrameEvent, TraceEvent } from "../kernel/trace.ts";
 import type { Check } from "../network/definition.ts";
 import { BUILT_IN } from "../scenario/check-names.ts";
+import { guestOf, hasGuest } from "../scenario/guests.ts";
 import type { Scenario, ScenarioNode } from "../scenario/scenario.ts";
-import { RECOVERY_NS } from "../scenario/verdict-settings.ts";
+import { usualRecoveryNs } from "../scenario/verdict-settings.ts";
 import { type Burst, GuestTraffic } from "./guest-traffic.ts";
 import { printedLine } from "./printed-line.ts";
 import { hasFailed } from "./program-exit.ts";
@@ -45,7 +46,8 @@ class Watch {
     this.#asks = Object.entries(recovery?.answers ?? {}).flatMap(([name, asks]) =>
       name === node.name ? asks.map(toHex) : [],
     );
-    this.#pattern = node.exec?.recovers === undefined ? undefined : new RegExp(node.exec.recovers);
+    const recovers = guestOf(node)?.recovers;
+    this.#pattern = recovers === undefined ? undefined : new RegExp(recovers);
   }
 
   get hasDuty(): boolean {
@@ -105,13 +107,14 @@ class Watch {
 }
 
 const watchesOf = (scenario: Scenario) =>
-  scenario.nodes.flatMap((node) => (node.exec ? new Watch(node, scenario) : [])).filter(({ hasDuty }) => hasDuty);
+  scenario.nodes.flatMap((node) => (hasGuest(node) ? new Watch(node, scenario) : [])).filter(({ hasDuty }) => hasDuty);
 
 /** How often the check judges in a run that shows, of every program, whether it has recovered. */
 export const programsToRecover = (scenario: Scenario) => watchesOf(scenario).length;
 
 export function recoveryCheck(scenario: Scenario): Check | undefined {
-  const { recovery, allow } = scenario;
+  const { recovery, allow, nodes } = scenario;
+  const withinNs = recovery?.within ?? usualRecoveryNs(nodes);
   if (programsToRecover(scenario) === 0) return undefined;
   return {
     name: BUILT_IN.programRecovers,
@@ -134,7 +137,7 @@ export function recoveryCheck(scenario: Scenario): Check | undefined {
           // A crash has been reported already, and may be why its peers are silent too.
           if (healedNs === undefined || (crashed.size > 0 && !allow.includes(BUILT_IN.programExit))) return;
           for (const watch of watches) {
-            const outcome = watch.outcome({ healedNs, nowNs: now(), withinNs: recovery?.within ?? RECOVERY_NS });
+            const outcome = watch.outcome({ healedNs, nowNs: now(), withinNs });
             if (outcome) judged();
             if (outcome?.complaint) report(`the program of ${watch.node} ${outcome.complaint}`);
           }

@@ -5,6 +5,7 @@ import type { Lookahead, NodeLink, Step, StepAnswer, StepReply } from "../kernel
 import type { Ns } from "../kernel/time.ts";
 import type { ViolationEvent } from "../kernel/trace.ts";
 import { BUILT_IN } from "../scenario/check-names.ts";
+import { hasGuests } from "../scenario/guests.ts";
 import { type Scenario, withDuration } from "../scenario/scenario.ts";
 import { type Action, writeAction } from "../scenario/script.ts";
 import { type Checkpoint, initialDisks } from "./checkpoint.ts";
@@ -127,7 +128,7 @@ export class Run {
   /** Runs every event up to and including `toNs`, or through the instant at which `shouldStop` says so. */
   async advance(toNs: Ns, shouldStop?: () => boolean): Promise<void> {
     let limitNs = Math.min(toNs, this.#scenario.durationNs);
-    const mayBeSlow = !this.#link.remote && (this.#scenario.module ?? this.#scenario.launcher) !== undefined;
+    const mayBeSlow = !this.#link.remote && (this.#scenario.module !== undefined || hasGuests(this.#scenario));
     for (;;) {
       while (this.#engine.runWithoutSteps(limitNs, EVENTS_BETWEEN_YIELDS)) {
         await yieldToEventLoop();

@@ -6,7 +6,7 @@ import { VERSION } from "../kernel/version.ts";
 import { type Assembler, NO_FRAMES, overdue, type WholeFrame } from "../network/assembly.ts";
 import { commonMetrics, metricSummaries } from "../network/common-metrics.ts";
 import type { MetricValues } from "../network/definition.ts";
-import { hasGuest } from "../scenario/occupants.ts";
+import { hasGuest } from "../scenario/guests.ts";
 import { contextOf, type Scenario } from "../scenario/scenario.ts";
 import { type CheckList, checkList, checkListSchema, withJudged } from "./check-plan.ts";
 import type { Checkpoint } from "./checkpoint.ts";

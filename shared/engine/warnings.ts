@@ -1,6 +1,7 @@
 import { ask, type Fault } from "../faults/kind.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import { wiringOf } from "../scenario/faults.ts";
+import { guestOf } from "../scenario/guests.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { foreseenWarning } from "./fault-warnings.ts";
@@ -22,7 +23,7 @@ export class Warnings {
   readonly #silent: Map<string, string | undefined>;
 
   constructor({ nodes }: Scenario) {
-    this.#silent = new Map(nodes.flatMap(({ name, exec }) => (exec?.port ? [[name, exec.port]] : [])));
+    this.#silent = new Map(nodes.map((node) => [node.name, guestOf(node)?.port] as const).filter(([, port]) => port));
   }
 
   event(event: TraceEvent): void {

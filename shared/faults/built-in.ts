@@ -35,6 +35,8 @@ export interface BuiltInFault<
 > extends FaultDeclaration<Target, Span, Fields> {
   /** It also acts on a guest's device where that is on no medium. */
   readonly takesBareDevice?: true;
+  /** Why it has no meaning for a microcontroller, whose UART is on its own chip. */
+  readonly notOnFirmware?: string;
   /** Gives what undoes it. */
   apply?(fault: TargetFields[Target] & UnlessEmpty<Fields, z.output<Fields>>, hardware: Hardware): readonly Heal[];
 }

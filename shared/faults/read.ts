@@ -43,7 +43,11 @@ function checkTarget(fault: Fault, wiring: Wiring, path: FieldPath): void {
     const reason = `${target.name} is a ${target.type}, and "${kind.name}" is for a ${kind.nodeTypes.join(" or a ")}`;
     throw new FieldProblem([...path, node ? "node" : "from"], reason);
   }
-  if (target?.program && kind.span === "taken") {
+  if (target?.hasFirmware && kind.notOnFirmware) {
+    const reason = `"${kind.name}" has no meaning for ${target.name}, since ${kind.notOnFirmware}`;
+    throw new FieldProblem([...path, "node"], reason);
+  }
+  if ((target?.program || target?.hasFirmware) && kind.span === "taken") {
     const reason = `a real program is in the place of ${target.name}, and only an emulated node can act out "${kind.name}"`;
     throw new FieldProblem([...path, "node"], reason);
   }

@@ -23,3 +23,21 @@ export function parityBit(data: number, parity: Exclude<Parity, "N">): number {
   for (let rest = data; rest > 0; rest >>= 1) ones += rest & 1;
   return ones & 1;
 }
+
+/**
+ * Two rates that differ by no more than this share work together. Ours: an Arduino at 115,200 bit/s is 2.1% fast, and an
+ * ideal receiver loses its place at about twice this.
+ */
+export const RATE_TOLERANCE = 0.025;
+
+/** Mark and space parity are the two values of a ninth bit. */
+const familyOf = (format: string) => format.replace("M", "S");
+
+/** Whether a UART that is set so can talk to those of a line. What it leaves out is as the line has it. */
+export function suitsLine(
+  { bitRate, format }: { readonly bitRate?: number; readonly format?: string },
+  line: { readonly bitRate: number; readonly format?: string },
+): boolean {
+  if (bitRate !== undefined && Math.abs(bitRate / line.bitRate - 1) > RATE_TOLERANCE) return false;
+  return format === undefined || familyOf(format) === familyOf(line.format ?? "");
+}

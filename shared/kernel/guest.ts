@@ -1,7 +1,7 @@
 /**
  * A guest is a user's own code that takes a node's serial port in virtual time. It takes turns: it runs until it would
- * block, and then says what it did and what it waits for. A turn that did something is journalled, so a record replays
- * without the guest.
+ * block, and then says what it did and what it waits for. A program's turn that did something is journalled, so a record
+ * replays without the program. Firmware is in the scenario, and simply runs again.
  */
 import * as z from "zod";
 import { FORMAT_PATTERN } from "./character-format.ts";
@@ -15,6 +15,24 @@ export type LineSettings = z.output<typeof lineSettings>;
 /** Flags above a received character's eight bits. */
 export const CHARACTER_ERROR = { framing: 0x100, parity: 0x200, break: 0x400 } as const;
 
+/** One more, which only firmware gets: the bit in the place of mark or space parity was 1. */
+export const NINTH_BIT = 0x800;
+
+/** The notes by which firmware is judged. Each has a `cause`, an `address` and a `text`. */
+export const FIRMWARE_NOTES = { crash: "firmware-crash", watchdog: "watchdog-reset" } as const;
+
+/** What a scenario says of any guest. */
+export interface GuestTraits {
+  /** The port that it takes. With none, it talks to its node's own code. */
+  readonly port: string | undefined;
+  /** The pin by which it works its own RS-485 driver, if it does. */
+  readonly enablePin: string | undefined;
+  /** Regular expressions for the lines that it prints. */
+  readonly prints: string | undefined;
+  readonly never: string | undefined;
+  readonly recovers: string | undefined;
+}
+
 export interface GuestInput {
   /** The node's clock. */
   readonly nowNs: Ns;
@@ -25,6 +43,11 @@ export interface GuestInput {
   readonly carrier: boolean;
   readonly unplugged: boolean;
   readonly diskFailing: boolean;
+  readonly driftPpm: number;
+  /** For firmware, which runs ahead of the clock: when the character whose start bit has come will be handed over. */
+  readonly characterDueNs: Ns | undefined;
+  /** And when the script next gives its node a command. */
+  readonly commandDueNs: Ns;
 }
 
 const count = z.int().nonnegative();
@@ -58,6 +81,8 @@ const lineEvent = z.union([
   z.object({ turnRound, at: count }),
   /** The line is low from then on, whatever is being sent, or no longer is. */
   z.object({ break: z.boolean(), at: count }),
+  /** Firmware's receiver, which starts off. While it is on, it hears the firmware's own characters too. */
+  z.object({ receiver: z.boolean() }),
 ]);
 
 export type LineEvent = z.output<typeof lineEvent>;
@@ -81,12 +106,14 @@ export const isForUser = (event: GuestEvent): event is UserEvent =>
 export interface GuestTurn {
   readonly events?: readonly GuestEvent[];
   readonly wakeAt?: Ns;
-  /** A character has come. */
+  /** A character has come or, for firmware, its start bit. */
   readonly onInput?: boolean;
   /** A transmission has ended. */
   readonly onSent?: boolean;
   /** The carrier has changed. */
   readonly onCarrier?: boolean;
+  /** Its node has been given a command, or its crystal has been detuned. */
+  readonly onNode?: boolean;
 }
 
 /** When a turn came, in terms that do not depend on how many idle turns came before it. */

@@ -21,6 +21,15 @@ export class NodeClock {
     return this.#crystal.localAt(this.#virtualNs);
   }
 
+  get virtualNs(): Ns {
+    return this.#virtualNs;
+  }
+
+  /** What it will read at a virtual time, unless it is detuned first. */
+  readingAt(virtualNs: Ns): Ns {
+    return this.#crystal.localAt(virtualNs);
+  }
+
   moveTo(virtualNs: Ns): void {
     this.#virtualNs = virtualNs;
   }

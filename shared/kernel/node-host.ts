@@ -171,6 +171,7 @@ export class NodeHost {
       fail: (error) => settle({ ok: false, error: messageOf(error) }),
     });
     refusePromise(returned, "the handler of command ", name);
+    this.#adapter?.nodeChanged();
   }
 
   #boot(t: Ns, input: Input<"power-on">): Life {
@@ -193,7 +194,8 @@ export class NodeHost {
     adjust({ clock, disk, peer }, input.hardware);
     const occupant = this.#occupant;
     const taken = ports.find((port) => port.name === occupant?.port);
-    const own = ports.map((port) => (port === taken && !type.adapterPort ? deadPort(port) : port));
+    const sharesPort = type.adapterPort !== undefined || type.firmware !== undefined;
+    const own = ports.map((port) => (port === taken && !sharesPort ? deadPort(port) : port));
     const env: NodeEnv<Record<string, unknown>> = {
       name,
       settings: copySettings(settings),
@@ -213,10 +215,10 @@ export class NodeHost {
       takeFault: (fault) => this.#takeFault(fault),
       start: (machine, machineInput, label) => machines.start(machine, machineInput, label),
     };
-    const replaced = taken !== undefined && ports.length === 1 && !type.adapterPort;
+    const replaced = taken !== undefined && ports.length === 1 && !sharesPort;
     const behaviour = replaced ? replacedBehaviour(type) : bootBehaviour(type, env);
     const output = (each: NodeOutput) => this.#output(each);
-    this.#adapter = occupant?.attach({ type, env, clock, port: taken, peer, powerOn: input, output });
+    this.#adapter = occupant?.attach({ type, env, behaviour, clock, port: taken, peer, powerOn: input, output });
     return { clock, disk, machines, ports, peer, behaviour };
   }
 

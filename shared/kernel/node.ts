@@ -7,6 +7,7 @@ import type { Actor, AnyStateMachine, InputFrom } from "xstate";
 import type * as z from "zod";
 import type { Disk } from "./disk.ts";
 import type { Timer } from "./event-queue.ts";
+import type { Guest, GuestTraits } from "./guest.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { Peer } from "./peer.ts";
 import type { Port } from "./port.ts";
@@ -68,6 +69,8 @@ export interface NodeBehaviour<Commands extends CommandSpecs = CommandSpecs> {
   view?(): JsonObject;
   /** A power-fail interrupt, in which the node may still write to its disk. A process that is killed gets none. */
   onPowerFail?(): void;
+  /** The chip that runs the user's code, where the node's type has `firmware`. */
+  readonly chip?: Guest;
 }
 
 /** A kind of node, which a scenario names as `type`. */
@@ -88,6 +91,8 @@ export interface NodeType<
   readonly takesPeer?: { readonly bytesPerSecond: number };
   /** The node is a bare serial adapter: a real program may take this port, even on a bus, while its commands go on working. */
   readonly adapterPort?: string;
+  /** The node is a microcontroller, and the user's firmware is its guest. Only shipped types may have this. */
+  firmware?(settings: z.output<Settings>): GuestTraits;
   /** False if its own code never touches the disk, so that a `disk-error` on it is warned of. */
   usesDisk?(settings: z.output<Settings>): boolean;
   /** Throws an `InputError` for a command's arguments that cannot suit a node with these settings. */

@@ -1,20 +1,23 @@
 /** What a scenario puts at a node besides the node's own behaviour: a guest in virtual time, or a peer in real time. */
+import { required } from "./assert.ts";
 import { Disk } from "./disk.ts";
-import type { Guest, GuestSite } from "./guest.ts";
-import type { NodeEnv, NodeType } from "./node.ts";
+import type { Direction, Guest, GuestSite } from "./guest.ts";
+import type { NodeBehaviour, NodeEnv, NodeType } from "./node.ts";
 import type { NodeClock } from "./node-clock.ts";
 import type { Peer } from "./peer.ts";
 import type { Port } from "./port.ts";
 import { Random } from "./random.ts";
 import { SerialAdapter } from "./serial-adapter.ts";
-import { lineOfPeer, lineOfPort } from "./serial-line.ts";
+import { lineOfChip, lineOfPeer, lineOfPort } from "./serial-line.ts";
 import type { AdapterSettings } from "./serial-transmitter.ts";
 import type { NodeInput, NodeOutput } from "./step.ts";
+import type { Ns } from "./time.ts";
 
 /** The parts of a node that has just been powered on. */
 export interface Socket {
   readonly type: NodeType;
   readonly env: NodeEnv;
+  readonly behaviour: NodeBehaviour;
   readonly clock: NodeClock;
   /** The port that the occupant takes. With none, it talks to the node's behaviour through `peer`. */
   readonly port: Port | undefined;
@@ -74,5 +77,28 @@ export function guestAt(
         journal: (events, cue) => output({ type: "program", turn: { events }, cue }),
       });
     },
+  };
+}
+
+/** The node's own code has made the chip. */
+export function firmwareAt(
+  portName: string | undefined,
+  direction: Direction,
+  nextCommand: (fromNs: Ns) => Ns,
+): Occupant {
+  return {
+    port: portName,
+    attach: ({ env, behaviour, clock, port, powerOn: { epoch, life, hardware } }) =>
+      new SerialAdapter({
+        env,
+        clock,
+        line: lineOfChip(required(port, "the firmware's port")),
+        guest: required(behaviour.chip, "the firmware's chip"),
+        settings: { latencyNs: 0, direction },
+        hardware,
+        epoch,
+        life,
+        nextCommand,
+      }),
   };
 }

@@ -30,6 +30,8 @@ export interface Port extends PortSpec {
   onReceive?: (reception: Reception) => void;
   /** While listening for `begin`: a transmission has started to arrive. */
   onBegin?: () => void;
+  /** While listening for `startBits`: a character has begun, and will be handed over so much later, by virtual time. */
+  onStartBit?: (dueInNs: Ns) => void;
   /** While listening for `carrier`: it changed. */
   onCarrier?: (on: boolean) => void;
   onSent?: (outcome: SendOutcome) => void;
@@ -66,6 +68,7 @@ export class HostedPort implements Port {
   readonly durationOf: (bytes: Uint8Array) => Ns;
   onReceive?: (reception: Reception) => void;
   onBegin?: () => void;
+  onStartBit?: (dueInNs: Ns) => void;
   onCarrier?: (on: boolean) => void;
   onSent?: (outcome: SendOutcome) => void;
   readonly #sense: () => number;
@@ -138,6 +141,7 @@ export class HostedPort implements Port {
     if (signal.type === "receive") refusePromise(this.onReceive?.(copyReception(signal.reception)), "onReceive");
     else if (signal.type === "sent") refusePromise(this.onSent?.({ ...signal.outcome }), "onSent");
     else if (signal.type === "carrier") refusePromise(this.onCarrier?.(signal.on), "onCarrier");
+    else if (signal.type === "start-bit") refusePromise(this.onStartBit?.(signal.dueInNs), "onStartBit");
     else refusePromise(this.onBegin?.(), "onBegin");
   }
 }

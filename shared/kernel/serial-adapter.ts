@@ -12,6 +12,7 @@ import {
   type GuestInput,
   type GuestTurn,
   isForUser,
+  NINTH_BIT,
   type TurnCue,
   type UserEvent,
 } from "./guest.ts";
@@ -26,6 +27,9 @@ import type { Ns } from "./time.ts";
 /** What Linux keeps for a terminal that is not being read. Later characters are lost. */
 const MAX_UNREAD = 4095;
 
+/** A drifting clock rounds, and a character must not be expected before it comes. */
+const ROUNDING_NS = 2;
+
 export interface AdapterParts {
   readonly env: Pick<NodeEnv, "now" | "after" | "note">;
   readonly clock: NodeClock;
@@ -35,7 +39,10 @@ export interface AdapterParts {
   readonly hardware: Hardware;
   readonly epoch: number;
   readonly life: number;
-  journal(events: readonly GuestEvent[], cue: TurnCue): void;
+  /** Only for a program. */
+  journal?(events: readonly GuestEvent[], cue: TurnCue): void;
+  /** Only for firmware: the virtual time of the script's first command to this node from then on. */
+  nextCommand?(fromNs: Ns): Ns;
 }
 
 export class SerialAdapter {
@@ -46,14 +53,19 @@ export class SerialAdapter {
   #signals = 0;
   #wants: GuestTurn = {};
   #timer: Timer | undefined;
+  #characterDueNs: Ns | undefined;
   #gone = false;
 
   constructor(parts: AdapterParts) {
-    const { line, env, guest } = parts;
+    const { line, env, clock, guest } = parts;
     this.#parts = parts;
     this.#transmitter = new SerialTransmitter(line, env, parts.settings);
     this.#hardware = parts.hardware;
     line.onReceive = (reception) => this.#receive(reception);
+    line.onStartBit = (dueInNs) => {
+      this.#characterDueNs = clock.readingAt(clock.virtualNs + dueInNs) + ROUNDING_NS;
+      this.#signal(this.#wants.onInput);
+    };
     line.onSent = (outcome) => {
       this.#transmitter.sent(outcome);
       this.#signal(this.#wants.onSent);
@@ -66,12 +78,20 @@ export class SerialAdapter {
 
   adjust(hardware: Hardware): void {
     const pulledOut = hardware.unplugged && !this.#hardware.unplugged;
+    if (hardware.driftPpm !== this.#hardware.driftPpm) this.nodeChanged();
     this.#hardware = hardware;
     if (!pulledOut) return;
     this.#unread.length = 0;
     this.#transmitter.reset();
     // Even a sleeping guest must lose its device, in case it is plugged in again before the guest wakes.
     this.#signal(!this.#parts.guest.uncued || this.#timer !== undefined || this.#wants.onInput);
+  }
+
+  /** The turn waits for a timer, so that every command of this instant comes before it. */
+  nodeChanged(): void {
+    if (!this.#wants.onNode) return;
+    this.#timer?.cancel();
+    this.#wakeAt(this.#parts.env.now());
   }
 
   syncDisk(): void {
@@ -86,7 +106,7 @@ export class SerialAdapter {
     this.#gone = true;
     const told = events.filter(isForUser);
     if (told.every((event) => "exited" in event)) return;
-    this.#parts.journal(told, { ...this.#cue(), last: true });
+    this.#parts.journal?.(told, { ...this.#cue(), last: true });
     for (const event of told) this.#tell(event, { stopping: true });
   }
 
@@ -95,12 +115,14 @@ export class SerialAdapter {
     this.#parts.guest.kill();
   }
 
-  #receive({ bytes, broken, badParity, breaks }: Reception): void {
+  #receive({ bytes, broken, badParity, breaks, marked }: Reception): void {
     if (this.#hardware.unplugged) return;
+    this.#characterDueNs = undefined;
     for (const [index, byte] of bytes.subarray(0, MAX_UNREAD - this.#unread.length).entries()) {
       const framing = broken?.includes(index) ? CHARACTER_ERROR.framing : 0;
       const parity = badParity?.includes(index) ? CHARACTER_ERROR.parity : 0;
-      this.#unread.push(byte | framing | parity | (breaks?.includes(index) ? CHARACTER_ERROR.break : 0));
+      const ninth = this.#parts.line.setReceiver && marked?.includes(index) ? NINTH_BIT : 0;
+      this.#unread.push(byte | framing | parity | ninth | (breaks?.includes(index) ? CHARACTER_ERROR.break : 0));
     }
     this.#signal(this.#wants.onInput);
   }
@@ -115,8 +137,9 @@ export class SerialAdapter {
     return { epoch, life, signals: this.#signals, dueAt };
   }
 
-  #takeInput(): GuestInput {
-    const { env, line } = this.#parts;
+  /** A timer's turn comes after the commands of its instant, and any other may come before them. */
+  #takeInput(isByTimer = false): GuestInput {
+    const { env, line, clock, nextCommand } = this.#parts;
     return {
       nowNs: env.now(),
       received: this.#unread.splice(0),
@@ -124,17 +147,20 @@ export class SerialAdapter {
       carrier: line.carrier,
       unplugged: !!this.#hardware.unplugged,
       diskFailing: this.#hardware.diskFailing,
+      driftPpm: this.#hardware.driftPpm,
+      characterDueNs: this.#characterDueNs,
+      commandDueNs: nextCommand ? clock.readingAt(nextCommand(clock.virtualNs + Number(isByTimer))) : Infinity,
     };
   }
 
   #giveTurn(dueAt?: Ns): void {
     if (this.#gone) return;
     const { guest, journal } = this.#parts;
-    const input = this.#takeInput();
+    const input = this.#takeInput(dueAt !== undefined);
     const cue = this.#cue(dueAt);
     const turn = guest.resume(input, cue);
     const { events = [], wakeAt } = turn;
-    if (events.length > 0) journal(events, cue);
+    if (events.length > 0) journal?.(events, cue);
     for (const event of events) {
       if (isForUser(event)) this.#tell(event, {});
       else this.#transmitter.take(event);

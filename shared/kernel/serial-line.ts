@@ -12,6 +12,7 @@ export interface SerialLine {
   readonly carrier: boolean;
   onReceive?: (reception: Reception) => void;
   onSent?: (outcome: SendOutcome) => void;
+  onStartBit?: (dueInNs: Ns) => void;
   watchCarrier(onChange: () => void): void;
   send(bytes: Uint8Array, delayNs: Ns): void;
   durationOf(bytes: Uint8Array, settings: LineSettings): Ns;
@@ -23,6 +24,8 @@ export interface SerialLine {
   /** These two are absent where the line is no medium. */
   setDriver?(on: boolean): void;
   setEcho?(on: boolean): void;
+  /** Only where the UART is on the guest's own chip. */
+  setReceiver?(on: boolean): void;
 }
 
 function characterNs({ bitRate, format }: LineSettings): number {
@@ -52,6 +55,15 @@ export function lineOfPort(port: Port): SerialLine {
   port.onReceive = (reception) => line.onReceive?.(reception);
   port.onSent = (outcome) => line.onSent?.(outcome);
   if (port.format) port.listen({ characters: true });
+  return line;
+}
+
+/** For firmware, whose UART is on its own chip and hears nothing until it is turned on. */
+export function lineOfChip(port: Port): SerialLine {
+  const line = lineOfPort(port);
+  line.setReceiver = (on) => port.listen({ addresses: [], characters: on, startBits: true, echo: true });
+  port.onStartBit = (dueInNs) => line.onStartBit?.(dueInNs);
+  line.setReceiver(false);
   return line;
 }
 

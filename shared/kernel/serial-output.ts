@@ -133,7 +133,8 @@ export class SerialOutput {
     if (!line.configure || program === describe(this.#settings)) return;
     this.#settings = settings;
     line.configure(settings);
-    if (program === medium) return;
+    // A chip's rate is never quite the medium's, so its board says when the difference matters.
+    if (program === medium || line.setReceiver) return;
     const onlyStopBits = program.slice(0, -1) === medium.slice(0, -1);
     const effect = onlyStopBits ? "most UARTs tolerate that" : "each side will hear rubbish and framing errors";
     const text = `the program has set its device to ${program}, but the medium runs at ${medium}; ${effect}`;

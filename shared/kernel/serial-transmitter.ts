@@ -23,6 +23,7 @@ export interface AdapterSettings {
 type Env = Pick<NodeEnv, "now" | "after" | "note">;
 
 export class SerialTransmitter {
+  readonly #line: SerialLine;
   readonly #env: Env;
   readonly #latencyNs: Ns;
   readonly #output: SerialOutput;
@@ -32,6 +33,7 @@ export class SerialTransmitter {
   #timer: Timer | undefined;
 
   constructor(line: SerialLine, env: Env, { latencyNs, direction }: AdapterSettings) {
+    this.#line = line;
     this.#env = env;
     this.#latencyNs = latencyNs;
     this.#driver = direction === "manual" ? new SerialDriver(line, env) : undefined;
@@ -100,6 +102,7 @@ export class SerialTransmitter {
     else if ("discardUnsent" in event) output.discard();
     else if ("driver" in event) this.#driver?.set(event.driver);
     else if ("turnRound" in event) this.#driver?.followOutput(event.turnRound);
+    else if ("receiver" in event) this.#line.setReceiver?.(event.receiver);
     else this.#setBreak(event.break);
   }
 

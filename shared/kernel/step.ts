@@ -69,6 +69,11 @@ export interface Listening {
   /** On a port with a `format`: hand over each character as it ends, instead of whole transmissions. */
   readonly characters?: boolean;
   /**
+   * With `characters`, as a UART on a chip does: tell of each start bit within a bit's time, hand the character over in
+   * the middle of its first stop bit, and list it as `marked` if its mark or space parity bit was 1.
+   */
+  readonly startBits?: boolean;
+  /**
    * On a port with a `format`: hand over what has come each time that the line falls idle. The first time after this is
    * set, and after `discard`, that may be no characters.
    */
@@ -99,6 +104,7 @@ export type PortRequest =
 export type PortSignal =
   | { readonly type: "receive"; readonly reception: Reception }
   | { readonly type: "begin" }
+  | { readonly type: "start-bit"; readonly dueInNs: Ns }
   | { readonly type: "carrier"; readonly on: boolean }
   | { readonly type: "sent"; readonly outcome: SendOutcome };
 

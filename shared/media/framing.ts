@@ -37,6 +37,8 @@ export interface Unit {
 export interface CharacterReader {
   /** From the start bit to the last stop bit. */
   readonly bits: number;
+  /** From the start bit to the middle of the first stop bit. */
+  readonly decidedAfter: number;
   /** The character whose falling edge was found at `edgeNs`. Nothing if that was too short for a start bit. */
   read(signal: Signal, edgeNs: number, bitNs: number): Unit | undefined;
 }
@@ -141,7 +143,10 @@ export function asynchronous({ ninthBit = false, stopBits = 1, dataBits = 8, par
   return {
     kind: "asynchronous",
     addressing: ninthBit ? "ninth-bit" : "none",
-    ...(!ninthBit && { format: `${dataBits}${parity}${stopBits}`, characters: { bits: width, read } }),
+    ...(!ninthBit && {
+      format: `${dataBits}${parity}${stopBits}`,
+      characters: { bits: width, decidedAfter: firstStopBit + 0.5, read },
+    }),
     bitCount: (bytes) => bytes.length * width,
     layout: (bytes, marked) =>
       layOutCharacters(

@@ -24,6 +24,8 @@ export interface UartUser {
   /** Where it listens, and with which settings. */
   readonly tap: Tap;
   receive(character: Reception): void;
+  /** Only for a port that listens for `startBits`. */
+  startBit?(dueInNs: number): void;
 }
 
 export class Uart {
@@ -63,7 +65,7 @@ export class Uart {
     if (this.#nextLook) return;
     this.#searchedToNs = this.#queue.now + this.#tickNs / 2;
     this.#level = 1;
-    this.#lookAt(this.#searchedToNs + this.#characterNs);
+    this.#lookAt(this.#searchedToNs + this.#betweenLooksNs);
   }
 
   stop(): void {
@@ -79,8 +81,14 @@ export class Uart {
     return SECOND / this.#tap.bitRate / OVERSAMPLING;
   }
 
+  /** From a start bit's edge until the character is handed over. */
   get #characterNs(): number {
-    return (this.#reader.bits * SECOND) / this.#tap.bitRate;
+    const { bits, decidedAfter } = this.#reader;
+    return ((this.#user.startBit ? decidedAfter : bits) * SECOND) / this.#tap.bitRate;
+  }
+
+  get #betweenLooksNs(): number {
+    return this.#user.startBit ? SECOND / this.#tap.bitRate : this.#characterNs;
   }
 
   get #reader(): CharacterReader {
@@ -105,6 +113,7 @@ export class Uart {
       const falls = this.#level === 1 && level === 0;
       if (falls && t + this.#characterNs > now) {
         this.#lookAt(t + this.#characterNs);
+        this.#user.startBit?.(this.#nextLookNs - now);
         return;
       }
       const character = falls ? this.#reader.read(signal, t, tickNs * OVERSAMPLING) : undefined;
@@ -116,7 +125,7 @@ export class Uart {
     // A transmission behind a cut counts too, since the cut may end first.
     const { delayBoundNs, conditions } = this.#cable;
     const active = audible.some(({ endNs }) => endNs + delayBoundNs > now) || anyCovers(conditions.jams, now);
-    if (active) this.#lookAt(now + this.#characterNs);
+    if (active) this.#lookAt(now + this.#betweenLooksNs);
     else this.#nextLook = undefined;
   }
 
@@ -132,8 +141,10 @@ export class Uart {
     const cable = this.#cable;
     if (cable.sharesWires && cable.wasDeaf(this.#tap, cable.recent, character)) return;
     const { bytes, broken, badParity, isBreak } = character;
+    const parity = this.#user.startBit && this.#tap.framing.format?.[1];
     const reception: Reception = {
       bytes: new Uint8Array(bytes),
+      marked: parity === (badParity ? "S" : "M") ? FIRST : undefined,
       broken: broken ? FIRST : undefined,
       badParity: badParity ? FIRST : undefined,
       breaks: isBreak ? FIRST : undefined,

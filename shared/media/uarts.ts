@@ -49,15 +49,16 @@ export class Uarts {
     return this.#groupOf.get(tap)?.detector.hasCharacters ?? false;
   }
 
-  listen(tap: Tap, { characters, idle }: Listening): void {
+  listen(tap: Tap, { characters, idle, startBits }: Listening): void {
     const perCharacter = !!characters && !idle;
     if (
       perCharacter === this.#perCharacter.has(tap) &&
+      !startBits === !tap.listening.startBits &&
       sameTimes(idle || undefined, this.#groupOf.get(tap)?.detector.times)
     )
       return;
     this.#stop(tap);
-    const uart = idle ? this.#startGroup(tap, idle) : perCharacter ? this.#startAlone(tap) : undefined;
+    const uart = idle ? this.#startGroup(tap, idle) : perCharacter ? this.#startAlone(tap, !!startBits) : undefined;
     if (this.#cable.recent.some(({ ended }) => !ended)) uart?.wake();
   }
 
@@ -95,8 +96,12 @@ export class Uarts {
     }
   }
 
-  #startAlone(tap: Tap): Uart {
-    const uart = new Uart(this.#owner.wire, { tap, receive: (character) => tap.receive(character) });
+  #startAlone(tap: Tap, startBits: boolean): Uart {
+    const uart = new Uart(this.#owner.wire, {
+      tap,
+      receive: (character) => tap.receive(character),
+      startBit: startBits ? (dueInNs) => tap.signal({ type: "start-bit", dueInNs }) : undefined,
+    });
     this.#perCharacter.set(tap, uart);
     return uart;
   }

@@ -36,6 +36,8 @@ export interface FaultNode {
   readonly settings: Record<string, unknown>;
   /** A real program stands at this node: on that port, or as a guest with no port on any medium. */
   readonly program?: { readonly port?: string; readonly isGuest: boolean };
+  /** It is a microcontroller that runs a user's firmware. */
+  readonly hasFirmware?: boolean;
   /** False only where it is known that nothing at the node touches its disk. */
   readonly usesDisk: boolean;
 }

@@ -6,7 +6,7 @@ import type { TraceEvent } from "../kernel/trace.ts";
 import { VERSION } from "../kernel/version.ts";
 import type { WholeFrame } from "../network/assembly.ts";
 import type { Capture } from "../network/definition.ts";
-import { guestNodes } from "../scenario/occupants.ts";
+import { guestNodes } from "../scenario/guests.ts";
 import { contextOf, type Scenario } from "../scenario/scenario.ts";
 import { flippedBits } from "./frame-fate.ts";
 import { FrameOrder, type Ordered } from "./frame-order.ts";

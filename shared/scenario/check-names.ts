@@ -7,6 +7,8 @@ export const BUILT_IN = {
   programOutput: "program-output",
   programRecovers: "program-recovers",
   driverEnable: "driver-enable",
+  firmwareCrash: "firmware-crash",
+  watchdogReset: "watchdog-reset",
   determinism: "determinism",
   crash: "crash",
 } as const;

@@ -9,6 +9,23 @@ export const DISK = "{disk}";
 
 const word = text().refine((given) => !given.includes("\0"), "cannot hold a NUL character");
 
+const pattern = text(4096).superRefine((given, context) => {
+  try {
+    new RegExp(given);
+  } catch (error) {
+    context.addIssue({ code: "custom", message: messageOf(error) });
+  }
+});
+
+/** What any guest's printed lines are judged by. */
+export const outputFields = {
+  prints: pattern.optional().describe("A regular expression that some line of its output must match"),
+  never: pattern.optional().describe("A regular expression that no line of its output may match"),
+  recovers: pattern
+    .optional()
+    .describe("A regular expression that, in a campaign, some line after the last heal must match"),
+};
+
 /** A node's `exec` field: a real program that runs in virtual time. */
 export const execSettings = z.object({
   command: z
@@ -19,11 +36,7 @@ export const execSettings = z.object({
     ),
   device: word.default("/dev/ttyUSB0").describe("The path that the program opens"),
   env: z.record(z.string(), word).default({}).describe("Added to its environment"),
-  prints: text(4096).optional().describe("A regular expression that some line of its output must match"),
-  never: text(4096).optional().describe("A regular expression that no line of its output may match"),
-  recovers: text(4096)
-    .optional()
-    .describe("A regular expression that, in a campaign, some line after the last heal must match"),
+  ...outputFields,
   cwd: word.optional().describe("Where it runs; by default, the scenario's folder. {disk} is its node's disk"),
   folder: word
     .optional()
@@ -61,17 +74,10 @@ function checkFolders({ cwd = "", folder }: ExecSettings, path: FieldPath): void
 }
 
 export function checkExec(exec: ExecSettings, path: FieldPath): void {
-  const { command, device, env, prints, never, recovers } = exec;
+  const { command, device, env } = exec;
   checkFolders(exec, path);
   if (command[0] === "") throw new FieldProblem([...path, "command"], "begins with an empty word; name the program");
   if (device === "") throw new FieldProblem([...path, "device"], "is empty; give a path, like /dev/ttyS0");
   const badName = Object.keys(env).find((variable) => !/^[^=\0]+$/.test(variable));
   if (badName !== undefined) throw new FieldProblem([...path, "env", badName], "cannot be the name of a variable");
-  for (const [field, pattern] of Object.entries({ prints, never, recovers })) {
-    try {
-      new RegExp(pattern ?? "");
-    } catch (error) {
-      throw new FieldProblem([...path, field], messageOf(error));
-    }
-  }
 }

@@ -17,6 +17,7 @@ function faultNode({ name, typeName, type, settings, peer, exec }: ScenarioNode)
     type: typeName,
     settings,
     ...(program && { program: { port: program.port, isGuest: exec !== undefined } }),
+    ...(type.firmware && { hasFirmware: true }),
     usesDisk: (type.usesDisk?.(settings) ?? true) || JSON.stringify(exec ?? "").includes(DISK),
   };
 }

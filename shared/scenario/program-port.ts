@@ -36,6 +36,8 @@ export function withProgramPlaced(node: ScenarioNode, nodeTypes: NodeTypes): Sce
   const { peer, exec } = node;
   const path = ["nodes", node.name, exec ? "exec" : "tcp"];
   if (peer && exec) throw new FieldProblem(path, `cannot go with "tcp"; keep one of them`);
+  if ((peer || exec) && node.type.firmware)
+    throw new FieldProblem(path, "cannot go with firmware; give the program a node of its own");
   if (exec) {
     checkExec(exec, path);
     const port = portFor(node, exec.port, nodeTypes, path);

@@ -11,6 +11,7 @@ import type { MediumSpec } from "../media/spec.ts";
 import type { Network, RunContext } from "../network/definition.ts";
 import { mediumSettings, settingsOf } from "../network/medium-settings.ts";
 import { type ExecSettings, execSettings, withFolder } from "./exec-settings.ts";
+import { hasGuest } from "./guests.ts";
 import { type ScriptEntry, writeEntry } from "./script.ts";
 import { type TcpSettings, tcpSettings } from "./tcp-settings.ts";
 import { type VerdictSettings, writeVerdictSettings } from "./verdict-settings.ts";
@@ -78,11 +79,11 @@ export function contextOf({
   return {
     options,
     media,
-    nodes: nodes.map(({ name, typeName, settings, peer, exec }) => ({
-      name,
-      type: typeName,
-      settings,
-      program: !!(peer ?? exec),
+    nodes: nodes.map((node) => ({
+      name: node.name,
+      type: node.typeName,
+      settings: node.settings,
+      program: node.peer !== undefined || hasGuest(node),
     })),
     mediumSettings: (name) => (media[name] ? settingsOf(media[name]) : {}),
   };

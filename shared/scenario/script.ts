@@ -5,6 +5,7 @@ import { mappingAt, parseField, takeField, writeFields } from "../fields/parse.t
 import { type FieldPath, FieldProblem, matchName, within } from "../fields/problem.ts";
 import { required } from "../kernel/assert.ts";
 import type { Json, JsonObject } from "../kernel/json.ts";
+import type { Ns } from "../kernel/time.ts";
 import { MICROSECOND } from "../kernel/time.ts";
 import { type FaultTargets, parseFault } from "./faults.ts";
 
@@ -103,4 +104,23 @@ export function parseEntry(written: unknown, targets: ActionTargets, path: Field
 
 export function writeEntry({ action, ...timing }: ScriptEntry): JsonObject {
   return { ...writeFields(timingFields, timing), ...writeAction(action) };
+}
+
+/** For one node: the time of the script's first command to it from some time on, or Infinity. */
+export function commandTimes(script: readonly ScriptEntry[], node: string): (fromNs: Ns) => Ns {
+  const own = script.filter(({ action }) => "do" in action && action.node === node);
+  const nextOf = ({ at, every, times = Infinity, until = Infinity }: ScriptEntry, fromNs: Ns) => {
+    if (at >= fromNs) return at;
+    const occurrence = every ? Math.ceil((fromNs - at) / every) : Infinity;
+    const t = at + occurrence * (every ?? 1);
+    return occurrence < times && t <= until ? t : Infinity;
+  };
+  // It is asked at every turn, and the answer seldom changes.
+  let known = { fromNs: Infinity, nextNs: Infinity };
+  return (fromNs) => {
+    if (fromNs < known.fromNs || fromNs > known.nextNs) {
+      known = { fromNs, nextNs: own.reduce((first, entry) => Math.min(first, nextOf(entry, fromNs)), Infinity) };
+    }
+    return known.nextNs;
+  };
 }

@@ -8,6 +8,7 @@ import type { JsonObject } from "../kernel/json.ts";
 import { DAY, MINUTE, SECOND } from "../kernel/time.ts";
 import type { Network } from "../network/definition.ts";
 import { BUILT_IN } from "./check-names.ts";
+import { type GuestSeat, hasFirmware, hasGuest } from "./guests.ts";
 
 export const chaosSettings = z.object({
   faults: z
@@ -20,11 +21,16 @@ export const chaosSettings = z.object({
 
 export type ChaosSettings = z.output<typeof chaosSettings>;
 
-/** Ours. It outlasts a back-off that stops growing at a quarter of an hour. */
-export const RECOVERY_NS = 20 * MINUTE;
+/**
+ * How long a guest has to recover, unless the scenario says. Ours. It outlasts a back-off that stops growing at a quarter
+ * of an hour, except beside firmware, whose time may be as dear as real time.
+ */
+export const usualRecoveryNs = (nodes: Nodes) => (nodes.some(hasFirmware) ? MINUTE : 20 * MINUTE);
 
 export const recoverySettings = z.object({
-  within: duration(SECOND, DAY).optional().describe("How long a program may take; by default, 20min"),
+  within: duration(SECOND, DAY)
+    .optional()
+    .describe("How long a program may take; by default, 20min, or 1min beside firmware"),
   sends: z.array(name()).optional().describe("The nodes whose programs keep sending"),
   answers: z
     .record(z.string(), z.array(hexBytes()))
@@ -42,7 +48,7 @@ export const verdictFields = z.object({
 
 export type VerdictSettings = z.output<typeof verdictFields>;
 
-type Nodes = readonly { readonly name: string; readonly exec?: unknown }[];
+type Nodes = readonly GuestSeat[];
 
 const matchAll = (given: readonly string[], names: readonly string[], what: string, path: FieldPath) => [
   ...new Set(given.map((each) => matchName(each, names, what, path))),
@@ -62,8 +68,9 @@ export function matchChaos(
 }
 
 function matchRecovery({ within, sends, answers }: RecoverySettings, nodes: Nodes): RecoverySettings {
-  const guests = nodes.filter(({ exec }) => exec).map((node) => node.name);
-  if (guests.length === 0) throw new FieldProblem(["recovery"], `is for real programs, and no node has "exec"`);
+  const guests = nodes.filter(hasGuest).map((node) => node.name);
+  if (guests.length === 0)
+    throw new FieldProblem(["recovery"], `is for real programs, and no node has "exec" or firmware`);
   const guest = (given: string, field: string) => matchName(given, guests, "program's node", ["recovery", field]);
   return {
     within,

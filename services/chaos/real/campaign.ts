@@ -11,7 +11,7 @@ import { BrokerLab } from "../../../shared/lab/broker-lab.ts";
 import type { Speed } from "../../../shared/lab/pacer.ts";
 import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import { createLog, type Log } from "../../../shared/process/log.ts";
-import { hasGuest } from "../../../shared/scenario/occupants.ts";
+import { hasGuest } from "../../../shared/scenario/guests.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { Drafts } from "../drafts.ts";
 import { type Hosting, type HostingOptions, partsOf } from "./hosting.ts";

@@ -1,10 +1,10 @@
 /** Loads a HEX file into a board's code site by RAC, and reads it back, since an EPROM takes a write without a word. */
 
 import * as z from "zod";
-import { intelHex } from "../../../shared/bitbus/hardware/code-site.ts";
-import { blocksOf, parseIntelHex } from "../../../shared/bitbus/mcs51/intel-hex.ts";
+import { intelHex, parse8051Hex } from "../../../shared/bitbus/hardware/code-site.ts";
 import { type Message, nameOf, newOrder, RAC, STATUS } from "../../../shared/bitbus/message.ts";
 import { integer } from "../../../shared/fields/fields.ts";
+import { blocksOf } from "../../../shared/fields/intel-hex.ts";
 import { hex } from "../../../shared/kernel/bytes.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
 import type { Reply } from "../../../shared/kernel/node.ts";
@@ -31,7 +31,7 @@ function* exchange({ node, code, create }: Args, longestData: number): Exchange 
     newOrder({ node, command, data: [address >> 8, address & 0xff, ...bytes] });
   const failure = (command: number, address: number, { command: response }: Message) =>
     `${nameOf(RAC, command)} at ${hex(address, 4)} got ${hex(response, 2)}, ${nameOf(STATUS, response) ?? "no status"}`;
-  const image = parseIntelHex(code);
+  const image = parse8051Hex(code);
   const blocks = blocksOf(image, longestData - ADDRESS_BYTES);
   for (const { address, bytes } of blocks) {
     const reply = yield order(RAC.DOWNLOAD_CODE, address, bytes);

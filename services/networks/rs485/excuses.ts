@@ -5,10 +5,11 @@
  * the protocol says that the untouched frames since are enough to bring them together again. A fault that
  * only misleads a sender unsettles nothing while the protocol says that its frames are in turn.
  */
+import { suitsLine } from "../../../shared/kernel/character-format.ts";
 import type { Ns } from "../../../shared/kernel/time.ts";
 import type { FrameEvent, FrameMarks } from "../../../shared/kernel/trace.ts";
 import { INJECTOR } from "../../../shared/media/medium.ts";
-import type { BusContext, BusFrame } from "./bus-frame.ts";
+import type { BusContext, BusFrame, Line } from "./bus-frame.ts";
 import { type Hearing, Leeway } from "./leeway.ts";
 import type { Protocol } from "./protocol.ts";
 
@@ -36,9 +37,9 @@ export interface Touch {
 type Frames = BusFrame<unknown>[];
 
 /** A UART that is set otherwise than the bus counts too: the verdict warns of that, and nothing it sends is understood. */
-function isFaulted(piece: FrameEvent, marks: FrameMarks | undefined, isBreak: boolean): boolean {
-  const { from, stray, delayed, truncated, flips, framingFlips, bitRate, format } = piece;
-  const mismatched = !isBreak && (bitRate || format);
+function isFaulted(piece: FrameEvent, marks: FrameMarks | undefined, isBreak: boolean, line: Line): boolean {
+  const { from, stray, delayed, truncated, flips, framingFlips } = piece;
+  const mismatched = !isBreak && !suitsLine(piece, line);
   return !!(
     marks?.changed ||
     from === INJECTOR ||
@@ -54,7 +55,7 @@ function isFaulted(piece: FrameEvent, marks: FrameMarks | undefined, isBreak: bo
 export class Excuses {
   readonly #settled: (calm: Frames) => boolean;
   readonly #inTurn: Protocol["inTurn"];
-  readonly #bitNs: Ns;
+  readonly #line: Line;
   readonly #leeway: Leeway;
   /** The untouched frames since the last fault, and since the last collision, until the bus has settled after it. */
   #sinceFault: Frames | undefined;
@@ -75,7 +76,7 @@ export class Excuses {
   constructor(protocol: Protocol, context: BusContext<Record<string, unknown>>) {
     this.#settled = (calm) => protocol.settled?.(calm, context) ?? calm.length >= CALM_FRAMES;
     this.#inTurn = protocol.inTurn;
-    this.#bitNs = context.line.bitNs;
+    this.#line = context.line;
     this.#leeway = new Leeway(context.line, protocol.answerGapNs?.(context) ?? 0);
   }
 
@@ -91,9 +92,9 @@ export class Excuses {
   /** Changes nothing, so that the frame before can be closed in the light of it. */
   touchOf(piece: FrameEvent, marks: FrameMarks | undefined, isBreak: boolean): Touch {
     const { missed, echoed, lateNs } = this.#hearingOf(piece.from);
-    const misled = missed || echoed || lateNs >= this.#bitNs || this.#hasDrifted(piece, marks?.driftPpm ?? 0);
+    const misled = missed || echoed || lateNs >= this.#line.bitNs || this.#hasDrifted(piece, marks?.driftPpm ?? 0);
     return {
-      faulted: isFaulted(piece, marks, isBreak) || this.#wasQueued(piece),
+      faulted: isFaulted(piece, marks, isBreak, this.#line) || this.#wasQueued(piece),
       misled,
       lost: this.#inTurn ? missed : misled,
       collided: !!piece.collided,
@@ -137,7 +138,7 @@ export class Excuses {
   /** Whether it waited behind a delayed transmission, and so has lost the silences that its sender left. */
   #wasQueued({ from, start }: FrameEvent): boolean {
     const backlog = this.#backlogs.get(from);
-    return !!backlog && start - backlog.fromNs < this.#bitNs && start < backlog.untilNs;
+    return !!backlog && start - backlog.fromNs < this.#line.bitNs && start < backlog.untilNs;
   }
 
   #followBacklog(piece: FrameEvent): void {
@@ -172,6 +173,6 @@ export class Excuses {
   #hasDrifted({ from, start, t }: FrameEvent, ppm: number): boolean {
     if (ppm === 0) return false;
     const sinceNs = this.#busyUntilNs <= start ? this.#busyUntilNs : (this.#sentUntilNs.get(from) ?? 0);
-    return ((t - sinceNs) * Math.abs(ppm)) / 1e6 >= this.#bitNs;
+    return ((t - sinceNs) * Math.abs(ppm)) / 1e6 >= this.#line.bitNs;
   }
 }

@@ -1,5 +1,6 @@
 /** The bus: its taps, its adapter and what needs no protocol. A scenario's `options.protocol` supplies the rest. */
 import * as z from "zod";
+import { avrOn } from "../../../shared/avr/board/node.ts";
 import { choice } from "../../../shared/fields/fields.ts";
 import { takeField } from "../../../shared/fields/parse.ts";
 import { matchName } from "../../../shared/fields/problem.ts";
@@ -54,7 +55,7 @@ export function rs485Under(protocol: Protocol, own: readonly Protocol[] = []): N
       const chosen = known[names.indexOf(matchName(String(given), names, "value", ["options", "protocol"]))];
       return chosen && chosen.name !== protocol.name ? rs485Under(chosen, own) : undefined;
     },
-    nodeTypes: { uart, ...protocol.nodeTypes },
+    nodeTypes: { uart, avr: avrOn(BUS), ...protocol.nodeTypes },
     standardNodes: (options) => protocol.standardNodes?.(options) ?? {},
     media: ({ nodes }) => ({
       [BUS]: bus({

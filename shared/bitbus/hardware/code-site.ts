@@ -1,9 +1,9 @@
 /** What a code site holds at power-on: the `code` setting, and what a non-volatile device has kept. */
 
 import { text } from "../../fields/fields.ts";
+import { hexProblem, parseIntelHex } from "../../fields/intel-hex.ts";
 import { hex } from "../../kernel/bytes.ts";
 import type { Disk } from "../../kernel/disk.ts";
-import { HexError, parseIntelHex } from "../mcs51/intel-hex.ts";
 import type { Memory } from "./memory.ts";
 
 /** Enough for 64 KiB in records of four bytes. */
@@ -12,22 +12,19 @@ const LONGEST_HEX = 400_000;
 const PAGE_BYTES = 64;
 const PAGE_FILE = "code-";
 
+export const parse8051Hex = (code: string) => parseIntelHex(code, { bytes: 0x10000, whose: "an 8051's code" });
+
 /** Intel HEX, kept as the text that was given. */
 export function intelHex() {
   return text(LONGEST_HEX).superRefine((given, context) => {
-    try {
-      parseIntelHex(given);
-    } catch (error) {
-      if (!(error instanceof HexError)) throw error;
-      const hint = /^[^:\n]+\.(hex|ihx)$/i.test(given.trim()) ? `; for a file, write { include: ${given.trim()} }` : "";
-      context.addIssue({ code: "custom", message: error.message + hint });
-    }
+    const message = hexProblem(given, parse8051Hex);
+    if (message) context.addIssue({ code: "custom", message });
   });
 }
 
 /** Why the code site cannot hold this HEX, if it cannot. */
 export function whyCodeDoesNotFit(memory: Memory, code: string): string | undefined {
-  const image = parseIntelHex(code);
+  const image = parse8051Hex(code);
   const firstInCell = new Map<number, number>();
   for (const [address, byte] of image) {
     if (!memory.isInCodeSite(address)) {
@@ -44,7 +41,7 @@ export function whyCodeDoesNotFit(memory: Memory, code: string): string | undefi
 }
 
 export function programCode(memory: Memory, code: string): void {
-  for (const [address, byte] of parseIntelHex(code)) memory.program(address, [byte]);
+  for (const [address, byte] of parse8051Hex(code)) memory.program(address, [byte]);
 }
 
 /** Puts back the pages that were written before the power went, and keeps each page that is written from now on. */

@@ -6,6 +6,7 @@ export const echo = defineBuiltIn({
   summary: "A node hears what it sends",
   target: "adapter",
   span: "lasts",
+  notOnFirmware: "its wiring decides what it hears; set its receiverEnable to always",
   needs: { what: "a serial medium", fits: ({ framing }) => framing.kind !== "parallel" },
   usualOn: sharesWires,
   apply: (_, { taps }) => taps.map(({ medium, tap }) => medium.impairments.echo(tap)),

@@ -2,8 +2,8 @@
 
 import { execFileSync } from "node:child_process";
 import { expect, test } from "vitest";
+import { parse8051Hex } from "../../../shared/bitbus/hardware/code-site.ts";
 import { disassemble, RESERVED, SFR } from "../../../shared/bitbus/mcs51/instruction-set.ts";
-import { parseIntelHex } from "../../../shared/bitbus/mcs51/intel-hex.ts";
 import { Processor } from "../../../shared/bitbus/mcs51/processor.ts";
 import { directLocation } from "../../../shared/bitbus/mcs51/registers.ts";
 import { cyclesToOverflow, TIMER_AT_RESET, timerAt } from "../../../shared/bitbus/mcs51/timer.ts";
@@ -147,7 +147,7 @@ test("those programs ran every opcode", () => {
 });
 
 test("parity follows the accumulator whatever is written, and a bit instruction switches the bank", () => {
-  const code = parseIntelHex(assemble("mov a, #1 / mov psw, #0 / mov 0x30, psw / setb psw.4 / mov r1, #9"));
+  const code = parse8051Hex(assemble("mov a, #1 / mov psw, #0 / mov 0x30, psw / setb psw.4 / mov r1, #9"));
   const { cpu, ram } = machine((at) => code.get(at) ?? RESERVED, new Uint8Array(256), new Map());
   cpu.run(100);
   expect([ram[0x30], ram[0x01], ram[0x11]]).toEqual([1, 0, 9]);
@@ -162,7 +162,7 @@ test("as31 assembles what the disassembler writes back into the same bytes", () 
     for (let address = at; address < next; address++) image.set(address, bytes[address - at]);
     return `.org ${at}\n${text.replace(/\b([\dA-F]+)H\b/g, "0x$1")}`;
   });
-  expect(parseIntelHex(assemble(lines.join("\n")))).toEqual(image);
+  expect(parse8051Hex(assemble(lines.join("\n")))).toEqual(image);
 });
 
 test.each([

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { EVENT, INTERRUPT, IO_BASE, IO_SITE, RAC, withBoards } from "../../../../services/library/bitbus.ts";
 import { loadScenario } from "../../../../services/loader/scenarios.ts";
 import { instrument } from "../../../../services/networks/dcm/instrument.ts";
-import { parseIntelHex } from "../../../../shared/bitbus/mcs51/intel-hex.ts";
+import { parse8051Hex } from "../../../../shared/bitbus/hardware/code-site.ts";
 import { order, repliesTo, rig, SLAVE } from "../../../shared/bitbus/rig.ts";
 import { simulate } from "../../../support/simulate.ts";
 
@@ -19,7 +19,7 @@ describe("Intel HEX", () => {
     ["a linear address of 0 and a start address", `:020000040000FA\n:021000000102EB\n:0400000500001000E7\n${END}`],
     ["a segment address", `:020000020100FB\n:020000000102FB\n${END}`],
   ])("is read with %s", (_, text) => {
-    expect([...parseIntelHex(text)].flat()).toEqual([0x1000, 1, 0x1001, 2]);
+    expect([...parse8051Hex(text)].flat()).toEqual([0x1000, 1, 0x1001, 2]);
   });
 
   test.each([

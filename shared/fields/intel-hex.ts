@@ -1,8 +1,14 @@
-/** Intel HEX, for an address space of 64 KiB. */
-import { fromHex, hex } from "../../kernel/bytes.ts";
+/** Intel HEX, as a setting and as the bytes that it holds. */
+import { fromHex, hex } from "../kernel/bytes.ts";
 
 /** Bytes by address, in the order of their addresses. */
 export type CodeImage = ReadonlyMap<number, number>;
+
+/** Where data may lie. `whose` completes "… ends at", as in "an 8051's code". */
+export interface AddressSpace {
+  readonly bytes: number;
+  readonly whose: string;
+}
 
 export class HexError extends Error {}
 
@@ -34,27 +40,28 @@ function baseAddress(type: number, data: Uint8Array): number {
   return (((data[0] ?? 0) << 8) | (data[1] ?? 0)) * (type === RECORD.segment ? 0x10 : 0x10000);
 }
 
-function place(image: Map<number, number>, from: number, data: Uint8Array): void {
+function place(image: Map<number, number>, from: number, data: Uint8Array, space: AddressSpace): void {
   for (const [index, byte] of data.entries()) {
     const address = from + index;
-    if (address > 0xffff) throw new HexError(`has data at ${hex(address, 4)}, and an 8051's code ends at FFFF`);
+    if (address >= space.bytes)
+      throw new HexError(`has data at ${hex(address, 4)}, and ${space.whose} ends at ${hex(space.bytes - 1, 4)}`);
     if ((image.get(address) ?? byte) !== byte) throw new HexError(`gives ${hex(address, 4)} a second value`);
     image.set(address, byte);
   }
 }
 
-/** Throws a `HexError` that names the line. Start addresses are passed over: a descriptor starts a task. */
-export function parseIntelHex(text: string): CodeImage {
+/** Throws a `HexError` that names the line. Start addresses are passed over, as a device programmer does. */
+export function parseIntelHex(written: string, space: AddressSpace): CodeImage {
   const image = new Map<number, number>();
   let base = 0;
   let hasEnded = false;
-  for (const [index, raw] of text.split(/\r\n|\r|\n/).entries()) {
+  for (const [index, raw] of written.split(/\r\n|\r|\n/).entries()) {
     const line = raw.replaceAll(END_OF_FILE_MARK, "").trim();
     if (line === "") continue;
     try {
       if (hasEnded) throw new HexError("comes after the end record");
       const { type, offset, data } = readRecord(line);
-      if (type === RECORD.data) place(image, base + offset, data);
+      if (type === RECORD.data) place(image, base + offset, data, space);
       else if (type === RECORD.segment || type === RECORD.linear) base = baseAddress(type, data);
       hasEnded = type === RECORD.end;
     } catch (error) {
@@ -63,6 +70,18 @@ export function parseIntelHex(text: string): CodeImage {
   }
   if (!hasEnded) throw new HexError("the HEX has no end record (:00000001FF), so it may have been cut short");
   return new Map([...image].sort(([a], [b]) => a - b));
+}
+
+/** What is wrong with a setting that should hold a HEX, if `read` throws a `HexError` for it. */
+export function hexProblem(given: string, read: (given: string) => unknown): string | undefined {
+  try {
+    read(given);
+    return undefined;
+  } catch (error) {
+    if (!(error instanceof HexError)) throw error;
+    const isFileName = /^[^:\n]+\.(hex|ihx|eep)$/i.test(given.trim());
+    return error.message + (isFileName ? `; for a file, write { include: ${given.trim()} }` : "");
+  }
 }
 
 /** Runs of consecutive addresses, each of at most `maxBytes`. */

@@ -1,0 +1,81 @@
+/** A serial monitor on one of the USARTs. It takes whatever rate and format the firmware has set. */
+import { fromUtf8, toUtf8 } from "../../kernel/bytes.ts";
+import type { GuestEvent } from "../../kernel/guest.ts";
+import type { Ns } from "../../kernel/time.ts";
+import type { Core } from "../chip/core.ts";
+import type { Usart, UsartWire } from "../chip/usart.ts";
+import type { Outbox } from "./outbox.ts";
+
+const LINE_FEED = 0x0a;
+
+/** A longer line is printed in pieces of this many bytes. */
+const MAX_LINE = 4096;
+
+/** How many a board's panel shows. */
+const KEPT_LINES = 12;
+
+export class Terminal implements UsartWire {
+  /** The latest, as of the node's time. */
+  readonly lines: string[] = [];
+  readonly #outbox: Outbox;
+  #core!: Core;
+  #usart!: Usart;
+  readonly #unprinted: { readonly byte: number; readonly endCycle: number }[] = [];
+  #lineLength = 0;
+  #typed: number[] = [];
+
+  constructor(outbox: Outbox) {
+    this.#outbox = outbox;
+  }
+
+  /** At power-on and after each reset. */
+  attach(core: Core, usart: Usart): void {
+    this.#core = core;
+    this.#usart = usart;
+    this.#typed = [];
+    usart.wire = this;
+  }
+
+  changed(): void {}
+
+  send(value: number, startCycle: number): void {
+    const { bits, bitCycles, lacking } = this.#usart.framing;
+    const endCycle = startCycle + bits * bitCycles;
+    if (lacking) this.#core.warn(`uses ${lacking} on USART${this.#usart.model.number}, which is not emulated`);
+    this.#unprinted.push({ byte: value & 0xff, endCycle });
+    const length = ++this.#lineLength;
+    if (value !== LINE_FEED && length < MAX_LINE) return;
+    this.#lineLength = 0;
+    this.#outbox.at(endCycle, () => this.#print(length));
+  }
+
+  /** Gives false if the firmware is not listening. */
+  type(line: string): boolean {
+    if (!this.#usart.isReceiving) return false;
+    const wasIdle = this.#typed.length === 0;
+    this.#typed.push(...toUtf8(line), LINE_FEED);
+    if (wasIdle) this.#typeNext();
+    return true;
+  }
+
+  /** What has left by the end of the run, and has no line end. */
+  rest(nowNs: Ns): GuestEvent[] {
+    const length = this.#unprinted.filter(({ endCycle }) => this.#outbox.timeOf(endCycle) <= nowNs).length;
+    return length > 0 ? [this.#print(length, "\n")] : [];
+  }
+
+  #print(length: number, ending = ""): GuestEvent {
+    const print = fromUtf8(Uint8Array.from(this.#unprinted.splice(0, length), ({ byte }) => byte)) + ending;
+    this.lines.push(print);
+    if (this.lines.length > KEPT_LINES) this.lines.shift();
+    return { print };
+  }
+
+  #typeNext(): void {
+    const { bits, bitCycles } = this.#usart.framing;
+    this.#core.at(this.#core.cycles + bits * bitCycles, () => {
+      this.#usart.receive({ value: this.#typed.shift() ?? 0 });
+      if (this.#typed.length > 0) this.#typeNext();
+    });
+  }
+}

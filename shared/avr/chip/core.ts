@@ -1,0 +1,251 @@
+/** The processor: avr8js's instructions, with the interrupts' timing, sleep, and the events of the peripherals. */
+import { EventQueue, type Timer } from "../../kernel/event-queue.ts";
+import { avr8js, type Interrupt, type Processor } from "../avr8js.ts";
+import { mend, SREG } from "./errata.ts";
+import type { Firmware } from "./firmware.ts";
+import { Guards, type Reports } from "./guards.ts";
+import { KIND } from "./instructions.ts";
+import type { ChipModel } from "./models.ts";
+
+const INTERRUPTS_ENABLED = 0x80;
+
+/** What an interrupt's response takes beyond its usual time, if the processor was asleep. */
+const WAKE_CYCLES = 4;
+
+/** Ours: how long to run before looking for a loop that only waits, which lets a handler end, and how long to look. */
+const [SETTLE_CYCLES, SEARCH_CYCLES] = [160, 400];
+
+/** It stays `halted` until a reset. */
+export type CoreState = "running" | "asleep" | "waking" | "halted";
+
+export interface SleepControl {
+  /** A SLEEP has been executed. Gives the cycles that waking will take, or `undefined` if sleep is not enabled. */
+  enter(): number | undefined;
+  leave(): void;
+}
+
+export interface CoreParts {
+  readonly chip: ChipModel;
+  readonly firmware: Firmware;
+  readonly reports: Reports;
+  readonly sleep: SleepControl;
+  /** Counted from power-on, across resets. */
+  readonly cycles: number;
+  /** False to run every turn of a loop that only waits. The result is the same. */
+  readonly skipsWaiting: boolean;
+  /** An interrupt has taken the processor to this word address. */
+  vectored(pc: number): void;
+}
+
+export class Core {
+  readonly cpu: Processor;
+  readonly data: Uint8Array;
+  state: CoreState = "running";
+  readonly #parts: CoreParts;
+  readonly #guards: Guards;
+  readonly #events: EventQueue;
+  readonly #memory: Uint32Array;
+  readonly #memoryBefore: Uint32Array;
+  /** The word address of the instruction that is under way, or that ran last. */
+  #at = 0;
+  #runUntil = 0;
+  #nextStop = 0;
+  #wakeCycles = 0;
+  #accesses = 0;
+
+  constructor(parts: CoreParts) {
+    const { chip, firmware, reports, cycles } = parts;
+    this.#parts = parts;
+    this.#events = new EventQueue(cycles);
+    this.cpu = new (avr8js().Processor)(firmware.flash, chip.ram, {
+      after: (wait, action) => this.at(this.cycles + wait, action),
+      touched: () => this.#accesses++,
+      beyondMemory: () => this.warn(`uses memory beyond the SRAM of an ${chip.title}, where it reads 0`),
+    });
+    this.cpu.cycles = cycles;
+    this.data = this.cpu.data;
+    this.#memory = new Uint32Array(this.data.buffer);
+    this.#memoryBefore = new Uint32Array(this.#memory.length);
+    this.#guards = new Guards(this.cpu, firmware, chip, reports);
+  }
+
+  get cycles(): number {
+    return this.cpu.cycles;
+  }
+
+  /** In bytes. */
+  get address(): number {
+    return 2 * this.#at;
+  }
+
+  /** Left to itself, it does nothing before this cycle. */
+  get activeFrom(): number {
+    return this.state === "running" || this.#isWoken ? this.cycles : Math.max(this.cycles, this.#events.nextAt);
+  }
+
+  read(address: number): number {
+    return this.data[address] ?? 0;
+  }
+
+  /** The hook stores whatever is to be read back. `mask` has the bits that an SBI or a CBI meant. */
+  onWrite(address: number, hook: (value: number, mask: number) => void): void {
+    this.cpu.writeHooks[address] = (value, _old, _address, mask) => {
+      hook(value, mask);
+      return true;
+    };
+  }
+
+  onRead(address: number, hook: () => number): void {
+    this.cpu.readHooks[address] = hook;
+  }
+
+  /** Call it when an interrupt's flag or its enable bit may have changed. */
+  review(interrupt: Interrupt): void {
+    const { flagRegister, flagMask, enableRegister, enableMask, inverseFlag = false } = interrupt;
+    const isFlagged = ((this.read(flagRegister) & flagMask) !== 0) !== inverseFlag;
+    this.request(interrupt, isFlagged && (this.read(enableRegister) & enableMask) !== 0);
+  }
+
+  request(interrupt: Interrupt, isRequested: boolean): void {
+    if (isRequested) this.cpu.queueInterrupt(interrupt);
+    else this.cpu.clearInterrupt(interrupt, false);
+  }
+
+  at(cycle: number, action: () => void): Timer {
+    this.#nextStop = Math.min(this.#nextStop, cycle);
+    return this.#events.at(Math.max(cycle, this.#events.now), 0, action);
+  }
+
+  warn(what: string): void {
+    this.#parts.reports.warn(what, this.address);
+  }
+
+  /** Makes `run` return as soon as the present instruction or event is over. */
+  pause(): void {
+    this.#runUntil = 0;
+    this.#nextStop = 0;
+  }
+
+  /** An instruction is never split, so this may go a few cycles further. */
+  run(untilCycle: number): void {
+    const { cpu } = this;
+    this.#runUntil = untilCycle;
+    while (cpu.cycles < this.#runUntil) {
+      if (this.#events.runNext(cpu.cycles)) continue;
+      this.#nextStop = Math.min(this.#runUntil, this.#events.nextAt);
+      if (this.state === "running") this.#runToNextStop();
+      else if (this.#isWoken) this.#beginWaking();
+      else cpu.cycles = this.#nextStop;
+    }
+  }
+
+  get #isWoken(): boolean {
+    return this.state === "asleep" && this.cpu.nextInterrupt >= 0 && this.cpu.interruptsEnabled;
+  }
+
+  #runToNextStop(): void {
+    if (this.#parts.skipsWaiting) {
+      this.#execute(this.cycles + SETTLE_CYCLES);
+      this.#skipWaiting();
+    }
+    this.#execute(Infinity);
+  }
+
+  /** Runs until a cycle, the next stop, or its return to an address. */
+  #execute(untilCycle: number, untilPc = -1): void {
+    const { cpu, data } = this;
+    const { kinds } = this.#parts.firmware;
+    const { execute } = avr8js();
+    while (cpu.cycles < this.#nextStop && cpu.cycles < untilCycle) {
+      const before = data[SREG] as number;
+      const kind = kinds[cpu.pc];
+      if (kind === KIND.plain) {
+        this.#at = cpu.pc;
+        execute(cpu);
+      } else this.#executeClosely(kind);
+      // The instruction after the one that enables interrupts always runs first, and compilers rely on that.
+      if (cpu.nextInterrupt >= 0 && before & (data[SREG] as number) & INTERRUPTS_ENABLED && this.state === "running")
+        this.#takeInterrupt();
+      if (cpu.pc === untilPc) return;
+    }
+  }
+
+  #executeClosely(kind: number | undefined): void {
+    const { cpu } = this;
+    const { pc, cycles } = cpu;
+    if (pc < 0) cpu.pc += cpu.progMem.length;
+    else if (kind === undefined || kind === KIND.blank || kind === KIND.undefined) this.#halt(kind);
+    else {
+      if (kind === KIND.start) this.#guards.reachedStart(this.address);
+      this.#at = pc;
+      avr8js().execute(cpu);
+      if (kind === KIND.growsStack) this.#guards.stackGrew(this.address);
+      else if (kind === KIND.movesStack) this.#guards.stackMoved();
+      else if (kind === KIND.sleep) this.#sleep();
+      const warning = kind === KIND.erratum && mend(cpu, cpu.progMem[pc] ?? 0, cycles);
+      if (warning) this.warn(warning);
+    }
+  }
+
+  /** What a real chip does next depends on its bootloader, and on what else its flash holds. */
+  #halt(kind: number | undefined): void {
+    if (kind === KIND.undefined) this.#guards.metUndefined(this.address);
+    else this.#guards.leftCode(this.address);
+    this.state = "halted";
+    this.#nextStop = 0;
+  }
+
+  #takeInterrupt(): void {
+    const { cpu } = this;
+    const { pc, cycles } = cpu;
+    cpu.tick();
+    // Two cycles, and one for each byte of the address that is pushed.
+    cpu.cycles = cycles + 2 + this.#parts.chip.returnBytes;
+    this.#guards.interrupted(2 * pc);
+    this.#parts.vectored(cpu.pc);
+  }
+
+  #sleep(): void {
+    const wakeCycles = this.#parts.sleep.enter();
+    if (wakeCycles === undefined) return;
+    this.#wakeCycles = wakeCycles;
+    this.state = "asleep";
+    this.#nextStop = 0;
+  }
+
+  #beginWaking(): void {
+    this.state = "waking";
+    this.at(this.cycles + this.#wakeCycles + WAKE_CYCLES, () => {
+      this.state = "running";
+      this.#parts.sleep.leave();
+      // A level that woke it may have gone by now.
+      if (this.cpu.nextInterrupt >= 0) this.#takeInterrupt();
+    });
+  }
+
+  /**
+   * A loop that touches no peripheral, and leaves every register and byte as it found them, will do the same until the
+   * next event. So its turns until then are counted and not run, except the last, which may reset the watchdog.
+   */
+  #skipWaiting(): void {
+    const { cpu } = this;
+    const { pc, cycles } = cpu;
+    if (this.#nextStop - cycles < SEARCH_CYCLES) return;
+    const accesses = this.#accesses;
+    this.#memoryBefore.set(this.#memory);
+    while (cpu.cycles < Math.min(this.#nextStop, cycles + SEARCH_CYCLES) && accesses === this.#accesses) {
+      this.#execute(cycles + SEARCH_CYCLES, pc);
+      if (cpu.pc !== pc || accesses !== this.#accesses || !this.#isMemoryUnchanged) continue;
+      const period = cpu.cycles - cycles;
+      const turns = Math.floor((this.#nextStop - cpu.cycles) / period) - 1;
+      if (turns > 0) cpu.cycles += turns * period;
+      return;
+    }
+  }
+
+  get #isMemoryUnchanged(): boolean {
+    const [now, before] = [this.#memory, this.#memoryBefore];
+    for (let index = 0; index < now.length; index++) if (now[index] !== before[index]) return false;
+    return true;
+  }
+}

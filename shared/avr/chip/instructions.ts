@@ -1,0 +1,109 @@
+/** Sorts a firmware's instructions once, so that the processor's loop looks closely at only a few of them. */
+import type { ChipModel } from "./models.ts";
+
+export const KIND = {
+  plain: 0,
+  /** Flash that the HEX left blank. */
+  blank: 1,
+  undefined: 2,
+  start: 3,
+  sleep: 4,
+  /** A push, a call, or the making of a function's frame. */
+  growsStack: 5,
+  /** Any other write to the stack pointer, as by a function's end or a scheduler. */
+  movesStack: 6,
+  /** avr8js gets something about it wrong. */
+  erratum: 7,
+} as const;
+
+export const BLANK = 0xffff;
+
+type Patterns = readonly (readonly [mask: number, value: number])[];
+
+const matches = (word: number, patterns: Patterns) => patterns.some(([mask, value]) => (word & mask) === value);
+
+export const isJmp = (word: number) => (word & 0xfe0e) === 0x940c;
+export const isRjmp = (word: number) => (word & 0xf000) === 0xc000;
+
+/** CALL, RCALL, and ICALL or EICALL. */
+const CALLS: Patterns = [
+  [0xfe0e, 0x940e],
+  [0xf000, 0xd000],
+  [0xffef, 0x9509],
+];
+
+export const isCall = (word: number) => matches(word, CALLS);
+
+const isPush = (word: number) => (word & 0xfe0f) === 0x920f;
+
+/** SBIW, SUBI or SBCI, SUB, and SBC. */
+const SUBTRACTIONS: Patterns = [
+  [0xff00, 0x9700],
+  [0xe000, 0x4000],
+  [0xfc00, 0x1800],
+  [0xfc00, 0x0800],
+];
+
+export const IO = { eind: 0x3c, spl: 0x3d, sph: 0x3e } as const;
+
+/** The I/O address that an OUT writes to. */
+export const outTarget = (word: number) =>
+  (word & 0xf800) === 0xb800 ? (word & 0xf) | ((word >> 5) & 0x30) : undefined;
+
+/** What no ATmega has, though some of it is the XMEGA's. */
+function isReserved(word: number): boolean {
+  const last = word & 0xf;
+  if (word < 0x100) return word !== 0;
+  if ((word & 0xfe00) === 0x9000) return [3, 8, 11].includes(last);
+  if ((word & 0xfe00) === 0x9200) return (last >= 3 && last <= 8) || last === 11;
+  if ((word & 0xfe00) !== 0x9400) return (word & 0xf808) === 0xf808;
+  if (last === 9) return (word & 0xe0) !== 0;
+  if (last === 8) return word > 0x9518 && ![0x88, 0x98, 0xa8, 0xc8, 0xd8, 0xe8].includes(word & 0xff);
+  return last === 4 || last === 11;
+}
+
+/** ELPM in its two forms, and EIJMP or EICALL. */
+const FOR_LARGE_FLASH: Patterns = [
+  [0xfe0e, 0x9006],
+  [0xffff, 0x95d8],
+  [0xfeff, 0x9419],
+];
+
+export const ERRATA = {
+  cbi: (word: number) => (word & 0xff00) === 0x9800,
+  neg: (word: number) => (word & 0xfe0f) === 0x9401,
+  fmulsu: (word: number) => (word & 0xff88) === 0x0388,
+  branchOnHalfCarry: (word: number) => (word & 0xf807) === 0xf005,
+} as const;
+
+const SLEEP = 0x9588;
+
+/** Between a compiler's subtraction and its last write to the stack pointer lie no more instructions than this. */
+const FRAME_WORDS = 5;
+
+function kindAt(flash: Uint16Array, at: number, { returnBytes }: ChipModel): number {
+  const word = flash[at] ?? BLANK;
+  if (word === BLANK) return KIND.blank;
+  if (at === 0) return KIND.start;
+  if (isReserved(word) || (returnBytes === 2 && matches(word, FOR_LARGE_FLASH))) return KIND.undefined;
+  if (word === SLEEP) return KIND.sleep;
+  if (isPush(word) || isCall(word)) return KIND.growsStack;
+  const target = outTarget(word);
+  if (target !== IO.spl && target !== IO.sph)
+    return Object.values(ERRATA).some((applies) => applies(word)) ? KIND.erratum : KIND.plain;
+  const makesFrame = flash.subarray(Math.max(0, at - FRAME_WORDS), at).some((each) => matches(each, SUBTRACTIONS));
+  if (!makesFrame) return KIND.movesStack;
+  // The high byte comes first, and until the low one has followed the pointer means nothing.
+  return target === IO.spl ? KIND.growsStack : KIND.plain;
+}
+
+/** By word address. Data and second words get a kind too, which does no harm. */
+export const kindsOf = (flash: Uint16Array, chip: ChipModel) =>
+  Uint8Array.from(flash, (_, at) => kindAt(flash, at, chip));
+
+/** The word address to which the JMP or RJMP at this one goes. */
+export function jumpTarget(flash: Uint16Array, at: number): number | undefined {
+  const [word = BLANK, next = 0] = flash.subarray(at, at + 2);
+  if (isJmp(word)) return ((word & 1) << 16) | next;
+  return isRjmp(word) ? at + 1 + ((word << 20) >> 20) : undefined;
+}

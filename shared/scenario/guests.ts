@@ -1,0 +1,22 @@
+/** What the engine, the checks and campaigns know of a node's guest, whatever its kind. */
+import type { GuestTraits } from "../kernel/guest.ts";
+import type { Scenario, ScenarioNode } from "./scenario.ts";
+
+export type GuestSeat = Pick<ScenarioNode, "name" | "type" | "settings" | "exec">;
+
+export function guestOf({ type, settings, exec }: GuestSeat): GuestTraits | undefined {
+  if (!exec) return type.firmware?.(settings);
+  const { port, direction, prints, never, recovers } = exec;
+  return { port, enablePin: direction === "rts" ? "RTS" : undefined, prints, never, recovers };
+}
+
+export const hasGuest = (node: GuestSeat) => node.exec !== undefined || hasFirmware(node);
+
+export const hasFirmware = ({ type }: GuestSeat) => type.firmware !== undefined;
+
+export const hasGuests = ({ nodes }: Pick<Scenario, "nodes">) => nodes.some(hasGuest);
+
+/** The names of the nodes that have a guest. */
+export const guestNodes = ({ nodes }: Pick<Scenario, "nodes">) => nodes.filter(hasGuest).map(({ name }) => name);
+
+export const firmwareNodes = ({ nodes }: Pick<Scenario, "nodes">) => nodes.filter(hasFirmware).map(({ name }) => name);
