@@ -39,6 +39,11 @@ export const TEMPLATES: Readonly<Record<string, Template>> = {
     build: { command: "make", needs: "a C compiler and libmodbus (Debian: libmodbus-dev)" },
     ignored: ["poller"],
   },
+  arduino: {
+    summary: "a Modbus slave as an Arduino sketch; after a change, `make` needs gcc-avr and arduino-core-avr",
+    files: ["sketch.ino", "Makefile", "sketch.hex"].map((file) => `templates/arduino/${file}`),
+    ignored: ["build"],
+  },
 };
 
 /** The template's own files, by name. */
