@@ -81,8 +81,10 @@ const lineEvent = z.union([
   z.object({ turnRound, at: count }),
   /** The line is low from then on, whatever is being sent, or no longer is. */
   z.object({ break: z.boolean(), at: count }),
-  /** Firmware's receiver, which starts off. While it is on, it hears the firmware's own characters too. */
-  z.object({ receiver: z.boolean() }),
+  /** Firmware's receiver, which starts off. With `echo`, it hears the firmware's own characters too. */
+  z.object({ receiver: z.boolean(), echo: z.boolean() }),
+  /** Its chip has been reset: it lets go of the line, and its settings are the medium's again. */
+  z.object({ reset: z.literal(true) }),
 ]);
 
 export type LineEvent = z.output<typeof lineEvent>;

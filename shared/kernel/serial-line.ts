@@ -25,7 +25,7 @@ export interface SerialLine {
   setDriver?(on: boolean): void;
   setEcho?(on: boolean): void;
   /** Only where the UART is on the guest's own chip. */
-  setReceiver?(on: boolean): void;
+  setReceiver?(on: boolean, echo: boolean): void;
 }
 
 function characterNs({ bitRate, format }: LineSettings): number {
@@ -61,9 +61,9 @@ export function lineOfPort(port: Port): SerialLine {
 /** For firmware, whose UART is on its own chip and hears nothing until it is turned on. */
 export function lineOfChip(port: Port): SerialLine {
   const line = lineOfPort(port);
-  line.setReceiver = (on) => port.listen({ addresses: [], characters: on, startBits: true, echo: true });
+  line.setReceiver = (on, echo) => port.listen({ addresses: [], characters: on, startBits: true, echo });
   port.onStartBit = (dueInNs) => line.onStartBit?.(dueInNs);
-  line.setReceiver(false);
+  line.setReceiver(false, false);
   return line;
 }
 

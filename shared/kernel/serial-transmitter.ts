@@ -64,7 +64,7 @@ export class SerialTransmitter {
     this.#output.sent(outcome);
   }
 
-  /** The adapter has been pulled out, and so has lost its power. */
+  /** The adapter has been pulled out and so has lost its power, or the guest's chip has been reset. */
   reset(): void {
     this.#timer?.cancel();
     this.#timer = undefined;
@@ -102,7 +102,8 @@ export class SerialTransmitter {
     else if ("discardUnsent" in event) output.discard();
     else if ("driver" in event) this.#driver?.set(event.driver);
     else if ("turnRound" in event) this.#driver?.followOutput(event.turnRound);
-    else if ("receiver" in event) this.#line.setReceiver?.(event.receiver);
+    else if ("receiver" in event) this.#line.setReceiver?.(event.receiver, event.echo);
+    else if ("reset" in event) this.reset();
     else this.#setBreak(event.break);
   }
 

@@ -43,7 +43,7 @@ export class Board implements Guest {
     const clockHz = settings.clock;
     const outbox = new Outbox(env.now(), clockHz);
     this.wiring = wiring;
-    this.terminal = new Terminal(outbox);
+    this.terminal = new Terminal(outbox, clockHz);
     this.#env = env;
     this.#outbox = outbox;
     const aside = wiring.terminal === wiring.bus ? this.terminal : undefined;

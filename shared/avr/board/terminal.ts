@@ -2,6 +2,7 @@
 import { fromUtf8, toUtf8 } from "../../kernel/bytes.ts";
 import type { GuestEvent } from "../../kernel/guest.ts";
 import type { Ns } from "../../kernel/time.ts";
+import { Alarm } from "../chip/alarm.ts";
 import type { Core } from "../chip/core.ts";
 import type { Usart, UsartWire } from "../chip/usart.ts";
 import type { Outbox } from "./outbox.ts";
@@ -11,6 +12,9 @@ const LINE_FEED = 0x0a;
 /** A longer line is printed in pieces of this many bytes. */
 const MAX_LINE = 4096;
 
+/** Ours. Text with no line end is printed after so long a pause, so that a prompt or a last word is judged too. */
+const PAUSE_SECONDS = 1;
+
 /** How many a board's panel shows. */
 const KEPT_LINES = 12;
 
@@ -18,14 +22,17 @@ export class Terminal implements UsartWire {
   /** The latest, as of the node's time. */
   readonly lines: string[] = [];
   readonly #outbox: Outbox;
+  readonly #pauseCycles: number;
+  #pause!: Alarm;
   #core!: Core;
   #usart!: Usart;
   readonly #unprinted: { readonly byte: number; readonly endCycle: number }[] = [];
   #lineLength = 0;
   #typed: number[] = [];
 
-  constructor(outbox: Outbox) {
+  constructor(outbox: Outbox, clockHz: number) {
     this.#outbox = outbox;
+    this.#pauseCycles = PAUSE_SECONDS * clockHz;
   }
 
   /** At power-on and after each reset. */
@@ -33,6 +40,8 @@ export class Terminal implements UsartWire {
     this.#core = core;
     this.#usart = usart;
     this.#typed = [];
+    this.#pause = new Alarm(core, () => this.#watchPause());
+    this.#watchPause();
     usart.wire = this;
   }
 
@@ -43,10 +52,8 @@ export class Terminal implements UsartWire {
     const endCycle = startCycle + bits * bitCycles;
     if (lacking) this.#core.warn(`uses ${lacking} on USART${this.#usart.model.number}, which is not emulated`);
     this.#unprinted.push({ byte: value & 0xff, endCycle });
-    const length = ++this.#lineLength;
-    if (value !== LINE_FEED && length < MAX_LINE) return;
-    this.#lineLength = 0;
-    this.#outbox.at(endCycle, () => this.#print(length));
+    if (++this.#lineLength === MAX_LINE || value === LINE_FEED) this.#endLine(endCycle);
+    else this.#watchPause();
   }
 
   /** Gives false if the firmware is not listening. */
@@ -62,6 +69,20 @@ export class Terminal implements UsartWire {
   rest(nowNs: Ns): GuestEvent[] {
     const length = this.#unprinted.filter(({ endCycle }) => this.#outbox.timeOf(endCycle) <= nowNs).length;
     return length > 0 ? [this.#print(length, "\n")] : [];
+  }
+
+  #watchPause(): void {
+    const last = this.#unprinted.at(-1);
+    if (!last || this.#lineLength === 0) return;
+    const dueCycle = last.endCycle + this.#pauseCycles;
+    if (dueCycle <= this.#core.cycles) this.#endLine(dueCycle);
+    else this.#pause.ringBy(dueCycle);
+  }
+
+  #endLine(cycle: number): void {
+    const length = this.#lineLength;
+    this.#lineLength = 0;
+    this.#outbox.at(cycle, () => this.#print(length));
   }
 
   #print(length: number, ending = ""): GuestEvent {

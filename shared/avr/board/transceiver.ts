@@ -61,7 +61,7 @@ export class Transceiver implements UsartWire {
     usart.wire = this;
     for (const pin of new Set([driverPin, receiverPin, usart.model.txd]))
       if (pin) mcu.pins.watch(pin, () => this.changed());
-    if (this.#wasSending) this.#parts.outbox.at(this.#cycle, () => ({ discardUnsent: true }));
+    if (this.#wasSending) this.#cutOff();
     this.changed();
   }
 
@@ -137,7 +137,7 @@ export class Transceiver implements UsartWire {
     this.#write = write;
     outbox.at(cycle, (at) => {
       write.isOpen = false;
-      return { write: toHex(write.bytes), at };
+      return write.bytes.length > 0 ? { write: toHex(write.bytes), at } : undefined;
     });
   }
 
@@ -145,15 +145,24 @@ export class Transceiver implements UsartWire {
     return this.#mcu.core.cycles;
   }
 
+  /** A reset has come in the middle of a frame, for which the firmware's timing of its driver is not to blame. */
+  #cutOff(): void {
+    this.#configured = undefined;
+    this.#write.isOpen = false;
+    if (this.#write.cycle > this.#cycle) this.#write.bytes.length = 0;
+    this.#parts.outbox.at(this.#cycle, () => ({ reset: true }));
+  }
+
   /** A change of framing starts the receiver afresh. */
   #hear(framing: Framing | undefined): void {
-    const { outbox } = this.#parts;
+    const { outbox, wiring } = this.#parts;
     const cycle = this.#cycle;
-    if (this.#hearing) outbox.at(cycle, () => ({ receiver: false }));
+    const echo = wiring.receiverPin !== undefined;
+    if (this.#hearing) outbox.at(cycle, () => ({ receiver: false, echo }));
     this.#hearing = framing && { framing, fromCycle: cycle };
     if (!framing) return;
     this.#configure(Math.max(cycle, this.#write.cycle), formatOnWire(framing, 0));
-    outbox.at(cycle, () => ({ receiver: true }));
+    outbox.at(cycle, () => ({ receiver: true, echo }));
   }
 
   #configure(cycle: number, format: string): void {
