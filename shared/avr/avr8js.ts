@@ -18,7 +18,7 @@ export interface ProcessorHost {
 
 interface Avr8js {
   readonly Processor: new (flash: Uint16Array, ram: Ram, host: ProcessorHost) => Processor;
-  readonly execute: typeof Library.avrInstruction;
+  readonly execute: Execute;
   readonly Eeprom: typeof Library.AVREEPROM;
   readonly eepromConfig: typeof Library.eepromConfig;
 }
@@ -75,5 +75,8 @@ export function avr8js(): Avr8js {
 }
 
 export type Processor = Library.CPU;
+
+/** Runs one instruction. */
+export type Execute = typeof Library.avrInstruction;
 
 export type Interrupt = Parameters<Processor["queueInterrupt"]>[0];

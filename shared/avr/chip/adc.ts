@@ -23,6 +23,9 @@ export class Adc {
   readonly #pins: Pins;
   readonly #interrupt: Interrupt;
   #conversion: Timer | undefined;
+  /** Its prescaler counts from here. */
+  #enabledAt = 0;
+  #result = 0;
   #isWarm = false;
   #isPowered = true;
   /** From a read of ADCL until one of ADCH, a new result is lost. */
@@ -38,7 +41,8 @@ export class Adc {
       core.onWrite(register, () => {});
       core.onRead(register, () => {
         this.#isLocked = register === ADCL;
-        return core.read(register);
+        const word = core.read(ADMUX) & ADLAR ? this.#result << 6 : this.#result;
+        return register === ADCL ? word & 0xff : word >> 8;
       });
     }
   }
@@ -47,8 +51,12 @@ export class Adc {
     this.#isPowered = isPowered;
   }
 
-  /** Unless it is disabled or is converting. */
-  start(): void {
+  startForSleep(): void {
+    if (this.#isPowered) this.#start(this.#core.cycles);
+  }
+
+  /** At the first edge of its clock from this cycle on, unless it is disabled or is converting. */
+  #start(cycle: number): void {
     const core = this.#core;
     const control = core.read(ADCSRA);
     if (this.#conversion || !(control & ADEN)) return;
@@ -58,12 +66,15 @@ export class Adc {
       return;
     }
     const result = this.#sample();
-    const cycles = (this.#isWarm ? CONVERSION : FIRST_CONVERSION) * 2 ** Math.max(1, control & ADPS);
-    this.#conversion = core.at(core.cycles + cycles, () => this.#finish(result));
+    const divider = 1 << Math.max(1, control & ADPS);
+    const edges = Math.ceil((cycle - this.#enabledAt) / divider) + (this.#isWarm ? CONVERSION : FIRST_CONVERSION);
+    const doneAt = this.#enabledAt + edges * divider;
+    this.#conversion = core.at(doneAt, () => this.#finish(result, doneAt));
   }
 
   #write(value: number): void {
     const core = this.#core;
+    if (!(core.read(ADCSRA) & ADEN)) this.#enabledAt = core.cycles;
     if (!(value & ADEN)) {
       this.#conversion?.cancel();
       this.#conversion = undefined;
@@ -72,7 +83,7 @@ export class Adc {
     const kept = (core.read(ADCSRA) & ~value & ADIF) | (this.#conversion ? ADSC : 0);
     core.data[ADCSRA] = (value & ~(ADIF | ADSC)) | kept;
     core.review(this.#interrupt);
-    if (value & ADSC) this.start();
+    if (value & ADSC) this.#start(core.cycles);
     this.#isFreeRunning();
   }
 
@@ -87,7 +98,8 @@ export class Adc {
     const core = this.#core;
     const { adcInputs, internalReferences } = this.#chip;
     const input = adcInputs[(core.read(ADMUX) & MUX4_0) | (core.read(ADCSRB) & MUX5 ? 0x20 : 0)];
-    const reference = [this.#pins.volts(AREF), SUPPLY_VOLTS, ...internalReferences][core.read(ADMUX) >> 6];
+    const refs = core.read(ADMUX) >> 6;
+    const reference = refs === 0 ? this.#pins.volts(AREF) : refs === 1 ? SUPPLY_VOLTS : internalReferences[refs - 2];
     if (input === undefined || reference === undefined) {
       core.warn("uses a differential or reserved setting of ADMUX, which is not emulated and reads 0");
       return 0;
@@ -96,14 +108,13 @@ export class Adc {
     return volts >= reference ? STEPS - 1 : Math.floor((volts * STEPS) / reference);
   }
 
-  #finish(result: number): void {
+  #finish(result: number, cycle: number): void {
     const core = this.#core;
-    const word = core.read(ADMUX) & ADLAR ? result << 6 : result;
-    if (!this.#isLocked) core.data.set([word & 0xff, word >> 8], ADCL);
+    if (!this.#isLocked) this.#result = result;
     this.#conversion = undefined;
     this.#isWarm = true;
     core.data[ADCSRA] = core.read(ADCSRA) & ~ADSC;
     core.cpu.setInterruptFlag(this.#interrupt);
-    if (this.#isFreeRunning()) this.start();
+    if (this.#isFreeRunning()) this.#start(cycle);
   }
 }

@@ -1,16 +1,15 @@
 /** The processor: avr8js's instructions, with the interrupts' timing, sleep, and the events of the peripherals. */
 import { EventQueue, type Timer } from "../../kernel/event-queue.ts";
-import { avr8js, type Interrupt, type Processor } from "../avr8js.ts";
-import { mend, SREG } from "./errata.ts";
+import { avr8js, type Execute, type Interrupt, type Processor } from "../avr8js.ts";
+import { executeArithmetic, executeMended, SREG } from "./errata.ts";
 import type { Firmware } from "./firmware.ts";
 import { Guards, type Reports } from "./guards.ts";
-import { KIND } from "./instructions.ts";
+import { isCode, KIND } from "./instructions.ts";
 import type { ChipModel } from "./models.ts";
 
 const INTERRUPTS_ENABLED = 0x80;
 
-/** What an interrupt's response takes beyond its usual time, if the processor was asleep. */
-const WAKE_CYCLES = 4;
+const AT_ONCE: Waking = { cycles: 0, lastVector: Infinity };
 
 /** Ours: how long to run before looking for a loop that only waits, which lets a handler end, and how long to look. */
 const [SETTLE_CYCLES, SEARCH_CYCLES] = [160, 400];
@@ -18,9 +17,16 @@ const [SETTLE_CYCLES, SEARCH_CYCLES] = [160, 400];
 /** It stays `halted` until a reset. */
 export type CoreState = "running" | "asleep" | "waking" | "halted";
 
+export interface Waking {
+  /** Before the processor has its clock again. */
+  readonly cycles: number;
+  /** An interrupt with a later vector does not end this sleep. */
+  readonly lastVector: number;
+}
+
 export interface SleepControl {
-  /** A SLEEP has been executed. Gives the cycles that waking will take, or `undefined` if sleep is not enabled. */
-  enter(): number | undefined;
+  /** A SLEEP has been executed. Gives `undefined` if sleep is not enabled. */
+  enter(): Waking | undefined;
   leave(): void;
 }
 
@@ -50,7 +56,9 @@ export class Core {
   #at = 0;
   #runUntil = 0;
   #nextStop = 0;
-  #wakeCycles = 0;
+  #waking = AT_ONCE;
+  /** SREG as the last instruction found it. */
+  #flagsBefore = 0;
   #accesses = 0;
 
   constructor(parts: CoreParts) {
@@ -140,7 +148,20 @@ export class Core {
   }
 
   get #isWoken(): boolean {
-    return this.state === "asleep" && this.cpu.nextInterrupt >= 0 && this.cpu.interruptsEnabled;
+    const { nextInterrupt, interruptsEnabled } = this.cpu;
+    return (
+      this.state === "asleep" && interruptsEnabled && nextInterrupt >= 0 && nextInterrupt <= 2 * this.#waking.lastVector
+    );
+  }
+
+  /** The instruction after the one that enables interrupts always runs first, and compilers rely on that. */
+  get #isInterruptible(): boolean {
+    return (this.#flagsBefore & (this.data[SREG] as number) & INTERRUPTS_ENABLED) !== 0;
+  }
+
+  /** Two cycles, and one for each byte of the address that is pushed. Waking takes as long again. */
+  get #responseCycles(): number {
+    return 2 + this.#parts.chip.returnBytes;
   }
 
   #runToNextStop(): void {
@@ -157,33 +178,36 @@ export class Core {
     const { kinds } = this.#parts.firmware;
     const { execute } = avr8js();
     while (cpu.cycles < this.#nextStop && cpu.cycles < untilCycle) {
-      const before = data[SREG] as number;
       const kind = kinds[cpu.pc];
-      if (kind === KIND.plain) {
-        this.#at = cpu.pc;
-        execute(cpu);
-      } else this.#executeClosely(kind);
-      // The instruction after the one that enables interrupts always runs first, and compilers rely on that.
-      if (cpu.nextInterrupt >= 0 && before & (data[SREG] as number) & INTERRUPTS_ENABLED && this.state === "running")
-        this.#takeInterrupt();
+      // A wild jump is reported before an interrupt can hide where it came from.
+      if (cpu.nextInterrupt >= 0 && this.#isInterruptible && isCode(kind)) this.#takeInterrupt();
+      else {
+        this.#flagsBefore = data[SREG] as number;
+        if (kind === KIND.plain) {
+          this.#at = cpu.pc;
+          execute(cpu);
+        } else if (kind === KIND.arithmetic) {
+          this.#at = cpu.pc;
+          executeArithmetic(cpu, execute);
+        } else this.#executeClosely(kind, execute);
+      }
       if (cpu.pc === untilPc) return;
     }
   }
 
-  #executeClosely(kind: number | undefined): void {
+  #executeClosely(kind: number | undefined, execute: Execute): void {
     const { cpu } = this;
-    const { pc, cycles } = cpu;
+    const { pc } = cpu;
     if (pc < 0) cpu.pc += cpu.progMem.length;
-    else if (kind === undefined || kind === KIND.blank || kind === KIND.undefined) this.#halt(kind);
+    else if (!isCode(kind)) this.#halt(kind);
     else {
       if (kind === KIND.start) this.#guards.reachedStart(this.address);
       this.#at = pc;
-      avr8js().execute(cpu);
+      if (kind === KIND.erratum) executeMended(cpu, execute);
+      else execute(cpu);
       if (kind === KIND.growsStack) this.#guards.stackGrew(this.address);
       else if (kind === KIND.movesStack) this.#guards.stackMoved();
       else if (kind === KIND.sleep) this.#sleep();
-      const warning = kind === KIND.erratum && mend(cpu, cpu.progMem[pc] ?? 0, cycles);
-      if (warning) this.warn(warning);
     }
   }
 
@@ -199,23 +223,23 @@ export class Core {
     const { cpu } = this;
     const { pc, cycles } = cpu;
     cpu.tick();
-    // Two cycles, and one for each byte of the address that is pushed.
-    cpu.cycles = cycles + 2 + this.#parts.chip.returnBytes;
+    cpu.cycles = cycles + this.#responseCycles;
     this.#guards.interrupted(2 * pc);
     this.#parts.vectored(cpu.pc);
   }
 
   #sleep(): void {
-    const wakeCycles = this.#parts.sleep.enter();
-    if (wakeCycles === undefined) return;
-    this.#wakeCycles = wakeCycles;
+    const waking = this.#parts.sleep.enter();
+    if (!waking) return;
+    // Ours: with an interrupt already waiting, the crystal has no time to stop.
+    this.#waking = this.cpu.nextInterrupt >= 0 ? AT_ONCE : waking;
     this.state = "asleep";
     this.#nextStop = 0;
   }
 
   #beginWaking(): void {
     this.state = "waking";
-    this.at(this.cycles + this.#wakeCycles + WAKE_CYCLES, () => {
+    this.at(this.cycles + this.#waking.cycles + this.#responseCycles, () => {
       this.state = "running";
       this.#parts.sleep.leave();
       // A level that woke it may have gone by now.
@@ -232,10 +256,12 @@ export class Core {
     const { pc, cycles } = cpu;
     if (this.#nextStop - cycles < SEARCH_CYCLES) return;
     const accesses = this.#accesses;
+    const wasInterruptible = this.#isInterruptible;
     this.#memoryBefore.set(this.#memory);
     while (cpu.cycles < Math.min(this.#nextStop, cycles + SEARCH_CYCLES) && accesses === this.#accesses) {
       this.#execute(cycles + SEARCH_CYCLES, pc);
-      if (cpu.pc !== pc || accesses !== this.#accesses || !this.#isMemoryUnchanged) continue;
+      const isBack = cpu.pc === pc && accesses === this.#accesses && wasInterruptible === this.#isInterruptible;
+      if (!isBack || !this.#isMemoryUnchanged) continue;
       const period = cpu.cycles - cycles;
       const turns = Math.floor((this.#nextStop - cpu.cycles) / period) - 1;
       if (turns > 0) cpu.cycles += turns * period;

@@ -116,16 +116,21 @@ export class Counter {
     return this.#mode.kind === "phase" || this.#mode.kind === "frequency";
   }
 
+  get #loadsAtTop(): boolean {
+    return this.#mode.kind === "fast" || this.#mode.kind === "phase";
+  }
+
   #tick(): void {
     const { count, top } = this;
     const isBlocked = this.#wasWritten;
     const isAtTop = count === top && !this.#isFalling && !(isBlocked && typeof this.#mode.top !== "number");
     this.#wasWritten = false;
     if (this.#isDualSlope) this.#isFalling = count > 0 && (isAtTop || this.#isFalling);
-    for (const [index, { value }] of this.units.entries()) {
+    for (const [index, { value, action }] of this.units.entries()) {
       if (value !== count || isBlocked) continue;
       this.#effects.flag(compareFlag(index));
-      this.match(index);
+      // At the top, the start of the next period decides a PWM output, with no glitch between.
+      if (!(isAtTop && action >= ACTION.clear && this.#loadsAtTop)) this.match(index);
     }
     if (isAtTop && this.#mode.top === "ICR") this.#effects.flag(FLAG.capture);
     if (this.#isDualSlope) this.#stepDualSlope(isAtTop);
@@ -140,16 +145,23 @@ export class Counter {
     this.#periods++;
     if (!isFast) return;
     this.#loadUnits();
-    for (const [index, unit] of this.units.entries()) {
-      if (unit.action < ACTION.clear) continue;
-      unit.isHigh = unit.action === ACTION.clear;
-      this.#effects.output(index);
-    }
+    for (let index = 0; index < this.units.length; index++) this.#setPulse(index, true);
+  }
+
+  /** A PWM output is high during its pulse, unless it is inverted. */
+  #setPulse(index: number, isOn: boolean): void {
+    const unit = this.units[index];
+    if (!unit || unit.action < ACTION.clear) return;
+    unit.isHigh = (unit.action === ACTION.clear) === isOn;
+    this.#effects.output(index);
   }
 
   #stepDualSlope(isAtTop: boolean): void {
     const { count } = this;
     if (this.#mode.kind === "phase" ? isAtTop : count === 0) this.#loadUnits();
+    // Pulses stay symmetrical about the bottom, even after a match that was missed or a change from the top value.
+    if (isAtTop && this.#loadsAtTop)
+      for (const [index, { value }] of this.units.entries()) if (value <= count) this.#setPulse(index, value === count);
     if (this.#isFalling) this.count--;
     else if (this.top > 0 || count > 0) this.count = (count + 1) & this.#max;
     if (this.count > 0) return;

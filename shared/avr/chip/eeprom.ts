@@ -10,7 +10,7 @@ export interface EepromCells {
   write(address: number, value: number, doneCycle: number): void;
 }
 
-const [EERIE, EEPE, EERE] = [0x08, 0x02, 0x01];
+const [EERIE, EEMPE, EEPE, EERE] = [0x08, 0x04, 0x02, 0x01];
 
 /** For each of erasing and writing, so that both take the data sheet's 3.4 ms. */
 const PHASE_SECONDS = 1.7e-3;
@@ -45,7 +45,8 @@ export function addEeprom(core: Core, chip: ChipModel, clockHz: number, cells: E
     const old = core.read(EECR);
     // avr8js would let a write to EECR clear EEPE, and goes on interrupting while EEPE is set.
     if (old & EEPE) core.data[EECR] = (old & ~EERIE) | (value & EERIE);
-    else write?.(value & EERE ? value & ~EEPE : value, old, EECR, mask);
+    // It would also take EEMPE and EEPE in one write.
+    else write?.(value & EERE || !(old & EEMPE) ? value & ~EEPE : value, old, EECR, mask);
     core.review(ready);
     if (change) cells.write(change.address, change.value, core.cycles + change.phases * phaseCycles);
     change = undefined;

@@ -1,13 +1,13 @@
 /** A HEX as a chip's flash, with what its start-up code tells of it. */
 import { HexError, parseIntelHex } from "../../fields/intel-hex.ts";
 import { hex } from "../../kernel/bytes.ts";
-import { BLANK, IO, isCall, isJmp, isRjmp, jumpTarget, kindsOf, outTarget } from "./instructions.ts";
+import { BLANK, constantOf, IO, isCall, isJmp, isRjmp, jumpTarget, kindsOf, outTarget } from "./instructions.ts";
 import { CHIPS, type ChipModel } from "./models.ts";
 
 export interface Firmware {
   readonly flash: Uint16Array;
   readonly kinds: Uint8Array;
-  /** The address after its last static variable, or where SRAM begins if its start-up code does not tell. */
+  /** The address after its last static variable, or where SRAM begins. Start-up code tells nothing of `.noinit`. */
   readonly variablesEnd: number;
 }
 
@@ -23,8 +23,6 @@ interface StartUp {
 /** Ours. avr-libc needs about 40 before its first call, and a user's `.init` sections may add more. */
 const START_UP_WORDS = 400;
 
-const constantOf = (word: number) => (word & 0xf) | ((word >> 4) & 0xf0);
-
 /** Follows the constants that avr-libc loads: for the stack pointer, and for the ends of its loops over the variables. */
 function readStartUp(flash: Uint16Array, from: number): StartUp {
   const found: StartUp = {};
@@ -36,13 +34,14 @@ function readStartUp(flash: Uint16Array, from: number): StartUp {
     if ((word & 0xf000) === 0xe000) loaded.set(16 + ((word >> 4) & 0xf), constantOf(word));
     const target = outTarget(word);
     if (target !== undefined && !written.has(target)) written.set(target, loaded.get((word >> 4) & 0x1f));
-    // ST X+, then CPI r26 with the end's low byte, then CPC r27 with a register that holds its high one.
+    // ST X+ of r0 or r1, then CPI r26 with the end's low byte, then CPC r27 with a register that holds its high one.
     const [low = 0, high = 0] = code.subarray(index + 1, index + 3);
-    if ((word & 0xfe0f) === 0x920d && (low & 0xf0f0) === 0x30a0 && (high & 0xfff0) === 0x07b0) {
+    if ((word & 0xffef) === 0x920d && (low & 0xf0f0) === 0x30a0 && (high & 0xfff0) === 0x07b0) {
       const end = ((loaded.get(16 + (high & 0xf)) ?? 0) << 8) | constantOf(low);
       found.variablesEnd = Math.max(end, found.variablesEnd ?? 0);
     }
-    if (isJmp(word)) break;
+    // The jump to `exit` after the call of `main`, which the linker may have shortened.
+    if (isJmp(word) || (isRjmp(word) && isCall(code[index - 1] ?? 0))) break;
   }
   const [spl, sph] = [written.get(IO.spl), written.get(IO.sph)];
   if (spl !== undefined) found.stackTop = ((sph ?? 0) << 8) | spl;

@@ -41,7 +41,8 @@ export class Guards {
   }
 
   stackMoved(): void {
-    this.#watchesStack = this.#isStackFree && !this.#hasOverflowed;
+    // A pointer that is put at the last variable's last byte is the top of a task's stack, and not a full stack.
+    this.#watchesStack = this.#isStackFree && this.#cpu.SP >= this.#firmware.variablesEnd && !this.#hasOverflowed;
   }
 
   /** The processor has just gone to a vector. avr-libc sends those that have no handler on to address 0. */

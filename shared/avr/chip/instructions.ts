@@ -14,7 +14,12 @@ export const KIND = {
   movesStack: 6,
   /** avr8js gets something about it wrong. */
   erratum: 7,
+  /** It gets flags of these wrong too, and they are common enough to have a shorter way. */
+  arithmetic: 8,
 } as const;
+
+export const isCode = (kind: number | undefined) =>
+  kind !== undefined && kind !== KIND.blank && kind !== KIND.undefined;
 
 export const BLANK = 0xffff;
 
@@ -36,13 +41,24 @@ export const isCall = (word: number) => matches(word, CALLS);
 
 const isPush = (word: number) => (word & 0xfe0f) === 0x920f;
 
-/** SBIW, SUBI or SBCI, SUB, and SBC. */
-const SUBTRACTIONS: Patterns = [
-  [0xff00, 0x9700],
+export const constantOf = (word: number) => (word & 0xf) | ((word >> 4) & 0xf0);
+
+/** ADD or ADC, SUB or SBC, CP or CPC, CPI, and SUBI or SBCI. */
+const ARITHMETIC: Patterns = [
+  [0xec00, 0x0c00],
+  [0xec00, 0x0800],
+  [0xec00, 0x0400],
+  [0xf000, 0x3000],
   [0xe000, 0x4000],
-  [0xfc00, 0x1800],
-  [0xfc00, 0x0800],
 ];
+
+/** Whether it is a SBIW, a SUBI or SBCI, or a SUB or SBC, of this register's pair. */
+function subtractsFrom(word: number, register: number): boolean {
+  const pair = register >> 1;
+  if ((word & 0xff00) === 0x9700) return pair === 12 + ((word >> 4) & 3);
+  if ((word & 0xe000) === 0x4000) return pair === 8 + ((word >> 5) & 7);
+  return (word & 0xec00) === 0x0800 && pair === ((word >> 5) & 0xf);
+}
 
 export const IO = { eind: 0x3c, spl: 0x3d, sph: 0x3e } as const;
 
@@ -73,13 +89,24 @@ export const ERRATA = {
   cbi: (word: number) => (word & 0xff00) === 0x9800,
   neg: (word: number) => (word & 0xfe0f) === 0x9401,
   fmulsu: (word: number) => (word & 0xff88) === 0x0388,
-  branchOnHalfCarry: (word: number) => (word & 0xf807) === 0xf005,
+  sbiw: (word: number) => (word & 0xff00) === 0x9700,
+  farReturn: (word: number, isLarge: boolean) => isLarge && (word & 0xffef) === 0x9508,
 } as const;
 
 const SLEEP = 0x9588;
 
-/** Between a compiler's subtraction and its last write to the stack pointer lie no more instructions than this. */
-const FRAME_WORDS = 5;
+/** Ours: how far before its write to the stack pointer a compiler has read it. */
+const FRAME_WORDS = 12;
+
+const readsSpl = (word: number) => (word & 0xfe0f) === 0xb60d;
+
+/** A scheduler subtracts too, to index its tables, but not from the stack pointer's own value. */
+function makesFrame(flash: Uint16Array, at: number): boolean {
+  const register = ((flash[at] ?? 0) >> 4) & 0x1f;
+  const before = flash.subarray(Math.max(0, at - FRAME_WORDS), at);
+  const read = before.findIndex(readsSpl);
+  return read >= 0 && before.subarray(read).some((word) => subtractsFrom(word, register));
+}
 
 function kindAt(flash: Uint16Array, at: number, { returnBytes }: ChipModel): number {
   const word = flash[at] ?? BLANK;
@@ -88,11 +115,11 @@ function kindAt(flash: Uint16Array, at: number, { returnBytes }: ChipModel): num
   if (isReserved(word) || (returnBytes === 2 && matches(word, FOR_LARGE_FLASH))) return KIND.undefined;
   if (word === SLEEP) return KIND.sleep;
   if (isPush(word) || isCall(word)) return KIND.growsStack;
+  if (matches(word, ARITHMETIC)) return KIND.arithmetic;
+  if (Object.values(ERRATA).some((applies) => applies(word, returnBytes === 3))) return KIND.erratum;
   const target = outTarget(word);
-  if (target !== IO.spl && target !== IO.sph)
-    return Object.values(ERRATA).some((applies) => applies(word)) ? KIND.erratum : KIND.plain;
-  const makesFrame = flash.subarray(Math.max(0, at - FRAME_WORDS), at).some((each) => matches(each, SUBTRACTIONS));
-  if (!makesFrame) return KIND.movesStack;
+  if (target !== IO.spl && target !== IO.sph) return KIND.plain;
+  if (!makesFrame(flash, at)) return KIND.movesStack;
   // The high byte comes first, and until the low one has followed the pointer means nothing.
   return target === IO.spl ? KIND.growsStack : KIND.plain;
 }
@@ -103,7 +130,7 @@ export const kindsOf = (flash: Uint16Array, chip: ChipModel) =>
 
 /** The word address to which the JMP or RJMP at this one goes. */
 export function jumpTarget(flash: Uint16Array, at: number): number | undefined {
-  const [word = BLANK, next = 0] = flash.subarray(at, at + 2);
-  if (isJmp(word)) return ((word & 1) << 16) | next;
+  const word = flash[at] ?? BLANK;
+  if (isJmp(word)) return ((word & 1) << 16) | (flash[at + 1] ?? 0);
   return isRjmp(word) ? at + 1 + ((word << 20) >> 20) : undefined;
 }

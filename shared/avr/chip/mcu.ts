@@ -1,6 +1,6 @@
 /** One chip from one reset to the next: its parts, and which of them have a clock. */
 import { Adc } from "./adc.ts";
-import { Core } from "./core.ts";
+import { Core, type Waking } from "./core.ts";
 import { addEeprom, type EepromCells } from "./eeprom.ts";
 import type { Firmware } from "./firmware.ts";
 import type { Reports } from "./guards.ts";
@@ -21,14 +21,14 @@ interface SleepMode {
   readonly clocks: "all" | "timer 2" | "none";
   /** With the crystal stopped, this is the start-up time of an Arduino's fuses. */
   readonly wakeCycles: number;
+  /** The ADC has its clock, and starts a conversion if it is enabled. It and the EEPROM can end this sleep. */
+  readonly converts?: true;
 }
-
-const ADC_SLEEP: SleepMode = { name: "ADC noise reduction", clocks: "none", wakeCycles: 0 };
 
 /** By the value of SM. */
 const SLEEP_MODES: readonly (SleepMode | undefined)[] = [
-  { name: "idle", clocks: "all", wakeCycles: 0 },
-  ADC_SLEEP,
+  { name: "idle", clocks: "all", wakeCycles: 0, converts: true },
+  { name: "ADC noise reduction", clocks: "none", wakeCycles: 0, converts: true },
   { name: "power-down", clocks: "none", wakeCycles: 16_384 },
   { name: "power-save", clocks: "timer 2", wakeCycles: 16_384 },
   undefined,
@@ -63,7 +63,7 @@ export class Mcu {
   readonly core: Core;
   readonly pins: Pins;
   readonly usarts: readonly Usart[];
-  readonly #ramStart: number;
+  readonly #chip: ChipModel;
   readonly #timers: readonly TimerCounter[];
   readonly #adc: Adc;
   #sleep: SleepMode | undefined;
@@ -75,7 +75,7 @@ export class Mcu {
     const pins = new Pins(core, chip, circuit.inputs);
     this.core = core;
     this.pins = pins;
-    this.#ramStart = chip.ram.start;
+    this.#chip = chip;
     core.data.set(sram, chip.ram.start);
     core.data[MCUSR] = resetFlags;
     this.usarts = chip.usarts.map((model) => new Usart(core, model, pins));
@@ -97,7 +97,7 @@ export class Mcu {
   /** `flag` is the bit of MCUSR for this reset's cause. */
   remainsAfter(flag: number): Remains {
     const { core } = this;
-    return { cycles: core.cycles, sram: core.data.subarray(this.#ramStart), resetFlags: core.read(MCUSR) | flag };
+    return { cycles: core.cycles, sram: core.data.subarray(this.#chip.ram.start), resetFlags: core.read(MCUSR) | flag };
   }
 
   dutyOf(pin: string): number | undefined {
@@ -120,14 +120,19 @@ export class Mcu {
     }
   }
 
-  #enterSleep(): number | undefined {
+  #enterSleep(): Waking | undefined {
     const control = this.core.read(SMCR);
     if (!(control & SE)) return undefined;
     const mode = SLEEP_MODES[(control >> 1) & 7];
-    if (!mode) warnOfPart(this.core, "a reserved sleep mode");
-    if (mode === ADC_SLEEP) this.#adc.start();
+    if (!mode) {
+      warnOfPart(this.core, "a reserved sleep mode");
+      return undefined;
+    }
     this.#setSleep(mode);
-    return mode?.wakeCycles;
+    if (mode.converts) this.#adc.startForSleep();
+    // The vectors begin with those of the pins and the watchdog, and the three of timer 2 come next.
+    const lastVector = mode.converts ? Infinity : this.#chip.vectors.watchdog + (mode.clocks === "timer 2" ? 3 : 0);
+    return { cycles: mode.wakeCycles, lastVector };
   }
 
   #setSleep(mode: SleepMode | undefined): void {

@@ -147,6 +147,8 @@ export class TimerCounter {
 
   #onWrite(address: number, write: (value: number) => void): void {
     this.#core.onWrite(address, (value) => {
+      // While PRR stops a timer, its registers cannot be written.
+      if (!this.#isClocked) return;
       this.#catchUp();
       write(value);
       this.#schedule();
