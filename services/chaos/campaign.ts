@@ -5,8 +5,9 @@
 
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
+import { hasFirmware } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { byCause, scriptOf } from "./causes.ts";
+import { byCause, faultsIn, scriptOf } from "./causes.ts";
 import { seedScenario } from "./checks.ts";
 import { CoverageIndex, type MachineCoverage } from "./coverage.ts";
 import { type Example, Explorer, type SeedResult, type WorkerPool } from "./explorer.ts";
@@ -19,8 +20,21 @@ export const DEFAULT_HANG_MS = 5000;
 const MAX_HANGS = 3;
 const MAX_KINDS = 64;
 
-/** A kind's first seeds are shrunk in turn, until one comes down to this few entries. */
-const SHRINKING = { seeds: 3, smallEnough: 2, runs: 600, runsWhenStopping: 100 };
+/** A kind's first seeds are shrunk in turn, until one is small enough. */
+const SHRINKING = {
+  seeds: 3,
+  isSmallEnough: (example: Example) => entriesIn(example) <= 2,
+  runs: 600,
+  runsWhenStopping: 100,
+};
+
+/** A run of firmware may take as long as real time, so it gets fewer, and one fault is as good as can be hoped for. */
+const SHRINKING_FIRMWARE: typeof SHRINKING = {
+  ...SHRINKING,
+  isSmallEnough: (example) => faultsIn(example) <= 1,
+  runs: 120,
+  runsWhenStopping: 30,
+};
 
 export interface CampaignOptions {
   /** How many, counting from the scenario's own seed. */
@@ -141,12 +155,17 @@ async function runSeeds({ seed: firstSeed }: Scenario, pool: WorkerPool, options
 
 export const entriesIn = (example: Example) => scriptOf(example).length;
 
-async function smallestExample({ count, firsts }: Group, pool: WorkerPool, stop?: AbortSignal): Promise<Finding[]> {
+async function smallestExample(
+  { count, firsts }: Group,
+  pool: WorkerPool,
+  effort: typeof SHRINKING,
+  stop?: AbortSignal,
+): Promise<Finding[]> {
   const examples: Example[] = [];
   for (const first of firsts) {
-    const example = await pool.shrink({ ...first, runs: stop?.aborted ? SHRINKING.runsWhenStopping : SHRINKING.runs });
+    const example = await pool.shrink({ ...first, runs: stop?.aborted ? effort.runsWhenStopping : effort.runs });
     examples.push(example);
-    if (entriesIn(example) <= SHRINKING.smallEnough || example.failure.check === HANG || stop?.aborted) break;
+    if (effort.isSmallEnough(example) || example.failure.check === HANG || stop?.aborted) break;
   }
   return examples
     .sort((a, b) => entriesIn(a) - entriesIn(b))
@@ -160,7 +179,10 @@ export async function runCampaign(scenario: Scenario, options: CampaignOptions):
   const explorer = new Explorer(scenario, DEFAULT_HANG_MS);
   const { runs, groups, reached, judging } = await runSeeds(scenario, pool, options);
   for (const { firsts } of groups.values()) if (firsts[0]) onFound?.(explorer.unshrunk(firsts[0]));
-  const shrunk = (await Promise.all([...groups.values()].map((group) => smallestExample(group, pool, stop)))).flat();
+  const effort = scenario.nodes.some(hasFirmware) ? SHRINKING_FIRMWARE : SHRINKING;
+  const shrunk = (
+    await Promise.all([...groups.values()].map((group) => smallestExample(group, pool, effort, stop)))
+  ).flat();
   const findings = byCause(shrunk, (kind) => groups.get(kind)?.follows ?? []);
   const isKnown = ({ failure }: Finding) => Number(!failsCampaign(failure));
   return {

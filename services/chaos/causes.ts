@@ -10,7 +10,10 @@ import { CRASH, failsCampaign, HANG, isOmission, withAlso } from "./failure.ts";
 export const scriptOf = ({ document }: Example) =>
   Array.isArray(document.script) ? document.script.filter(isRecord) : [];
 
-const needsFault = (example: Example) => scriptOf(example).some((entry) => "fault" in entry && !isFullHeal(entry));
+export const faultsIn = (example: Example) =>
+  scriptOf(example).filter((entry) => "fault" in entry && !isFullHeal(entry)).length;
+
+const needsFault = (example: Example) => faultsIn(example) > 0;
 
 /** Their findings say what no other does. */
 const NEVER_EFFECTS: readonly string[] = [CRASH, HANG, DETERMINISM];

@@ -1,4 +1,5 @@
 import { type CheckList, checkList, withJudged } from "../../shared/engine/check-plan.ts";
+import { guestTitle } from "../../shared/engine/guest-words.ts";
 import { BUILT_IN } from "../../shared/scenario/check-names.ts";
 import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
@@ -30,7 +31,7 @@ function leftOutOf(base: Scenario): string[] {
     ...(spare.length > 0 ? [`faults on the power, clock, disk and adapter of ${spare.join(", ")}`] : []),
     ...unwatched.map(
       (node) =>
-        `whether the program of ${node} recovers, since it neither keeps sending nor answers (give it "recovers")`,
+        `whether ${guestTitle(base, node)} recovers, since it neither keeps sending nor answers (give it "recovers")`,
     ),
   ];
 }

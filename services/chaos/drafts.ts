@@ -113,13 +113,14 @@ export class Drafts {
   /** The media's own noise, as faults, so that the heal ends it too. */
   readonly #standingNoise: JsonObject[];
 
-  constructor(base: Scenario) {
+  /** Beside guests, the exercise is made from the script unless one is given. */
+  constructor(base: Scenario, exercise?: Exercise) {
     const written = writeScenario(base);
     const nodes = base.nodes.map(({ name, files }) => [name, readable((written.nodes as Mappings)[name] ?? {}, files)]);
     this.base = base;
-    this.#activity = hasGuests(base) ? observePrograms(base) : undefined;
+    this.#activity = hasGuests(base) && !exercise ? observePrograms(base) : undefined;
     const own = this.#activity ? undefined : base.network.exercise;
-    this.exercise = own ?? exerciseFromScript(base, this.#activity);
+    this.exercise = exercise ?? own ?? exerciseFromScript(base, this.#activity);
     const setting = { options: written.options as JsonObject, nodes: Object.fromEntries(nodes), media: {} };
     // Only what differs from the defaults, which change as nodes are taken away.
     const defaults = writeScenario(this.#resolve(setting)).media as Mappings;

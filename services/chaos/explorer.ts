@@ -56,7 +56,9 @@ export interface WorkerPool {
 }
 
 /** After these, a longer run would show nothing new. */
-const endsWaiting = ({ check, allowed }: Failure) => !allowed && [CRASH, HANG, BUILT_IN.programExit].includes(check);
+const FINAL: readonly string[] = [CRASH, HANG, BUILT_IN.programExit, BUILT_IN.firmwareCrash];
+
+const endsWaiting = ({ check, allowed }: Failure) => !allowed && FINAL.includes(check);
 
 export class Explorer {
   readonly #drafts: Drafts;

@@ -38,7 +38,7 @@ const withoutNumbers = (text: string, names: ReadonlySet<string> = new Set()) =>
 /** What a program last printed varies from run to run. Only the name of an error in it tells one bug from another. */
 function gistOfProgram({ nodes }: Scenario, message: string): string | undefined {
   const [, what, node, quoted = ""] =
-    /^(.*?program of (\S+) [^"]*?)(?:, after printing )?(".*")?$/s.exec(message) ?? [];
+    /^(.*?(?:program|firmware) of (\S+) [^"]*?)(?:, after printing )?(".*")?$/s.exec(message) ?? [];
   if (what === undefined) return undefined;
   const never = nodes.filter(({ name }) => name === node).map(guestOf)[0]?.never;
   const telling =
@@ -52,17 +52,19 @@ function gistOfProgram({ nodes }: Scenario, message: string): string | undefined
 export function kindOf(scenario: Scenario, { check, weakness, allowed, message }: Omit<Failure, "kind" | "t">): string {
   if (weakness !== undefined || allowed || check === HANG) return `${check} ${weakness ?? ""}`;
   const names = new Set([...scenario.nodes.map(({ name }) => name), ...Object.keys(scenario.media)]);
-  if (BY_NODE.includes(check)) return `${check}: ${message.replace(/^the program of /, "").split(" ")[0]}`;
+  if (BY_NODE.includes(check)) return `${check}: ${message.replace(/^the (program|firmware) of /, "").split(" ")[0]}`;
   const isOfProgram = check === BUILT_IN.programExit || check === BUILT_IN.programOutput;
   const gist =
     (isOfProgram && gistOfProgram(scenario, message)) || withoutNumbers(message, names).replace(/[[{].*/s, "");
   return `${check}: ${gist.slice(0, 200)}`;
 }
 
-const isDeath = ({ check }: Failure) => check === BUILT_IN.programExit || check === BUILT_IN.programRecovers;
+const DEATHS: readonly string[] = [BUILT_IN.programExit, BUILT_IN.firmwareCrash, BUILT_IN.programRecovers];
+
+const isDeath = ({ check }: Failure) => DEATHS.includes(check);
 
 export const isUnprinted = ({ check, message }: Failure) =>
-  check === BUILT_IN.programOutput && /^the program of \S+ never /.test(message);
+  check === BUILT_IN.programOutput && /^the (program|firmware) of \S+ never /.test(message);
 
 export const isOmission = (failure: Failure) => failure.check === NO_RECOVERY || isUnprinted(failure);
 

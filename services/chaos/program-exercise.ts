@@ -9,6 +9,8 @@ import type { Scenario } from "../../shared/scenario/scenario.ts";
 const LONGEST_STORM_NS = 10 * MINUTE;
 const SHORTEST_STORM_NS = SECOND / 10;
 const SETTLE_NS = 10 * SECOND;
+/** Firmware's time is dear, and a board has shown within the storm's length how long it needs. This outlasts any `delay`. */
+const SHORTEST_FIRMWARE_SETTLE_NS = 5 * SECOND;
 const MAX_BUSY_TIMES = 1000;
 
 export interface ProgramActivity {
@@ -30,6 +32,11 @@ export function observePrograms(scenario: Scenario): ProgramActivity {
   return activity;
 }
 
+function usualSettleNs({ nodes, durationNs }: Scenario): Ns {
+  if (nodes.some(({ exec }) => exec)) return SETTLE_NS;
+  return Math.min(SETTLE_NS, Math.max(SHORTEST_FIRMWARE_SETTLE_NS, durationNs));
+}
+
 function observe(scenario: Scenario): ProgramActivity {
   const busyAtNs: Ns[] = [];
   const running = new Set(guestNodes(scenario));
@@ -49,7 +56,7 @@ function observe(scenario: Scenario): ProgramActivity {
     const { warnings = [] } = run.tally.verdict(run);
     return {
       stormNs: Math.max(SHORTEST_STORM_NS, run.now),
-      settleNs: Math.max(SETTLE_NS, settleNs),
+      settleNs: Math.max(usualSettleNs(scenario), settleNs),
       busyAtNs,
       warnings,
     };

@@ -2,7 +2,7 @@
 import * as z from "zod";
 import type { Check } from "../network/definition.ts";
 import { BUILT_IN } from "../scenario/check-names.ts";
-import { hasGuest } from "../scenario/guests.ts";
+import { firmwareNodes, hasGuest } from "../scenario/guests.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { programChecks } from "./program-checks.ts";
 
@@ -27,7 +27,8 @@ export const checksOf = (scenario: Scenario) => [...scenario.network.checks, ...
 function reasonToSkip(check: Check<Record<string, unknown>>, scenario: Scenario): string | undefined {
   const real = realNodes(scenario);
   if (check.wireOnly || real.length === 0) return check.skipped?.(scenario.options);
-  return `needs the notes of every node, and the real program at ${real.join(", ")} writes none`;
+  const kind = real.every((name) => firmwareNodes(scenario).includes(name)) ? "firmware" : "real program";
+  return `needs the notes of every node, and the ${kind} at ${real.join(", ")} writes none`;
 }
 
 /** The checks that read the trace as it is made. */

@@ -5,6 +5,7 @@ import { guestOf, hasGuests } from "../scenario/guests.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { driverEnableCheck } from "./driver-enable.ts";
 import { firmwareChecks } from "./firmware-checks.ts";
+import { guestTitle } from "./guest-words.ts";
 import { printedLine, quoted } from "./printed-line.ts";
 import { exitCheck } from "./program-exit.ts";
 import { recoveryCheck } from "./program-recovers.ts";
@@ -20,7 +21,7 @@ const patternsOf = ({ nodes }: Scenario, field: "prints" | "never") =>
 function outputCheck(scenario: Scenario): Check {
   return {
     name: BUILT_IN.programOutput,
-    summary: "A real program prints what it must, and nothing that it must not",
+    summary: "A real program or firmware prints what it must, and nothing that it must not",
     judges: "a line under `never`, or a program under `prints`",
     wireOnly: true,
     start({ report, judged }) {
@@ -34,12 +35,13 @@ function outputCheck(scenario: Scenario): Check {
           // A program that is asked to leave may complain of it, and that is no fault of the run.
           if (event.stopping || !forbidden.has(event.node)) return;
           judged();
-          if (forbidden.get(event.node)?.test(line)) report(`the program of ${event.node} printed ${quoted(line)}`);
+          if (forbidden.get(event.node)?.test(line))
+            report(`${guestTitle(scenario, event.node)} printed ${quoted(line)}`);
         },
         finish() {
           for (const [node, pattern] of awaited) {
             judged();
-            report(`the program of ${node} never printed a line that matches ${pattern}`);
+            report(`${guestTitle(scenario, node)} never printed a line that matches ${pattern}`);
           }
         },
       };

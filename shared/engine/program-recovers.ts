@@ -1,5 +1,6 @@
 /** The check that a real program does its work again once every fault has been healed. */
 import { toHex } from "../kernel/bytes.ts";
+import { FIRMWARE_NOTES } from "../kernel/guest.ts";
 import { formatClock, formatDuration, type Ns } from "../kernel/time.ts";
 import type { FrameEvent, TraceEvent } from "../kernel/trace.ts";
 import type { Check } from "../network/definition.ts";
@@ -8,6 +9,7 @@ import { guestOf, hasGuest } from "../scenario/guests.ts";
 import type { Scenario, ScenarioNode } from "../scenario/scenario.ts";
 import { usualRecoveryNs } from "../scenario/verdict-settings.ts";
 import { type Burst, GuestTraffic } from "./guest-traffic.ts";
+import { guestTitle } from "./guest-words.ts";
 import { printedLine } from "./printed-line.ts";
 import { hasFailed } from "./program-exit.ts";
 
@@ -118,28 +120,31 @@ export function recoveryCheck(scenario: Scenario): Check | undefined {
   if (programsToRecover(scenario) === 0) return undefined;
   return {
     name: BUILT_IN.programRecovers,
-    summary: "After the last heal, a real program does again what it does in a run without faults",
+    summary: "After the last heal, a real program or firmware does again what it does in a run without faults",
     judges: "a program, some time after the last heal",
     wireOnly: true,
     skipped: () => (recovery ? undefined : `it needs a campaign, or "recovery" in the scenario`),
     start({ report, judged, now }) {
       const watches = watchesOf(scenario);
-      const crashed = new Set<string>();
+      /** By node, the check that reports its crash. */
+      const crashed = new Map<string, string>();
       let healedNs: Ns | undefined;
       return {
         event(event) {
           if (event.type === "fault" && event.phase === "start") healedNs = isFullHeal(event) ? event.t : undefined;
           if (event.type === "fault" && event.fault === "power-off") crashed.delete(event.node ?? "");
-          if (event.type === "note" && hasFailed(event)) crashed.add(event.node);
+          if (event.type === "note" && hasFailed(event)) crashed.set(event.node, BUILT_IN.programExit);
+          if (event.type === "note" && event.what === FIRMWARE_NOTES.crash)
+            crashed.set(event.node, BUILT_IN.firmwareCrash);
           for (const watch of watches) watch.event(event);
         },
         finish() {
           // A crash has been reported already, and may be why its peers are silent too.
-          if (healedNs === undefined || (crashed.size > 0 && !allow.includes(BUILT_IN.programExit))) return;
+          if (healedNs === undefined || [...crashed.values()].some((check) => !allow.includes(check))) return;
           for (const watch of watches) {
             const outcome = watch.outcome({ healedNs, nowNs: now(), withinNs });
             if (outcome) judged();
-            if (outcome?.complaint) report(`the program of ${watch.node} ${outcome.complaint}`);
+            if (outcome?.complaint) report(`${guestTitle(scenario, watch.node)} ${outcome.complaint}`);
           }
         },
       };

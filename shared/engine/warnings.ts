@@ -5,6 +5,7 @@ import { guestOf } from "../scenario/guests.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import type { Checkpoint } from "./checkpoint.ts";
 import { foreseenWarning } from "./fault-warnings.ts";
+import { guestNoun } from "./guest-words.ts";
 
 export const MAX_WARNINGS = 20;
 const WARNING_NOTES = new Set(["format-mismatch", "program-warning", "task-fault"]);
@@ -20,9 +21,11 @@ export function faultWarnings(scenario: Scenario): string[] {
 /** Signs that a real program, an 8051 task or a fault does not do as its user meant. They fail no check, so the verdict shows them apart. */
 export class Warnings {
   readonly #noted = new Set<string>();
+  readonly #nodes: Scenario["nodes"];
   readonly #silent: Map<string, string | undefined>;
 
   constructor({ nodes }: Scenario) {
+    this.#nodes = nodes;
     this.#silent = new Map(nodes.map((node) => [node.name, guestOf(node)?.port] as const).filter(([, port]) => port));
   }
 
@@ -39,7 +42,7 @@ export class Warnings {
     return [
       ...this.#noted,
       ...ofFaults,
-      ...[...this.#silent.keys()].map((node) => `${node}: the program sent nothing`),
+      ...[...this.#silent.keys()].map((node) => `${node}: the ${guestNoun({ nodes: this.#nodes }, node)} sent nothing`),
     ];
   }
 

@@ -11,7 +11,6 @@ import { BrokerLab } from "../../../shared/lab/broker-lab.ts";
 import type { Speed } from "../../../shared/lab/pacer.ts";
 import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import { createLog, type Log } from "../../../shared/process/log.ts";
-import { hasGuest } from "../../../shared/scenario/guests.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { Drafts } from "../drafts.ts";
 import { type Hosting, type HostingOptions, partsOf } from "./hosting.ts";
@@ -113,7 +112,7 @@ async function exercise(drafts: Drafts, hosting: Hosting, options: RealOptions):
 }
 
 export async function runRealCampaign(given: Scenario, options: RealOptions): Promise<RealReport> {
-  const program = given.nodes.find(hasGuest);
+  const program = given.nodes.find(({ exec }) => exec);
   if (program)
     throw new InputError(`--real takes only emulated nodes, and ${program.name} runs a program; leave --real out`);
   // The lab has the scenario's nodes and media, but not its script, which expects a network that is left alone.

@@ -26,7 +26,7 @@ export function healedAt(
 ): { drafts: Drafts; draft: Draft } {
   const { base } = drafts;
   const exercise = { ...drafts.exercise, stormNs: healedAtNs };
-  const longer = new Drafts({ ...base, script: [], network: { ...base.network, exercise } });
+  const longer = new Drafts({ ...base, script: [], network: { ...base.network, exercise } }, exercise);
   return { drafts: longer, draft: { ...longer.forSeed(base.seed), script } };
 }
 

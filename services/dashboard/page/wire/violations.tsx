@@ -33,9 +33,11 @@ const BUILT_IN_SUMMARIES: Readonly<Record<string, string>> = {
   bounds: "At the end, each metric is within its bounds",
   "port-reached": "By the end, a program has connected to each TCP port",
   "program-exit": "A real program that ends does so with status 0, and no sanitizer reports an error in it",
-  "program-output": "A real program prints what it must, and nothing that it must not",
-  "program-recovers": "After the last heal, a real program does again what it does in a run without faults",
-  "driver-enable": "A real program's driver is on while it sends, and off before another node may answer",
+  "program-output": "A real program or firmware prints what it must, and nothing that it must not",
+  "program-recovers": "After the last heal, a real program or firmware does again what it does in a run without faults",
+  "driver-enable": "A node's driver is on while it sends, and off before another node may answer",
+  "firmware-crash": "Firmware keeps its stack out of its variables, and runs nothing but its own code",
+  "watchdog-reset": "No watchdog resets its chip",
 };
 
 function CheckTable({

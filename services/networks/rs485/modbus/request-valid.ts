@@ -26,8 +26,8 @@ class SentByHand {
 
 export const requestValid = ({ flaw, runsTogether }: Mode): ProtocolCheck<Message> => ({
   name: "request-valid",
-  summary: "A real program's request is a valid frame",
-  judges: "a real program's request",
+  summary: "A request from a real program or firmware is a valid frame",
+  judges: "a request from a real program or firmware",
   start({ nodes, report, judged }) {
     const programs = new Set(nodes.flatMap(({ name, program }) => (program ? name : [])));
     const byHand = new SentByHand();

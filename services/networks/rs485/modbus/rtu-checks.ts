@@ -10,7 +10,7 @@ const INSTANT_TURNAROUND = "instant-turnaround";
 
 export const WEAKNESSES = {
   [INSTANT_TURNAROUND]:
-    "A real program sent within 3.5 characters of a frame that it had just heard. Many rely on their adapter's latency for that silence; set exec's latency to stand for it, or the option turnaround to strict to fail on it.",
+    "A real program or firmware sent within 3.5 characters of a frame that it had just heard. Many programs rely on their adapter's latency for that silence; set exec's latency to stand for it, or the option turnaround to strict to fail on it.",
 };
 
 const inMs = (ns: Ns) => `${(ns / MILLISECOND).toFixed(2)} ms`;
