@@ -5,6 +5,7 @@ import type { DecodedFrame, PlannedNode } from "../network/definition.ts";
 import { statechartOf } from "../network/statechart.ts";
 import { describeNetwork } from "../scenario/describe-network.ts";
 import { wiringOf } from "../scenario/faults.ts";
+import { hasFirmware } from "../scenario/guests.ts";
 import { contextOf, type Scenario } from "../scenario/scenario.ts";
 import { settingsOfFraming } from "./framing-settings.ts";
 import type { FrameOnMedium, Outline } from "./model.ts";
@@ -25,7 +26,8 @@ export function outlineOf(scenario: Scenario): Outline {
     })),
     charts: [...new Set(nodes.flatMap(({ type }) => type.machines))].map(statechartOf),
     faultButtons: faultButtons(wiringOf(scenario)),
-    instrument: network.instrument?.title,
+    // A network names its instrument after its own nodes, and a board is none of those.
+    instrument: scenario.nodes.some(hasFirmware) ? undefined : network.instrument?.title,
     experiments: network.instrument?.experiments?.(contextOf(scenario).nodes) ?? [],
   };
 }

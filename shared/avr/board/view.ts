@@ -5,6 +5,7 @@ import { type PinMode, SUPPLY_VOLTS } from "../chip/pins.ts";
 import type { Board } from "./board.ts";
 import { describePin, pinsOf } from "./pin-names.ts";
 import { describeFraming } from "./transceiver.ts";
+import type { Wiring } from "./wiring.ts";
 
 type PinReading = { level: "high" | "low"; mode: PinMode; volts: number; duty?: number };
 
@@ -24,6 +25,12 @@ function describeReading({ level, mode, volts, duty }: PinReading): string {
   return `${mode}, ${mode === "output" || volts === 0 || volts === SUPPLY_VOLTS ? level : `${volts} V`}`;
 }
 
+/** With the pins of the transceiver that it works. */
+function labelOf(pin: string, { chip, driverPin, receiverPin }: Wiring): string {
+  const roles = [pin === driverPin && "DE", pin === receiverPin && "/RE"].filter(Boolean).join(" and ");
+  return `${describePin(pin, chip)}${roles && `, ${roles}`}`;
+}
+
 type BoardView = {
   title: string;
   state: string;
@@ -39,7 +46,7 @@ export function viewOf({ mcu, wiring, terminal }: Board, clockHz: number): Board
   const usart = mcu.usarts[bus.number];
   const serialPins = [bus, wiring.terminal].flatMap((each) => (each ? [each.rxd, each.txd] : []));
   const shown = pinsOf(chip).filter((pin) => !serialPins.includes(pin) && mcu.pins.isInUse(pin));
-  const driver = driverPin && `${mcu.pins.isHigh(driverPin) ? "on" : "off"}, by ${describePin(driverPin, chip)}`;
+  const driver = driverPin && (mcu.pins.isHigh(driverPin) ? "on" : "off");
   return {
     title: `${chip.title} at ${clockHz / 1e6} MHz`,
     state: mcu.state,
@@ -47,7 +54,7 @@ export function viewOf({ mcu, wiring, terminal }: Board, clockHz: number): Board
       [`USART${bus.number}`]: usart?.isReceiving || usart?.ownsTxd ? describeFraming(usart.framing, clockHz) : "off",
       driver: driver ?? "automatic",
     },
-    pins: shown.map((pin) => [describePin(pin, chip), describeReading(readPin(mcu, pin))]),
+    pins: shown.map((pin) => [labelOf(pin, wiring), describeReading(readPin(mcu, pin))]),
     ...(wiring.terminal && { output: terminal.lines.join("").replaceAll("\r", "") }),
   };
 }
