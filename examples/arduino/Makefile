@@ -2,7 +2,7 @@
 # It holds parts of the Arduino core and its EEPROM library, which are under the LGPL, version 2.1 or later.
 TEMPLATE = ../../templates/arduino
 
-planted: udre.hex counting.hex
+planted: udre.hex unchecked.hex counting.hex
 
 %.ino: $(TEMPLATE)/sketch.ino %.patch
 	patch --quiet --output=$@ $^
