@@ -177,18 +177,22 @@ export class Core {
     const { cpu, data } = this;
     const { kinds } = this.#parts.firmware;
     const { execute } = avr8js();
+    // V8 would load an import afresh for every instruction.
+    const { plain, arithmetic } = KIND;
+    const sreg = SREG;
     while (cpu.cycles < this.#nextStop && cpu.cycles < untilCycle) {
-      const kind = kinds[cpu.pc];
+      const { pc } = cpu;
+      const kind = kinds[pc];
       // A wild jump is reported before an interrupt can hide where it came from.
       if (cpu.nextInterrupt >= 0 && this.#isInterruptible && isCode(kind)) this.#takeInterrupt();
       else {
-        this.#flagsBefore = data[SREG] as number;
-        if (kind === KIND.plain) {
-          this.#at = cpu.pc;
+        this.#flagsBefore = data[sreg] as number;
+        if (kind === plain) {
+          this.#at = pc;
           execute(cpu);
-        } else if (kind === KIND.arithmetic) {
-          this.#at = cpu.pc;
-          executeArithmetic(cpu, execute);
+        } else if (kind === arithmetic) {
+          this.#at = pc;
+          executeArithmetic(cpu);
         } else this.#executeClosely(kind, execute);
       }
       if (cpu.pc === untilPc) return;

@@ -4,30 +4,38 @@ import { constantOf, ERRATA } from "./instructions.ts";
 
 export const SREG = 0x5f;
 
-const [C, Z, N, V, S, H] = [0x01, 0x02, 0x04, 0x08, 0x10, 0x20];
+const [C, Z, N, V, S, H, T, I] = [0x01, 0x02, 0x04, 0x08, 0x10, 0x20, 0x40, 0x80];
 
 const CBI_CYCLES = 2;
 
 /** By an opcode's first six bits. An instruction with a constant takes four values, from the one given. */
-const [CPC, SBC, ADD, ADC, CPI, SBCI, SUBI] = [1, 2, 3, 7, 12, 16, 20];
+const [CPC, SBC, ADD, CP, ADC, CPI, SBCI] = [1, 2, 3, 5, 7, 12, 16];
 
-/** For 8-bit sums, differences and comparisons. avr8js takes H from bit 0, and misses Z in 0 - 255 - 1. */
-export function executeArithmetic(cpu: Processor, execute: Execute): void {
-  const { data } = cpu;
-  const word = cpu.progMem[cpu.pc] as number;
+/**
+ * Runs an 8-bit sum, difference or comparison. avr8js takes H from bit 0 and misses Z in 0 - 255 - 1, and to mend that
+ * takes the operands and the result, which is nearly all of the work.
+ */
+export function executeArithmetic(cpu: Processor): void {
+  const { data, progMem, pc } = cpu;
+  const word = progMem[pc] as number;
   const before = data[SREG] as number;
-  const operation = word >> 10;
-  const hasConstant = operation >= CPI;
-  const left = data[((word >> 4) & 0x1f) | (hasConstant ? 0x10 : 0)] as number;
+  const hasConstant = word >> 10 >= CPI;
+  const operation = hasConstant ? (word >> 10) & ~3 : word >> 10;
+  const register = ((word >> 4) & 0x1f) | (hasConstant ? 0x10 : 0);
+  const left = data[register] as number;
   const right = hasConstant ? constantOf(word) : (data[(word & 0xf) | ((word >> 5) & 0x10)] as number);
-  const carries = hasConstant
-    ? operation >= SBCI && operation < SUBI
-    : operation === CPC || operation === SBC || operation === ADC;
-  const term = right + (carries ? before & C : 0);
-  const result = operation === ADD || operation === ADC ? left + term : left - term;
-  execute(cpu);
-  const halfCarry = (left ^ right ^ result) & 0x10 ? H : 0;
-  data[SREG] = ((data[SREG] as number) & ~H) | halfCarry | (result === -0x100 ? before & Z : 0);
+  const adds = operation === ADD || operation === ADC;
+  const borrows = operation === CPC || operation === SBC || operation === SBCI;
+  const term = right + (borrows || operation === ADC ? before & C : 0);
+  const result = adds ? left + term : left - term;
+  if (operation !== CP && operation !== CPC && operation !== CPI) data[register] = result;
+  // Each bit of this is the carry into that bit of the result.
+  const carries = left ^ right ^ result;
+  const sign = (result & 0x80 ? N | S : 0) ^ ((carries ^ (carries >> 1)) & 0x80 ? V | S : 0);
+  const zero = result & 0xff ? 0 : borrows ? before & Z : Z;
+  data[SREG] = (before & (I | T)) | (carries & 0x10 ? H : 0) | sign | zero | (carries & 0x100 ? C : 0);
+  cpu.pc = pc + 1 < progMem.length ? pc + 1 : 0;
+  cpu.cycles++;
 }
 
 /** For an instruction that one of `ERRATA` applies to. */

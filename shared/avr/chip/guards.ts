@@ -32,7 +32,10 @@ export class Guards {
   }
 
   stackGrew(address: number): void {
-    if (!this.#watchesStack || this.#isStackFree) return;
+    if (this.#watchesStack && !this.#isStackFree) this.#overflowed(address);
+  }
+
+  #overflowed(address: number): void {
     this.#watchesStack = false;
     this.#hasOverflowed = true;
     const [pointer, end] = [this.#cpu.SP, this.#firmware.variablesEnd - 1].map(formatAddress);

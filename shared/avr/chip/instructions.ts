@@ -14,7 +14,7 @@ export const KIND = {
   movesStack: 6,
   /** avr8js gets something about it wrong. */
   erratum: 7,
-  /** It gets flags of these wrong too, and they are common enough to have a shorter way. */
+  /** An 8-bit sum, difference or comparison, whose flags it gets wrong. */
   arithmetic: 8,
 } as const;
 
