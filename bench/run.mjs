@@ -8,6 +8,7 @@ import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
 import { parseArgs } from "node:util";
 import { NETWORKS } from "../dist/services/networks/index.js";
+import { contendersFor, SKETCHES } from "./avr.mjs";
 import { composeLag } from "./compose-lag.mjs";
 import { NATIVE_LOOPS } from "./native-loops.mjs";
 import { overNats, tripsAFrame } from "./over-nats.mjs";
@@ -213,6 +214,26 @@ const MEASURES = {
       Object.assign(scenario, { duration: "30s", options: {} }).nodes["slave-1"].code = code;
       const times = median(() => 30 / run(scenario).seconds);
       report(`a scanned slave whose 8051 task ${what}, times real time`, show(times), "10", times >= 10);
+    }
+  },
+  avr() {
+    const folder = mkdtempSync(join(tmpdir(), "multidrop-avr-"));
+    try {
+      for (const sketch of SKETCHES) {
+        for (const bitRate of [9600, 115_200]) {
+          const { what, ofBare, ofRealTime } = sketch;
+          const [ours, bare, simavr] = byTurns(3, contendersFor(sketch, bitRate, folder));
+          const least = ofBare ? ofBare * bare : ofRealTime;
+          report(
+            `firmware that ${what}, at ${bitRate} bit/s, times real time`,
+            `${show(ours)}; ${show(ours / bare)} of avr8js's ${show(bare)}; simavr ${show(simavr)}`,
+            ofBare ? `${ofBare} of avr8js` : (ofRealTime ?? ""),
+            least && ours >= least,
+          );
+        }
+      }
+    } finally {
+      rmSync(folder, { recursive: true });
     }
   },
   idle() {
