@@ -8,7 +8,7 @@ DEBIAN_PACKAGES=(
   cargo rustc librust-serial-dev libdevice-serialport-perl ruby ruby-serialport libserialport-dev collectd-core
   gdb libc6-dbg valgrind python3-coverage
   sdcc sdcc-ucsim as31 zsh
-  gcc-avr avr-libc arduino-core-avr simavr libsimavr-dev libelf-dev
+  gcc-avr avr-libc arduino-core-avr simavr libsimavr-dev libelf-dev patch
   iproute2 nftables
 )
 

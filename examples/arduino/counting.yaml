@@ -7,4 +7,11 @@ nodes:
   master: { type: modbus-master }
   uno: { type: avr, code: { include: counting.hex }, driverEnable: 2, inputs: { A0: 2.5V } }
 script:
-  - { at: 100ms, every: 1s, node: master, do: read, args: { slave: 17, table: input, address: 0 }, expect: { value: [512] } }
+  - {
+      at: 100ms,
+      every: 1s,
+      node: master,
+      do: read,
+      args: { slave: 17, table: input, address: 0 },
+      expect: { value: [512] },
+    }

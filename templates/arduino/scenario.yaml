@@ -7,7 +7,14 @@ nodes:
   uno: { type: avr, code: { include: sketch.hex }, driverEnable: 2, inputs: { A0: 2.5V } }
 script:
   # A campaign also asks this once its faults are over, since it repeats and expects something.
-  - { at: 100ms, every: 1s, node: master, do: read, args: { slave: 17, table: input, address: 0 }, expect: { ok: true } }
+  - {
+      at: 100ms,
+      every: 1s,
+      node: master,
+      do: read,
+      args: { slave: 17, table: input, address: 0 },
+      expect: { ok: true },
+    }
 
   # The LED, and a register that is not there.
   - { at: 200ms, node: master, do: write, args: { slave: 17, address: 0, values: [1] }, expect: { ok: true } }

@@ -33,8 +33,8 @@ test.each([1, 2, 3])("a Mega's bus may be on USART%d, while Serial is judged by 
     ["02", "03"],
   ]);
   expect(messages(run)).toEqual([
-    'program-output: the program of board printed "größe 2"',
-    "program-output: the program of board never printed a line that matches /^größe 3$/",
+    'program-output: the firmware of board printed "größe 2"',
+    "program-output: the firmware of board never printed a line that matches /^größe 3$/",
   ]);
 });
 
@@ -52,7 +52,7 @@ describe("the terminal", () => {
     const source =
       'void setup() { Serial.begin(9600); Serial.print("a"); delay(900); Serial.print("bort"); } void loop() {}';
     const run = onBus({ board: mega(source, { never: "abort" }) }, { duration: "2s" });
-    expect(messages(run)).toEqual(['program-output: the program of board printed "abort"']);
+    expect(messages(run)).toEqual(['program-output: the firmware of board printed "abort"']);
   });
 
   test("takes typed lines, once the firmware listens", () => {
