@@ -67,6 +67,18 @@ export function parseField<S extends z.ZodType>(schema: S, value: unknown, path:
   throw new FieldProblem(at, missing ? "is missing; add it" : (issue?.message ?? "is not valid"));
 }
 
+/** The same fields, and once each is valid by itself, refused where `check` throws a `FieldProblem`. */
+export function checkedBy<S extends z.ZodObject>(schema: S, check: (value: z.output<S>) => unknown): S {
+  return schema.superRefine((value, context) => {
+    try {
+      if (context.issues.length === 0) check(value);
+    } catch (error) {
+      if (!(error instanceof FieldProblem)) throw error;
+      context.addIssue({ code: "custom", message: error.reason, path: [...error.path] });
+    }
+  });
+}
+
 /** The written form of a parsed mapping, defaults included. */
 export function writeFields<S extends z.ZodObject>(schema: S, value: z.output<S>): JsonObject {
   return JSON.parse(JSON.stringify(schema.encode(value)));

@@ -1,4 +1,5 @@
 /** The node type `avr`. */
+import { checkedBy } from "../../fields/parse.ts";
 import { FieldProblem, within } from "../../fields/problem.ts";
 import { defineNode, type NodeType } from "../../kernel/node.ts";
 import { CHIPS } from "../chip/models.ts";
@@ -10,14 +11,7 @@ import { boardCommands, boardFields } from "./settings.ts";
 import { readPin, viewOf } from "./view.ts";
 import { checkSettings, eepromOf, inputPin, wiringOf } from "./wiring.ts";
 
-const boardSettings = boardFields.superRefine((settings, context) => {
-  try {
-    checkSettings(settings);
-  } catch (error) {
-    if (!(error instanceof FieldProblem)) throw error;
-    context.addIssue({ code: "custom", message: error.reason, path: [...error.path] });
-  }
-});
+const boardSettings = checkedBy(boardFields, checkSettings);
 
 /** `port` is the name of the port that its transceiver is on. */
 export const avrOn = (port: string): NodeType =>

@@ -1,6 +1,7 @@
 /** A slave's settings and commands, checked against its registers as a scenario is loaded. */
 import * as z from "zod";
 import { choice, Refusal, scalar, text } from "../../../../../shared/fields/fields.ts";
+import { checkedBy } from "../../../../../shared/fields/parse.ts";
 import { FieldProblem } from "../../../../../shared/fields/problem.ts";
 import { TABLES } from "../pdu.ts";
 import { dataAddress, dataValue } from "../tables.ts";
@@ -8,14 +9,7 @@ import { toWords } from "./data-types.ts";
 import { registerMapOf } from "./register-map.ts";
 import { type SlaveSettings, slaveFields } from "./settings.ts";
 
-export const slaveSettings = slaveFields.superRefine((settings, context) => {
-  try {
-    if (context.issues.length === 0) registerMapOf(settings);
-  } catch (error) {
-    if (!(error instanceof FieldProblem)) throw error;
-    context.addIssue({ code: "custom", message: error.reason, path: [...error.path] });
-  }
-});
+export const slaveSettings = checkedBy(slaveFields, registerMapOf);
 
 const registerName = text().describe("A register's name");
 
