@@ -32,7 +32,7 @@ function siteDrawer(kind: Kind, wiring: Wiring, spared: readonly string[]): ((ra
   const isSpared = (node: string) => kind.target !== "medium" && kind.target !== "sender" && spared.includes(node);
   const nodes = wiring.nodes
     .filter(({ name, type }) => !isSpared(name) && (kind.nodeTypes?.includes(type) ?? true))
-    .filter(({ program, hasFirmware }) => !((program || hasFirmware) && kind.span === "taken"))
+    .filter(({ program }) => !(program && kind.span === "taken"))
     .filter(({ hasFirmware }) => !(hasFirmware && kind.notOnFirmware))
     .map(({ name }) => name);
   if (kind.target === "node" || kind.target === "network")

@@ -47,7 +47,7 @@ function checkTarget(fault: Fault, wiring: Wiring, path: FieldPath): void {
     const reason = `"${kind.name}" has no meaning for ${target.name}, since ${kind.notOnFirmware}`;
     throw new FieldProblem([...path, "node"], reason);
   }
-  if ((target?.program || target?.hasFirmware) && kind.span === "taken") {
+  if (target?.program && kind.span === "taken") {
     const reason = `a real program is in the place of ${target.name}, and only an emulated node can act out "${kind.name}"`;
     throw new FieldProblem([...path, "node"], reason);
   }

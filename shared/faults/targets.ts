@@ -14,7 +14,7 @@ export interface Wiring extends FaultContext {
 
 export interface Reach {
   readonly taps: readonly { readonly medium: string; readonly index: number }[];
-  /** Whether a real program's device is among them. */
+  /** Whether a real program's device is among them. Firmware has none, since its UART is on its own chip. */
   readonly hasDevice: boolean;
 }
 
@@ -39,7 +39,7 @@ export function checkTap(spec: MediumSpec, node: string, port: string | undefine
 
 /** Unless the fault names a medium: the port of the node's real program, or else each that leads to another node. */
 function adapterOf({ kind, values: { node, medium: chosen } }: Fault, wiring: Wiring, path: FieldPath): Reach {
-  const program = wiring.nodes.find(({ name }) => name === node)?.program;
+  const { program, hasFirmware } = wiring.nodes.find(({ name }) => name === node) ?? {};
   const programPort = program?.port;
   if (kind.takesBareDevice && program?.isGuest && !programPort && !chosen) return { taps: [], hasDevice: true };
   const own = Object.entries(wiring.media).flatMap(([medium, spec]) =>
@@ -49,7 +49,7 @@ function adapterOf({ kind, values: { node, medium: chosen } }: Fault, wiring: Wi
   );
   const preferred = own.filter(({ spec, port }) => (programPort ? port === programPort : joinsNodes(spec)));
   const taps = (preferred.length > 0 ? preferred : own).filter(({ spec }) => fits(kind, spec, wiring));
-  if (taps.length > 0) return { taps, hasDevice: taps.some(({ port }) => port === programPort) };
+  if (taps.length > 0) return { taps, hasDevice: !hasFirmware && taps.some(({ port }) => port === programPort) };
   const reason =
     chosen && own.length === 0 ? `is not on ${chosen}` : `has no port on ${kind.needs?.what ?? "a medium"}`;
   throw new FieldProblem([...path, "node"], `${node} ${reason}, so "${kind.name}" has no meaning for it`);

@@ -34,7 +34,7 @@ export interface FaultNode {
   readonly name: string;
   readonly type: string;
   readonly settings: Record<string, unknown>;
-  /** A real program stands at this node: on that port, or as a guest with no port on any medium. */
+  /** A real program or firmware stands at this node: on that port, or as a guest with no port on any medium. */
   readonly program?: { readonly port?: string; readonly isGuest: boolean };
   /** It is a microcontroller that runs a user's firmware. */
   readonly hasFirmware?: boolean;

@@ -5,19 +5,21 @@ import type { Wiring } from "../faults/targets.ts";
 import type { FieldPath } from "../fields/problem.ts";
 import type { FaultNode } from "../network/fault.ts";
 import { DISK } from "./exec-settings.ts";
+import { guestOf, hasFirmware, hasGuest } from "./guests.ts";
 import type { Scenario, ScenarioNode } from "./scenario.ts";
 
 /** What a fault may name. */
 export type FaultTargets = Pick<Scenario, "network" | "module" | "options" | "nodes" | "media">;
 
-function faultNode({ name, typeName, type, settings, peer, exec }: ScenarioNode): FaultNode {
-  const program = peer ?? exec;
+function faultNode(node: ScenarioNode): FaultNode {
+  const { name, typeName, type, settings, peer, exec } = node;
+  const program = peer ?? guestOf(node);
   return {
     name,
     type: typeName,
     settings,
-    ...(program && { program: { port: program.port, isGuest: exec !== undefined } }),
-    ...(type.firmware && { hasFirmware: true }),
+    ...(program && { program: { port: program.port, isGuest: hasGuest(node) } }),
+    ...(hasFirmware(node) && { hasFirmware: true }),
     usesDisk: (type.usesDisk?.(settings) ?? true) || JSON.stringify(exec ?? "").includes(DISK),
   };
 }

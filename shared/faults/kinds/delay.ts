@@ -15,7 +15,7 @@ export const delay = defineBuiltIn({
   draw({ site, nodes, stormNs, spread }) {
     const bitNs = SECOND / site().spec.bitRate;
     // Up to beyond any time-out that suits the medium's rate. Real programs wait about a second at any rate.
-    const byNs = nodes.some(({ program, hasFirmware }) => program || hasFirmware)
+    const byNs = nodes.some(({ program }) => program)
       ? spread(50 * MILLISECOND, 3 * SECOND)
       : Math.min(stormNs / 4, spread(100, 30_000) * bitNs);
     return { by: rounded(byNs) };
