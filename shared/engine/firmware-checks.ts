@@ -13,11 +13,11 @@ function noteCheck(boards: readonly string[], name: string, note: string, summar
     judges: "a board's firmware, over the whole run",
     wireOnly: true,
     start({ report, judged }) {
-      const reportOnce = recurrences(report);
+      const reportRecurring = recurrences(report);
       return {
         event(event) {
           if (event.type !== "note" || event.what !== note || !boards.includes(event.node)) return;
-          reportOnce(`${event.node} ${event.cause}`, `the firmware of ${event.node} ${event.text}`);
+          reportRecurring(`${event.node} ${event.cause}`, `the firmware of ${event.node} ${event.text}`);
         },
         finish() {
           for (const _ of boards) judged();

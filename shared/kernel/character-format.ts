@@ -28,7 +28,7 @@ export function parityBit(data: number, parity: Exclude<Parity, "N">): number {
  * Two rates that differ by no more than this share work together. Ours: an Arduino at 115,200 bit/s is 2.1% fast, and an
  * ideal receiver loses its place at about twice this.
  */
-export const RATE_TOLERANCE = 0.025;
+const RATE_TOLERANCE = 0.025;
 
 /** Mark and space parity are the two values of a ninth bit. */
 const familyOf = (format: string) => format.replace("M", "S");

@@ -5,8 +5,7 @@ import { mappingAt, parseField, takeField, writeFields } from "../fields/parse.t
 import { type FieldPath, FieldProblem, matchName, within } from "../fields/problem.ts";
 import { required } from "../kernel/assert.ts";
 import type { Json, JsonObject } from "../kernel/json.ts";
-import type { Ns } from "../kernel/time.ts";
-import { MICROSECOND } from "../kernel/time.ts";
+import { MICROSECOND, type Ns } from "../kernel/time.ts";
 import { type FaultTargets, parseFault } from "./faults.ts";
 
 export const expectation = z.object({

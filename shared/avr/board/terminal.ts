@@ -48,9 +48,9 @@ export class Terminal implements UsartWire {
   changed(): void {}
 
   send(value: number, startCycle: number): void {
-    const { bits, bitCycles, lacking } = this.#usart.framing;
+    const { bits, bitCycles } = this.#usart.framing;
     const endCycle = startCycle + bits * bitCycles;
-    if (lacking) this.#core.warn(`uses ${lacking} on USART${this.#usart.model.number}, which is not emulated`);
+    this.#usart.warnIfLacking();
     this.#unprinted.push({ byte: value & 0xff, endCycle });
     if (++this.#lineLength === MAX_LINE || value === LINE_FEED) this.#endLine(endCycle);
     else this.#watchPause();

@@ -186,7 +186,7 @@ export class Transceiver implements UsartWire {
     if (framing === this.#checked) return;
     this.#checked = framing;
     const bitRate = clockHz / framing.bitCycles;
-    if (framing.lacking) core.warn(`uses ${framing.lacking} on USART${model.number}, which is not emulated`);
+    this.#usart.warnIfLacking();
     if (framing.lacking || suitsLine({ bitRate, format: formatOnWire(framing, 0) }, line)) return;
     const registers = `UBRR ${framing.ubrr}${framing.isDoubleSpeed ? " with U2X" : ""}`;
     const error = `, a rate error of ${(100 * (bitRate / line.bitRate - 1)).toFixed(1)}%`;

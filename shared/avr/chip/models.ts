@@ -140,5 +140,3 @@ const atmega2560: ChipModel = {
 };
 
 export const CHIPS = { atmega328p, atmega2560 } as const;
-
-export type ChipName = keyof typeof CHIPS;

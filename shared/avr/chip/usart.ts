@@ -95,6 +95,12 @@ export class Usart {
     this.wire.changed();
   }
 
+  /** Call it when a character is sent or received, since firmware passes through other modes on its way to its own. */
+  warnIfLacking(): void {
+    const { lacking } = this.framing;
+    if (lacking) this.#core.warn(`uses ${lacking} on USART${this.model.number}, which is not emulated`);
+  }
+
   startBit(): void {
     if (!this.isFull) return;
     this.#received.pop();
