@@ -2,7 +2,7 @@
  * Which of a broker's errors pass, and which no retry can cure. The codes are those of the NATS
  * server's list of JetStream errors, and the texts those of the client protocol's `-ERR`.
  */
-import { JetStreamApiError } from "@nats-io/jetstream";
+import { JetStreamApiCodes, JetStreamApiError } from "@nats-io/jetstream";
 import {
   AuthorizationError,
   InvalidArgumentError,
@@ -57,6 +57,8 @@ export function jetStreamErrorIn(error: unknown): JetStreamApiError | undefined 
   if (error instanceof JetStreamApiError) return error;
   return error instanceof Error && error.cause instanceof JetStreamApiError ? error.cause : undefined;
 }
+
+export const isMissingStream = (error: unknown) => jetStreamErrorIn(error)?.code === JetStreamApiCodes.StreamNotFound;
 
 export const lacksServers = (error: unknown) =>
   jetStreamErrorIn(error)?.code === NO_SUITABLE_PEERS && !/storage/.test(messageOf(error));

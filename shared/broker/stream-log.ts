@@ -3,10 +3,10 @@
  * the one that its writer last saw, so a writer that has been replaced can add nothing.
  */
 import { randomUUID } from "node:crypto";
-import { JetStreamApiCodes, type JetStreamManager, type StoredMsg, type StreamState } from "@nats-io/jetstream";
+import type { JetStreamManager, StoredMsg, StreamState } from "@nats-io/jetstream";
 import { headers as createHeaders } from "@nats-io/transport-node";
 import { InputError, messageOf } from "../kernel/errors.ts";
-import { jetStreamErrorIn, lacksServers } from "./errors.ts";
+import { isMissingStream, lacksServers } from "./errors.ts";
 import { CALL_LIMIT_MS, type RetryingJetStream, StreamChanged } from "./jetstream.ts";
 import { Joiner, type Part, split } from "./parts.ts";
 
@@ -118,8 +118,7 @@ export class StreamLog {
   #call<T>(attempt: (manager: JetStreamManager, retry: boolean) => Promise<T>): Promise<T> {
     return this.#jetStream.call((manager, retry) =>
       attempt(manager, retry).catch((error: unknown) => {
-        const gone = jetStreamErrorIn(error)?.code === JetStreamApiCodes.StreamNotFound;
-        throw gone ? new StreamChanged(`JetStream no longer has the stream ${this.#name}`) : error;
+        throw isMissingStream(error) ? new StreamChanged(`JetStream no longer has the stream ${this.#name}`) : error;
       }),
     );
   }

@@ -9,7 +9,7 @@ export function subjectsOf(network: string) {
     medium: (medium: string, what: "frame" | "collision" | "carrier", from: string) =>
       `${root}.medium.${medium}.${what}.${from}`,
     node: (node: string, what: NodeSubject) => `${root}.node.${node}.${what}`,
-    store: (run: string, what: "commit" | "archive") => `${root}.store.${run}.${what}`,
+    store: (run: string, what: "commit" | "archive" | "*") => `${root}.store.${run}.${what}`,
   };
 }
 

@@ -22,6 +22,7 @@ export class Committer {
   readonly #onDone: () => void;
   readonly #pace: () => Commit["pace"];
   readonly #confirmations: (() => void)[] = [];
+  #stored = 0;
   #startedAtMs = -Infinity;
   #underWay: Promise<void> | undefined;
   #failure: { readonly error: unknown } | undefined;
@@ -31,6 +32,11 @@ export class Committer {
     this.#store = store;
     this.#onDone = onDone;
     this.#pace = pace;
+  }
+
+  /** How many commits this process has stored. */
+  get stored(): number {
+    return this.#stored;
   }
 
   /** A commit has taken so long that no one should wait for it any more. */
@@ -78,6 +84,7 @@ export class Committer {
     this.#underWay = this.#store
       .commit({ ...this.buffer.take(run, this.#store.wantsBase), pace: this.#pace() })
       .then(() => {
+        this.#stored++;
         for (const confirm of confirmations) confirm();
       })
       .catch((error: unknown) => {
