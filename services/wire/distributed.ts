@@ -6,6 +6,7 @@ import { subjectsOf } from "../../shared/broker/subjects.ts";
 import type { Summary } from "../../shared/engine/summary.ts";
 import { messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { endOf, stopChild } from "../../shared/process/children.ts";
+import { endWithThisProcess } from "../../shared/process/leftovers.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { MULTIDROP_BIN } from "../../shared/process/package-root.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
@@ -50,7 +51,7 @@ export async function runDistributed(scenario: Scenario, options: DistributedOpt
         detached: true,
         stdio: ["ignore", "ignore", "inherit", "ipc"],
       });
-      children.push(child);
+      children.push(endWithThisProcess(child));
       return `lost the process of node ${name}: ${await endOf(child)}`;
     });
     return await runOverBroker(scenario, broker, Promise.race(failures), options);

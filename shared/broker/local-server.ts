@@ -5,6 +5,7 @@ import { delimiter, join } from "node:path";
 import { createInterface } from "node:readline";
 import { UnreachableError } from "../kernel/errors.ts";
 import { endOf, stopChild } from "../process/children.ts";
+import { endWithThisProcess, removeWithThisProcess } from "../process/leftovers.ts";
 
 export interface LocalServer {
   readonly url: string;
@@ -22,9 +23,7 @@ export async function startLocalServer(flags: readonly string[] = []): Promise<L
     // Out of reach of Ctrl-C, so that the run can still end in order.
     detached: true,
   });
-  const killAtExit = () => server.kill("SIGKILL");
-  process.once("exit", killAtExit);
-  server.once("close", () => process.off("exit", killAtExit));
+  endWithThisProcess(server);
   const url = await new Promise<string>((resolve, reject) => {
     let address = "";
     createInterface(server.stderr).on("line", (line) => {
@@ -42,10 +41,12 @@ export async function startLocalServer(flags: readonly string[] = []): Promise<L
 /** The same, with the text of a nats.conf. */
 export async function startConfiguredServer(settings: string, flags: readonly string[] = []): Promise<LocalServer> {
   const folder = mkdtempSync(join(tmpdir(), "multidrop-nats-"));
+  const forget = removeWithThisProcess(folder);
   try {
     writeFileSync(join(folder, "nats.conf"), settings);
     return await startLocalServer(["--config", join(folder, "nats.conf"), ...flags]);
   } finally {
     rmSync(folder, { recursive: true });
+    forget();
   }
 }

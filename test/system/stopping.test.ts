@@ -111,7 +111,8 @@ test("a distributed run that is ended at once leaves neither its broker nor its 
   const more = finishing(`() => { ${list} ${CTRL_C} for (;;); }`);
   const ended = await multidrop("run", project({ top: FS, more }).scenario, "--distributed");
   const children = ended.stdout.match(/\d+/g).map(Number).map(killIfLeft);
-  expect([ended, children.length]).toMatchObject([endedAtOnce("case.mjs:8"), 3]);
+  // The broker, two nodes and the cleaner.
+  expect([ended, children.length]).toMatchObject([endedAtOnce("case.mjs:8"), 4]);
   await until(() => children.every(hasEnded));
 });
 

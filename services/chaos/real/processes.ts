@@ -5,6 +5,7 @@ import { startConfiguredServer } from "../../../shared/broker/local-server.ts";
 import { jetStreamSettings, SLOW_WATCHER_SETTINGS } from "../../../shared/broker/server-settings.ts";
 import { required } from "../../../shared/kernel/assert.ts";
 import { endOf } from "../../../shared/process/children.ts";
+import { endWithThisProcess, removeWithThisProcess } from "../../../shared/process/leftovers.ts";
 import { MULTIDROP_BIN } from "../../../shared/process/package-root.ts";
 import { argumentsOf, type Blow, type Hosting, type HostingOptions, type Part, partsOf } from "./hosting.ts";
 import { Relay } from "./relay.ts";
@@ -15,12 +16,12 @@ export class ProcessHosting implements Hosting {
   readonly #running = new Map<string, { readonly child: ChildProcess; readonly ended: Promise<string> }>();
   /** By the name of the part that uses it. The broker's is the campaign's own, and is never cut. */
   readonly #relays = new Map<string, Relay>();
+  readonly #forgetStore: () => void;
   #brokerPort: number | undefined;
   #exit: string | undefined;
 
   static async start(options: HostingOptions): Promise<Hosting> {
     const hosting = new ProcessHosting(options);
-    process.once("exit", hosting.#killAll);
     try {
       for (const part of partsOf(options.scenario)) {
         hosting.#relays.set(part.name, await Relay.open(() => hosting.#brokerPort));
@@ -35,6 +36,7 @@ export class ProcessHosting implements Hosting {
 
   private constructor(options: HostingOptions) {
     this.#options = options;
+    this.#forgetStore = removeWithThisProcess(this.#store);
   }
 
   get url(): string {
@@ -67,21 +69,16 @@ export class ProcessHosting implements Hosting {
   }
 
   async close(): Promise<void> {
-    this.#killAll();
-    process.off("exit", this.#killAll);
+    for (const { child } of this.#running.values()) child.kill("SIGKILL");
     await Promise.all([...this.#running.values()].map(({ ended }) => ended));
     for (const relay of this.#relays.values()) relay.close();
     rmSync(this.#store, { recursive: true, force: true });
+    this.#forgetStore();
   }
 
   get #store(): string {
     return join(this.#options.folder, "jetstream");
   }
-
-  /** A frozen child would not notice that its parent had gone. */
-  readonly #killAll = () => {
-    for (const { child } of this.#running.values()) child.kill("SIGKILL");
-  };
 
   async #start(part: Part): Promise<void> {
     const logFile = join(this.#options.folder, "logs", `${part.name}.log`);
@@ -107,7 +104,9 @@ export class ProcessHosting implements Hosting {
     const log = openSync(logFile, "a");
     try {
       const args = argumentsOf(part, this.#options, this.#options.folder);
-      return fork(MULTIDROP_BIN, args, { env, execArgv: [], detached: true, stdio: ["ignore", log, log, "ipc"] });
+      return endWithThisProcess(
+        fork(MULTIDROP_BIN, args, { env, execArgv: [], detached: true, stdio: ["ignore", log, log, "ipc"] }),
+      );
     } finally {
       closeSync(log);
     }
