@@ -1,12 +1,13 @@
-import { createWriteStream, mkdirSync, renameSync, rmSync, statSync } from "node:fs";
+import { createWriteStream, existsSync, renameSync, rmSync, statSync } from "node:fs";
 import { dirname, extname, resolve } from "node:path";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import type { Command } from "commander";
 import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { InputError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
+import { makeFolder, requireWritableFile, writeFailure } from "../../shared/process/writing.ts";
 import { RECORD_FILES } from "../../shared/record/writer.ts";
 import { FORMATS } from "../../shared/report/formats.ts";
 import { type ExcerptOptions, excerptOf, withExcerptOptions } from "./excerpt.ts";
@@ -23,16 +24,14 @@ async function writeWhole(file: string, pieces: Iterable<Uint8Array | string>): 
   let draft: string | undefined;
   try {
     const existing = statSync(file, { throwIfNoEntry: false });
-    mkdirSync(dirname(file), { recursive: true });
+    makeFolder(dirname(file));
     // A pipe or a device is written as it is.
     draft = existing && !existing.isFile() ? undefined : `${file}.${process.pid}.part`;
     await pipeline(Readable.from(pieces), createWriteStream(draft ?? file));
     if (draft) renameSync(draft, file);
   } catch (error) {
-    if (draft) rmSync(draft, { force: true });
-    throw (error as NodeJS.ErrnoException).syscall
-      ? new InputError(`cannot write ${file}: ${messageOf(error)}`)
-      : error;
+    if (draft && existsSync(draft)) rmSync(draft);
+    throw writeFailure(file, error);
   }
 }
 
@@ -43,6 +42,7 @@ async function exportRecord(folder: string, options: Options): Promise<void> {
   if (Object.values(RECORD_FILES).some((file) => resolve(folder, file) === resolve(options.out))) {
     throw new InputError(`--out: ${options.out} is part of the record; choose another file`);
   }
+  if (options.out !== "-") requireWritableFile(options.out, options.out);
   const excerpt = await excerptOf(folder, options);
   const { record } = excerpt;
   if (!record.summary) tell(`The record was cut off; it is exported as far as ${formatClock(record.endNs)}.`);

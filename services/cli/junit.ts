@@ -1,16 +1,20 @@
-import { mkdirSync, writeFileSync } from "node:fs";
+import { writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { Option } from "commander";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { makeFolder, requireWritableFile, writing } from "../../shared/process/writing.ts";
 import { type Suite, toJunit } from "../../shared/text/junit.ts";
 
 export const junitOption = () => new Option("--junit <file>", "also write JUnit XML");
 
+const described = (file: string) => `the --junit file ${file}`;
+
+export function requireWritableJunit(file: string | undefined): void {
+  if (file !== undefined) requireWritableFile(described(file), file);
+}
+
 export function writeJunit(file: string, suite: Suite): void {
-  try {
-    mkdirSync(dirname(file), { recursive: true });
+  writing(described(file), () => {
+    makeFolder(dirname(file));
     writeFileSync(file, toJunit(suite));
-  } catch (error) {
-    throw new InputError(`--junit: cannot write ${file}: ${messageOf(error)}`);
-  }
+  });
 }

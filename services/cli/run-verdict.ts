@@ -7,6 +7,7 @@ import { formatClock } from "../../shared/kernel/time.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { emptiness } from "../../shared/text/coverage.ts";
 import type { Outcome, Suite } from "../../shared/text/junit.ts";
+import { reportFailure } from "./failure.ts";
 import { writeJunit } from "./junit.ts";
 import { EXIT, print, reportRun, tell } from "./output.ts";
 
@@ -48,11 +49,16 @@ export async function giveVerdict(
     junit === undefined || writeJunit(junit, { command: "run", network: scenario.network.name, ...parts });
   const summary = await running.catch((error: unknown) => {
     const skipped = checkList(scenario).ran.map((name) => ({ name, reason: "the run could not go on" }));
-    write({
-      properties: { seed: scenario.seed },
-      checks: { ran: [], skipped },
-      outcomes: [failure("run", messageOf(error))],
-    });
+    try {
+      write({
+        properties: { seed: scenario.seed },
+        checks: { ran: [], skipped },
+        outcomes: [failure("run", messageOf(error))],
+      });
+    } catch (unwritten) {
+      // It must not hide why the run ended.
+      reportFailure(unwritten);
+    }
     throw error;
   });
   const { seed, digest, checks, warnings = [] } = summary;

@@ -9,7 +9,7 @@ import { type RunOptions, runToEnd } from "../../shared/record/run-to-end.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { locateScenario } from "../loader/scenarios.ts";
 import { addDebuggingOptions, type DebuggingOptions, debuggingFlag, withGdb, withProgramsIn } from "./debugging.ts";
-import { junitOption } from "./junit.ts";
+import { junitOption, requireWritableJunit } from "./junit.ts";
 import {
   forOption,
   jsonOption,
@@ -71,6 +71,7 @@ async function run(given: string, options: Options, command: Command): Promise<v
     throw new InputError(`${flag} is for a run in one process, which has the same digest; leave out --distributed`);
   }
   const scenario = withProgramsIn(await loadWithOverrides(given, options), options.cwd);
+  requireWritableJunit(options.junit);
   if (scenario.nodes.some(({ peer }) => peer)) tell("TCP ports stay closed in a run; `multidrop up` opens them.");
   // This thread is blocked while gdb holds the program, so a listener for Ctrl-C would leave it unheard.
   const running = withGdb(scenario, options, (chosen) =>

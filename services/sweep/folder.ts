@@ -1,17 +1,15 @@
 /** A sweep's files. Each row is appended as its run ends, so even a sweep that is killed leaves them. */
-import { appendFileSync, existsSync, mkdirSync, renameSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { InputError } from "../../shared/kernel/errors.ts";
+import { makeFolder, replaceFile, requireWritableFolder, writing } from "../../shared/process/writing.ts";
 import { readAsset } from "../../shared/report/assets.ts";
 import { standalonePage } from "../../shared/report/standalone.ts";
 import { csvHeader, csvRow } from "./csv.ts";
 import type { Results, Row } from "./model.ts";
 import type { Plan } from "./plan.ts";
 
-function writeWhole(file: string, text: string): void {
-  writeFileSync(`${file}.part`, text);
-  renameSync(`${file}.part`, file);
-}
+const writeWhole = (file: string, text: string) => writing(file, () => replaceFile(file, text));
 
 export class SweepFolder {
   readonly csv: string;
@@ -26,17 +24,16 @@ export class SweepFolder {
     this.#heading = heading;
     const taken = [this.csv, this.report].find(existsSync);
     if (taken) throw new InputError(`${taken} is already there; choose another folder or remove it`);
-    try {
-      mkdirSync(folder, { recursive: true });
+    requireWritableFolder(this.csv, folder);
+    writing(this.csv, () => {
+      makeFolder(folder);
       writeFileSync(this.csv, csvHeader(heading), { flag: "wx" });
-    } catch (error) {
-      throw new InputError(`--out: cannot write ${this.csv}: ${messageOf(error)}`);
-    }
+    });
   }
 
   /** Gives how many there now are. */
   add(row: Row): number {
-    appendFileSync(this.csv, csvRow(this.#heading, row));
+    writing(this.csv, () => appendFileSync(this.csv, csvRow(this.#heading, row)));
     return this.#rows.push(row);
   }
 

@@ -3,7 +3,7 @@ export class InputError extends Error {
   override readonly name = "InputError";
 }
 
-/** A broker or a process could not be reached or started; exit status 3. */
+/** A broker or a process could not be reached or started, or output could not be written; exit status 3. */
 export class UnreachableError extends Error {
   override readonly name = "UnreachableError";
 }

@@ -1,9 +1,10 @@
-import { appendFileSync, existsSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { appendFileSync, existsSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import type { JournalEntry } from "../engine/journal.ts";
 import type { Summary } from "../engine/summary.ts";
 import type { Disks } from "../kernel/disk.ts";
-import { InputError, messageOf } from "../kernel/errors.ts";
+import { InputError, UnreachableError } from "../kernel/errors.ts";
+import { makeFolder, replaceFile, requireWritableFolder, writeFailure } from "../process/writing.ts";
 import { seenFrom } from "../scenario/origin.ts";
 import { type Scenario, toYaml, writeScenario } from "../scenario/scenario.ts";
 import type { Chunk } from "./chunks.ts";
@@ -21,10 +22,12 @@ export const RECORD_FILES = {
 const scenarioText = (folder: string, scenario: Scenario) =>
   toYaml(seenFrom(folder, writeScenario(scenario), scenario.origin));
 
+/** Also refuses a folder that cannot be written, so that no work is done for a record that cannot be kept. */
 export function refuseToOverwrite(folder: string): void {
   if (Object.values(RECORD_FILES).some((file) => existsSync(join(folder, file)))) {
     throw new InputError(`${folder} already holds a record; choose another folder or remove it`);
   }
+  requireWritableFolder(`the record in ${folder}`, folder);
 }
 
 export function isCutOffRecordOf(folder: string, scenario: Scenario): boolean {
@@ -43,12 +46,13 @@ const JOURNAL_BATCH = 1000;
 export class RecordWriter {
   readonly folder: string;
   readonly #unwritten: JournalEntry[] = [];
+  #failure: unknown;
 
   constructor(folder: string, scenario: Scenario) {
     this.folder = folder;
     refuseToOverwrite(folder);
     this.#guarded(() => {
-      mkdirSync(folder, { recursive: true });
+      makeFolder(folder);
       writeFileSync(join(folder, RECORD_FILES.scenario), scenarioText(folder, scenario), { flag: "wx" });
       writeFileSync(join(folder, RECORD_FILES.journal), "");
       writeFileSync(join(folder, RECORD_FILES.trace), "");
@@ -73,19 +77,19 @@ export class RecordWriter {
   close(scenario: Scenario, summary: Summary, disks: Disks): void {
     this.#flushJournal();
     this.#guarded(() => {
-      mkdirSync(join(this.folder, RECORD_FILES.disks), { recursive: true });
+      makeFolder(join(this.folder, RECORD_FILES.disks));
       for (const [node, files] of disks) {
         for (const [file, parts] of diskPaths([...files.keys()])) {
           const path = join(this.folder, RECORD_FILES.disks, node, ...parts);
           const bytes = files.get(file) ?? "";
-          mkdirSync(dirname(path), { recursive: true });
+          makeFolder(dirname(path));
           // A program's empty folder is on its disk as an empty file without a name.
           const isFolder = file.endsWith("/") && parts.length > 1 && bytes.length === 0;
           if (!isFolder) writeFileSync(path, bytes);
         }
       }
-      this.#replace(RECORD_FILES.scenario, scenarioText(this.folder, scenario));
-      this.#replace(RECORD_FILES.summary, `${JSON.stringify(summary, null, 2)}\n`);
+      replaceFile(join(this.folder, RECORD_FILES.scenario), scenarioText(this.folder, scenario));
+      replaceFile(join(this.folder, RECORD_FILES.summary), `${JSON.stringify(summary, null, 2)}\n`);
     });
   }
 
@@ -98,19 +102,17 @@ export class RecordWriter {
     this.#guarded(() => appendFileSync(join(this.folder, file), lines.join("")));
   }
 
-  #replace(file: string, text: string): void {
-    const path = join(this.folder, file);
-    writeFileSync(`${path}.new`, text);
-    renameSync(`${path}.new`, path);
-  }
-
+  /** After one failure nothing more is written, so that a record with a gap never passes for a whole one. */
   #guarded(write: () => void): void {
+    if (this.#failure) throw this.#failure;
     try {
       write();
     } catch (error) {
-      const full = (error as NodeJS.ErrnoException).code === "ENOSPC";
-      const cause = full ? "the disk is full; what was written so far still replays" : messageOf(error);
-      throw new InputError(`cannot write the record in ${this.folder}: ${cause}`);
+      this.#failure = writeFailure(`the record in ${this.folder}`, error);
+      const hasBegun = existsSync(join(this.folder, RECORD_FILES.trace));
+      if (hasBegun && this.#failure instanceof UnreachableError)
+        this.#failure.message += "; what was written so far still replays";
+      throw this.#failure;
     }
   }
 }
