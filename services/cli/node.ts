@@ -2,13 +2,27 @@ import type { Command } from "commander";
 import { withBroker } from "../../shared/broker/connection.ts";
 import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
+import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { reportHealth } from "../../shared/process/health.ts";
-import { createLog } from "../../shared/process/log.ts";
+import { createLog, type Log } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { loadScenario } from "../loader/scenarios.ts";
 import { prepareSupervisor } from "../node/linux/launcher.ts";
 import { NodeService } from "../node/node-service.ts";
 import { natsOption, requireBroker, SCENARIO_HELP, setOption } from "./options.ts";
+
+/**
+ * Before the node is admitted, since it could send no heartbeat meanwhile. If this fails, so does its first power-on,
+ * which tells the wire service why.
+ */
+function prepareEarly(node: string, log: Log): void {
+  try {
+    prepareSupervisor(node);
+  } catch (error) {
+    if (!(error instanceof UnreachableError)) throw error;
+    log.warn(error.message);
+  }
+}
 
 async function node(given: string, givenName: string, options: { nats?: string; set?: string[] }): Promise<void> {
   const stop = await stopSignal();
@@ -16,12 +30,11 @@ async function node(given: string, givenName: string, options: { nats?: string; 
   const network = scenario.network.name;
   const names = scenario.nodes.map((candidate) => candidate.name);
   const chosen = required(scenario.nodes[names.indexOf(matchName(givenName, names, "node", []))], "a node");
-  // Before it is admitted, since it could send no heartbeat meanwhile.
-  if (chosen.exec) prepareSupervisor(chosen.name);
   const log = createLog().child({ network, node: chosen.name });
+  if (chosen.exec) prepareEarly(chosen.name, log);
   await withBroker(requireBroker(options), { name: `${network} ${chosen.name}`, log, stop }, (broker, stop) => {
     const service = new NodeService(scenario, chosen, broker, log);
-    reportHealth(() => broker.connected && service.admitted);
+    reportHealth(() => broker.connected && service.healthy);
     return service.serve(stop);
   });
 }

@@ -18,15 +18,20 @@ import type { NodeHost } from "../../shared/kernel/node-host.ts";
 import type { Step, StepReply } from "../../shared/kernel/step.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
+import { ExitWatch } from "../../shared/lab/exit-watch.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
 import { hostOf } from "../../shared/scenario/occupants.ts";
 import { type Scenario, type ScenarioNode, wiringFingerprint } from "../../shared/scenario/scenario.ts";
+import { NodeHealth } from "./node-health.ts";
 
 const HEARTBEAT_MS = 400;
 
 /** An unchanged state is repeated for observers that came late. */
 const BEATS_BETWEEN_REPEATS = 10;
+
+/** Every heartbeat and every status repeats it. */
+const MAX_FAILURE_LENGTH = 1000;
 
 /** Asked only when a step comes again, which is how a reply that the wire service dropped shows itself. */
 function requireReadable(reply: Uint8Array): void {
@@ -43,10 +48,13 @@ export class NodeService {
   readonly #host: NodeHost;
   readonly #log: Log;
   readonly #identity: Hello;
+  readonly #health = new NodeHealth();
+  readonly #exits: ExitWatch | undefined;
   #lease: string | undefined;
   #last: { readonly number: number; readonly reply: Uint8Array } | undefined;
   #crash: string | undefined;
   #cause: ReplyMessage["cause"];
+  #failedAtStart = false;
   #beatsUntilState = 0;
 
   constructor(scenario: Scenario, node: ScenarioNode, broker: Broker, log: Log) {
@@ -56,11 +64,12 @@ export class NodeService {
     this.#replySubject = this.#subjects.node(node.name, "reply");
     this.#host = hostOf(scenario, node);
     this.#log = log;
+    this.#exits = node.exec && new ExitWatch();
     this.#identity = { instance: randomUUID(), version: VERSION, scenario: wiringFingerprint(scenario) };
   }
 
-  get admitted(): boolean {
-    return this.#lease !== undefined;
+  get healthy(): boolean {
+    return this.#lease !== undefined && this.#health.failure === undefined;
   }
 
   /** Serves until stopped. Throws an `InputError` if the wire refuses this process. */
@@ -92,21 +101,27 @@ export class NodeService {
       return;
     }
     if (verdict.lease === this.#lease) return;
+    // The wire service offers the lease again with every heartbeat, and goes on without the node meanwhile.
+    if (this.#crash !== undefined && !this.#health.mayRetry(performance.now())) return;
     this.#lease = verdict.lease;
     this.#last = undefined;
     this.#crash = undefined;
     this.#cause = undefined;
+    this.#failedAtStart = false;
     this.#log.info("admitted by the wire service");
     this.#hello();
   }
 
   #hello(leaving?: true): void {
-    this.#broker.publish(this.#subjects.node(this.#name, "hello"), { ...this.#identity, lease: this.#lease, leaving });
+    const retry = (this.#failedAtStart && this.#health.mayRetry(performance.now())) || undefined;
+    const hello: Hello = { ...this.#identity, lease: this.#lease, leaving, failure: this.#health.failure, retry };
+    this.#broker.publish(this.#subjects.node(this.#name, "hello"), hello);
   }
 
   #beat(): void {
+    if (this.#health.beat()) this.#log.info("the node has recovered");
     this.#hello();
-    if (!this.admitted || this.#beatsUntilState-- > 0) return;
+    if (this.#lease === undefined || this.#beatsUntilState-- > 0) return;
     this.#beatsUntilState = BEATS_BETWEEN_REPEATS;
     this.#broker.publish(this.#subjects.node(this.#name, "state"), this.#host.snapshot());
   }
@@ -122,6 +137,7 @@ export class NodeService {
     } catch (error) {
       // The wire service would otherwise ask again for ever.
       this.#crash = `node ${this.#name} crashed at ${formatClock(t)}: its reply cannot be sent: ${messageOf(error)}`;
+      this.#fail(this.#crash, true);
       this.#last = { number, reply: encodeJson({ lease, number, outputs: [], crash: this.#crash }) };
       this.#broker.publishBytes(this.#replySubject, this.#last.reply);
     }
@@ -140,14 +156,35 @@ export class NodeService {
   #take(step: Step): StepReply | undefined {
     if (this.#crash !== undefined) return undefined;
     try {
-      return this.#host.step(step);
+      const reply = this.#host.step(step);
+      this.#watch(step, reply);
+      return reply;
     } catch (error) {
-      // The wire service reports the message. Only a bug of ours needs its stack.
+      // Only a bug of ours needs its stack.
       if (error instanceof ProgramRefusal) this.#cause = "program";
       else if (error instanceof UnreachableError) this.#cause = "environment";
       else if (!(error instanceof Crash && error.inModule)) this.#log.error({ err: error }, "the node crashed");
       this.#crash = messageOf(error);
+      this.#fail(this.#crash, true);
       return undefined;
     }
+  }
+
+  /** A program that fails later than its start stays down until its power is cycled, as it does in one process. */
+  #watch(step: Step, { outputs }: StepReply): void {
+    if (step.input.type === "power-on") {
+      this.#failedAtStart = false;
+      this.#health.poweredOn();
+    }
+    const exit = this.#exits?.see(step, outputs);
+    if (!exit) return;
+    this.#failedAtStart = exit.atStart;
+    this.#fail(exit.cause, exit.atStart);
+  }
+
+  /** A warning, since `run --distributed` shows its nodes' errors, and reports this cause itself. */
+  #fail(cause: string, willRetry: boolean): void {
+    this.#health.fail(cause.slice(0, MAX_FAILURE_LENGTH));
+    this.#log.warn(willRetry ? { retryInMs: this.#health.backOff(performance.now()) } : {}, cause);
   }
 }

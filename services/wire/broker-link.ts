@@ -129,6 +129,10 @@ export class BrokerLink implements NodeLink {
     return this.#roundTrips.meanMs(node);
   }
 
+  failureOf(node: string): string | undefined {
+    return this.#leases.get(node)?.failure;
+  }
+
   /** From here on, a node that stays away counts as lost. */
   start(): void {
     this.#started = true;
@@ -227,7 +231,9 @@ export class BrokerLink implements NodeLink {
     const nodeLease = this.#leases.get(node);
     const lease = nodeLease?.id;
     const reason = this.#reasonToRefuse(node, hello);
-    const verdict = reason ? { type: "refused", instance: hello.instance, reason } : nodeLease?.hello(hello);
+    // A strict run must match one in a single process, where no program is started again.
+    const heeded = this.#options.strict ? { ...hello, retry: false } : hello;
+    const verdict = reason ? { type: "refused", instance: hello.instance, reason } : nodeLease?.hello(heeded);
     if (verdict && !hello.leaving) {
       if ("reason" in verdict) this.#options.log.warn({ node }, `refused a process: ${verdict.reason}`);
       this.#broker.publish(this.#subjects.node(node, "verdict"), verdict);

@@ -14,6 +14,7 @@ interface Holder {
   /** It has shown that it knows its lease. */
   confirmed: boolean;
   heartbeats: number;
+  failure?: string;
 }
 
 /** Which process, if any, hosts one node. It reads no clock: its owner reports how long the node has been silent. */
@@ -36,14 +37,21 @@ export class NodeLease {
     return this.#holder?.confirmed ? this.#holder.lease : undefined;
   }
 
-  hello({ instance, lease, leaving }: Hello): Verdict | undefined {
+  /** What the holder last said is wrong with it. */
+  get failure(): string | undefined {
+    return this.#holder?.failure;
+  }
+
+  hello({ instance, lease, leaving, failure, retry }: Hello): Verdict | undefined {
     if (leaving) {
       if (instance === this.#holder?.instance) this.revoke();
       return undefined;
     }
+    if (retry && lease !== undefined && lease === this.id) this.revoke();
     this.#holder ??= { instance, lease: randomUUID(), confirmed: false, heartbeats: 0 };
     const holder = this.#holder;
     if (instance !== holder.instance) return this.#contend(instance, holder);
+    holder.failure = failure;
     if (lease !== holder.lease) {
       if (holder.confirmed) return undefined;
       this.heard();

@@ -115,6 +115,10 @@ export const helloMessage = z.object({
   scenario: token,
   lease: token.optional(),
   leaving: z.boolean().optional(),
+  /** Why the node is unwell. */
+  failure: z.string().optional(),
+  /** Its program failed at its start, so it asks for a new lease, and with that a new power-on. */
+  retry: z.boolean().optional(),
 });
 
 /** Each admission gets a new lease, so that messages from an earlier process or wire service are ignored. */

@@ -9,14 +9,14 @@ import { printedLine, quoted } from "./printed-line.ts";
 const PANIC_LINES = 200;
 
 /** What a program has printed since its power came on. */
-class Life {
+export class ProgramLife {
   /** The first line of its first sanitizer's report. */
   sanitized: string | undefined;
   #last: string | undefined;
   #panic: string | undefined;
   #sincePanic = 0;
 
-  get tellingLine(): string | undefined {
+  get #tellingLine(): string | undefined {
     return this.sanitized ?? (this.#sincePanic <= PANIC_LINES ? this.#panic : undefined) ?? this.#last;
   }
 
@@ -25,6 +25,12 @@ class Life {
     if (beginsSanitizerReport(line)) this.sanitized ??= line;
     this.#sincePanic++;
     if (beginsPanic(line)) [this.#panic, this.#sincePanic] = [line, 0];
+  }
+
+  exitText({ node, signal, code }: NoteEvent): string {
+    const how = signal ? `was killed by ${signal}` : `exited with status ${code}`;
+    const line = this.#tellingLine;
+    return `the program of ${node} ${how}${line === undefined ? "" : `, after printing ${quoted(line)}`}`;
   }
 }
 
@@ -37,18 +43,16 @@ export function exitCheck(programs: readonly string[]): Check {
     judges: "a program that ends",
     wireOnly: true,
     start({ report, judged }) {
-      const lives = new Map(programs.map((node) => [node, new Life()]));
+      const lives = new Map(programs.map((node) => [node, new ProgramLife()]));
       /** A sanitizer's error is reported only once the life is over, so that the whole of its report comes first. */
       function end(node: string, exit?: NoteEvent): void {
-        const { sanitized, tellingLine } = lives.get(node) ?? {};
-        if (lives.has(node)) lives.set(node, new Life());
+        const life = lives.get(node);
+        if (!life) return;
+        const { sanitized } = life;
+        lives.set(node, new ProgramLife());
         if ((exit && !exit.stopping) || sanitized !== undefined) judged();
-        if (exit && hasFailed(exit)) {
-          const how = exit.signal ? `was killed by ${exit.signal}` : `exited with status ${exit.code}`;
-          const after = tellingLine === undefined ? "" : `, after printing ${quoted(tellingLine)}`;
-          report(`the program of ${node} ${how}${after}`);
-        } else if (sanitized !== undefined)
-          report(`a sanitizer in the program of ${node} reported ${quoted(sanitized)}`);
+        if (exit && hasFailed(exit)) report(life.exitText(exit));
+        else if (sanitized !== undefined) report(`a sanitizer in the program of ${node} reported ${quoted(sanitized)}`);
       }
       return {
         event(event) {
@@ -56,7 +60,7 @@ export function exitCheck(programs: readonly string[]): Check {
           if (event.type !== "note") return;
           const line = printedLine(event);
           if (line !== undefined) lives.get(event.node)?.printed(line);
-          if (event.what === "exited" && lives.has(event.node)) end(event.node, event);
+          if (event.what === "exited") end(event.node, event);
         },
         finish() {
           for (const node of programs) end(node);

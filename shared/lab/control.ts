@@ -62,6 +62,9 @@ export const networkStatus = z.object({
   /** `waiting`: something in `waitingFor` holds the clock. */
   state: z.enum(["waiting", "running", "paused", "ended"]),
   waitingFor: z.array(z.string()),
+  /** Its wire service cannot give the figures. They are the last that were heard, `ageMs` ago, or else zeros. */
+  stale: z.boolean().optional(),
+  ageMs: count.optional(),
   t: count,
   epoch: count,
   speed: z.union([z.number(), z.literal("max")]),
@@ -69,6 +72,8 @@ export const networkStatus = z.object({
   lagMs: z.number(),
   /** The frames and metrics are this epoch's. The violations are the whole run's. */
   frames: count,
+  /** Stored by this process. */
+  commits: count.optional(),
   violations: z.object({ known: count, unknown: count }),
   metrics: metricValues,
   checks: checkListSchema.optional(),
@@ -80,6 +85,8 @@ export const networkStatus = z.object({
       type: z.string(),
       /** `absent`: its process is gone. */
       state: z.enum(["on", "off", "absent"]),
+      /** Why it cannot work: its program has not started or has failed, or its code threw. */
+      failure: z.string().optional(),
       /** From a step to its reply, as a running mean. Only over a broker. */
       roundTripMs: z.number().optional(),
     }),
@@ -105,7 +112,7 @@ export function waitingStatus(network: string, waitingFor: string, last?: Networ
   const unknown = { scenario: "", version: "", instance: "", t: 0, epoch: 0, speed: 1, frames: 0, metrics: {} };
   const lists = { violations: { known: 0, unknown: 0 }, nodes: [], media: [], ports: [], faults: [] };
   const { heldBackBy: _, ...known } = last ?? {};
-  return { network, ...unknown, ...lists, ...known, state: "waiting", waitingFor: [waitingFor], lagMs: 0 };
+  return { network, ...unknown, ...lists, ...known, state: "waiting", waitingFor: [waitingFor], stale: true, lagMs: 0 };
 }
 
 const speedField = decimal(1e-6, 1e6);

@@ -16,7 +16,7 @@ export interface Waits {
   readonly speed: number;
 }
 
-/** A link whose nodes come and go. One to nodes in this process needs none of this. */
+/** A link whose nodes come and go. One to nodes in this process needs little of this. */
 export interface LiveLink extends NodeLink {
   readonly missing?: readonly string[];
   readonly blockedBy?: string;
@@ -25,6 +25,7 @@ export interface LiveLink extends NodeLink {
   start?(): void;
   changes?(absent: readonly string[]): ReadonlyMap<string, boolean>;
   roundTripMs?(node: string): number | undefined;
+  failureOf?(node: string): string | undefined;
 }
 
 export const rounded = (value: number) => Number(value.toPrecision(3));

@@ -149,13 +149,21 @@ export class LiveNetwork {
       ...(slowest && { heldBackBy: slowest }),
       ...(domain && { domain }),
       frames: run.tally.frames,
+      commits: this.#committer.stored,
       violations: { ...run.tally.violations },
       metrics: run.tally.metricsIfAny(run.now),
       checks: withJudged(this.#checks, run.scenario, judged),
       ...(run.abandoned !== undefined && { abandoned: run.abandoned }),
       nodes: run.scenario.nodes.map(({ name, typeName }) => {
         const ms = this.#link.roundTripMs?.(name);
-        return { name, type: typeName, state: stateOf(name), ...(ms !== undefined && { roundTripMs: rounded(ms) }) };
+        const failure = this.#link.failureOf?.(name);
+        return {
+          name,
+          type: typeName,
+          state: stateOf(name),
+          ...(failure !== undefined && { failure }),
+          ...(ms !== undefined && { roundTripMs: rounded(ms) }),
+        };
       }),
       media: Object.keys(run.scenario.media),
       ports: this.#gateway?.ports ?? [],

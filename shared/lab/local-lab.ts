@@ -10,6 +10,7 @@ import { whenAborted } from "../process/stop-signal.ts";
 import { Recorder } from "../record/recorder.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import type { ControlRequest, NetworkStatus } from "./control.ts";
+import { ExitWatch } from "./exit-watch.ts";
 import type { Lab, LabMessage } from "./lab.ts";
 import { asLive, LiveNetwork } from "./live-network.ts";
 import { MemoryStore } from "./memory-store.ts";
@@ -57,14 +58,18 @@ export class LocalLab implements Lab {
       const network = scenario.network.name;
       const link = new LocalLink(scenario);
       const stepped = new Set<string>();
+      const exits = new Map(scenario.nodes.flatMap(({ name, exec }) => (exec ? [[name, new ExitWatch()]] : [])));
       const recorder = new Recorder(scenario, out?.(network));
       const publisher: RunObserver = { event: (event) => this.#tell({ type: "event", network, event }) };
       const live = new LiveNetwork(scenario, {
         link: {
           step(step) {
             stepped.add(step.node);
-            return link.step(step);
+            const reply = link.step(step);
+            exits.get(step.node)?.see(step, reply.outputs);
+            return reply;
           },
+          failureOf: (node) => exits.get(node)?.failed?.cause,
           killGuests: () => link.killGuests(),
         },
         store: new MemoryStore(),

@@ -86,6 +86,18 @@ describe.each([
   });
 });
 
+test("a strict link powers no node on again at its asking, since a run in one process would not", async () => {
+  let asked = 0;
+  const askForRetries = (_, nodeEnd) => {
+    const publish = nodeEnd.publish.bind(nodeEnd);
+    nodeEnd.publish = (subject, message) =>
+      publish(subject, message.lease ? { ...message, retry: ++asked > 0 } : message);
+  };
+  const node = await powerOn(await overBroker(askForRetries));
+  await until(() => asked > 2);
+  expect(await node.step(1, { type: "wake" })).toMatchObject({ outputs: [] });
+});
+
 describe("a lookahead over a broker", () => {
   const lookahead = { fromNs: 0, toNs: 3000, sense: 1 };
   const sensed = [{ type: "note", what: "sensed", details: { carrier: true, receiving: false } }];

@@ -29,3 +29,13 @@ test("a refused process's goodbye does not displace the holder", () => {
   nodeLease.hello({ instance: "second", leaving: true });
   expect(nodeLease.id).toBe(lease);
 });
+
+test("a holder that asks for another try loses its lease once, and its failure is kept", () => {
+  const { nodeLease, lease } = taken();
+  const hello = { instance: "first", lease, failure: "it exited", retry: true };
+  const verdict = nodeLease.hello(hello);
+  expect([nodeLease.lost, nodeLease.id, nodeLease.failure]).toEqual([true, undefined, "it exited"]);
+  nodeLease.hello({ instance: "first", lease: verdict.lease });
+  nodeLease.hello(hello);
+  expect(nodeLease.id).toBe(verdict.lease);
+});
