@@ -9,11 +9,11 @@ DEBIAN_PACKAGES=(
   gdb libc6-dbg valgrind python3-coverage
   sdcc sdcc-ucsim as31 zsh
   gcc-avr avr-libc arduino-core-avr simavr libsimavr-dev libelf-dev patch
-  iproute2 nftables
+  iproute2 nftables prometheus
 )
 
-# What users run, and Debian lacks.
-CONDA_PACKAGES=(nodejs=24 docker-compose=2.40.1 actionlint)
+# What users run, and Debian lacks. This Prometheus comes without promtool, so that is Debian's.
+CONDA_PACKAGES=(nodejs=24 docker-compose=2.40.1 actionlint prometheus=2.34.0)
 CONDA_TOOLS=${XDG_CACHE_HOME:-$HOME/.cache}/multidrop/tools-$(echo "${CONDA_PACKAGES[*]}" | cksum | cut -d' ' -f1)
 
 install_debian_packages() {

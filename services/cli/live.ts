@@ -8,12 +8,16 @@ import { HttpLab } from "../../shared/lab/http-lab.ts";
 import type { Lab } from "../../shared/lab/lab.ts";
 import { omissionLines } from "../../shared/text/coverage.ts";
 import { framesLeftText, targetOfFault } from "../../shared/text/faults.ts";
+import { hasNoFigures, isStale, networkCauses, workingNodes } from "../../shared/text/health.ts";
 import { formatRoundTrip, heldBackText } from "../../shared/text/pace.ts";
 import { columns } from "../../shared/text/tables.ts";
 import { checkLines } from "../../shared/text/verdict.ts";
 import { NETWORK_NAMES } from "../networks/catalog.ts";
 import { jsonOption, natsOption } from "./options.ts";
 import { print, printJson } from "./output.ts";
+
+const HEADINGS = ["network", "state", "time", "speed", "lag", "nodes on", "frames", "violations"];
+const UNKNOWN = "?";
 
 export interface LabOptions {
   readonly url?: string;
@@ -38,9 +42,9 @@ async function openLab({ url, nats }: LabOptions): Promise<Lab> {
   return new BrokerLab(await Broker.connect(nats, { name: "operator", log }), log, NETWORK_NAMES);
 }
 
-export async function withLab(options: LabOptions, use: (lab: Lab) => Promise<void>): Promise<void> {
+export async function withLab<T>(options: LabOptions, use: (lab: Lab) => Promise<T>): Promise<T> {
   const lab = await openLab(options);
-  await use(lab).finally(() => lab.close());
+  return use(lab).finally(() => lab.close());
 }
 
 /** The statuses of the named networks, or of all. */
@@ -90,33 +94,41 @@ function faultText({ fault, framesLeft, causedBy }: NetworkStatus["faults"][numb
   return [`${fault.fault} on ${targetOfFault(fault)}`, ...details.filter(Boolean)].join(", ");
 }
 
-export function printStatuses(statuses: readonly NetworkStatus[], json = false): void {
-  const rows = statuses.map(({ network, state, t, speed, lagMs, nodes, frames, violations }) => [
+/** Of a stale network, what was counted still holds, and what was measured is unknown. */
+function rowOf(status: NetworkStatus): string[] {
+  const { network, state, t, speed, lagMs, nodes, frames, violations } = status;
+  if (hasNoFigures(status)) return [network, state, ...Array<string>(6).fill(UNKNOWN)];
+  const measured = [String(speed), `${lagMs} ms`, `${workingNodes(status).length}/${nodes.length}`];
+  return [
     network,
-    state,
+    status.stale && state !== "ended" ? "stale" : state,
     formatClock(t),
-    String(speed),
-    `${lagMs} ms`,
-    `${nodes.filter((node) => node.state === "on").length}/${nodes.length}`,
+    ...(status.stale ? measured.map(() => UNKNOWN) : measured),
     String(frames),
     `${violations.unknown}${violations.known > 0 ? ` and ${violations.known} known` : ""}`,
-  ]);
-  const remarks = statuses.flatMap(({ network, waitingFor, faults, ports, checks, abandoned }) => [
-    ...(abandoned ? [`${network} was abandoned: ${abandoned}`] : []),
+  ];
+}
+
+function remarksOn({ network, faults, ports, checks }: NetworkStatus): string[] {
+  return [
     ...(checks && omissionLines(checks).length > 0 ? checkLines(checks).map((line) => `${network}: ${line}`) : []),
-    ...(waitingFor.length > 0 ? [`${network} is waiting for ${waitingFor.join(", ")}`] : []),
     ...faults.map((fault) => `${network} has the fault ${faultText(fault)}`),
     ...ports.map(
       ({ node, address, connected }) =>
         `${network}/${node} is TCP ${address}, ${connected ? "with" : "without"} a peer`,
     ),
-  ]);
+  ];
+}
+
+export function printStatuses(statuses: readonly NetworkStatus[], json = false): void {
+  const live = statuses.filter((status) => !isStale(status));
   if (json) printJson({ networks: statuses });
   else
     print(
-      ...columns([["network", "state", "time", "speed", "lag", "nodes on", "frames", "violations"], ...rows], ""),
-      ...remarks,
-      ...statuses.flatMap(paceLines),
+      ...columns([HEADINGS, ...statuses.map(rowOf)], ""),
+      ...statuses.flatMap(networkCauses),
+      ...live.flatMap(remarksOn),
+      ...live.flatMap(paceLines),
     );
 }
 

@@ -13,34 +13,39 @@ export function isLoopback(host: string): boolean {
 const matches = (given: string | undefined, token: string) =>
   given !== undefined && timingSafeEqual(Buffer.from(sha256(given)), Buffer.from(sha256(token)));
 
-const refuse = (context: Context, status: 401 | 403, error: string) => context.json({ error, badInput: false }, status);
+interface Refusal {
+  readonly status: 401 | 403;
+  readonly error: string;
+}
 
 /**
  * Keeps other sites' pages out. Without a token the Host must be a loopback name, which defeats
  * DNS rebinding; with one, any name will do. An Origin must always be the lab's own.
  */
+export function refusalOf(context: Context, token: string | undefined): Refusal | undefined {
+  const host = context.req.header("host") ?? "";
+  const origin = context.req.header("origin");
+  if (origin !== undefined && origin.replace(/^https?:\/\//, "") !== host)
+    return { status: 403, error: "this origin is not the lab's" };
+  if (token === undefined) {
+    if (isLoopback(host.replace(/:\d+$/, ""))) return undefined;
+    return { status: 403, error: "the lab answers only to a loopback name" };
+  }
+  // The name without a port is that of earlier releases.
+  const cookie = getCookie(context, cookieFor(host)) ?? getCookie(context, cookieFor(""));
+  const given = context.req.header("authorization")?.replace(/^Bearer /i, "") ?? cookie;
+  if (matches(context.req.query("token"), token) || matches(given, token)) return undefined;
+  return { status: 401, error: "the lab needs its token; use the address that it printed, or set MULTIDROP_TOKEN" };
+}
+
 export function guard(token: string | undefined): MiddlewareHandler {
   return async (context, next) => {
-    const host = context.req.header("host") ?? "";
-    const origin = context.req.header("origin");
-    if (origin !== undefined && origin.replace(/^https?:\/\//, "") !== host)
-      return refuse(context, 403, "this origin is not the lab's");
-    if (token === undefined) {
-      return isLoopback(host.replace(/:\d+$/, ""))
-        ? next()
-        : refuse(context, 403, "the lab answers only to a loopback name");
-    }
-    if (matches(context.req.query("token"), token)) {
-      // A strict cookie is not sent after a link on another site. No GET changes the lab, and a POST shows its Origin.
-      setCookie(context, cookieFor(host), token, { httpOnly: true, sameSite: "Lax" });
-      // Takes the token out of the address bar.
-      return context.req.path === "/" ? context.redirect("/") : next();
-    }
-    // The name without a port is that of earlier releases.
-    const cookie = getCookie(context, cookieFor(host)) ?? getCookie(context, cookieFor(""));
-    const given = context.req.header("authorization")?.replace(/^Bearer /i, "") ?? cookie;
-    return matches(given, token)
-      ? next()
-      : refuse(context, 401, "the lab needs its token; use the address that it printed, or set MULTIDROP_TOKEN");
+    const refusal = refusalOf(context, token);
+    if (refusal) return context.json({ error: refusal.error, badInput: false }, refusal.status);
+    if (token === undefined || !matches(context.req.query("token"), token)) return next();
+    // A strict cookie is not sent after a link on another site. No GET changes the lab, and a POST shows its Origin.
+    setCookie(context, cookieFor(context.req.header("host") ?? ""), token, { httpOnly: true, sameSite: "Lax" });
+    // Takes the token out of the address bar.
+    return context.req.path === "/" ? context.redirect("/") : next();
   };
 }

@@ -11,7 +11,8 @@ import type { Log } from "../../shared/process/log.ts";
 import { labApi } from "./api.ts";
 import { Downloads } from "./downloads.ts";
 import { Feed } from "./feed.ts";
-import { guard, isLoopback } from "./guard.ts";
+import { guard, isLoopback, refusalOf } from "./guard.ts";
+import { healthRoute, metricsRoute } from "./monitoring.ts";
 import { pageApi, pageFiles } from "./page-routes.ts";
 
 /** The page loads nothing but its own files, and no other page may frame it. */
@@ -45,8 +46,13 @@ export async function serveDashboard(lab: Lab, options: DashboardOptions): Promi
   const needsToken = !isLoopback(host) && publishedOnLoopback === undefined;
   const madeUp = needsToken && !options.token ? randomBytes(18).toString("base64url") : undefined;
   const closing = new AbortController();
+  const token = options.token || madeUp;
+  const health = healthRoute(lab, (context) => !refusalOf(context, token));
   const app = new Hono()
-    .use(secureHeaders(HEADERS), guard(options.token || madeUp))
+    .use(secureHeaders(HEADERS))
+    .route("/", health)
+    .use(guard(token))
+    .route("/", metricsRoute(lab))
     .route("/", pageFiles())
     .route("/api", labApi(lab))
     .route("/api", pageApi(new Feed(lab, modules, log, closing.signal), new Downloads(lab, modules)))

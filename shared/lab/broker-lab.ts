@@ -22,12 +22,15 @@ import {
 import { type Lab, type LabMessage, traceEvent } from "./lab.ts";
 import { receiveSnapshot, type Snapshot } from "./snapshot.ts";
 import { StoredRun } from "./stored-run.ts";
+import { type ListedRun, listStoredRuns } from "./stored-runs.ts";
 
 /** Long enough to have heard every wire's clock and every node's heartbeat. */
 const LISTENING_MS = 600;
 const SILENT_AFTER_MS = 3000;
+const PROBE_LIMIT_MS = 1000;
 const GIVE_UP_AFTER_MS = 15_000;
 const STATUS_TRIES_MS = [1000, 2000, 4000, 8000];
+const LISTING_LIMIT_MS = 1000;
 const MAX_NETWORKS = 64;
 
 /** `run --distributed` tells only the time. */
@@ -62,12 +65,13 @@ export class BrokerLab implements Lab {
   async statuses(): Promise<NetworkStatus[]> {
     await this.#listened;
     const networks = new Set([...this.#expected, ...this.#heard.keys()]);
+    const answers = this.#broker.answers(SILENT_AFTER_MS);
     const statuses = [...networks].map(async (network) => {
       const reply = await this.#ask(network, { type: "status" }, AbortSignal.timeout(SILENT_AFTER_MS)).catch(
         () => undefined,
       );
       const heard = this.#heard.get(network);
-      return networkStatus.safeParse(reply).data ?? (heard ? this.#withoutWire(network, heard.status) : []);
+      return networkStatus.safeParse(reply).data ?? (heard ? this.#withoutWire(network, heard, await answers) : []);
     });
     const found = (await Promise.all(statuses)).flat();
     const away = found.length === 0 && !(await this.#broker.answers(SILENT_AFTER_MS));
@@ -132,16 +136,24 @@ export class BrokerLab implements Lab {
         listener({ type: "state", network, node, state });
       }),
     ];
-    const silences = setInterval(() => {
-      for (const [network, { status, clockAtMs }] of this.#heard) {
-        if (performance.now() - clockAtMs < SILENT_AFTER_MS) continue;
-        listener({ type: "status", network, status: this.#withoutWire(network, status) });
-      }
+    const silent = () =>
+      [...this.#heard].filter(([, { clockAtMs }]) => performance.now() - clockAtMs > SILENT_AFTER_MS);
+    const silences = setInterval(async () => {
+      if (silent().length === 0) return;
+      const answers = await broker.answers(PROBE_LIMIT_MS);
+      for (const [network, heard] of stop.aborted ? [] : silent())
+        listener({ type: "status", network, status: this.#withoutWire(network, heard, answers) });
     }, 1000);
     await whenAborted(AbortSignal.any([stop, broker.failed]));
     clearInterval(silences);
     for (const end of unsubscribes) end();
     broker.failed.throwIfAborted();
+  }
+
+  async storedRuns(): Promise<readonly ListedRun[]> {
+    const broker = this.#broker;
+    if (!broker.connected || !broker.hasJetStream) return [];
+    return (await listStoredRuns(broker, this.#log, LISTING_LIMIT_MS)).runs;
   }
 
   close(): Promise<void> {
@@ -167,9 +179,10 @@ export class BrokerLab implements Lab {
     });
   }
 
-  #withoutWire(network: string, last: NetworkStatus | undefined): NetworkStatus {
-    if (last?.state === "ended") return last;
-    return waitingStatus(network, this.#broker.connected ? "the wire service" : this.#broker.outage, last);
+  #withoutWire(network: string, { status: last, clockAtMs }: Heard, brokerAnswers: boolean): NetworkStatus {
+    const age = last && { ageMs: Math.round(performance.now() - clockAtMs) };
+    if (last?.state === "ended") return { ...last, stale: true, ...age };
+    return { ...waitingStatus(network, brokerAnswers ? "the wire service" : this.#broker.outage, last), ...age };
   }
 
   #hear(network: string): Heard {

@@ -4,6 +4,7 @@ import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import { type ControlRequest, type NetworkStatus, networkStatus } from "./control.ts";
 import type { Snapshot } from "./snapshot.ts";
+import type { ListedRun } from "./stored-runs.ts";
 
 const time = z.int().nonnegative();
 const loosely = <Shape extends z.ZodRawShape>(shape: Shape) => z.object({ t: time, ...shape });
@@ -45,6 +46,8 @@ export interface Lab {
    * be quick. It goes on until `stop` aborts; once the first message has come, no event is missed.
    */
   watch(listener: (message: LabMessage) => void, stop: AbortSignal): Promise<void>;
+  /** Only a lab on a broker has a store to list. */
+  storedRuns?(): Promise<readonly ListedRun[]>;
   close(): Promise<void>;
 }
 

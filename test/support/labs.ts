@@ -70,8 +70,11 @@ export async function drivingBroker(url, environment = {}) {
 }
 
 /** `multidrop up` on a free port. */
-export async function startUp(...args) {
-  const up = startMultidrop(["up", ...args, "--port", "0"]);
+export const startUp = (...args) => startServing("up", ...args);
+
+/** `up` or `dashboard`. */
+export async function startServing(...args) {
+  const up = startMultidrop([...args, "--port", "0"]);
   const url = await until(() => up.status !== undefined || /http:\S+/.exec(up.stdout)?.[0]);
   if (url === true) throw new Error(up.stderr);
   return { ...drivingUrl(url), up, url };

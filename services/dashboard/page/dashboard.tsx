@@ -7,7 +7,7 @@ import type { NetworkBrief } from "../updates.ts";
 import { Brand, Shape } from "./common/parts.tsx";
 import { ThemeButton, Themed } from "./common/theme.tsx";
 import { ask, usePolling } from "./live/client.ts";
-import { healthOf } from "./live/health.tsx";
+import { healthOf, staleIf } from "./live/health.tsx";
 import { NetworkPage } from "./live/network-page.tsx";
 import { type Listing, Overview } from "./live/overview.tsx";
 import { outlineOf } from "./live/session.ts";
@@ -49,7 +49,8 @@ function Navigation({ listings, current }: { listings: readonly Listing[]; curre
 }
 
 function Dashboard() {
-  const { value: listings, trouble } = usePolling(POLL_EVERY_MS, listNetworks);
+  const { value: heard, trouble } = usePolling(POLL_EVERY_MS, listNetworks);
+  const listings = heard?.map((listing) => staleIf(trouble, listing));
   const [network = "", tab = ""] = useRoute();
   const chosen = useRef<Experiment[]>([]);
   useEffect(() => {

@@ -12,7 +12,7 @@ import { Timeline } from "../wire/timeline.tsx";
 import { control, usePolling } from "./client.ts";
 import { Experiments } from "./experiments.tsx";
 import { ActiveFaults, FaultBar } from "./fault-bar.tsx";
-import { Health } from "./health.tsx";
+import { Health, noticesOf, staleIf } from "./health.tsx";
 import { Instrument } from "./instrument.tsx";
 import { RoundTrips } from "./round-trips.tsx";
 import { type Act, nextSession, type Session } from "./session.ts";
@@ -58,7 +58,7 @@ function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: Run
   };
   const showFrames = () => onTab("frames");
   return (
-    <main class="run-page">
+    <main class={status.stale ? "run-page stale" : "run-page"}>
       <div class="heading">
         <div class="title">
           <h1>
@@ -68,8 +68,12 @@ function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: Run
         </div>
         <Transport status={status} send={send} complain={complain} />
         {status.abandoned && <p class="notice">The run was abandoned: {status.abandoned}</p>}
-        {status.waitingFor.length > 0 && <p class="notice">Waiting for {status.waitingFor.slice(0, 8).join(", ")}.</p>}
-        {status.heldBackBy && <p class="notice">This network {heldBackText(status)}.</p>}
+        {noticesOf(status, 8).map((notice) => (
+          <p class="notice" key={notice}>
+            {notice}
+          </p>
+        ))}
+        {status.heldBackBy && !status.stale && <p class="notice">This network {heldBackText(status)}.</p>}
         {isLost && (
           <p class="notice">
             What this link names is no longer kept here, or is from another run. A downloaded report reaches further
@@ -129,7 +133,9 @@ export function NetworkPage(props: Props & { offline: boolean }) {
           Cannot show this network: {trouble}
         </p>
       )}
-      {session && <Run key={session.run} {...props} session={session} node={node} onNode={setPicked} />}
+      {session && (
+        <Run key={session.run} {...props} session={staleIf(trouble, session)} node={node} onNode={setPicked} />
+      )}
     </>
   );
 }

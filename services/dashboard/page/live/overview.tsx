@@ -1,9 +1,10 @@
 import type { Experiment } from "../../../../shared/network/instrument.ts";
 import type { Outline } from "../../../../shared/report/model.ts";
+import { hasNoFigures, isStale, workingNodes } from "../../../../shared/text/health.ts";
 import type { NetworkBrief } from "../../updates.ts";
 import { formatBitRate, formatNumber, formatTime } from "../common/format.ts";
 import { Facts, Sparkline } from "../common/parts.tsx";
-import { Health } from "./health.tsx";
+import { Health, noticesOf } from "./health.tsx";
 
 export interface Listing extends NetworkBrief {
   /** Absent while the network cannot say what it is. */
@@ -18,15 +19,16 @@ interface Props {
 }
 
 function NetworkCard({ listing: { status, traffic, outline }, onTry }: { listing: Listing } & Pick<Props, "onTry">) {
-  const { network, nodes, t, lagMs, waitingFor, heldBackBy } = status;
+  const { network, nodes, t, lagMs, heldBackBy } = status;
   const recent = traffic.slice(-RECENT_SAMPLES);
   const medium = outline?.media[0];
   const experiment = outline?.experiments[0];
+  const ifLive = (figure: string) => (isStale(status) ? "?" : figure);
   const facts = {
-    "frames/s": formatNumber(recent.reduce((sum, rate) => sum + rate, 0) / Math.max(1, recent.length)),
-    "nodes on": `${nodes.filter(({ state }) => state === "on").length} of ${nodes.length}`,
-    "virtual time": formatTime(t, 0),
-    lag: `${formatNumber(lagMs)} ms${heldBackBy ? `, for ${heldBackBy.node}` : ""}`,
+    "frames/s": ifLive(formatNumber(recent.reduce((sum, rate) => sum + rate, 0) / Math.max(1, recent.length))),
+    "nodes on": ifLive(`${workingNodes(status).length} of ${nodes.length}`),
+    "virtual time": hasNoFigures(status) ? "?" : formatTime(t, 0),
+    lag: ifLive(`${formatNumber(lagMs)} ms${heldBackBy ? `, for ${heldBackBy.node}` : ""}`),
   };
   return (
     <article class="card network-card" aria-label={network}>
@@ -39,7 +41,7 @@ function NetworkCard({ listing: { status, traffic, outline }, onTry }: { listing
       <h2>
         <a href={`#/${network}`}>{outline?.title ?? network}</a>
       </h2>
-      <p>{waitingFor.length > 0 ? `Waiting for ${waitingFor.slice(0, 5).join(", ")}.` : outline?.summary}</p>
+      <p>{noticesOf(status, 5).join(" ") || outline?.summary}</p>
       <Sparkline points={traffic.map((rate, index) => [index, rate])} label="Frames a second, lately" />
       <Facts values={facts} />
       <div>

@@ -69,7 +69,7 @@ export function Transport(props: Props) {
         <time role="timer" aria-label="Virtual time">
           {formatTime(status.t)}
         </time>
-        <span class="muted">lag {formatNumber(status.lagMs)} ms</span>
+        <span class="muted">lag {status.stale ? "?" : `${formatNumber(status.lagMs)} ms`}</span>
       </div>
       <button
         type="button"
