@@ -16,32 +16,22 @@ x-multidrop: &multidrop
     MALLOC_ARENA_MAX: "1"
 services:
   nats:
-    restart: unless-stopped
-    image: ${NATS_IMAGE:-nats:2.12-alpine}
+    build:
+      context: ./deploy/broker
+      args:
+        NATS_IMAGE: ${NATS_IMAGE:-nats:2.12-alpine}
+    image: multidrop-broker:local
+    pull_policy: build
+    ports: ["127.0.0.1:${NATS_PORT:-4222}:4222"]
+    volumes: ["jetstream:/bundle/data"]
+    cap_drop: [ALL]
+    cap_add: [CHOWN, DAC_OVERRIDE, SETGID, SETUID] # only to hand its files to the user that runs the server
     logging:
       driver: json-file
       options:
         max-size: 5m
         max-file: "2"
-    healthcheck:
-      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8222/healthz?js-enabled-only=true"]
-      interval: 5s
-      timeout: 5s
-      retries: 12
-    working_dir: /bundle
-    entrypoint: [sh, -ec, "grep -q ^nats: /etc/passwd || echo nats:x:4222:4222::/:/bin/false >>/etc/passwd; if [ -d /given ]; then cp -R /given/. .; else printf %s \"$$NATS_SETTINGS\" >nats.conf; fi; chown -R nats .; exec su -s \"$$(command -v nats-server)\" nats -- \"$$@\"", sh]
-    command: [--config, nats.conf]
-    cap_drop: [ALL]
-    cap_add: [CHOWN, DAC_OVERRIDE, SETGID, SETUID]
-    environment:
-      NATS_SETTINGS: |
-        http_port: 8222
-        jetstream { sync_interval: always, store_dir: $$sync_interval, store_dir: "data" }
-        no_fast_producer_stall: true
-        logtime: $$no_fast_producer_stall
-        write_deadline: "2s"
-    ports: ["127.0.0.1:${NATS_PORT:-4222}:4222"]
-    volumes: ["jetstream:/bundle/data"]
+    restart: unless-stopped
   dashboard:
     <<: *multidrop
     build:

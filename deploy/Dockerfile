@@ -18,11 +18,18 @@ RUN if command -v cc; then \
     else echo "This base has no C compiler, so an image that runs a program will need one."; fi
 
 FROM ${NODE_IMAGE}
+# What a node's program needs, from `exec.packages`.
+ARG PACKAGES=
+RUN if [ -n "$PACKAGES" ]; then \
+      apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends $PACKAGES \
+      && rm -rf /var/lib/apt/lists/*; \
+    fi
 WORKDIR /app
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/package.json ./
 COPY --from=build /app/bin bin
 COPY --from=build /app/scenarios scenarios
+COPY --from=build /app/deploy/broker deploy/broker
 COPY --from=build /app/services/node/supervisor services/node/supervisor
 COPY --from=build /app/dist dist
 ENV NODE_ENV=production MULTIDROP_HEALTH_FILE=/tmp/healthy

@@ -1,6 +1,9 @@
-import { jetStreamSettings, SLOW_WATCHER_SETTINGS } from "../../shared/broker/server-settings.ts";
+/** The broker's container. What starts it is in deploy/broker. */
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import type { JsonObject } from "../../shared/kernel/json.ts";
-import { LOGGING, literal, variable } from "./compose-file.ts";
+import { BROKER_FILES } from "../../shared/process/package-root.ts";
+import { LOGGING, variable } from "./compose-file.ts";
 
 export const NATS_IMAGE = "nats:2.12-alpine";
 
@@ -9,37 +12,29 @@ export const GIVEN = "/given";
 
 export const STORE_VOLUME = "jetstream:/bundle/data";
 
-export const LONE_BROKER_SETTINGS = `http_port: 8222\n${jetStreamSettings("data")}${SLOW_WATCHER_SETTINGS}`;
+export const START_BROKER = ["sh", `${GIVEN}/start.sh`];
 
-/** The image has only root. A volume, and a key that only its owner may read, need root to hand them over. */
-const DROP_ROOT = [
-  "grep -q ^nats: /etc/passwd || echo nats:x:4222:4222::/:/bin/false >>/etc/passwd",
-  `if [ -d ${GIVEN} ]; then cp -R ${GIVEN}/. .; else printf %s "$NATS_SETTINGS" >nats.conf; fi`,
-  "chown -R nats .",
-  'exec su -s "$(command -v nats-server)" nats -- "$@"',
-].join("; ");
+/** For the first steps of `start.sh`. The server has none. */
+export const BROKER_CAPABILITIES = ["CHOWN", "DAC_OVERRIDE", "SETGID", "SETUID"];
 
-/** The capabilities are for those first steps. The server has none. */
-export const BROKER_CONTAINER = {
-  working_dir: "/bundle",
-  entrypoint: ["sh", "-ec", DROP_ROOT, "sh"],
-  command: ["--config", "nats.conf"],
-  cap_drop: ["ALL"],
-  cap_add: ["CHOWN", "DAC_OVERRIDE", "SETGID", "SETUID"],
-};
+export const BROKER_FIELDS = { cap_drop: ["ALL"], cap_add: BROKER_CAPABILITIES, logging: LOGGING };
 
+/** By name. */
+export const brokerScripts = () =>
+  new Map(["start.sh", "fit-settings.sh"].map((name) => [name, readFileSync(join(BROKER_FILES, name), "utf8")]));
+
+/** In a bundle or a stack, where the stock image is given its scripts and its settings. */
 export function brokerService(fields: JsonObject): JsonObject {
   return {
     image: variable("NATS_IMAGE", NATS_IMAGE),
-    logging: LOGGING,
+    entrypoint: START_BROKER,
+    ...fields,
+    ...BROKER_FIELDS,
     healthcheck: {
       test: ["CMD", "wget", "-q", "-O", "/dev/null", "http://127.0.0.1:8222/healthz?js-enabled-only=true"],
       interval: "5s",
       timeout: "5s",
       retries: 12,
     },
-    ...BROKER_CONTAINER,
-    entrypoint: BROKER_CONTAINER.entrypoint.map(literal),
-    ...fields,
   };
 }

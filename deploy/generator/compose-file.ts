@@ -1,5 +1,5 @@
 /** Writes compose files that both Compose 1.29 and Compose 2 read. */
-import { Document, isScalar, visit, type YAMLMap } from "yaml";
+import { Document, isScalar, visit, type YAMLMap, type YAMLSeq } from "yaml";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 
 export const IMAGE = "multidrop:local";
@@ -39,20 +39,15 @@ export interface ComposeParts {
   readonly comment: string;
   readonly broker: JsonObject;
   readonly image: string;
-  /** The folder that the image is built from, unless the host has it already. */
-  readonly context?: string;
+  /** How the image is built, unless the host has it already. */
+  readonly build?: JsonObject;
   readonly common: JsonObject;
   readonly processes: readonly Process[];
 }
 
-export function composeFile({ comment, broker, image, context, common: given, processes }: ComposeParts): string {
-  const build = {
-    context,
-    dockerfile: "deploy/Dockerfile",
-    args: { NODE_IMAGE: variable("NODE_IMAGE", NODE_IMAGE) },
-  };
+export function composeFile({ comment, broker, image, build, common: given, processes }: ComposeParts): string {
   // One service builds the image and the others reuse its tag, so they come after it.
-  const builder = context === undefined ? undefined : processes[0]?.service;
+  const builder = build === undefined ? undefined : processes[0]?.service;
   const common = {
     image,
     depends_on: builder ? ["nats", builder] : ["nats"],
@@ -62,7 +57,7 @@ export function composeFile({ comment, broker, image, context, common: given, pr
     ...given,
   };
   const document = new Document(
-    { "x-multidrop": common, services: { nats: { restart: common.restart, ...broker } }, volumes: { jetstream: {} } },
+    { "x-multidrop": common, services: { nats: { ...broker, restart: common.restart } }, volumes: { jetstream: {} } },
     YAML_1_1,
   );
   const shared = document.get("x-multidrop", true) as YAMLMap;
@@ -76,9 +71,12 @@ export function composeFile({ comment, broker, image, context, common: given, pr
     fields.items.unshift(document.createPair("<<", document.createAlias(shared, "multidrop")));
     document.setIn(["services", service], fields);
   }
+  const capabilities = document.getIn(["services", "nats", "cap_add"], true) as YAMLSeq;
+  capabilities.comment = " only to hand its files to the user that runs the server";
   visit(document, {
     Seq(_, list) {
-      list.flow = list.items.every(isScalar);
+      list.flow = list.items.every((item) => isScalar(item) && !String(item.value).includes("\n"));
+      if (!list.flow) return;
       // Python's parser, in Compose 1.29, takes more characters for syntax between brackets.
       for (const item of list.items)
         if (isScalar(item) && /[^\w./-]/.test(String(item.value))) item.type = "QUOTE_DOUBLE";

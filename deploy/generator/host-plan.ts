@@ -11,6 +11,7 @@ const MAX_HOSTS = 32;
 
 /** The bundle for people, beside those for hosts. */
 export const OPERATOR = "operator";
+export const OPERATOR_FILE = `${OPERATOR}/operator.env`;
 
 const hostFields = z.object({
   address: text(253).describe("Its name or IP address, as the other hosts reach it"),

@@ -1,11 +1,12 @@
 /** The files that make up a user's module, found by following its imports. Nothing else in its folder is taken. */
 import { statSync } from "node:fs";
 import { isBuiltin } from "node:module";
-import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { dirname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { init, parse } from "es-module-lexer";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { isTypeScript, readAsJavaScript, sourceFileFor } from "../../shared/process/typescript.ts";
+import { isWithin } from "../../shared/scenario/origin.ts";
 
 const CODE = /\.[cm]?[jt]s$/;
 const RELATIVE = /^\.\.?\//;
@@ -31,11 +32,6 @@ function filesNamedIn(file: string): string[] {
     return names.map(pathOf).find(isFile) ?? [];
   });
   return [...imported, ...others];
-}
-
-export function isWithin(folder: string, file: string): boolean {
-  const path = relative(folder, file);
-  return path.split(sep)[0] !== ".." && !isAbsolute(path);
 }
 
 /** The module's own file comes first. `root` is the nearest folder that holds them all. */

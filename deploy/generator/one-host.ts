@@ -1,10 +1,19 @@
-import { dirname, isAbsolute, posix, relative, resolve, sep } from "node:path";
+import { lstatSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { InputError } from "../../shared/kernel/errors.ts";
-import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { sha256 } from "../../shared/kernel/fingerprint.ts";
+import type { JsonObject } from "../../shared/kernel/json.ts";
+import { BROKER_FILES, PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { filesIncludedBy } from "../../shared/scenario/load.ts";
+import { isWithin } from "../../shared/scenario/origin.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { brokerService, LONE_BROKER_SETTINGS, STORE_VOLUME } from "./broker-service.ts";
-import { composeFile, IMAGE, literal, mount, variable } from "./compose-file.ts";
-import { type Deployed, processesOf } from "./processes.ts";
+import { BROKER_FIELDS, NATS_IMAGE, STORE_VOLUME } from "./broker-service.ts";
+import { composeFile, IMAGE, literal, mount, NODE_IMAGE, variable } from "./compose-file.ts";
+import { type Deployed, processesOf, serviceName } from "./processes.ts";
+import { checkedPrograms, type Program } from "./program-checks.ts";
+import { folderEntries } from "./program-folder.ts";
+import { inContainer, PROGRAM_FOLDER, tagBeside } from "./program-image.ts";
+import { READ, RUN, requireAccess } from "./readable.ts";
 
 export interface Source {
   readonly scenario: Scenario;
@@ -19,15 +28,65 @@ function hostPath(path: string): string {
   return literal(inside.startsWith("..") || isAbsolute(inside) ? resolve(path) : `./${inside.split(sep).join("/")}`);
 }
 
-/** A user's scenario is mounted with its folder, for the files that it includes. */
-function deploy({ scenario, file, shippedName }: Source): Deployed {
-  if (shippedName) return { scenario, argument: shippedName, volumes: [] };
-  const folder = `/scenarios/${scenario.network.name}`;
-  const inContainer = (path: string) => literal(posix.join(folder, ...relative(dirname(file), path).split(sep)));
-  const module = scenario.module && inContainer(scenario.module);
-  if (module && !module.startsWith(folder))
-    throw new InputError(`${file}: containers see only its folder; move its module there`);
-  return { scenario, argument: inContainer(file), module, volumes: [mount(hostPath(dirname(file)), folder)] };
+const ourBuild = (args: JsonObject = {}) => ({
+  context: hostPath(PACKAGE_ROOT),
+  dockerfile: "deploy/Dockerfile",
+  args: { NODE_IMAGE: variable("NODE_IMAGE", NODE_IMAGE), ...args },
+});
+
+/** Ours again, with packages. One that began `FROM` ours could come first, since Compose builds side by side. */
+function imageOf({ exec: { image, packages = [] } }: Program, service: string): JsonObject {
+  if (image) return { image: literal(image) };
+  if (packages.length === 0) return {};
+  const PACKAGES = packages.join(" ");
+  return { image: tagBeside(IMAGE, service, sha256(PACKAGES)), build: ourBuild({ PACKAGES }) };
+}
+
+function buildingFirst(build: string, mounted: string): string[] {
+  const script = `# The scenario's folder is read-only, so the program is built in a copy.
+mkdir -p ${PROGRAM_FOLDER} && cd ${PROGRAM_FOLDER}
+tar -C ${mounted} --exclude .git -cf - . | tar -xf -
+sh -ec "$0"
+exec node /app/bin/multidrop.js "$@"
+`;
+  return ["sh", "-ec", script, build].map(literal);
+}
+
+function checkMount({ scenario, file }: Source, home: string, programs: readonly Program[]): void {
+  for (const path of [resolve(file), ...filesIncludedBy(file), ...(scenario.module ? [scenario.module] : [])]) {
+    if (!isWithin(home, path)) throw new InputError(`${file}: containers see only its folder; move ${path} there`);
+    requireAccess(home, path);
+  }
+  for (const { exec, files, executable } of programs) {
+    const sources = exec.build === undefined ? [] : folderEntries(home).map((entry) => join(home, entry));
+    for (const path of [...files, ...sources.filter((source) => lstatSync(source).isFile())])
+      requireAccess(home, path, path === executable ? READ | RUN : READ);
+  }
+}
+
+/** A user's scenario is mounted with its folder, for its programs and the files that it includes. */
+function deploy(source: Source): Deployed {
+  const { scenario, file, shippedName } = source;
+  if (shippedName) return { scenario, argument: shippedName, volumes: [], programs: new Map() };
+  const home = dirname(resolve(file));
+  const programs = checkedPrograms(scenario, home);
+  checkMount(source, home, programs);
+  const mounted = `/scenarios/${scenario.network.name}`;
+  const within = (folder: string, path: string) => literal(inContainer(home, folder, resolve(path)));
+  const fieldsOf = (program: Program): JsonObject => ({
+    ...imageOf(program, serviceName(scenario, program.node)),
+    ...(program.exec.build !== undefined && {
+      entrypoint: buildingFirst(program.exec.build, mounted),
+      command: ["node", within(PROGRAM_FOLDER, file), program.node],
+    }),
+  });
+  return {
+    scenario,
+    argument: within(mounted, file),
+    module: scenario.module && within(mounted, scenario.module),
+    volumes: [mount(hostPath(home), mounted)],
+    programs: new Map(programs.map((program) => [program.node, fieldsOf(program)])),
+  };
 }
 
 /** V8's young generation and glibc's arenas grow to suit one busy process, and a lab is dozens of nearly idle ones. */
@@ -37,14 +96,17 @@ const SMALL_HEAPS = { NODE_OPTIONS: "--max-semi-space-size=1", MALLOC_ARENA_MAX:
 export function oneHostCompose(sources: readonly Source[], wireFlags: readonly string[]): string {
   return composeFile({
     comment: "Generated by `multidrop compose`; run that again instead of editing this.",
-    context: hostPath(PACKAGE_ROOT),
+    build: ourBuild(),
     image: IMAGE,
     common: { environment: { NATS_URL: "nats://nats:4222", ...SMALL_HEAPS } },
-    broker: brokerService({
-      environment: { NATS_SETTINGS: literal(LONE_BROKER_SETTINGS) },
+    broker: {
+      build: { context: hostPath(BROKER_FILES), args: { NATS_IMAGE: variable("NATS_IMAGE", NATS_IMAGE) } },
+      image: "multidrop-broker:local",
+      pull_policy: "build",
       ports: [`127.0.0.1:${variable("NATS_PORT", "4222")}:4222`],
       volumes: [STORE_VOLUME],
-    }),
+      ...BROKER_FIELDS,
+    },
     processes: processesOf(sources.map(deploy), wireFlags),
   });
 }

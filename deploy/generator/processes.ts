@@ -1,8 +1,8 @@
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { DEFAULT_PORT } from "../../shared/lab/control.ts";
-import type { Scenario, ScenarioNode } from "../../shared/scenario/scenario.ts";
-import { literal, type Process, variable } from "./compose-file.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { type Process, variable } from "./compose-file.ts";
 
 /** A scenario as containers will find it. */
 export interface Deployed {
@@ -11,7 +11,19 @@ export interface Deployed {
   readonly argument: string;
   readonly module?: string;
   readonly volumes: readonly JsonObject[];
+  /** By node, the fields that its service has for the sake of its program. */
+  readonly programs: ReadonlyMap<string, JsonObject>;
 }
+
+export const serviceName = ({ network }: Scenario, part: string) => `${network.name}-${part}`;
+
+const pathOf = ({ network }: Scenario, part: string) => `${network.name}/${part}`;
+
+/** Every process, as a host plan names it. */
+export const processPaths = (scenarios: readonly Scenario[]) => [
+  "dashboard",
+  ...scenarios.flatMap((each) => ["wire", ...each.nodes.map(({ name }) => name)].map((part) => pathOf(each, part))),
+];
 
 const unlessEmpty = (field: string, items: readonly (JsonObject | string)[]) =>
   items.length > 0 ? { [field]: items } : {};
@@ -40,22 +52,14 @@ function publishedPorts({ name: scenario, nodes }: Scenario): number[] {
   });
 }
 
-/** Our image holds no one's program, nor a compiler for the library that runs it. */
-function ownImage(scenario: Scenario, { name, exec }: ScenarioNode): JsonObject {
-  if (!exec) return {};
-  if (exec.image) return { image: literal(exec.image) };
-  const fix = "name an image that holds Multidrop and the program, as docs/programs.md shows";
-  throw new InputError(`${scenario.name}: nodes.${name}.exec.image: is missing; ${fix}`);
-}
-
-function networkProcesses({ scenario, argument, volumes }: Deployed, wireFlags: readonly string[]): Process[] {
+function networkProcesses(
+  { scenario, argument, volumes, programs }: Deployed,
+  wireFlags: readonly string[],
+): Process[] {
   if (scenario.nodes.some(({ name }) => name === "wire")) {
     throw new InputError(`${scenario.name} has a node named "wire", as its wire service is; rename the node`);
   }
-  const named = (name: string) => ({
-    path: `${scenario.network.name}/${name}`,
-    service: `${scenario.network.name}-${name}`,
-  });
+  const named = (name: string) => ({ path: pathOf(scenario, name), service: serviceName(scenario, name) });
   const published = publishedPorts(scenario);
   const ports = published.map((port) => `127.0.0.1:${port}:${port}`);
   const callsHost = scenario.nodes.some(({ peer }) => peer?.connect?.host === DOCKER_HOST_NAME);
@@ -78,7 +82,7 @@ function networkProcesses({ scenario, argument, volumes }: Deployed, wireFlags: 
       ...named(node.name),
       ...PLAIN,
       command: ["node", argument, node.name],
-      extra: { ...extra, ...ownImage(scenario, node) },
+      extra: { ...extra, ...programs.get(node.name) },
     })),
   ];
 }
@@ -116,5 +120,12 @@ export function processesOf(
   wireFlags: readonly string[],
   guard: DashboardGuard = "loopback",
 ): Process[] {
-  return [dashboardProcess(deployed, guard), ...deployed.flatMap((each) => networkProcesses(each, wireFlags))];
+  const all = [dashboardProcess(deployed, guard), ...deployed.flatMap((each) => networkProcesses(each, wireFlags))];
+  const paths = new Map<string, string>();
+  for (const { service, path } of all) {
+    if (paths.has(service))
+      throw new InputError(`${paths.get(service)} and ${path} would both be the service ${service}; rename one`);
+    paths.set(service, path);
+  }
+  return all;
 }

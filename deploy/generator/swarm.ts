@@ -1,26 +1,30 @@
 /** A stack for `docker stack deploy`: three brokers that stay with their volumes, and processes that may go anywhere. */
 import { randomBytes } from "node:crypto";
+import { posix } from "node:path";
 import { Document } from "yaml";
 import { InputError } from "../../shared/kernel/errors.ts";
-import { sha256 } from "../../shared/kernel/fingerprint.ts";
-import type { JsonObject } from "../../shared/kernel/json.ts";
+import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
 import { DEFAULT_PORT } from "../../shared/lab/control.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { type Account, credentials, operatorAccount, withAccount } from "./accounts.ts";
 import { brokerConfig } from "./broker-config.ts";
-import { brokerService, GIVEN, STORE_VOLUME } from "./broker-service.ts";
+import { brokerScripts, brokerService, GIVEN, STORE_VOLUME } from "./broker-service.ts";
 import { urlsOf } from "./bundles.ts";
 import { createAuthority } from "./certificates.ts";
 import { IMAGE, LOGGING, literal, type Process, variable, YAML_1_1 } from "./compose-file.ts";
-import { envFile, type Files, writeDeployment } from "./files.ts";
-import { type Host, loadHostPlan, OPERATOR } from "./host-plan.ts";
-import { processesOf } from "./processes.ts";
-import { scenarioFiles } from "./scenario-files.ts";
+import { envFile, type Tree, writeDeployment } from "./files.ts";
+import { type Host, loadHostPlan, OPERATOR, OPERATOR_FILE } from "./host-plan.ts";
+import { portable } from "./portable.ts";
+import { processesOf, processPaths } from "./processes.ts";
+import { digestName, swarmName } from "./swarm-names.ts";
 
 const BROKERS = [1, 2, 3].map((n) => ({ name: `nats-${n}`, address: `nats-${n}`, port: 4222, clusterPort: 6222 }));
 
 /** Swarm's limit on a config or a secret. */
 const MAX_OBJECT_BYTES = 500 * 1024;
+
+/** Swarm builds nothing, and its configs are too small for a program. So Compose builds their images, from this. */
+const PROGRAMS_FILE = "programs.yml";
 
 /** A run that ends with a violation exits with 1, which must not begin it again for ever. */
 const RESTARTS_OF_A_FINITE_RUN = 5;
@@ -41,17 +45,14 @@ docker stack deploy --resolve-image never --compose-file stack.yml "$stack"
 
 /** Swarm's configs and secrets, each a file of the stack's folder. */
 class StackObjects {
-  readonly files: Files = new Map();
+  readonly files: Tree = new Map();
   readonly declared: Record<"configs" | "secrets", Record<string, JsonObject>> = { configs: {}, secrets: {} };
 
   /** Gives what a service lists to have it at `target`. Swarm never changes one, so its name follows its content. */
   add(kind: "configs" | "secrets", file: string, content: string | Uint8Array, target: string): JsonObject {
     if (Buffer.byteLength(content) >= MAX_OBJECT_BYTES)
       throw new InputError(`${file} is too large for Swarm, which takes files of up to 500 KB; make it smaller`);
-    const source = `${file
-      .replace(/^.*\//, "")
-      .replace(/[^\w.-]/g, "-")
-      .slice(-24)}-${sha256(content).slice(0, 8)}`;
+    const source = digestName(posix.basename(file).slice(-24), content);
     this.files.set(file, content);
     this.declared[kind][source] = { file: literal(`./${file}`) };
     return { source, target: literal(target) };
@@ -99,24 +100,18 @@ function processService(process: Process & { account: Account }, objects: StackO
   };
 }
 
-/** Gives the hosts of the plan, if there is one, and what each should run. */
+/** Gives what each host of any plan should run, and the file that builds the programs' images if there are any. */
 export async function writeStack(
   scenarios: readonly Scenario[],
   planFile: string | undefined,
   out: string,
   wireFlags: readonly string[],
 ) {
-  const { contents, deployed } = await scenarioFiles(scenarios);
+  const plan = planFile === undefined ? undefined : loadHostPlan(planFile, processPaths(scenarios));
+  const { deployed, contents, contexts } = await portable(scenarios, plan?.image ?? IMAGE);
   const processes = processesOf(deployed, [...wireFlags, "--replicas", String(BROKERS.length)], "token").map(
-    withAccount,
+    (process) => withAccount({ ...process, service: swarmName(process.service) }),
   );
-  const plan =
-    planFile === undefined
-      ? undefined
-      : loadHostPlan(
-          planFile,
-          processes.map(({ path }) => path),
-        );
   const brokerHosts = plan?.hosts.slice(0, BROKERS.length) ?? [];
   if (plan && brokerHosts.length < BROKERS.length)
     throw new InputError(`${planFile}: a stack needs three hosts, one for each broker; for fewer, leave out --swarm`);
@@ -137,6 +132,9 @@ export async function writeStack(
       configs: [
         ca(`${GIVEN}/tls/ca.pem`),
         objects.add("configs", "configs/server.pem", certificate, `${GIVEN}/tls/server.pem`),
+        ...[...brokerScripts()].map(([name, text]) =>
+          objects.add("configs", `configs/${name}`, text, `${GIVEN}/${name}`),
+        ),
       ],
       secrets: [
         objects.secret(
@@ -168,15 +166,23 @@ export async function writeStack(
   const files = objects.files
     .set("stack.yml", yaml({ services, networks, volumes: { jetstream: {} }, ...objects.declared }))
     .set(`${OPERATOR}/ca.pem`, authority.certificate)
-    .set(`${OPERATOR}/operator.env`, envFile({ NATS_URL, NATS_CA: "ca.pem", ...credentials(operator) }));
+    .set(OPERATOR_FILE, envFile({ NATS_URL, NATS_CA: "ca.pem", ...credentials(operator) }));
   const runBy = (host: Host) => processes.filter(({ path }) => plan?.placement.get(path) === host);
   if (plan) {
     const placed = plan.hosts.flatMap((host) => runBy(host).map(({ service }) => [service, { deploy: onHost(host) }]));
     files.set("placement.yml", yaml({ services: Object.fromEntries(placed) })).set("deploy.sh", DEPLOY_SCRIPT);
   }
+  const builds = processes.flatMap(({ service, extra }) =>
+    isRecord(extra.build)
+      ? [[service, { image: extra.image, build: { ...extra.build, args: { MULTIDROP_IMAGE: image } } }]]
+      : [],
+  );
+  if (builds.length > 0) files.set(PROGRAMS_FILE, yaml({ services: Object.fromEntries(builds) }));
+  for (const context of contexts.values()) for (const [file, content] of context) files.set(file, content);
   writeDeployment(out, "the stack", files);
-  return (plan?.hosts ?? []).map((host) => ({
+  const hosts = (plan?.hosts ?? []).map((host) => ({
     host: host.name,
     runs: [...(brokerHosts.includes(host) ? ["broker"] : []), ...runBy(host).map(({ path }) => path)],
   }));
+  return { hosts, programsFile: builds.length > 0 ? PROGRAMS_FILE : undefined };
 }

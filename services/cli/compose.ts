@@ -35,7 +35,7 @@ async function compose(given: string[], options: Options): Promise<void> {
   if (swarm) {
     if (out === undefined) throw new InputError("--swarm needs --out, the folder for the stack and its secrets");
     const { writeStack } = await import("../../deploy/generator/swarm.ts");
-    const hosts = await writeStack(scenarios, plan, out, wireFlags);
+    const { hosts, programsFile } = await writeStack(scenarios, plan, out, wireFlags);
     const deploy = plan
       ? join(out, "deploy.sh")
       : `docker stack deploy --compose-file ${join(out, "stack.yml")} multidrop`;
@@ -44,6 +44,7 @@ async function compose(given: string[], options: Options): Promise<void> {
         hosts.map(({ host, runs }) => [host, runs.join(", ")]),
         "",
       ),
+      ...(programsFile ? [`On every host, run: docker compose --file ${join(out, programsFile)} build`] : []),
       `On a manager, run: ${deploy}`,
     );
   } else if (plan !== undefined && out !== undefined) {

@@ -1,4 +1,4 @@
-import { type ChildProcess, spawn } from "node:child_process";
+import { type ChildProcess, spawn, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { delimiter, join } from "node:path";
@@ -6,6 +6,7 @@ import { createInterface } from "node:readline";
 import { UnreachableError } from "../kernel/errors.ts";
 import { endOf, stopChild } from "../process/children.ts";
 import { endWithThisProcess, removeWithThisProcess } from "../process/leftovers.ts";
+import { BROKER_FILES } from "../process/package-root.ts";
 
 export interface LocalServer {
   readonly url: string;
@@ -13,12 +14,18 @@ export interface LocalServer {
   stop(): Promise<void>;
 }
 
+/** Debian installs the server where an ordinary user's PATH does not look. */
+const serverEnvironment = () => ({ ...process.env, PATH: [process.env.PATH, "/usr/sbin"].join(delimiter) });
+
+/** Takes out of a nats.conf those of our settings that the installed server is too old for. */
+export function fitSettings(file: string): void {
+  spawnSync("sh", [join(BROKER_FILES, "fit-settings.sh"), file], { env: serverEnvironment(), stdio: "ignore" });
+}
+
 /** Starts a `nats-server` on loopback, on a free port unless `flags` name one. */
 export async function startLocalServer(flags: readonly string[] = []): Promise<LocalServer> {
-  // Debian installs it where an ordinary user's PATH does not look.
-  const PATH = [process.env.PATH, "/usr/sbin"].join(delimiter);
   const server = spawn("nats-server", ["--addr", "127.0.0.1", "--port", "-1", ...flags], {
-    env: { ...process.env, PATH },
+    env: serverEnvironment(),
     stdio: ["ignore", "ignore", "pipe"],
     // Out of reach of Ctrl-C, so that the run can still end in order.
     detached: true,
@@ -43,8 +50,10 @@ export async function startConfiguredServer(settings: string, flags: readonly st
   const folder = mkdtempSync(join(tmpdir(), "multidrop-nats-"));
   const forget = removeWithThisProcess(folder);
   try {
-    writeFileSync(join(folder, "nats.conf"), settings);
-    return await startLocalServer(["--config", join(folder, "nats.conf"), ...flags]);
+    const file = join(folder, "nats.conf");
+    writeFileSync(file, settings);
+    fitSettings(file);
+    return await startLocalServer(["--config", file, ...flags]);
   } finally {
     rmSync(folder, { recursive: true });
     forget();

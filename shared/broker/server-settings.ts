@@ -1,16 +1,18 @@
-/**
- * Lines of nats.conf for every broker that we configure. A server refuses a setting that it does not know, unless
- * the file also uses it as a variable. So each newer setting is used once, to no effect, and one file suits every version.
- */
+/** Lines of nats.conf for every broker that we configure. `fit-settings.sh` takes out those that a server is too old for. */
 
-/** A watcher that cannot keep up misses messages (from 2.10.26) or is cut off, and slows no one. */
-export const SLOW_WATCHER_SETTINGS = `no_fast_producer_stall: true
-logtime: $no_fast_producer_stall
+export const SLOW_WATCHER_SETTINGS = `# A watcher that cannot keep up misses messages, and slows no one (from 2.10.26).
+no_fast_producer_stall: true
+# A client that reads nothing for this long is cut off.
 write_deadline: "2s"
 `;
 
-/** A message is on disk before it is acknowledged (from 2.10). The second `store_dir` replaces the first. */
 export function jetStreamSettings(storeDir: string, domain?: string): string {
-  const fields = ["sync_interval: always", "store_dir: $sync_interval", `store_dir: ${JSON.stringify(storeDir)}`];
-  return `jetstream { ${[...fields, ...(domain ? [`domain: "${domain}"`] : [])].join(", ")} }\n`;
+  return `jetstream {
+  store_dir: ${JSON.stringify(storeDir)}${domain ? `\n  domain: "${domain}"` : ""}
+  # A run that reaches this ends, and says so. \`multidrop runs delete\` makes room.
+  max_file_store: 10GB
+  # A message is on disk before it is acknowledged (from 2.10).
+  sync_interval: always
+}
+`;
 }

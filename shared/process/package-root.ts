@@ -11,6 +11,9 @@ export const PACKAGE_ROOT = findRoot(dirname(fileURLToPath(import.meta.url)));
 
 export const MULTIDROP_BIN = join(PACKAGE_ROOT, "bin", "multidrop.js");
 
+/** The broker's image, settings and scripts. */
+export const BROKER_FILES = join(PACKAGE_ROOT, "deploy", "broker");
+
 const DIST = pathToFileURL(join(PACKAGE_ROOT, "dist/"));
 const BUNDLE = new URL("bundle/", DIST);
 

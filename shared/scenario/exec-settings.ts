@@ -17,6 +17,11 @@ const pattern = text(4096).superRefine((given, context) => {
   }
 });
 
+const debianPackage = text(255).refine(
+  (given) => /^[a-z\d][a-z\d+.-]+(:[a-z\d]+)?(=[\w+.:~-]+)?$/.test(given),
+  "is not one Debian package; write its name, like libmodbus5, or NAME=VERSION",
+);
+
 /** What any guest's printed lines are judged by. */
 export const outputFields = {
   prints: pattern.optional().describe("A regular expression that some line of its output must match"),
@@ -48,14 +53,20 @@ export const execSettings = z.object({
     .describe("What turns its RS-485 driver on: the adapter by itself (auto, the default), or RTS"),
   port: name().optional().describe("Which of the node's serial ports it takes, if it has several"),
   preempt: flag().optional().describe("Its threads may switch at every system call that is trapped, as the seed says"),
-  image: text(255).optional().describe("In compose, an image that holds Multidrop and the program"),
+  packages: z.array(debianPackage).optional().describe("In a container, the Debian packages that its image needs"),
+  build: word
+    .optional()
+    .describe("In a container, a shell command that builds the program in a copy of the scenario's folder"),
+  image: text(255).optional().describe("In a container, an image of your own that holds Multidrop"),
 });
 
 export type ExecSettings = z.output<typeof execSettings>;
 
 export const runsOnDisk = ({ cwd }: Pick<ExecSettings, "cwd">) => cwd?.startsWith(DISK) ?? false;
 
-/** Changes the one real folder that the settings name: that from which a relative program is found. */
+/** The one real folder that the settings name: that from which a relative program is found. */
+export const folderOf = (exec: Pick<ExecSettings, "cwd" | "folder">) => (runsOnDisk(exec) ? exec.folder : exec.cwd);
+
 export function withFolder<Settings extends Pick<ExecSettings, "cwd" | "folder">>(
   exec: Settings,
   change: (folder: string | undefined) => string | undefined,
@@ -78,6 +89,8 @@ export function checkExec(exec: ExecSettings, path: FieldPath): void {
   checkFolders(exec, path);
   if (command[0] === "") throw new FieldProblem([...path, "command"], "begins with an empty word; name the program");
   if (device === "") throw new FieldProblem([...path, "device"], "is empty; give a path, like /dev/ttyS0");
+  if (exec.image !== undefined && exec.packages)
+    throw new FieldProblem([...path, "packages"], 'cannot go with "image"; install them in that image');
   const badName = Object.keys(env).find((variable) => !/^[^=\0]+$/.test(variable));
   if (badName !== undefined) throw new FieldProblem([...path, "env", badName], "cannot be the name of a variable");
 }

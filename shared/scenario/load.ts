@@ -24,22 +24,23 @@ function isInFiles(path: FieldPath, levels: number): boolean {
   return path.length === 3 + levels && /^nodes files$/i.test(`${path[0]} ${path[2]}`);
 }
 
+/** A file is included as text or, on a node's disk, as its very bytes. */
 function readerOf(file: string, path: FieldPath): (file: string) => string | Uint8Array {
   if (isInFiles(path, 1)) return readBytes;
   return /\.[ct]sv$/i.test(file) || /^(map|csv)$/i.test(String(path.at(-1))) ? readCsvFile : readTextFile;
 }
 
-/** Replaces each `{ include: FILE }` by that file's text or, on a node's disk, by its very bytes. */
-function withIncludes(value: unknown, folder: string, path: FieldPath): unknown {
-  if (Array.isArray(value)) return value.map((item, index) => withIncludes(item, folder, [...path, index]));
+/** Replaces each `{ include: FILE }` by what `read` gives for it. */
+function withIncludes(value: unknown, read: (file: string, path: FieldPath) => unknown, path: FieldPath): unknown {
+  if (Array.isArray(value)) return value.map((item, index) => withIncludes(item, read, [...path, index]));
   if (!isRecord(value)) return value;
   const entries = Object.entries(value);
   const [key, file] = entries[0] ?? [];
   if (entries.length !== 1 || key?.toLowerCase() !== "include" || isInFiles(path, 0)) {
-    return Object.fromEntries(entries.map(([field, item]) => [field, withIncludes(item, folder, [...path, field])]));
+    return Object.fromEntries(entries.map(([field, item]) => [field, withIncludes(item, read, [...path, field])]));
   }
   try {
-    return readerOf(String(file), path)(resolve(folder, String(file)));
+    return read(String(file), path);
   } catch (error) {
     throw error instanceof InputError ? new FieldProblem(path, error.message) : error;
   }
@@ -96,7 +97,8 @@ export function readScenarioFile(file: string, { includes = true, overrides = []
       document.interpret(() => {
         try {
           const changed = withOverrides(value, overrides, (partial) => standardNodes(partial, networks));
-          const written = includes ? withIncludes(changed, dirname(file), []) : changed;
+          const read = (named: string, path: FieldPath) => readerOf(named, path)(resolve(dirname(file), named));
+          const written = includes ? withIncludes(changed, read, []) : changed;
           const scenario = resolveScenario(written, networks, parse(file).name);
           const nodes = scenario.nodes.map((node) => inFolder(node, dirname(file)));
           const namesPaths = module !== undefined || nodes.some(({ exec }) => exec);
@@ -109,4 +111,10 @@ export function readScenarioFile(file: string, { includes = true, overrides = []
         }
       }),
   };
+}
+
+export function filesIncludedBy(file: string): string[] {
+  const files: string[] = [];
+  withIncludes(readScenarioFile(file).written, (named) => files.push(resolve(dirname(file), named)), []);
+  return files;
 }

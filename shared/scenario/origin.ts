@@ -14,7 +14,7 @@ const STICKY = 0o1000;
 
 const withSlashes = (path: string) => path.replaceAll(sep, "/") || ".";
 
-function isWithin(folder: string, path: string): boolean {
+export function isWithin(folder: string, path: string): boolean {
   const way = relative(folder, path);
   return way.split(sep)[0] !== ".." && !isAbsolute(way);
 }

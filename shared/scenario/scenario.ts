@@ -126,10 +126,10 @@ export function writeScenario(scenario: Scenario): JsonObject {
   };
 }
 
-/** For other hosts, where a real program's folder lies elsewhere. */
-export function withoutFolders(scenario: Scenario): Scenario {
+/** For other hosts, where a real program's folder lies elsewhere: in `place`, if that is known. */
+export function withoutFolders(scenario: Scenario, place?: (node: string) => string | undefined): Scenario {
   const nodes = scenario.nodes.map((node) =>
-    node.exec ? { ...node, exec: withFolder(node.exec, () => undefined) } : node,
+    node.exec ? { ...node, exec: withFolder(node.exec, () => place?.(node.name)) } : node,
   );
   return { ...scenario, nodes, origin: undefined };
 }

@@ -13,7 +13,7 @@ const ONE_WIRE_KILL = ["--kills", "1", "--seed", "28"];
 function unbundledCommand() {
   const copy = tempTree({ "bin/multidrop.js": readFileSync(MULTIDROP_BIN, "utf8").replace("dist/bundle/", "dist/") });
   for (const name of ["package.json", "dist"]) cpSync(join(PACKAGE_ROOT, name), join(copy, name), { recursive: true });
-  for (const name of ["node_modules", "scenarios"]) symlinkSync(join(PACKAGE_ROOT, name), join(copy, name));
+  for (const name of ["node_modules", "scenarios", "deploy"]) symlinkSync(join(PACKAGE_ROOT, name), join(copy, name));
   return join(copy, "bin/multidrop.js");
 }
 

@@ -2,6 +2,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { fitSettings } from "../../shared/broker/local-server.ts";
 import { readEnv } from "../support/bundles.ts";
 import { drivingBroker, NOTEBOOK } from "../support/labs.ts";
 import {
@@ -37,6 +38,7 @@ async function startPair(busy) {
         .replace(/^http:.*/m, "")
         .replace(/^( *)port:/gm, "$1host: 127.0.0.1\n$&"),
     );
+    fitSettings(file);
     brokers[name] = startProgram("nats-server", ["--config", "nats.conf"], {
       cwd: join(out, name),
       env: { PATH: `${process.env.PATH}:/usr/sbin` },

@@ -3,6 +3,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { fitSettings } from "../../../shared/broker/local-server.ts";
 import { readEnv } from "../../support/bundles.ts";
 import { expectReplay, NOTEBOOK, NOTEBOOK_MODULE } from "../../support/labs.ts";
 import { createHosts } from "../../support/namespaces.ts";
@@ -19,7 +20,8 @@ const PLAN = {
 /** Does what Compose would, with the paths and the broker's name as they are outside a container. */
 function runBundle(host, folder) {
   const { services } = parse(readFileSync(join(folder, "docker-compose.yml"), "utf8"), { merge: true });
-  const startBroker = () => host.start("nats-server", services.nats.command, { cwd: folder });
+  fitSettings(join(folder, "nats.conf"));
+  const startBroker = () => host.start("nats-server", ["--config", "nats.conf"], { cwd: folder });
   const envOf = ({ environment, env_file }) => ({
     ...readEnv(folder, env_file[0]),
     NATS_URL: environment.NATS_URL.replace("//nats:", "//127.0.0.1:"),
