@@ -22,17 +22,21 @@ export function seedScenario(base: Scenario): Scenario {
   return drafts.scenario(hasGuests(base) ? new Recovery(drafts).judged(draft) : draft);
 }
 
+export function unwatchedPrograms(base: Scenario): string[] {
+  const unwatched = hasGuests(base) ? new Recovery(new Drafts(base)).lesson.unwatched : [];
+  return unwatched.map(
+    (node) =>
+      `whether ${guestTitle(base, node)} recovers, since it neither keeps sending nor answers (give it "recovers")`,
+  );
+}
+
 function leftOutOf(base: Scenario): string[] {
   const { faults, spare = [] } = base.chaos ?? {};
-  const unwatched = hasGuests(base) ? new Recovery(new Drafts(base)).lesson.unwatched : [];
   return [
     ...programsLeftOut(base),
     ...(faults ? [`every kind of fault but ${faults.join(", ")}`] : []),
     ...(spare.length > 0 ? [`faults on the power, clock, disk and adapter of ${spare.join(", ")}`] : []),
-    ...unwatched.map(
-      (node) =>
-        `whether ${guestTitle(base, node)} recovers, since it neither keeps sending nor answers (give it "recovers")`,
-    ),
+    ...unwatchedPrograms(base),
   ];
 }
 

@@ -91,6 +91,12 @@ export class Recovery {
     return { ...flat, script: [...flat.script, ...this.#askingFrom(this.#drafts.exercise.stormNs)] };
   }
 
+  /** The same for a run whose storm ended at another time, and which has no heal yet. */
+  healedAt(draft: Draft, healNs: Ns): Draft {
+    const heal = { at: formatDuration(healNs), fault: "heal" };
+    return { ...draft, script: [...draft.script, heal, ...this.#askingFrom(healNs)] };
+  }
+
   /**
    * A continued draft that ends this long after its last heal, and a little more: what the faults left behind may stop
    * a program only then. With `blames`, that is all the time that a program gets.

@@ -1,8 +1,10 @@
 /** A campaign against a live lab of its own: strike it under load, then heal, probe, save and replay. */
-import { mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
-import { writeFolder } from "../../../deploy/generator/files.ts";
+import { IMAGE } from "../../../deploy/generator/compose-file.ts";
+import { type Tree, writeFolder } from "../../../deploy/generator/files.ts";
+import { portable } from "../../../deploy/generator/portable.ts";
 import { scenarioFiles } from "../../../deploy/generator/scenario-files.ts";
 import { Broker } from "../../../shared/broker/connection.ts";
 import { InputError, messageOf, UnreachableError } from "../../../shared/kernel/errors.ts";
@@ -11,11 +13,15 @@ import { BrokerLab } from "../../../shared/lab/broker-lab.ts";
 import type { Speed } from "../../../shared/lab/pacer.ts";
 import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import { createLog, type Log } from "../../../shared/process/log.ts";
+import { makeFolder, writing } from "../../../shared/process/writing.ts";
+import { hasGuests } from "../../../shared/scenario/guests.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { Drafts } from "../drafts.ts";
+import { Recovery } from "../recovery.ts";
 import { type Hosting, type HostingOptions, partsOf } from "./hosting.ts";
 import { type Probed, probe } from "./probe.ts";
 import { ProcessHosting } from "./processes.ts";
+import { awaitRecovery, type Recovered } from "./recovery.ts";
 import { type Outcome, type RealReport, reportOf } from "./report.ts";
 import { planRounds } from "./rounds.ts";
 import { Storm } from "./storm.ts";
@@ -46,16 +52,23 @@ async function startHosting({ real, image }: RealOptions, options: HostingOption
   return ContainerHosting.start(options, image);
 }
 
-function emptyFolder(out: string | undefined): string {
-  try {
+/** Processes run the programs where they are, and containers from images of their own. */
+async function filesFor(scenario: Scenario, { real }: RealOptions): Promise<Tree> {
+  if (real === "processes") return (await scenarioFiles(scenario)).contents;
+  const { contents, contexts } = await portable([scenario], IMAGE);
+  return new Map([...contents, ...[...contexts.values()].flatMap((context) => [...context])]);
+}
+
+function newFolder(out: string | undefined, files: Tree): string {
+  return writing(`the campaign in ${out ?? tmpdir()}`, () => {
     const folder = out === undefined ? mkdtempSync(join(tmpdir(), "multidrop-chaos-")) : resolve(out);
-    mkdirSync(folder, { recursive: true });
-    if (readdirSync(folder).length > 0) throw new Error("it is not empty; choose another folder");
-    mkdirSync(join(folder, "logs"));
+    makeFolder(folder);
+    if (readdirSync(folder).length > 0)
+      throw new InputError(`cannot write the campaign in ${out}: it is not empty; choose another folder`);
+    makeFolder(join(folder, "logs"));
+    writeFolder(folder, files);
     return folder;
-  } catch (error) {
-    throw new InputError(`cannot write the campaign in ${out ?? tmpdir()}: ${messageOf(error)}`);
-  }
+  });
 }
 
 /** The last try is for the cause of its failure. */
@@ -69,7 +82,7 @@ async function reach(hosting: Hosting, log: Log): Promise<Broker> {
     });
 }
 
-async function exercise(drafts: Drafts, hosting: Hosting, options: RealOptions): Promise<Outcome> {
+async function exercise(drafts: Drafts, scenario: Scenario, hosting: Hosting, options: RealOptions): Promise<Outcome> {
   const { base } = drafts;
   const network = base.network.name;
   const log = createLog("error");
@@ -79,6 +92,7 @@ async function exercise(drafts: Drafts, hosting: Hosting, options: RealOptions):
   const workload = new Workload(lab, drafts);
   const storm = new Storm(hosting, watch, workload);
   let probed: Probed | undefined;
+  let recovered: Recovered | undefined;
   let breakdown: Breakdown | undefined;
   try {
     await watch.untilWell().catch((error: unknown) => {
@@ -96,6 +110,13 @@ async function exercise(drafts: Drafts, hosting: Hosting, options: RealOptions):
         return Promise.allSettled(jobs);
       });
       probed = await probe(drafts, watch, workload);
+      if (hasGuests(base))
+        recovered = await awaitRecovery(drafts, probed, {
+          scenario,
+          watch,
+          workload,
+          snapshot: () => lab.snapshot(network),
+        });
     } catch (error) {
       if (!(error instanceof Breakdown)) throw error;
       breakdown = error;
@@ -105,29 +126,21 @@ async function exercise(drafts: Drafts, hosting: Hosting, options: RealOptions):
       if (!breakdown) throw error;
       return undefined;
     });
-    return { storm, confirmed, snapshot, probed, breakdown };
+    return { storm, confirmed, snapshot, probed, recovered, breakdown };
   } finally {
     await lab.close();
   }
 }
 
 export async function runRealCampaign(given: Scenario, options: RealOptions): Promise<RealReport> {
-  const program = given.nodes.find(({ exec }) => exec);
-  if (program)
-    throw new InputError(`--real takes only emulated nodes, and ${program.name} runs a program; leave --real out`);
   // The lab has the scenario's nodes and media, but not its script, which expects a network that is left alone.
   const drafts = new Drafts(given);
-  const scenario = drafts.scenario({
-    ...drafts.forSeed(given.seed),
-    script: [],
-    probed: false,
-    durationNs: LONGEST_RUN_NS,
-  });
-  const files = await scenarioFiles([scenario]);
-  const folder = emptyFolder(options.out);
-  writeFolder(folder, files.contents);
+  const draft = { ...drafts.forSeed(given.seed), script: [], probed: false, durationNs: LONGEST_RUN_NS };
+  const judged = hasGuests(given) ? new Recovery(drafts).judged(draft) : draft;
+  const scenario = { ...drafts.scenario(judged), origin: given.origin };
+  const folder = newFolder(options.out, await filesFor(scenario, options));
   const hosting = await startHosting(options, { scenario, folder, wireFlags: ["--speed", String(options.speed)] });
-  const outcome = await exercise(drafts, hosting, options)
+  const outcome = await exercise(drafts, scenario, hosting, options)
     .finally(() => hosting.close())
     .catch((error: unknown) => {
       throw error instanceof UnreachableError
@@ -139,6 +152,8 @@ export async function runRealCampaign(given: Scenario, options: RealOptions): Pr
     rmSync(folder, { recursive: true });
     return { ...report, record: undefined, logs: undefined };
   }
-  writeFileSync(join(folder, "campaign.json"), `${JSON.stringify(report, null, 2)}\n`);
+  writing(`the campaign in ${folder}`, () =>
+    writeFileSync(join(folder, "campaign.json"), `${JSON.stringify(report, null, 2)}\n`),
+  );
   return report;
 }

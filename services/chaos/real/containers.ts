@@ -1,6 +1,6 @@
 /** The lab as containers on a network of their own. This file, and testcontainers with it, is loaded only when asked for. */
 import { once } from "node:events";
-import { writeFileSync } from "node:fs";
+import { existsSync, writeFileSync } from "node:fs";
 import { type AddressInfo, createServer } from "node:net";
 import { join } from "node:path";
 import { text } from "node:stream/consumers";
@@ -13,11 +13,13 @@ import {
   type StartedTestContainer,
   Wait,
 } from "testcontainers";
-import { BROKER_CONTAINER, LONE_BROKER_SETTINGS, NATS_IMAGE } from "../../../deploy/generator/broker-service.ts";
+import { BROKER_CAPABILITIES, GIVEN, NATS_IMAGE, START_BROKER } from "../../../deploy/generator/broker-service.ts";
 import { NODE_IMAGE } from "../../../deploy/generator/compose-file.ts";
+import { contextFolder } from "../../../deploy/generator/portable.ts";
+import { serviceName } from "../../../deploy/generator/processes.ts";
 import { required } from "../../../shared/kernel/assert.ts";
 import { messageOf, UnreachableError } from "../../../shared/kernel/errors.ts";
-import { PACKAGE_ROOT } from "../../../shared/process/package-root.ts";
+import { BROKER_FILES, PACKAGE_ROOT } from "../../../shared/process/package-root.ts";
 import { settlesWithin } from "../../../shared/process/within.ts";
 import { argumentsOf, type Blow, type Hosting, type HostingOptions, type Part, partsOf } from "./hosting.ts";
 
@@ -30,11 +32,9 @@ class BrokerContainer extends GenericContainer {
     super(process.env.NATS_IMAGE || NATS_IMAGE);
     this.createOpts.ExposedPorts = { "4222/tcp": {} };
     this.hostConfig.PortBindings = { "4222/tcp": [{ HostIp: LOOPBACK, HostPort: String(port) }] };
-    this.withEntrypoint(BROKER_CONTAINER.entrypoint)
-      .withCommand(BROKER_CONTAINER.command)
-      .withWorkingDir(BROKER_CONTAINER.working_dir)
-      .withAddedCapabilities(...BROKER_CONTAINER.cap_add)
-      .withEnvironment({ NATS_SETTINGS: LONE_BROKER_SETTINGS });
+    this.withEntrypoint(START_BROKER)
+      .withAddedCapabilities(...BROKER_CAPABILITIES)
+      .withCopyDirectoriesToContainer([{ source: BROKER_FILES, target: GIVEN }]);
   }
 }
 
@@ -52,7 +52,8 @@ export class ContainerHosting implements Hosting {
   readonly #client: ContainerRuntimeClient;
   readonly #network: StartedNetwork;
   readonly #started = new Map<string, StartedTestContainer>();
-  #built: string | undefined;
+  /** Each before the one that it is built on. */
+  readonly #built: string[] = [];
 
   /** Without an image of Multidrop, one is built from this copy, and removed afterwards. */
   static async start(options: HostingOptions, image: string | undefined): Promise<Hosting> {
@@ -62,8 +63,10 @@ export class ContainerHosting implements Hosting {
     const port = await freePort();
     const hosting = new ContainerHosting(options, client, await new Network().start(), port);
     try {
-      const ours = image ?? (await hosting.#build());
-      for (const part of partsOf(options.scenario)) await hosting.#start(part, ours, port);
+      const ours = image ?? (await hosting.#buildOurs());
+      const parts = [];
+      for (const part of partsOf(options.scenario)) parts.push({ part, image: await hosting.#imageOf(part, ours) });
+      for (const { part, image } of parts) await hosting.#start(part, image, port);
       return hosting;
     } catch (error) {
       await hosting.close();
@@ -105,7 +108,7 @@ export class ContainerHosting implements Hosting {
   async close(): Promise<void> {
     await Promise.allSettled([...this.#started.keys()].map((name) => this.#remove(name)));
     await this.#network.stop();
-    if (this.#built) await this.#client.container.dockerode.getImage(this.#built).remove();
+    for (const image of this.#built) await this.#client.container.dockerode.getImage(image).remove();
   }
 
   #nameOf(part: string): string {
@@ -116,15 +119,27 @@ export class ContainerHosting implements Hosting {
     return this.#client.container.getById(required(this.#started.get(name), "a container").getId());
   }
 
-  async #build(): Promise<string> {
-    const image = `multidrop-chaos:${this.#network.getName()}`;
-    await GenericContainer.fromDockerfile(PACKAGE_ROOT, "deploy/Dockerfile")
-      .withBuildArgs({ NODE_IMAGE: process.env.NODE_IMAGE || NODE_IMAGE })
+  #buildOurs(): Promise<string> {
+    return this.#build(PACKAGE_ROOT, "deploy/Dockerfile", { NODE_IMAGE: process.env.NODE_IMAGE || NODE_IMAGE });
+  }
+
+  async #imageOf({ node }: Part, ours: string): Promise<string> {
+    const { scenario, folder } = this.#options;
+    const { name, exec } = scenario.nodes.find(({ name }) => name === node) ?? {};
+    if (!name || !exec) return ours;
+    const context = join(folder, contextFolder(serviceName(scenario, name)));
+    return existsSync(context) ? this.#build(context, "Dockerfile", { MULTIDROP_IMAGE: ours }) : (exec.image ?? ours);
+  }
+
+  async #build(context: string, dockerfile: string, args: Record<string, string>): Promise<string> {
+    const image = `multidrop-chaos:${this.#network.getName()}-${this.#built.length}`;
+    await GenericContainer.fromDockerfile(context, dockerfile)
+      .withBuildArgs(args)
       .build(image, { deleteOnExit: false })
       .catch((error: unknown) => {
         throw new Error(`${messageOf(error)}; set DEBUG=testcontainers:build to see the build's output`);
       });
-    this.#built = image;
+    this.#built.unshift(image);
     return image;
   }
 

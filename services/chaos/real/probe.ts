@@ -4,7 +4,8 @@ import { UnreachableError } from "../../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
 import { formatDuration, type Ns } from "../../../shared/kernel/time.ts";
 import { traceEvent } from "../../../shared/lab/lab.ts";
-import { writeAction } from "../../../shared/scenario/script.ts";
+import type { Scenario } from "../../../shared/scenario/scenario.ts";
+import { type ScriptEntry, writeAction } from "../../../shared/scenario/script.ts";
 import { type Draft, Drafts } from "../drafts.ts";
 import { Breakdown, type LabWatch } from "./watch.ts";
 import type { Workload } from "./workload.ts";
@@ -14,6 +15,7 @@ const TRIES = 4;
 
 export interface Probed {
   readonly healedAtNs: Ns;
+  readonly endNs: Ns;
   /** How the network fell short, if it did. */
   readonly misses: readonly string[];
 }
@@ -30,16 +32,24 @@ export function healedAt(
   return { drafts: longer, draft: { ...longer.forSeed(base.seed), script } };
 }
 
-async function probeOnce(given: Drafts, watch: LabWatch, workload: Workload): Promise<Probed> {
-  const healedAtNs = (await watch.ask({ type: "pause" })).t;
-  const { drafts, draft } = healedAt(given, healedAtNs, []);
-  const { script, durationNs } = drafts.scenario(draft);
-  let nowNs = healedAtNs;
+/** Each repeat as an entry of its own, in order. */
+function occurrences({ script, durationNs }: Scenario): ScriptEntry[] {
+  const all = script.flatMap(({ at, every, times = Infinity, until = durationNs, action }) => {
+    const length = every ? Math.min(times, 1 + Math.floor((Math.min(until, durationNs) - at) / every)) : 1;
+    return Array.from({ length }, (_, index) => ({ at: at + index * (every ?? 0), action }));
+  });
+  return all.sort((a, b) => a.at - b.at);
+}
+
+/** Plays a scenario's script from `fromNs` to its end on a paused lab. Gives how the commands fell short. */
+export async function play(scenario: Scenario, fromNs: Ns, watch: LabWatch, workload: Workload): Promise<string[]> {
+  let nowNs = (await watch.ask({ type: "pause" })).t;
   const stepTo = async (t: Ns) => {
     if (t > nowNs) nowNs = (await watch.whileClockMoves(watch.ask({ type: "step", for: formatDuration(t - nowNs) }))).t;
   };
   const misses = new Map<number, string | undefined>();
-  for (const [index, { at, action }] of script.toSorted((a, b) => a.at - b.at).entries()) {
+  for (const [index, { at, action }] of occurrences(scenario).entries()) {
+    if (at < fromNs) continue;
     await stepTo(at);
     const answered = workload.send(writeAction(action));
     // Requests are taken in order, so the command has begun once a later one is answered.
@@ -50,13 +60,20 @@ async function probeOnce(given: Drafts, watch: LabWatch, workload: Workload): Pr
     void answered.then((answer) => {
       const result = traceEvent.safeParse(answer).data;
       if (result?.type !== "result") return;
-      const miss = shortfall(expect, result, result.t - at, caselessWords(drafts.base));
+      const miss = shortfall(expect, result, result.t - at, caselessWords(scenario));
       misses.set(index, miss && `${node} ${command} ${miss}`);
     });
   }
-  await stepTo(durationNs);
+  await stepTo(scenario.durationNs);
   await watch.ask({ type: "pause" });
-  return { healedAtNs, misses: [...misses.values()].filter((miss) => miss !== undefined) };
+  return [...misses.values()].filter((miss) => miss !== undefined);
+}
+
+async function probeOnce(given: Drafts, watch: LabWatch, workload: Workload): Promise<Probed> {
+  const healedAtNs = (await watch.ask({ type: "pause" })).t;
+  const { drafts, draft } = healedAt(given, healedAtNs, []);
+  const scenario = drafts.scenario(draft);
+  return { healedAtNs, endNs: scenario.durationNs, misses: await play(scenario, healedAtNs, watch, workload) };
 }
 
 export async function probe(drafts: Drafts, watch: LabWatch, workload: Workload): Promise<Probed> {

@@ -6,12 +6,13 @@ import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { columns } from "../../../shared/text/tables.ts";
 import { checkLines } from "../../../shared/text/verdict.ts";
 import { DEFAULT_HANG_MS } from "../campaign.ts";
-import { programsLeftOut } from "../checks.ts";
+import { programsLeftOut, unwatchedPrograms } from "../checks.ts";
 import type { Drafts } from "../drafts.ts";
 import { NO_RECOVERY } from "../failure.ts";
 import { CampaignFolder } from "../folder.ts";
 import { audit } from "./audit.ts";
 import type { Probed } from "./probe.ts";
+import type { Recovered } from "./recovery.ts";
 import { reproduce } from "./reproduce.ts";
 import type { Storm } from "./storm.ts";
 import type { Breakdown } from "./watch.ts";
@@ -26,6 +27,8 @@ export interface Outcome {
   /** Missing only if a breakdown kept the run from being saved. */
   readonly snapshot: Snapshot | undefined;
   readonly probed: Probed | undefined;
+  /** Only where there are programs or firmware. */
+  readonly recovered: Recovered | undefined;
   readonly breakdown: Breakdown | undefined;
 }
 
@@ -67,13 +70,14 @@ const byName = <T>(items: ReadonlyMap<string, T>) => [...items].sort(([a], [b]) 
 
 const leftOutOf = (given: Scenario) => [
   ...programsLeftOut(given),
+  ...unwatchedPrograms(given),
   ...(given.script.length > 0 ? ["the scenario's script"] : []),
   ...(Object.keys(given.bounds).length > 0 ? ["the scenario's bounds"] : []),
   ...(given.chaos ? [`the scenario's "chaos", since blows fall on every part`] : []),
 ];
 
 export async function reportOf(
-  { storm, confirmed, snapshot, probed, breakdown }: Outcome,
+  { storm, confirmed, snapshot, probed, recovered, breakdown }: Outcome,
   { drafts, scenario, folder, real }: { drafts: Drafts; scenario: Scenario; folder: string; real: string },
 ): Promise<RealReport> {
   const record = join(folder, "record");
@@ -85,7 +89,7 @@ export async function reportOf(
     ...(mismatch ? [{ check: "replay", message: mismatch }] : []),
   ];
   const ofNetwork = [
-    ...(summary?.violations.filter(({ known }) => !known) ?? []),
+    ...[...(summary?.violations ?? []), ...(recovered?.violations ?? [])].filter(({ known }) => !known),
     ...(probed?.misses.map((message) => ({ check: NO_RECOVERY, message })) ?? []),
   ];
   const examples = new CampaignFolder(scenario, folder);
@@ -95,13 +99,14 @@ export async function reportOf(
     const example = reproduce({ drafts, journal: [...snapshot.journal], healedAtNs, hangMs: DEFAULT_HANG_MS }, check);
     findings.push({ check, message, scenario: example && examples.keep(example) });
   }
+  const checks = recovered?.checks ?? summary?.checks;
   return {
     version: VERSION,
     network: scenario.network.name,
     seed: scenario.seed,
     real,
     ok: findings.length === 0,
-    checks: summary && { ...summary.checks, leftOut: [...leftOutOf(drafts.base), ...(summary.checks.leftOut ?? [])] },
+    checks: checks && { ...checks, leftOut: [...leftOutOf(drafts.base), ...(checks.leftOut ?? [])] },
     kills: storm.kills,
     killsByKind: Object.fromEntries(byName(storm.byKind)),
     recoveries: Object.fromEntries(byName(storm.recoveriesMs).map(([kind, timesMs]) => [kind, spreadOf(timesMs)])),

@@ -2,15 +2,18 @@
 import type { JournalEntry } from "../../../shared/engine/journal.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
 import { formatDuration, type Ns } from "../../../shared/kernel/time.ts";
+import { BUILT_IN } from "../../../shared/scenario/check-names.ts";
 import type { Draft, Drafts } from "../drafts.ts";
 import { explain } from "../evidence.ts";
 import type { Example } from "../explorer.ts";
 import { NO_RECOVERY } from "../failure.ts";
+import { Recovery } from "../recovery.ts";
 import { Shrinker } from "../shrink.ts";
 import { type TrialOptions, trial } from "../trial.ts";
 import { healedAt } from "./probe.ts";
 
-const SHRINKING_RUNS = 400;
+/** Each try in which a program recovers lasts the whole wait for it. */
+const SHRINKING_RUNS = { usual: 400, ofLongWaits: 60 };
 
 /** A lost process becomes a power cut of its node, and a restarted wire service one of every node. */
 function scriptOf(journal: readonly JournalEntry[], nodes: readonly string[], endNs: Ns): JsonObject[] {
@@ -42,13 +45,20 @@ export interface LiveRun {
 export function reproduce({ drafts: given, journal, healedAtNs, hangMs }: LiveRun, check: string): Example | undefined {
   const nodes = given.base.nodes.map(({ name }) => name);
   const { drafts, draft: whole } = healedAt(given, healedAtNs, scriptOf(journal, nodes, healedAtNs));
-  const draft = check === NO_RECOVERY ? whole : drafts.unprobed(whole);
-  const failure = trial(drafts.scenario(draft), { hangMs }).find((found) => found.check === check && !found.weakness);
+  const recovery = check === BUILT_IN.programRecovers ? new Recovery(given) : undefined;
+  const plain = check === NO_RECOVERY ? whole : drafts.unprobed(whole);
+  const draft = recovery?.healedAt({ ...whole, probed: false }, healedAtNs) ?? plain;
+  const complete = (tried: Draft) => recovery?.waiting(tried, recovery.lesson.settings.within) ?? tried;
+  const run = (tried: Draft, options?: Partial<TrialOptions>) =>
+    trial(drafts.scenario(complete(tried)), { hangMs, ...options });
+  const failure = run(draft).find((found) => found.check === check && !found.weakness);
   if (!failure) return undefined;
   const fails = (tried: Draft, onEvent?: TrialOptions["onEvent"]) =>
-    trial(drafts.scenario(tried), { hangMs, until: failure.kind, onEvent }).find(({ kind }) => kind === failure.kind);
-  const shrinker = new Shrinker(drafts, { draft, failure, runs: SHRINKING_RUNS }, fails);
+    run(tried, { until: failure.kind, onEvent }).find(({ kind }) => kind === failure.kind);
+  const runs = recovery ? SHRINKING_RUNS.ofLongWaits : SHRINKING_RUNS.usual;
+  const shrinker = new Shrinker(drafts, { draft, failure, runs }, fails);
   shrinker.run();
-  const evidence = explain(drafts.scenario(shrinker.draft), (onEvent) => fails(shrinker.draft, onEvent));
-  return { seed: draft.seed, failure: shrinker.failure, document: drafts.document(shrinker.draft), evidence };
+  const shrunk = complete(shrinker.draft);
+  const evidence = explain(drafts.scenario(shrunk), (onEvent) => fails(shrinker.draft, onEvent));
+  return { seed: draft.seed, failure: shrinker.failure, document: drafts.document(shrunk), evidence };
 }
