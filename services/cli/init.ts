@@ -1,8 +1,9 @@
-import { lstatSync, mkdirSync, statSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { lstatSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { type Command, Option } from "commander";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { makeFolder, writing } from "../../shared/process/writing.ts";
 import { columns } from "../../shared/text/tables.ts";
 import { print } from "./output.ts";
 import { projectFilesOf, sourcesOf, TEMPLATES } from "./templates.ts";
@@ -14,7 +15,7 @@ const isTaken = (path: string) => lstatSync(path, { throwIfNoEntry: false }) !==
 function linkLibrary(folder: string): void {
   const link = join(folder, "node_modules/multidrop");
   if (isTaken(link)) return;
-  mkdirSync(join(folder, "node_modules"), { recursive: true });
+  makeFolder(dirname(link));
   symlinkSync(PACKAGE_ROOT, link, "junction");
 }
 
@@ -31,9 +32,13 @@ function init(folder: string, name: string): void {
   const project = projectFilesOf(template);
   const kept = [...project.keys()].filter((file) => isTaken(join(folder, file)));
   const written = [...sources, ...project].filter(([file]) => !kept.includes(file));
-  mkdirSync(folder, { recursive: true });
-  for (const [file, text] of written) writeFileSync(join(folder, file), text, { flag: "wx" });
-  linkLibrary(folder);
+  writing(`the project in ${folder}`, () => {
+    for (const [file, text] of written) {
+      makeFolder(dirname(join(folder, file)));
+      writeFileSync(join(folder, file), text, { flag: "wx" });
+    }
+    linkLibrary(folder);
+  });
 
   print(`Wrote ${written.map(([file]) => file).join(", ")} in ${folder}.`);
   if (kept.length > 0) print(`Kept your ${kept.join(" and ")}.`);
@@ -43,8 +48,10 @@ function init(folder: string, name: string): void {
     [kept.includes("package.json") ? "node --test scenario.test.mjs" : "npm test", "runs the scenario as a test"],
     ["multidrop up scenario.yaml", "shows it in the browser"],
     ["multidrop chaos scenario.yaml", "looks for its flaws"],
+    ["multidrop compose scenario.yaml > compose.yaml", "then `docker compose up` gives each node a container"],
   ];
   print("", "In that folder:", ...columns(steps));
+  if (project.has("in-docker.yaml")) print("", "On macOS or Windows, in-docker.yaml says how to run these in Docker.");
 }
 
 export function register(program: Command): void {

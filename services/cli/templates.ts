@@ -10,6 +10,8 @@ interface Template {
   /** What must be built before the scenario can run. */
   readonly build?: { readonly command: string; readonly needs: string };
   readonly ignored?: readonly string[];
+  /** Files that a project may have its own of: by their path in it, where they are in the package. */
+  readonly extras?: Readonly<Record<string, string>>;
 }
 
 const FOR_SDCC = ["Makefile", "rmx51.h", "start.c", "thermostat.c", "thermostat.hex", "counter.asm"];
@@ -37,7 +39,12 @@ export const TEMPLATES: Readonly<Record<string, Template>> = {
     summary: "a real Modbus program in C, and an energy meter for it to read",
     files: ["templates/modbus/poller.c", "templates/modbus/Makefile", "examples/devices/meter.csv"],
     build: { command: "make", needs: "a C compiler and libmodbus (Debian: libmodbus-dev)" },
-    ignored: ["poller"],
+    ignored: ["poller", "results", "findings"],
+    extras: {
+      ".dockerignore": "templates/modbus/dockerignore",
+      "in-docker.yaml": "templates/modbus/in-docker.yaml",
+      ".github/workflows/bus.yml": "templates/modbus/workflow.yml",
+    },
   },
   arduino: {
     summary: "a Modbus slave as an Arduino sketch; after a change, `make` needs gcc-avr and arduino-core-avr",
@@ -46,14 +53,16 @@ export const TEMPLATES: Readonly<Record<string, Template>> = {
   },
 };
 
+const shipped = (path: string) => readFileSync(join(PACKAGE_ROOT, path), "utf8");
+
 /** The template's own files, by name. */
 export function sourcesOf(name: string, { files }: Template): Map<string, string> {
   const paths = [`templates/${name}/scenario.yaml`, "templates/scenario.test.mjs", ...files];
-  return new Map(paths.map((path) => [basename(path), readFileSync(join(PACKAGE_ROOT, path), "utf8")]));
+  return new Map(paths.map((path) => [basename(path), shipped(path)]));
 }
 
 /** Files that a folder may well have already. */
-export function projectFilesOf({ build, ignored = [] }: Template): Map<string, string> {
+export function projectFilesOf({ build, ignored = [], extras = {} }: Template): Map<string, string> {
   const manifest = {
     private: true,
     type: "module",
@@ -63,5 +72,6 @@ export function projectFilesOf({ build, ignored = [] }: Template): Map<string, s
   return new Map([
     ["package.json", `${JSON.stringify(manifest, null, 2)}\n`],
     [".gitignore", `${["node_modules", ...ignored].join("\n")}\n`],
+    ...Object.entries(extras).map(([file, path]) => [file, shipped(path)] as const),
   ]);
 }

@@ -5,8 +5,14 @@ media:
 nodes:
   plc:
     type: uart
-    # The meter's voltage stays from 225 to 235 V, so any other reading is the program's mistake.
-    exec: { command: [./poller, "{device}"], prints: "^voltage", never: "^voltage (?!2[23]\\d\\.\\d V)" }
+    exec:
+      command: [./poller, "{device}"]
+      prints: "^voltage"
+      # The meter's voltage stays from 225 to 235 V, so any other reading is the program's mistake.
+      never: "^voltage (?!2[23]\\d\\.\\d V)"
+      # Only for containers, which build the program for themselves.
+      packages: [gcc, libc6-dev, make, libmodbus-dev]
+      build: make --always-make
   meter:
     type: modbus-slave
     address: 17
