@@ -87,6 +87,9 @@ class Checks {
       const fix = `build it, or say in "build" how the container can`;
       throw this.#refusal("command", `there is no program ${name} in ${this.#folder}; ${fix}`);
     }
+    // Windows keeps no such mode, and Docker there lets every file be run.
+    if (process.platform !== "win32" && (statSync(file).mode & 0o100) === 0)
+      throw this.#refusal("command", `${name} may not be run; allow it with: chmod a+x ${file}`);
     this.#requirePackages(this.#needsOf(name, readFileSync(file)));
     return file;
   }

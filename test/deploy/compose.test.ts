@@ -1,5 +1,5 @@
-import { readdirSync, readFileSync, statSync } from "node:fs";
-import { join } from "node:path";
+import { chmodSync, readdirSync, readFileSync, statSync } from "node:fs";
+import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { oneHostCompose } from "../../deploy/generator/one-host.ts";
@@ -13,6 +13,7 @@ async function wireWith(tcp) {
     network: "tieline",
     nodes: { host: { type: "host" }, wallops: { type: "wallops", tcp } },
   });
+  chmodSync(dirname(file), 0o755);
   return parse(oneHostCompose([{ file, scenario: await loadScenario(file) }], [])).services["tieline-wire"];
 }
 
@@ -35,7 +36,7 @@ test("a fixed port is published on loopback, and a call to the host is given its
 
 async function filesOf(tree) {
   const module = join(tempTree(tree), "src/main.js");
-  return [...(await scenarioFiles([{ ...(await loadScenario("tieline")), module }])).contents.keys()];
+  return [...(await scenarioFiles({ ...(await loadScenario("tieline")), module })).contents.keys()];
 }
 
 test("a module takes along what it imports or names, and nothing else", async () => {
