@@ -1,17 +1,23 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { readEnv } from "../../support/bundles.ts";
-import { buildImage, NATS_IMAGE } from "../../support/compose.ts";
+import { buildImage, docker, NATS_IMAGE } from "../../support/compose.ts";
+import { startSwarm } from "../../support/engines.ts";
 import { expectReplay, NOTEBOOK, NOTEBOOK_MODULE } from "../../support/labs.ts";
-import { multidrop, readJsonLines, tempFile, tempFolder, until } from "../../support/processes.ts";
-import { startSwarm } from "../../support/swarm.ts";
+import { multidrop, readJsonLines, tempFile, tempFolder, tempTree, until } from "../../support/processes.ts";
 
 const PLAN = {
   hosts: {
     alpha: { address: "192.0.2.1" },
     beta: { address: "192.0.2.2", runs: ["bob"] },
-    gamma: { address: "192.0.2.3", runs: ["notebook/wire", "ann"] },
+    gamma: { address: "192.0.2.3", runs: ["notebook/wire", "ann", "pump_"] },
   },
+};
+
+/** Swarm would refuse this node's name as a service's. */
+const WITH_PROGRAM = {
+  "s.json": JSON.stringify({ network: "rs485", nodes: { pump_: { type: "uart", exec: { command: ["sh", "p.sh"] } } } }),
+  "p.sh": "echo started; while sleep 60; do :; done",
 };
 
 test.skipIf(process.getuid() !== 0)(
@@ -19,11 +25,15 @@ test.skipIf(process.getuid() !== 0)(
   async () => {
     const stack = tempFolder();
     const plan = tempFile("plan.json", PLAN);
-    expect(await multidrop("compose", NOTEBOOK, "--swarm", "--plan", plan, "--out", stack)).toMatchObject({
+    const programs = join(tempTree(WITH_PROGRAM), "s.json");
+    expect(await multidrop("compose", NOTEBOOK, programs, "--swarm", "--plan", plan, "--out", stack)).toMatchObject({
       status: 0,
     });
-    const addresses = Object.fromEntries(Object.entries(PLAN.hosts).map(([name, { address }]) => [name, address]));
-    const [alpha, , gamma] = await startSwarm(addresses, [await buildImage(), NATS_IMAGE]);
+    const ours = await buildImage();
+    const building = ["compose", "--file", join(stack, "programs.yml")];
+    await docker(...building, "build");
+    const program = (await docker(...building, "config", "--images")).stdout.trim();
+    const [alpha, , gamma] = await startSwarm(PLAN.hosts, [ours, program, NATS_IMAGE]);
     const operator = { cwd: join(stack, "operator"), env: readEnv(stack, "operator/operator.env") };
     const cli = (...args) => alpha.startMultidrop(args, operator).ended;
     const succeeds = (...args) => until(async () => [await cli(...args)].find(({ status }) => status === 0), 240_000);
@@ -41,6 +51,8 @@ test.skipIf(process.getuid() !== 0)(
       "lab_notebook-ann.1 gamma",
       "lab_notebook-bob.1 beta",
       "lab_notebook-wire.1 gamma",
+      expect.stringMatching(/^lab_rs485-pump_-\w+.1 gamma$/),
+      "lab_rs485-wire.1 alpha",
     ]);
 
     await gamma.die();
@@ -53,6 +65,13 @@ test.skipIf(process.getuid() !== 0)(
     expect(await cli("save", "notebook", "--out", out, "--module", NOTEBOOK_MODULE)).toMatchObject({ status: 0 });
     expect(readJsonLines(out, "journal.jsonl").map(({ type }) => type)).toContain("restart");
     await expectReplay(out);
+
+    await until(async () => {
+      const record = tempFolder();
+      await cli("save", "rs485", "--out", record);
+      const returned = readJsonLines(record, "journal.jsonl").findLast(({ type }) => type === "returned");
+      return readJsonLines(record, "trace.jsonl").findLast(({ text }) => text === "started\n").t >= returned.t;
+    });
 
     const token = (await alpha.run("cat", join(stack, "secrets/token"))).trim();
     const viaPage = (address) => alpha.startMultidrop(["status", "--url", address]).ended;

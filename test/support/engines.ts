@@ -1,4 +1,4 @@
-/** A Swarm of real Docker engines, each with a network, a host name, /run and process ids of its own. It needs root. */
+/** Real Docker engines, each with a network, a host name, /run and process ids of its own. It needs root. */
 import { join } from "node:path";
 import { createHosts } from "./namespaces.ts";
 import { startProgram, tempFolder, until } from "./processes.ts";
@@ -18,6 +18,7 @@ function startEngine(host, name, folder) {
   }
   return {
     ...host,
+    name,
     run,
     docker: (...args) => run("docker", ...args),
     /** As a power cut: nothing says goodbye. */
@@ -28,16 +29,22 @@ function startEngine(host, name, folder) {
   };
 }
 
-/** Three managers, by host name, that have these images of the engine that the tests run beside. */
-export async function startSwarm(addresses, images) {
+/** One for each host of a plan, with these images of the engine that the tests run beside. */
+export async function startEngines(planned, images) {
   const folder = tempFolder();
-  const hosts = await createHosts(Object.values(addresses));
-  const engines = Object.keys(addresses).map((name, index) => startEngine(hosts[index], name, folder));
+  const hosts = await createHosts(Object.values(planned).map(({ address }) => address));
+  const engines = Object.keys(planned).map((name, index) => startEngine(hosts[index], name, folder));
   const archive = join(folder, "images.tar");
   await startProgram("docker", ["save", "--output", archive, ...images]).ended;
   await Promise.all(
     engines.map(({ docker }) => until(() => docker("info")).then(() => docker("load", "--input", archive))),
   );
+  return engines;
+}
+
+/** The same, all as managers. */
+export async function startSwarm(planned, images) {
+  const engines = await startEngines(planned, images);
   const [first, ...others] = engines;
   await first.docker("swarm", "init", "--advertise-addr", first.address, "--dispatcher-heartbeat", "2s");
   const token = await first.docker("swarm", "join-token", "--quiet", "manager");
