@@ -31,8 +31,11 @@ function lostOf(confirmed: readonly Confirmation[], record: RecordReader): Confi
   });
 }
 
-const contentsOf = (disks: Disks) =>
-  new Map(wholeDisks(disks).map(({ node, file, bytes }) => [`${node}/${file}`, sha256(bytes)]));
+/** The journal holds what a program sent and printed, and not what it stored. */
+function contentsOf(disks: Disks, { nodes }: Scenario): Map<string, string> {
+  const replayed = wholeDisks(disks).filter(({ node }) => !nodes.some(({ name, exec }) => name === node && exec));
+  return new Map(replayed.map(({ node, file, bytes }) => [`${node}/${file}`, sha256(bytes)]));
+}
 
 export async function audit(
   snapshot: Snapshot,
@@ -42,7 +45,8 @@ export async function audit(
 ): Promise<Audit> {
   const { summary } = await saveRecord(snapshot, live, folder);
   const record = new RecordReader(folder);
-  const scenario = withDuration(live, summary.durationNs);
+  // Programs are played from the journal, since they may have run in another image.
+  const scenario = { ...withDuration(live, summary.durationNs), launcher: undefined };
   const lost = lostOf(confirmed, record);
   const { match, firstDifference, failedChunk } = await replay(record, scenario);
   if (!match) {
@@ -50,6 +54,6 @@ export async function audit(
     return { summary, lost, mismatch: `the replay differs from line ${line} of the trace on` };
   }
   const { disks } = await rerun(scenario, snapshot.journal, summary.durationNs, {});
-  const same = isDeepStrictEqual(contentsOf(disks), contentsOf(disksIn(snapshot, scenario)));
+  const same = isDeepStrictEqual(contentsOf(disks, scenario), contentsOf(disksIn(snapshot, scenario), scenario));
   return { summary, lost, mismatch: same ? undefined : "the replay leaves other disks than those that were stored" };
 }

@@ -46,6 +46,8 @@ export async function awaitRecovery(drafts: Drafts, probed: Probed, lab: Waiting
   for (const waitNs of recovery.waitsNs) {
     if ((outcome.checks.judged?.[BUILT_IN.programRecovers] ?? 0) >= programsToRecover(lab.scenario)) break;
     const waiting = drafts.scenario(recovery.waiting(healed, waitNs));
+    // The line above may have run the programs at length, while the lab's connections, which we relay, stood still.
+    await lab.watch.untilWell();
     await play(waiting, playedNs + 1, lab.watch, lab.workload);
     playedNs = Math.max(playedNs, waiting.durationNs);
     outcome = await asEnded({ ...lab.scenario, recovery: waiting.recovery }, await lab.snapshot());

@@ -66,11 +66,8 @@ test("a master with no driverEnable survives a campaign at 115200 bit/s, and wha
   );
 });
 
-test("real kills take a board, but no program beside it", async () => {
+test("real kills take a board, and a program beside it", async () => {
   const real = ["--real", "processes", "--kills", "2"];
   expect(await campaign(TEMPLATE, ...real)).toMatchObject({ status: 0, kills: 2, lost: 0, replayed: true });
-  expect(await multidrop("chaos", example("mbpoll"), ...real)).toMatchObject({
-    status: 2,
-    stderr: expect.stringContaining("plc runs a program"),
-  });
+  expect(await campaign(example("mbpoll"), ...real)).toMatchObject({ status: 0, kills: 2, lost: 0, replayed: true });
 });

@@ -9,6 +9,7 @@ import {
   multidrop,
   multidropJson,
   readJsonLines,
+  startMultidrop,
   startProgram,
   tempFile,
   tempFolder,
@@ -26,7 +27,8 @@ async function newProject() {
 
 test("two commands run it, with the digest of one process, and so does in-docker.yaml", async () => {
   const { folder, scenario, make } = await newProject();
-  writeFileSync(join(folder, "docker-compose.yml"), (await multidrop("compose", scenario, "--speed", "max")).stdout);
+  const written = await startMultidrop(["compose", "scenario.yaml", "--speed", "max"], { cwd: folder }).ended;
+  writeFileSync(join(folder, "docker-compose.yml"), written.stdout);
   const lab = await composeUp(folder, NO_WAIT);
   onTestFinished(lab.down);
   const wire = await outputOf(await lab.container("rs485-wire"));
