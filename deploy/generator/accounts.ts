@@ -12,12 +12,15 @@ const api = (...calls: string[]) => calls.flatMap((call) => [`$JS.API.${call}`, 
 
 const READ_STREAMS = api("STREAM.NAMES", "STREAM.INFO.*", "STREAM.MSG.GET.*");
 const WRITE_STREAMS = api("STREAM.CREATE.*", "STREAM.PURGE.*");
+const DELETE_STREAMS = api("STREAM.DELETE.*");
 
 /** All that a campaign and its workers do, on their own work queue only. */
 const CAMPAIGNS = [
   `${CHAOS.subjects}.>`,
   `${INBOX}.>`,
   `$JS.ACK.${CHAOS.stream}.>`,
+  // From 2.14, a domain and an account's hash may come first. It is too long for another stream's older form to match.
+  `$JS.ACK.*.*.${CHAOS.stream}.*.*.*.*.*.>`,
   ...api(...["CREATE", "PURGE"].map((call) => `STREAM.${call}.${CHAOS.stream}`)),
   ...api(...["CREATE", "DURABLE.CREATE", "INFO", "MSG.NEXT"].map((call) => `CONSUMER.${call}.${CHAOS.stream}.>`)),
 ];
@@ -54,7 +57,7 @@ function watcherAccount(user: string, more: readonly string[] = []): Account {
   return account(user, [subjectsOf("*").control, ...READ_STREAMS, ...more], ["multidrop.>", `${INBOX}.>`]);
 }
 
-export const operatorAccount = (user: string) => watcherAccount(user, CAMPAIGNS);
+export const operatorAccount = (user: string) => watcherAccount(user, [...CAMPAIGNS, ...DELETE_STREAMS]);
 
 function accountOf(path: string): Account {
   const [network = "", node] = path.split("/");
