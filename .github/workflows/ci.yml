@@ -18,6 +18,9 @@ jobs:
       options: --privileged --volume /tmp
     steps:
       - uses: actions/checkout@v4
+        with:
+          # The test of an upgrade builds earlier releases from the history.
+          fetch-depth: 0
       - uses: mamba-org/setup-micromamba@v2
         with:
           init-shell: none

@@ -12,23 +12,27 @@ function wordsFor(argument: Argument): readonly string[] {
   return argument.argChoices ?? [];
 }
 
-/** Shell code that sets `choices` from `command`, `previous` and `current`, and clears `files` where none will do. */
+const namesIn = ({ commands }: Command) => commands.map((command) => command.name());
+
+/** Shell code that sets `choices` from `command`, `second`, `previous` and `current`, and clears `files` where none will do. */
 function choose(program: Command): string[] {
   const offer = (words: readonly string[], files = false) => `choices="${words.join(" ")}"${files ? "" : " files="} ;;`;
-  const cases = program.commands.flatMap((command) => {
-    const name = command.name();
+  const casesOf = (command: Command, name: string): string[] => {
     const withValue = command.options.filter(({ required }) => required);
     return [
+      ...command.commands.flatMap((each) => casesOf(each, `${name}.${each.name()}`)),
       ...withValue.map(({ long, argChoices }) => `${name},${long},*) ${offer(argChoices ?? [], !argChoices)}`),
       `${name},*,-*) ${offer([...command.options.flatMap(({ long, hidden }) => (long && !hidden ? long : [])), "--help"])}`,
-      `${name},*) ${offer(command.registeredArguments.flatMap(wordsFor), true)}`,
+      `${name},*) ${offer([...namesIn(command), ...command.registeredArguments.flatMap(wordsFor)], true)}`,
     ];
-  });
-  const names = program.commands.map((command) => command.name());
+  };
+  const cases = program.commands.flatMap((command) => casesOf(command, command.name()));
+  const parents = program.commands.filter(({ commands }) => commands.length > 0);
   return [
     "local choices= files=yes",
+    ...parents.map((parent) => `[ "$command" = ${parent.name()} ] && [ -n "$second" ] && command=$command.$second`),
     'case "$command,$previous,$current" in',
-    ...[`,*|help,*) ${offer([...names, "--help", "--version"])}`, ...cases].map((line) => `  ${line}`),
+    ...[`,*|help,*) ${offer([...namesIn(program), "--help", "--version"])}`, ...cases].map((line) => `  ${line}`),
     "esac",
   ].map((line) => `  ${line}`);
 }
@@ -36,8 +40,9 @@ function choose(program: Command): string[] {
 const SCRIPTS: Readonly<Record<string, (choice: readonly string[]) => string[]>> = {
   bash: (choice) => [
     "_multidrop() {",
-    "  local file command= current=$2 previous=$3",
+    "  local file command= second= current=$2 previous=$3",
     `  (( COMP_CWORD < 2 )) || command=\${COMP_WORDS[1]}`,
+    `  (( COMP_CWORD < 3 )) || second=\${COMP_WORDS[2]}`,
     ...choice,
     '  COMPREPLY=($(compgen -W "$choices" -- "$current"))',
     '  [ -n "$files" ] || return 0',
@@ -48,8 +53,9 @@ const SCRIPTS: Readonly<Record<string, (choice: readonly string[]) => string[]>>
   ],
   zsh: (choice) => [
     "_multidrop() {",
-    "  local command= current=$words[CURRENT] previous=$words[CURRENT-1]",
+    "  local command= second= current=$words[CURRENT] previous=$words[CURRENT-1]",
     "  (( CURRENT < 3 )) || command=$words[2]",
+    "  (( CURRENT < 4 )) || second=$words[3]",
     ...choice,
     "  compadd -- $=choices",
     '  [ -z "$files" ] || _files',

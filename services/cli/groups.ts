@@ -54,5 +54,6 @@ export const GROUPS: Readonly<Record<string, Readonly<Record<string, Listed>>>> 
     wire: { load: () => import("./wire.ts"), example: "wire dcm --nats nats://127.0.0.1:4222" },
     node: { load: () => import("./node.ts"), example: "node dcm motor --nats nats://127.0.0.1:4222" },
     dashboard: { load: () => import("./dashboard.ts"), example: "dashboard --nats nats://127.0.0.1:4222" },
+    runs: { load: () => import("./runs.ts"), example: "runs list --nats nats://127.0.0.1:4222" },
   },
 };

@@ -1,6 +1,6 @@
 import type { Broker } from "../../shared/broker/connection.ts";
-import { isFinal } from "../../shared/broker/errors.ts";
-import { domainsOf, RetryingJetStream } from "../../shared/broker/jetstream.ts";
+import { isFinal, RefusedError } from "../../shared/broker/errors.ts";
+import { isCluster, RetryingJetStream } from "../../shared/broker/jetstream.ts";
 import type { Summary, Verdict } from "../../shared/engine/summary.ts";
 import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
@@ -38,21 +38,41 @@ export interface WireOptions {
   readonly stop: AbortSignal;
 }
 
+/** As `serveControl`, but a broker's refusal goes into the last status, or it would look like a run's orderly end. */
+function serveUntilEnd(live: Pick<LiveNetwork, "status" | "request">, broker: Broker, log: Log) {
+  let refused = {};
+  const controlled = {
+    get status() {
+      return { ...live.status, ...refused };
+    },
+    request: live.request.bind(live),
+  };
+  const withdraw = serveControl(controlled, broker, log);
+  return (failure?: unknown) => {
+    if (failure instanceof RefusedError) refused = { abandoned: failure.message };
+    withdraw();
+  };
+}
+
 async function openStore(
   scenario: Scenario,
   broker: Broker,
   options: WireOptions,
   giveUp: AbortSignal,
 ): Promise<Store> {
-  const { log, fresh, replicas = broker.server.cluster && domainsOf(broker).length === 1 ? 3 : 1 } = options;
+  const { log, fresh, replicas = isCluster(broker) ? 3 : 1 } = options;
   if (!broker.hasJetStream) {
     log.warn("the broker has no JetStream, so this run will not survive a restart");
     return new MemoryStore();
   }
-  const jetStream = new RetryingJetStream(broker, log, giveUp);
+  const jetStream = await RetryingJetStream.beside(broker, log, giveUp);
   const opening = stillOpening(scenario.network.name, () => waitingForJetStream(jetStream.trouble));
-  const withdraw = serveControl(opening, broker, log);
-  const store = await JetStreamStore.open(jetStream, scenario, { replicas, fresh, log }).finally(withdraw);
+  const withdraw = serveUntilEnd(opening, broker, log);
+  const store = await JetStreamStore.open(jetStream, scenario, { replicas, fresh, log }).catch((error: unknown) => {
+    withdraw(error);
+    throw error;
+  });
+  withdraw();
   const from = store.resumed?.checkpoint;
   log.info(
     { run: store.run },
@@ -79,18 +99,20 @@ export async function serveWire(scenario: Scenario, broker: Broker, options: Wir
   void whenAborted(giveUp.signal).then(() => link.close());
   const observers = [recorder ?? {}, busPublisher(network, broker)];
   const live = new LiveNetwork(scenario, { link, store, gateway, speed, observers });
-  const withdraw = serveControl(live, broker, log);
+  const withdraw = serveUntilEnd(live, broker, log);
   reportHealth(() => live.status.state !== "waiting");
+  let failure: unknown;
   try {
     await live.serve(stop);
     // After the last commit, so that a stopped run can still be carried on from where its guests were at work.
     await live.run.stopGuests();
   } catch (error) {
+    failure = error;
     recorder?.closeAfter(error, live.run);
     if (!(error instanceof UnreachableError && stop.aborted) || isFinal(error)) throw error;
     log.warn({ cause: error.message }, "stopped without a last commit; nothing confirmed is lost");
   } finally {
-    withdraw();
+    withdraw(failure);
     link.close();
     gateway.close();
   }

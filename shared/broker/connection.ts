@@ -18,16 +18,31 @@ type Envelope = Pick<Msg, "subject" | "reply">;
 export class Broker {
   readonly #link: Reconnector;
   readonly #log: Log;
+  readonly #connectAgain: (retryUntil?: AbortSignal) => Promise<Broker>;
+  #second: Promise<Broker> | undefined;
   readonly #announcements: { readonly subject: string; readonly message: object }[] = [];
   #malformed = { second: 0, count: 0 };
 
   static async connect(url: string, options: BrokerOptions): Promise<Broker> {
-    return new Broker(await Reconnector.connect(url, options), options.log);
+    return new Broker(await Reconnector.connect(url, options), url, options);
   }
 
-  private constructor(link: Reconnector, log: Log) {
+  private constructor(link: Reconnector, url: string, options: BrokerOptions) {
     this.#link = link;
-    this.#log = log;
+    this.#log = options.log;
+    const second = { ...options, name: `${options.name} store` };
+    this.#connectAgain = (retryUntil) => Broker.connect(url, { ...second, retryUntil });
+  }
+
+  /** One more connection with the same address and account, which is kept and is closed with this one. */
+  second(retryUntil?: AbortSignal): Promise<Broker> {
+    this.#second ??= this.#connectAgain(retryUntil && AbortSignal.any([retryUntil, this.#link.over])).catch(
+      (error: unknown) => {
+        this.#second = undefined;
+        throw error;
+      },
+    );
+    return this.#second;
   }
 
   /** The latest one, which is closed while the broker is away. */
@@ -162,6 +177,8 @@ export class Broker {
     this.#publishAnnouncements();
     await this.answers(1000);
     await this.#link.close();
+    const second = await this.#second?.catch(() => undefined);
+    await second?.close();
   }
 }
 

@@ -46,6 +46,7 @@ export function finalConnectionError(error: unknown, address: string): Error | u
 export type Persistence = "passing" | "lasting" | "final";
 
 const STORE_IS_FULL = new Set([10002, 10023, 10027, 10028, 10047]);
+const CANNOT_CREATE = 10049;
 const TOO_MANY_REPLICAS = 10074;
 const NO_SUITABLE_PEERS = 10005;
 const NOT_ENABLED = new Set([10035, 10039, 10076]);
@@ -63,20 +64,38 @@ export const isMissingStream = (error: unknown) => jetStreamErrorIn(error)?.code
 export const lacksServers = (error: unknown) =>
   jetStreamErrorIn(error)?.code === NO_SUITABLE_PEERS && !/storage/.test(messageOf(error));
 
+/** The server passes on the system's own words, under several codes. */
+const isDiskFull = (error: unknown) => /no space left|disk quota exceeded/i.test(messageOf(error));
+
+/** Most versions of the server go on failing, or hang, even once there is room. */
+const FREE_THE_DISK = "free some space there, and restart the broker";
+
 /** Time-outs, lost connections and requests that no one hears all pass. */
 export function persistenceOf(error: unknown): Persistence {
   const { code = 0, status = 503 } = jetStreamErrorIn(error) ?? {};
   if (code === 0 || PASSING.has(code) || status === 429) return "passing";
   if (code === NO_SUITABLE_PEERS || NOT_ENABLED.has(code)) return "lasting";
-  return STORE_IS_FULL.has(code) || code === TOO_MANY_REPLICAS || status === 400 ? "final" : "lasting";
+  const full = STORE_IS_FULL.has(code) || isDiskFull(error);
+  return full || code === TOO_MANY_REPLICAS || status === 400 ? "final" : "lasting";
 }
 
 export function finalJetStreamError(error: unknown, address: string): Error {
   const { code = 0, status } = jetStreamErrorIn(error) ?? {};
   const refusal = `JetStream at ${address} refused: ${messageOf(error)} (error ${code})`;
   if (STORE_IS_FULL.has(code))
-    return new RefusedError(`${refusal}; its store is full, so raise its limits or delete old runs`);
+    return new RefusedError(
+      `${refusal}; its store is full, so make room with \`multidrop runs delete\`, or raise its max_file_store`,
+    );
+  if (isDiskFull(error)) return new RefusedError(`${refusal}; the broker's disk is full, so ${FREE_THE_DISK}`);
+  if (code === CANNOT_CREATE) return new RefusedError(`${refusal}; the broker's disk may be full or read-only`);
   if (code === TOO_MANY_REPLICAS) return new InputError(`${refusal}; a lone broker needs --replicas 1`);
   if (code === NO_SUITABLE_PEERS) return new RefusedError(`${refusal}; start more servers, or lower --replicas`);
   return status === 400 ? new InputError(refusal) : new RefusedError(refusal);
+}
+
+/** Some versions of the server answer a write to a full disk with nothing but silence. */
+export function stuckJetStreamError(address: string): Error {
+  return new RefusedError(
+    `JetStream at ${address} has stopped answering, though the broker is up; most likely the broker's disk is full, so ${FREE_THE_DISK}`,
+  );
 }

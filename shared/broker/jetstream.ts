@@ -4,7 +4,14 @@ import { RequestError } from "@nats-io/transport-node";
 import { messageOf, UnreachableError } from "../kernel/errors.ts";
 import type { Log } from "../process/log.ts";
 import type { Broker } from "./connection.ts";
-import { finalJetStreamError, isFinal, persistenceOf, RefusedError } from "./errors.ts";
+import {
+  finalJetStreamError,
+  isFinal,
+  jetStreamErrorIn,
+  persistenceOf,
+  RefusedError,
+  stuckJetStreamError,
+} from "./errors.ts";
 
 export const CALL_LIMIT_MS = 2000;
 const RETRY_MS = 200;
@@ -12,6 +19,9 @@ const LOG_EVERY_MS = 10_000;
 
 /** An error that a starting cluster gives too is final once it has lasted this long. */
 const LASTING_MS = 20_000;
+
+/** Of JetStream's silence while its broker answers: when the likely cause is named, and when a lone server is given up. */
+const SILENCE = { notableMs: 4000, finalMs: 12_000 };
 
 /** Two servers cannot outvote each other, so each of a pair has a JetStream of its own, under one of these domains. */
 export const PAIR_DOMAINS = ["multidrop-1", "multidrop-2"] as const;
@@ -31,6 +41,9 @@ export function domainsOf({ server: { domain } }: Broker): (string | undefined)[
   return PAIR_DOMAINS.some((each) => each === domain) ? [...new Set([domain, ...PAIR_DOMAINS])] : [domain];
 }
 
+/** A leaf node names a cluster too, though it stores alone. */
+export const isCluster = (broker: Broker) => Boolean(broker.server.cluster) && domainsOf(broker).length === 1;
+
 /** The client says "not enabled" whenever no one hears a request, as while a stream's server is away. */
 function causeOf(error: unknown): string {
   const unheard = error instanceof Error && error.cause instanceof RequestError && error.cause.isNoResponders();
@@ -46,6 +59,24 @@ export class RetryingJetStream {
   readonly #log: Log;
   readonly #giveUp: AbortSignal;
   readonly #limitMs: number;
+  /** A connection that makes no calls, and so can tell a stuck JetStream from a broker that is away. */
+  #witness: Broker | undefined;
+
+  /**
+   * On a second connection. A server reads nothing more from a client whose call is stuck, as on a full disk, so on
+   * the first that would silence the whole process. Without `limitMs`, it waits for the broker.
+   */
+  static async beside(
+    broker: Broker,
+    log: Log,
+    giveUp: AbortSignal,
+    options: JetStreamOptions = {},
+  ): Promise<RetryingJetStream> {
+    const second = await broker.second(options.limitMs === undefined ? giveUp : undefined);
+    const jetStream = new RetryingJetStream(second, log, giveUp, options);
+    jetStream.#witness = broker;
+    return jetStream;
+  }
 
   constructor(broker: Broker, log: Log, giveUp: AbortSignal, options: JetStreamOptions = {}) {
     this.broker = broker;
@@ -59,7 +90,9 @@ export class RetryingJetStream {
     const { broker } = this;
     const startMs = performance.now();
     let lastingSinceMs = Infinity;
+    let silentMs = 0;
     for (let loggedAtMs = -Infinity, retry = false; ; retry = true) {
+      const tried = { atMs: performance.now(), connected: broker.connected };
       try {
         const result = await attempt(await this.#manager(), retry);
         this.trouble = undefined;
@@ -72,7 +105,11 @@ export class RetryingJetStream {
         lastingSinceMs = persistence === "lasting" ? Math.min(lastingSinceMs, nowMs) : Infinity;
         if (persistence === "final" || nowMs - lastingSinceMs > LASTING_MS)
           throw finalJetStreamError(error, broker.address);
-        this.trouble = causeOf(error);
+        if (jetStreamErrorIn(error) || !(await this.#witness?.answers(CALL_LIMIT_MS))) silentMs = 0;
+        // Anything longer than a call's limit was this process's own delay.
+        else if (tried.connected) silentMs += Math.min(nowMs - tried.atMs, CALL_LIMIT_MS) + RETRY_MS;
+        if (silentMs > SILENCE.finalMs && this.#isAlone) throw stuckJetStreamError(broker.address);
+        this.trouble = causeOf(error) + (silentMs > SILENCE.notableMs ? `; ${this.#likelyCause}` : "");
         if (this.#giveUp.aborted || broker.closed || nowMs - startMs > this.#limitMs)
           throw new UnreachableError(`JetStream at ${broker.address} does not answer: ${this.trouble}`);
         if (nowMs - loggedAtMs > LOG_EVERY_MS) {
@@ -90,6 +127,15 @@ export class RetryingJetStream {
       for await (const name of manager.streams.names(subject)) names.push(name);
       return names;
     });
+  }
+
+  /** It is all in the server that we talk to, so neither an election nor a partition can explain its silence. */
+  get #isAlone(): boolean {
+    return !isCluster(this.broker) && this.domain === this.broker.server.domain;
+  }
+
+  get #likelyCause(): string {
+    return this.#isAlone ? "the broker's disk may be full" : "its servers may be away, or their disks or stores full";
   }
 
   #manager(): Promise<JetStreamManager> {

@@ -111,6 +111,13 @@ export class StreamLog {
     });
   }
 
+  /** One that is gone already is no error, since an earlier try may have deleted it. */
+  async delete(): Promise<void> {
+    await this.#jetStream.call(({ streams }) =>
+      streams.delete(this.#name).catch((error: unknown) => isMissingStream(error) || Promise.reject(error)),
+    );
+  }
+
   get #takenOver(): Error {
     return new InputError(`another process has taken over ${this.#name}`);
   }

@@ -67,6 +67,12 @@ export class StoredRun {
     return history.snapshot();
   }
 
+  /** The commits go first, so that no wire service takes up a run that has lost its archive. */
+  async delete(): Promise<void> {
+    await this.commits.delete();
+    await this.archive.delete();
+  }
+
   async #fold(fromSequence: number, traceLimit: number): Promise<History> {
     let history = new History(traceLimit);
     let afterGap = false;

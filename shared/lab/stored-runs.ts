@@ -4,8 +4,9 @@ import type { Broker } from "../broker/connection.ts";
 import { isFinal, isMissingStream } from "../broker/errors.ts";
 import { domainsOf, RetryingJetStream } from "../broker/jetstream.ts";
 import { subjectsOf } from "../broker/subjects.ts";
-import { UnreachableError } from "../kernel/errors.ts";
+import { InputError, UnreachableError } from "../kernel/errors.ts";
 import type { Log } from "../process/log.ts";
+import { StoredRun } from "./stored-run.ts";
 
 export interface ListedRun {
   readonly network: string;
@@ -59,15 +60,27 @@ const inOrder = (a: ListedRun, b: ListedRun) =>
   a.network.localeCompare(b.network) || String(a.domain).localeCompare(String(b.domain)) || a.run - b.run;
 
 /** Each call is tried for `limitMs`. Throws an `UnreachableError` if no JetStream answers, or if there is none. */
-export async function listStoredRuns(broker: Broker, log: Log, limitMs: number): Promise<Listing> {
-  const domains = domainsOf(broker);
+export async function listStoredRuns(broker: Broker, log: Log, limitMs: number, only?: string): Promise<Listing> {
+  const domains = domainsOf(broker).filter((domain) => only === undefined || domain === only);
+  if (domains.length === 0) throw new InputError(`the broker at ${broker.address} has no domain ${only}`);
   const silent: Listing["silent"][number][] = [];
   const found = domains.map((domain) =>
-    runsIn(new RetryingJetStream(broker, log, broker.failed, { domain, limitMs })).catch((error: unknown) => {
-      if (!(error instanceof UnreachableError) || isFinal(error) || silent.length + 1 === domains.length) throw error;
-      silent.push({ domain, cause: error.message });
-      return [];
-    }),
+    RetryingJetStream.beside(broker, log, broker.failed, { domain, limitMs })
+      .then(runsIn)
+      .catch((error: unknown) => {
+        if (!(error instanceof UnreachableError) || isFinal(error) || silent.length + 1 === domains.length) throw error;
+        silent.push({ domain, cause: error.message });
+        return [];
+      }),
   );
   return { runs: (await Promise.all(found)).flat().sort(inOrder), silent };
 }
+
+export async function openStoredRun(broker: Broker, log: Log, limitMs: number, listed: ListedRun): Promise<StoredRun> {
+  const jetStream = await RetryingJetStream.beside(broker, log, broker.failed, { domain: listed.domain, limitMs });
+  return new StoredRun(jetStream, listed.network, listed.run, log);
+}
+
+/** The one that a lab ran most recently, which need not have the highest number. */
+export const lastWritten = <T extends ListedRun>(runs: readonly T[]): T | undefined =>
+  [...runs].sort((a, b) => a.storedAtMs - b.storedAtMs).at(-1);

@@ -1,7 +1,8 @@
 /** A broker that says no, or says nothing. */
 import { expect, onTestFinished, test } from "vitest";
 import { createAuthority } from "../../deploy/generator/certificates.ts";
-import { NOTEBOOK, startProcesses } from "../support/labs.ts";
+import { listStoredRuns } from "../../shared/lab/stored-runs.ts";
+import { connectBroker, NOTEBOOK, silent, startProcesses } from "../support/labs.ts";
 import { multidrop, startBroker, startMultidrop, tempFile, tempFolder, until } from "../support/processes.ts";
 
 const configured = (text) => ["--config", tempFile("nats.conf", text)];
@@ -38,10 +39,30 @@ test("more copies than a lone broker can keep is bad input", async () => {
   expect(await multidrop("wire", "tieline", "--replicas", "3", "--nats", url)).toMatchObject(ending(2, /--replicas 1/));
 });
 
-test("a full store ends the wire service with its cause", async () => {
-  const brokerFlags = configured(`jetstream { store_dir: "${tempFolder()}", max_file_store: 100KB }`);
-  const { wire } = await startProcesses({ jetStream: false, brokerFlags, wireFlags: ["--speed", "max"] });
-  expect(await wire.ended).toMatchObject(ending(3, /its store is full/));
+test("a full store ends the wire service with its cause, and the run goes on once another is deleted", async () => {
+  const brokerFlags = configured(`jetstream { store_dir: "${tempFolder()}", max_file_store: 1MB }`);
+  const lab = await startProcesses({ jetStream: false, brokerFlags });
+  const write = (word) => lab.do("notebook", "ann", "write", { word });
+  await lab.untilWell("notebook");
+  const watcher = await connectBroker(lab.url);
+  while ((await listStoredRuns(watcher, silent, 60_000)).runs[0].bytes < 700_000)
+    await Promise.all(Array.from({ length: 20 }, () => write("old".repeat(300))));
+  await lab.wire.stop();
+
+  const wire = lab.startWire("--fresh");
+  await lab.untilWell("notebook");
+  const confirmed = [];
+  const next = () => String(confirmed.length).padEnd(900, "x");
+  while (await write(next()).catch(() => false)) confirmed.push(next());
+  expect(await wire.ended).toMatchObject(ending(3, /its store is full.*`multidrop runs delete`/));
+  expect(await lab.lab.statuses()).toMatchObject([{ abandoned: expect.stringMatching(/its store is full/) }]);
+
+  expect(await lab.cli("runs", "delete", "notebook", "--all")).toMatchObject({ status: 0 });
+  lab.startWire();
+  await lab.untilWell("notebook");
+  expect(confirmed).not.toEqual([]);
+  expect((await lab.do("notebook", "ann", "read")).value).toEqual(confirmed);
+  await lab.saveAndReplay("notebook");
 });
 
 test("a missing permission ends whichever process lacks it", async () => {

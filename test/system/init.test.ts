@@ -91,7 +91,8 @@ test("help groups the commands by task, and each example uses options that its c
   for (const [task, commands] of Object.entries(GROUPS)) {
     expect(stdout).toMatch(new RegExp(`^${task}, as in: multidrop .*\\n  ${Object.keys(commands)[0]} `, "m"));
     for (const [name, { example }] of Object.entries(commands)) {
-      const options = new RegExp(`^ *${name},\\*,-\\*\\) choices="(.*?)"`, "m").exec(script)[1].split(" ");
+      const command = name === "runs" ? example.split(" ", 2).join(".") : name;
+      const options = new RegExp(`^ *${command},\\*,-\\*\\) choices="(.*?)"`, "m").exec(script)[1].split(" ");
       expect(example.split(" ")[0]).toBe(name);
       expect(options).toEqual(expect.arrayContaining(example.match(/--[\w-]+/g) ?? []));
     }
@@ -123,6 +124,7 @@ test.each([
 ])("%s completes commands, options, their values, scenarios and files", async (name, shell, before) => {
   const script = tempFile("completion", (await multidrop("completion", name)).stdout);
   const lines = ["swe", "run dcm-sat", "run dcm --distr", "init x --template pro", "fault power", "run my"];
+  lines.push("runs del", "runs delete tie", "runs save dcm --rec");
   const args = ["-c", TYPIST, shell, `${before}source ${script}`, ...lines.map((line) => `multidrop ${line}`)];
   const { stdout } = await startProgram("python3", args, {
     cwd: tempTree({ "my bus.yaml": "" }),
@@ -135,6 +137,9 @@ test.each([
     "init x --template protocol",
     "fault power-off",
     "run my bus.yaml",
+    "runs delete",
+    "runs delete tieline",
+    "runs save dcm --recent",
   ]);
 });
 

@@ -4,8 +4,15 @@ import { jetstreamManager } from "@nats-io/jetstream";
 import { headers as createHeaders } from "@nats-io/transport-node";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
-import { connectBroker, drivingBroker } from "../support/labs.ts";
-import { readJsonLines, startBroker, startMultidrop, tempFile, tempFolder } from "../support/processes.ts";
+import { connectBroker, drivingBroker, expectReplay } from "../support/labs.ts";
+import {
+  multidropJson,
+  readJsonLines,
+  startBroker,
+  startMultidrop,
+  tempFile,
+  tempFolder,
+} from "../support/processes.ts";
 
 /** Puts each message back under its own sequence number, with those before it purged. */
 async function restore(url, messages) {
@@ -63,4 +70,19 @@ test("a stored run whose journal holds a program's every turn carries on, and re
   const { journal } = await lab.saveAndReplay("rs485");
   const turns = journal.filter(({ type }) => type === "program");
   expect(new Set(turns.map(({ cue }) => cue?.epoch))).toEqual(new Set([undefined, 2]));
+});
+
+test.each([
+  ["jetstream-1.jsonl", { network: "tieline", version: "0.1.0" }],
+  ["jetstream-1-program.jsonl", { network: "rs485", version: "0.2.0", scenario: "lost" }],
+])("the run in %s is listed, saved and deleted", async (fixture, run) => {
+  const { url } = await startBroker(["--jetstream", "--store_dir", tempFolder()]);
+  await restore(url, readJsonLines(join(import.meta.dirname, "../fixtures", fixture)));
+  const runs = (...args) => multidropJson("runs", ...args, "--nats", url);
+  expect((await runs("list")).runs).toMatchObject([{ ...run, run: 1, state: "unfinished", seed: 1 }]);
+  const out = tempFolder();
+  await runs("save", run.network, "--out", out);
+  await expectReplay(out);
+  await runs("delete", run.network, "1");
+  expect(await runs("list")).toEqual({ runs: [] });
 });
