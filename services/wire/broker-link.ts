@@ -222,7 +222,7 @@ export class BrokerLink implements NodeLink {
     } else {
       this.#options.log.error({ node }, crash);
       this.crash = crash;
-      nodeLease.revoke();
+      nodeLease.revoke(crash);
       flight.resolve(undefined);
     }
   }

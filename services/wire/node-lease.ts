@@ -14,13 +14,14 @@ interface Holder {
   /** It has shown that it knows its lease. */
   confirmed: boolean;
   heartbeats: number;
-  failure?: string;
 }
 
 /** Which process, if any, hosts one node. It reads no clock: its owner reports how long the node has been silent. */
 export class NodeLease {
   /** The last holder has gone, and the run has not yet admitted its successor. */
   lost = false;
+  /** What its process last said is wrong with it. */
+  failure: string | undefined;
   #holder: Holder | undefined;
   #silenceMs = 0;
   /** By instance: the holder's count of heartbeats when the newcomer first spoke. */
@@ -37,11 +38,6 @@ export class NodeLease {
     return this.#holder?.confirmed ? this.#holder.lease : undefined;
   }
 
-  /** What the holder last said is wrong with it. */
-  get failure(): string | undefined {
-    return this.#holder?.failure;
-  }
-
   hello({ instance, lease, leaving, failure, retry }: Hello): Verdict | undefined {
     if (leaving) {
       if (instance === this.#holder?.instance) this.revoke();
@@ -51,7 +47,7 @@ export class NodeLease {
     this.#holder ??= { instance, lease: randomUUID(), confirmed: false, heartbeats: 0 };
     const holder = this.#holder;
     if (instance !== holder.instance) return this.#contend(instance, holder);
-    holder.failure = failure;
+    this.failure = failure;
     if (lease !== holder.lease) {
       if (holder.confirmed) return undefined;
       this.heard();
@@ -80,7 +76,8 @@ export class NodeLease {
     return true;
   }
 
-  revoke(): void {
+  revoke(failure?: string): void {
+    this.failure = failure;
     this.lost = true;
     this.#holder = undefined;
     this.#silenceMs = 0;

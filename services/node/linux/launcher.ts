@@ -1,8 +1,8 @@
 /** Starts a user's Linux program under the supervisor. */
 import { spawn } from "node:child_process";
-import { closeSync, mkdirSync, mkdtempSync, rmSync, statSync } from "node:fs";
+import { closeSync, existsSync, mkdirSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { join, resolve } from "node:path";
 import { ProgramRefusal } from "../../../shared/kernel/errors.ts";
 import type { Guest, GuestLaunch } from "../../../shared/kernel/guest.ts";
 import type { ExecSettings } from "../../../shared/scenario/exec-settings.ts";
@@ -40,6 +40,12 @@ function checkInvocation(node: string, folder: string, { words, env, cwd, progra
   }
   const file = findExecutable(name, programFolder, env.PATH, locate);
   if (file) return file;
+  const named = name.includes("/") && locate(resolve(programFolder, name));
+  if (named && existsSync(named) && statSync(named).isFile()) {
+    throw new ProgramRefusal(
+      `node ${node}: ${name} is not executable; use chmod +x, and keep it on a disk that is not mounted noexec`,
+    );
+  }
   const where = name.includes("/")
     ? `in ${programFolder}; build it, or say where it is now with --cwd FOLDER`
     : `on the PATH; for one in the scenario's folder, write ./${name}`;

@@ -83,6 +83,15 @@ test("a run with an end fails by it, even if the supervisor cannot be built", as
   expect(await wire.ended).toMatchObject({ status: 1, stdout: expect.stringContaining("needs a C compiler") });
 });
 
+test("the status has the cause from the moment that the node is lost", async () => {
+  const lab = await startLab(project(["./poller"]));
+  const lost = [];
+  const stop = new AbortController();
+  void lab.lab.watch(({ status }) => status?.violations.unknown > 0 && lost.push(status.nodes[0].failure), stop.signal);
+  await until(() => lab.failures().length >= 2 && lost.length > 0).finally(() => stop.abort());
+  expect(lost).not.toContain(undefined);
+});
+
 test("`up` names a program that has exited with an error, until its power is cycled", async () => {
   const { folder, scenario } = project(["sh", "poller.sh"]);
   const lab = await startUp(scenario);

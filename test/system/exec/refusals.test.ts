@@ -141,6 +141,12 @@ describe("a program that cannot start is refused", () => {
     expectRefusal(() => runAlone([script]), `${script} ${MISSING}`);
   });
 
+  test("for a file that is not executable", () => {
+    const script = tempFile("poller", "#!/bin/sh\n");
+    const remedy = "use chmod +x, and keep it on a disk that is not mounted noexec";
+    expectRefusal(() => runAlone([script]), `${script} is not executable; ${remedy}`);
+  });
+
   test("for a missing loader", () => {
     const foreign = compile("runaways.c", "-pthread", "-Wl,--dynamic-linker=/no/such/ld.so");
     expectRefusal(() => runAlone([foreign]), `${foreign} ${MISSING}`);
