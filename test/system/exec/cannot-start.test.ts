@@ -58,6 +58,8 @@ test("a missing program is named by its node, the status and the page, until it 
     const page = await openPage((await startServing("dashboard", "--nats", lab.url)).url);
     await page.getByText(cause).waitFor();
     await page.getByRole("article").getByText("1 node failed").waitFor();
+    await page.getByRole("navigation").getByText("rs485").click();
+    await page.getByRole("radio", { name: "plc: failed" }).waitFor();
     writeFileSync(join(files.folder, "poller"), "#!/bin/sh\nexec sleep 1000\n", { mode: 0o755 });
   });
 });

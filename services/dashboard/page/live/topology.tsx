@@ -112,6 +112,7 @@ export function Topology({ session: { outline, status, captions, senders, panels
   const media = [...new Set(wires.map(({ medium }) => medium.name))];
   const faults = status.faults.map(({ fault }) => fault);
   const states = new Map(status.nodes.map(({ name, state }) => [name, state]));
+  const failed = new Set(status.nodes.flatMap(({ name, failure }) => (failure === undefined ? [] : name)));
   const isPicked = (kind: Target["kind"], name: string) => target.kind === kind && target.name === name;
   const onKeyDown = (event: KeyboardEvent) => {
     const radios = [...(event.currentTarget as Element).querySelectorAll<SVGElement>("[role=radio]")];
@@ -148,12 +149,12 @@ export function Topology({ session: { outline, status, captions, senders, panels
         })}
         {boxes.map((each) => {
           const { name } = each;
-          const state = states.get(name) ?? "absent";
+          const state = failed.has(name) ? "absent" : (states.get(name) ?? "absent");
           const fault = faults.find(({ node, from }) => (node ?? from) === name)?.fault;
           const alarm = fault || panels.some((panel) => panel.node === name && panel.alarm);
           const caption = {
             off: "no power",
-            absent: "no process",
+            absent: failed.has(name) ? "failed" : "no process",
             on: inWords(String(fault ?? captions[name] ?? "on")),
           }[state];
           return (
