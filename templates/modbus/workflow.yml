@@ -26,8 +26,8 @@ jobs:
             exit 1
           fi
       - run: make
-      - run: npx multidrop run scenario.yaml --strict --out results/run --junit results/run.xml
-      - run: npx multidrop chaos scenario.yaml --seeds 200 --out results/findings --junit results/chaos.xml
+      - run: npx --no multidrop run scenario.yaml --strict --out results/run --junit results/run.xml
+      - run: npx --no multidrop chaos scenario.yaml --seeds 200 --out results/findings --junit results/chaos.xml
       - uses: actions/upload-artifact@v4
         if: ${{ !cancelled() }}
         with:

@@ -1,7 +1,8 @@
 /** Starting a project: `init`, TypeScript modules, the manual's listings, help and completion. */
-import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { parse } from "yaml";
 import { moduleFiles } from "../../deploy/generator/module-files.ts";
 import { GROUPS } from "../../services/cli/groups.ts";
 import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
@@ -148,5 +149,48 @@ test("a module that waits for ever as it loads is refused", async () => {
   expect(await multidrop("run", join(folder, "scenario.yaml"))).toMatchObject({
     status: 2,
     stderr: expect.stringMatching(/cannot load .*main\.ts: an `await` at its top level can never end/),
+  });
+});
+
+test("the modbus template's workflow says if Multidrop is not there, and otherwise its commands pass", async () => {
+  const folder = tempFolder();
+  await multidrop("init", folder, "--template", "modbus");
+  const { steps } = parse(read(folder, ".github/workflows/bus.yml")).jobs.test;
+  // The first installs Debian's packages. Two seeds stand for its 200.
+  const [, install, ...rest] = steps.flatMap(({ run }) => run?.replace("--seeds 200", "--seeds 2") ?? []);
+  const shell = (script) =>
+    startProgram("bash", ["-ec", script], { cwd: folder, env: { npm_config_offline: "true" } }).ended;
+  const manifest = read(folder, "package.json");
+  const dependOn = (path) => {
+    for (const name of ["node_modules", "package-lock.json"])
+      rmSync(join(folder, name), { recursive: true, force: true });
+    writeFileSync(join(folder, "package.json"), manifest.replace(PACKAGE_ROOT, path));
+  };
+  dependOn(join(tempFolder(), "missing"));
+  expect(await shell(install)).toMatchObject({ status: 1, stdout: expect.stringContaining("Put its git URL there") });
+
+  // Not this checkout itself, which npm would build again under the other tests.
+  const forwarding = tempTree({
+    "package.json": JSON.stringify({ name: "multidrop", version: "0.0.0", bin: "bin.mjs" }),
+    "bin.mjs": `#!/usr/bin/env node\nimport ${JSON.stringify(join(PACKAGE_ROOT, "bin/multidrop.js"))};`,
+  });
+  dependOn(forwarding);
+  for (const script of [install, ...rest]) expect(await shell(script), script).toMatchObject({ status: 0 });
+  expect(readdirSync(join(folder, "results"))).toEqual(["chaos.xml", "findings", "run", "run.xml"]);
+});
+
+test("compose names the library that a built program needs, unless the scenario lists packages", async () => {
+  const folder = tempFolder();
+  await multidrop("init", folder, "--template", "modbus");
+  await startProgram("make", ["-C", folder]).ended;
+  const compose = (exec) => {
+    const nodes = { plc: { type: "uart", exec: { command: ["./poller"], ...exec } } };
+    writeFileSync(join(folder, "s.json"), JSON.stringify({ network: "rs485", nodes }));
+    return multidrop("compose", join(folder, "s.json"), "--swarm", "--out", tempFolder());
+  };
+  expect(await compose()).toMatchObject({ status: 2, stderr: expect.stringContaining("needs libmodbus.so.5; list") });
+  expect(await compose({ packages: ["libmodbus5"] })).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/On every host, run: docker compose --file \S+programs.yml build/),
   });
 });

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { buildSketch } from "../../support/avr.ts";
-import { multidrop, startBroker, startMultidrop, tempFile, tempFolder } from "../../support/processes.ts";
+import { startBroker, startMultidrop, tempFile, tempFolder } from "../../support/processes.ts";
 import { busOf, example, megaWith, POLLER_SOURCE, read, SLAVE_SOURCE, TEMPLATE, told, uno } from "./support.ts";
 
 async function campaign(scenario, ...flags) {
