@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { checkUp } from "../../shared/lab/checkup.ts";
-import { networkCauses } from "../../shared/text/health.ts";
+import { networkCauses } from "../../shared/lab/health.ts";
 import { chosenNetworks, type LabOptions, liveCommand, printStatuses, withLab } from "./live.ts";
 import { jsonOption } from "./options.ts";
 import { EXIT, print, printJson } from "./output.ts";

@@ -3,8 +3,8 @@ import { Counter, Gauge, Registry } from "prom-client";
 import { SECOND } from "../../shared/kernel/time.ts";
 import type { Checkup } from "../../shared/lab/checkup.ts";
 import { type NetworkStatus, networkStatus } from "../../shared/lab/control.ts";
+import { isStale, networkCauses } from "../../shared/lab/health.ts";
 import type { ListedRun } from "../../shared/lab/stored-runs.ts";
-import { isStale, networkCauses } from "../../shared/text/health.ts";
 
 type Sample = readonly [value: number | undefined, labels?: Readonly<Record<string, string>>];
 type NodeStatus = NetworkStatus["nodes"][number];

@@ -1,6 +1,6 @@
 import { UnreachableError } from "../kernel/errors.ts";
-import { networkCauses } from "../text/health.ts";
 import type { NetworkStatus } from "./control.ts";
+import { networkCauses } from "./health.ts";
 
 export interface Checkup {
   readonly networks: readonly NetworkStatus[];

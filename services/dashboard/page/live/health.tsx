@@ -1,5 +1,5 @@
 import type { NetworkStatus } from "../../../../shared/lab/control.ts";
-import { hasNoFigures, isStale, networkCauses, nodeFailures, staleText } from "../../../../shared/text/health.ts";
+import { hasNoFigures, isStale, networkCauses, nodeFailures, staleText } from "../../../../shared/lab/health.ts";
 import { counted } from "../common/format.ts";
 import { Badge, type Tone } from "../common/parts.tsx";
 

@@ -1,6 +1,6 @@
+import { hasNoFigures, isStale, workingNodes } from "../../../../shared/lab/health.ts";
 import type { Experiment } from "../../../../shared/network/instrument.ts";
 import type { Outline } from "../../../../shared/report/model.ts";
-import { hasNoFigures, isStale, workingNodes } from "../../../../shared/text/health.ts";
 import type { NetworkBrief } from "../../updates.ts";
 import { formatBitRate, formatNumber, formatTime } from "../common/format.ts";
 import { Facts, Sparkline } from "../common/parts.tsx";

@@ -1,6 +1,7 @@
 /** Whether a live network is well, as `status --check`, `/healthz`, the metrics and the page judge it. */
-import type { NetworkStatus } from "../lab/control.ts";
-import { printableLine } from "./printable.ts";
+
+import { printableLine } from "../text/printable.ts";
+import type { NetworkStatus } from "./control.ts";
 
 /** Its figures have never been heard, so they are not even old. */
 export const hasNoFigures = ({ instance }: NetworkStatus) => instance === "";
