@@ -42,7 +42,7 @@ suite quick --project quick
 export MULTIDROP_IS_BUILT=1
 [ -n "$no_conda" ] || export PROMETHEUS=$CONDA_TOOLS/bin/prometheus
 step "the digests on Node 24" "$no_conda" with_conda_tools suite digests --project quick test/digests.test.ts
-step "actionlint" "$no_conda" with_conda_tools actionlint
+step "actionlint" "$no_conda" with_conda_tools actionlint .github/workflows/*.yml templates/modbus/workflow.yml
 
 # These suites mostly wait, for leases, time-outs and containers, so they run side by side. A failure stops no other.
 failed=

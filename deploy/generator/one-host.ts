@@ -11,8 +11,8 @@ import { BROKER_FIELDS, NATS_IMAGE, STORE_VOLUME } from "./broker-service.ts";
 import { composeFile, IMAGE, literal, mount, NODE_IMAGE, variable } from "./compose-file.ts";
 import { type Deployed, processesOf, serviceName } from "./processes.ts";
 import { checkedPrograms, type Program } from "./program-checks.ts";
-import { folderEntries } from "./program-folder.ts";
-import { inContainer, PROGRAM_FOLDER, tagBeside } from "./program-image.ts";
+import { folderEntries, placed } from "./program-folder.ts";
+import { tagBeside } from "./program-image.ts";
 import { READ, RUN, requireAccess } from "./readable.ts";
 
 export interface Source {
@@ -42,16 +42,6 @@ function imageOf({ exec: { image, packages = [] } }: Program, service: string): 
   return { image: tagBeside(IMAGE, service, sha256(PACKAGES)), build: ourBuild({ PACKAGES }) };
 }
 
-function buildingFirst(build: string, mounted: string): string[] {
-  const script = `# The scenario's folder is read-only, so the program is built in a copy.
-mkdir -p ${PROGRAM_FOLDER} && cd ${PROGRAM_FOLDER}
-tar -C ${mounted} --exclude .git -cf - . | tar -xf -
-sh -ec "$0"
-exec node /app/bin/multidrop.js "$@"
-`;
-  return ["sh", "-ec", script, build].map(literal);
-}
-
 function checkMount({ scenario, file }: Source, home: string, programs: readonly Program[]): void {
   for (const path of [resolve(file), ...filesIncludedBy(file), ...(scenario.module ? [scenario.module] : [])]) {
     if (!isWithin(home, path)) throw new InputError(`${file}: containers see only its folder; move ${path} there`);
@@ -72,18 +62,15 @@ function deploy(source: Source): Deployed {
   const programs = checkedPrograms(scenario, home);
   checkMount(source, home, programs);
   const mounted = `/scenarios/${scenario.network.name}`;
-  const within = (folder: string, path: string) => literal(inContainer(home, folder, resolve(path)));
+  const inMount = (path: string) => literal(placed(home, mounted, resolve(path)));
   const fieldsOf = (program: Program): JsonObject => ({
     ...imageOf(program, serviceName(scenario, program.node)),
-    ...(program.exec.build !== undefined && {
-      entrypoint: buildingFirst(program.exec.build, mounted),
-      command: ["node", within(PROGRAM_FOLDER, file), program.node],
-    }),
+    ...(program.exec.build !== undefined && { command: ["node", inMount(file), program.node, "--build"] }),
   });
   return {
     scenario,
-    argument: within(mounted, file),
-    module: scenario.module && within(mounted, scenario.module),
+    argument: inMount(file),
+    module: scenario.module && inMount(scenario.module),
     volumes: [mount(hostPath(home), mounted)],
     programs: new Map(programs.map((program) => [program.node, fieldsOf(program)])),
   };

@@ -7,7 +7,8 @@ import { literal } from "./compose-file.ts";
 import { type Files, type Tree, within } from "./files.ts";
 import { type Deployed, serviceName } from "./processes.ts";
 import { checkedPrograms } from "./program-checks.ts";
-import { inContainer, needsImage, PROGRAM_FOLDER, programImage } from "./program-image.ts";
+import { placed } from "./program-folder.ts";
+import { needsImage, PROGRAM_FOLDER, programImage } from "./program-image.ts";
 import { scenarioFiles } from "./scenario-files.ts";
 
 export interface Portable {
@@ -30,7 +31,7 @@ export async function portable(scenarios: readonly Scenario[], image: string): P
     for (const program of checkedPrograms(scenario, home)) {
       const { node, exec } = program;
       const service = serviceName(scenario, node);
-      const folder = inContainer(home, PROGRAM_FOLDER, folderOf(exec) ?? home);
+      const folder = placed(home, PROGRAM_FOLDER, folderOf(exec) ?? home);
       const built = needsImage(program) ? programImage(program, home, service, image) : undefined;
       const build = { context: `./${contextFolder(service)}` };
       programs.set(node, built ? { image: literal(built.tag), build } : { image: exec.image });

@@ -1,8 +1,10 @@
-/** Which files of a scenario's folder go into a program's image. */
+/** Which files of a scenario's folder are copied for a program, and where they then lie. */
 import { existsSync, lstatSync, readdirSync, readFileSync } from "node:fs";
-import { join, posix } from "node:path";
+import { join, posix, relative, sep } from "node:path";
 import dockerignore from "@balena/dockerignore";
 import { InputError } from "../../shared/kernel/errors.ts";
+import { isWithin } from "../../shared/scenario/origin.ts";
+import type { Tree } from "./files.ts";
 import { OPERATOR_FILE } from "./host-plan.ts";
 
 /** More than this is likelier a home folder than a project. */
@@ -39,3 +41,10 @@ export function folderEntries(home: string): string[] {
   walk(".");
   return entries;
 }
+
+export const copyOf = (home: string, entries: readonly string[]): Tree =>
+  new Map(entries.map((entry) => [entry, { copyOf: join(home, entry) }]));
+
+/** Where a path lies once the folder `home` is at `target`. One outside that folder stays as it is. */
+export const placed = (home: string, target: string, path: string) =>
+  isWithin(home, path) ? posix.join(target, ...relative(home, path).split(sep)) : path;

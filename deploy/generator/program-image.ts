@@ -1,20 +1,15 @@
 /** The image of a node that runs a program, for hosts that do not have the scenario's folder. */
 import { createHash } from "node:crypto";
 import { lstatSync, readFileSync, readlinkSync } from "node:fs";
-import { join, posix, relative, sep } from "node:path";
+import { join } from "node:path";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { VERSION } from "../../shared/kernel/version.ts";
-import { isWithin } from "../../shared/scenario/origin.ts";
-import type { Tree } from "./files.ts";
+import { type Tree, within } from "./files.ts";
 import type { Program } from "./program-checks.ts";
-import { folderEntries } from "./program-folder.ts";
+import { copyOf, folderEntries, placed } from "./program-folder.ts";
 
 /** A container's own copy of the scenario's folder. */
 export const PROGRAM_FOLDER = "/home/node/program";
-
-/** Where a path in the scenario's folder lies in a container that has that folder at `target`. */
-export const inContainer = (home: string, target: string, path: string) =>
-  isWithin(home, path) ? posix.join(target, ...relative(home, path).split(sep)) : path;
 
 /** Another tag in the repository of `base`, so that it can be pushed where that was. */
 export function tagBeside(base: string, service: string, digest: string): string {
@@ -62,11 +57,10 @@ export interface ProgramImage {
 /** `ours` is Multidrop's own image, as the hosts know it. */
 export function programImage(program: Program, home: string, service: string, ours: string): ProgramImage {
   const entries = folderEntries(home);
-  const left = program.files.find((file) => !entries.includes(inContainer(home, ".", file)));
+  const left = program.files.find((file) => !entries.includes(placed(home, ".", file)));
   if (left) throw new InputError(`the program of ${program.node} needs ${left}, which .dockerignore leaves out`);
   const text = dockerfile(program, ours);
-  const context: Tree = new Map([["Dockerfile", text]]);
-  for (const entry of [".", ...entries]) context.set(posix.join("program", entry), { copyOf: join(home, entry) });
+  const context: Tree = within("program", copyOf(home, [".", ...entries])).set("Dockerfile", text);
   return {
     tag: tagBeside(program.exec.image ?? ours, service, digestOf(`${VERSION}\n${text}`, home, entries)),
     context,

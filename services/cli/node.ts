@@ -11,6 +11,12 @@ import { prepareSupervisor } from "../node/linux/launcher.ts";
 import { NodeService } from "../node/node-service.ts";
 import { natsOption, requireBroker, SCENARIO_HELP, setOption } from "./options.ts";
 
+interface Options {
+  readonly nats?: string;
+  readonly set?: string[];
+  readonly build?: boolean;
+}
+
 /**
  * Before the node is admitted, since it could send no heartbeat meanwhile. If this fails, so does its first power-on,
  * which tells the wire service why.
@@ -24,16 +30,20 @@ function prepareEarly(node: string, log: Log): void {
   }
 }
 
-async function node(given: string, givenName: string, options: { nats?: string; set?: string[] }): Promise<void> {
+async function node(given: string, givenName: string, options: Options): Promise<void> {
   const stop = await stopSignal();
+  const address = requireBroker(options);
   const scenario = await loadScenario(given, options.set);
   const network = scenario.network.name;
   const names = scenario.nodes.map((candidate) => candidate.name);
   const chosen = required(scenario.nodes[names.indexOf(matchName(givenName, names, "node", []))], "a node");
   const log = createLog().child({ network, node: chosen.name });
   if (chosen.exec) prepareEarly(chosen.name, log);
-  await withBroker(requireBroker(options), { name: `${network} ${chosen.name}`, log, stop }, (broker, stop) => {
-    const service = new NodeService(scenario, chosen, broker, log);
+  const hosted = options.build
+    ? await (await import("./node-build.ts")).withProgramBuilt(scenario, chosen, stop)
+    : scenario;
+  await withBroker(address, { name: `${network} ${chosen.name}`, log, stop }, (broker, stop) => {
+    const service = new NodeService(hosted, chosen, broker, log);
     reportHealth(() => broker.connected && service.healthy);
     return service.serve(stop);
   });
@@ -46,6 +56,7 @@ export function register(program: Command): void {
     .argument("<scenario>", SCENARIO_HELP)
     .argument("<name>", "the node")
     .addOption(setOption())
+    .option("--build", "first run its exec.build, in a copy of the scenario's folder")
     .addOption(natsOption())
     .action(node);
 }

@@ -92,11 +92,6 @@ test("one host installs the packages in our own image, and only for that node", 
   expect((await onOneHost(project({ command: ["mbpoll"], packages: [] })))["rs485-plc"].image).toBe("multidrop:local");
 });
 
-test("Compose does not fill in the variables of a build's command", async () => {
-  const services = await onOneHost(project({ command: ["./p"], build: 'cc "$CFLAGS" p.c' }));
-  expect(services["rs485-plc"].entrypoint.at(-1)).toBe('cc "$$CFLAGS" p.c');
-});
-
 // The container's user owns nothing here, unless the tests run as that user.
 test.skipIf(process.platform !== "linux" || process.getuid() === 1000).each([
   ["", 0o700],

@@ -18,10 +18,10 @@ function project(command, files = {}) {
   return { folder, scenario: join(folder, "s.yaml") };
 }
 
-async function startLab({ folder, scenario }, { env, wireFlags } = {}) {
+async function startLab({ folder, scenario }, { env, wireFlags, flags = [] } = {}) {
   const lab = await startProcesses({ scenario, nodes: [], wireFlags });
   const healthFile = join(folder, "health");
-  const node = startMultidrop(["node", scenario, "plc", "--nats", lab.url], {
+  const node = startMultidrop(["node", scenario, "plc", "--nats", lab.url, ...flags], {
     env: { MULTIDROP_HEALTH_FILE: healthFile, ...env },
   });
   const logged = () =>
@@ -104,4 +104,24 @@ test("`up` names a program that has exited with an error, until its power is cyc
   await lab.lab.request("rs485", { type: "act", action: { fault: "power-off", node: "plc", for: "10ms" } });
   await lab.untilWell("rs485");
   expect(await (await fetch(`${lab.url}healthz`)).text()).toBe("ok\n");
+});
+
+const building = (build) => {
+  const nodes = { plc: { type: "uart", exec: { command: ["./poller"], cwd: "bin", build } } };
+  return project([], { "s.yaml": JSON.stringify({ network: "rs485", nodes }), "poller.in": "exec sleep 1000\n" });
+};
+
+test("with --build, the program is built and run in a copy of its folder", async () => {
+  const files = building("mkdir bin; (echo '#!/bin/sh'; cat poller.in) >bin/poller; chmod +x bin/poller");
+  const lab = await startLab(files, { flags: ["--build"] });
+  await lab.untilStatus("rs485", ({ t }) => t > 1e9);
+  expect(await lab.cli("status", "--check")).toMatchObject({ status: 0 });
+  expect([lab.failures(), existsSync(join(files.folder, "bin"))]).toEqual([[], false]);
+});
+
+test("a build that fails is named", async () => {
+  const lab = await startLab(building("false; true"), { flags: ["--build"] });
+  const cause = "the build of its program failed, since it exited with status 1";
+  await until(async () => (await lab.cli("status", "--check")).stdout.includes(cause));
+  await until(() => lab.health() === "");
 });
