@@ -74,13 +74,13 @@ test("a new run that waits for its nodes is live, and one that cannot be read ca
   const lab = await startProcesses({ nodes: [] });
   const runs = runsBy(lab.cli);
   await lab.untilStatus("notebook", ({ waitingFor }) => waitingFor.includes("node ann"));
-  expect(await runs.delete("1")).toMatchObject(refusal(/is live/));
-  expect(await lab.cli("runs", "save", "notebook", "--out", tempFolder())).toMatchObject(refusal(/is empty/));
-  await lab.wire.stop();
-
   const manager = await jetstreamManager((await connectBroker(lab.url)).connection);
   await manager.streams.add({ name: "multidrop-notebook-2-commit", subjects: ["multidrop.notebook.store.2.commit"] });
   await manager.jetstream().publish("multidrop.notebook.store.2.commit", JSON.stringify({ format: 99 }));
+  expect(await runs.delete("1")).toMatchObject(refusal(/is live/));
+  expect(await lab.cli("runs", "save", "notebook", "1", "--out", tempFolder())).toMatchObject(refusal(/is empty/));
+  await lab.wire.stop();
+
   expect((await runs.json("delete", "notebook", "--all")).deleted).toMatchObject([
     { run: 1, state: "empty" },
     { run: 2, state: "unreadable", problem: expect.stringMatching(/format 99/) },
