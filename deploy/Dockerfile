@@ -7,10 +7,11 @@ RUN if ! command -v cc && command -v apt-get; then \
     fi
 WORKDIR /app
 COPY package*.json .npmrc* ./
-# A checkout is built here. An installed package has no lock file, and comes built.
-RUN if [ -f package-lock.json ]; then npm ci --ignore-scripts; else npm install --omit=dev --ignore-scripts; fi
+# A checkout is built here. An installed package has no lock file, and comes built, with some or all of its dependencies.
+RUN if [ -f package-lock.json ]; then npm ci --ignore-scripts; fi
 COPY . .
-RUN if [ -f package-lock.json ]; then npm run build && npm prune --omit=dev --ignore-scripts; fi
+RUN if [ -f package-lock.json ]; then npm run build && npm prune --omit=dev --ignore-scripts; \
+    else npm pkg delete devDependencies && npm install --ignore-scripts; fi
 # Static, so that it runs in a user's image whatever C library that has.
 RUN if command -v cc; then \
       node --input-type=module --eval \

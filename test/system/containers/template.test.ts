@@ -1,15 +1,16 @@
 /** A project as `init --template modbus` writes it, with nothing built. */
-import { chmodSync, chownSync, existsSync, writeFileSync } from "node:fs";
+import { chmodSync, chownSync, cpSync, existsSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, onTestFinished, test } from "vitest";
+import { MULTIDROP_BIN, PACKAGE_ROOT } from "../../../shared/process/package-root.ts";
 import { readEnv } from "../../support/bundles.ts";
 import { buildImage, composeUp, docker, NATS_IMAGE, NO_WAIT, outputOf } from "../../support/compose.ts";
 import { startEngines } from "../../support/engines.ts";
 import {
   multidrop,
   multidropJson,
+  readJson,
   readJsonLines,
-  startMultidrop,
   startProgram,
   tempFile,
   tempFolder,
@@ -18,16 +19,34 @@ import {
 
 const isRoot = process.getuid() === 0;
 
-async function newProject() {
+/** The command of a package as `npm install --global` leaves it, made without a registry. */
+async function installedCommand() {
   const folder = tempFolder();
-  chmodSync(folder, 0o755);
-  expect(await multidrop("init", folder, "--template", "modbus")).toMatchObject({ status: 0 });
-  return { folder, scenario: join(folder, "scenario.yaml"), make: () => startProgram("make", ["-C", folder]).ended };
+  const { files } = readJson(PACKAGE_ROOT, "package.json");
+  for (const name of [...files, "package.json", "package-lock.json"])
+    cpSync(join(PACKAGE_ROOT, name), join(folder, name), { recursive: true });
+  const install = ["ci", "--omit=dev", "--ignore-scripts", "--prefer-offline", "--no-audit"];
+  expect(await startProgram("npm", install, { cwd: folder }).ended).toMatchObject({ status: 0 });
+  rmSync(join(folder, "package-lock.json"));
+  return join(folder, "bin/multidrop.js");
 }
 
-test("two commands run it, with the digest of one process, and so does in-docker.yaml", async () => {
-  const { folder, scenario, make } = await newProject();
-  const written = await startMultidrop(["compose", "scenario.yaml", "--speed", "max"], { cwd: folder }).ended;
+async function newProject(command = MULTIDROP_BIN) {
+  const folder = tempFolder();
+  chmodSync(folder, 0o755);
+  const run = (...args) => startProgram(process.execPath, [command, ...args], { cwd: folder }).ended;
+  expect(await run("init", ".", "--template", "modbus")).toMatchObject({ status: 0 });
+  return {
+    folder,
+    run,
+    scenario: join(folder, "scenario.yaml"),
+    make: () => startProgram("make", ["-C", folder]).ended,
+  };
+}
+
+test("an installed package runs it in two commands, and in-docker.yaml too, with the digest of one process", async () => {
+  const { folder, run, scenario, make } = await newProject(await installedCommand());
+  const written = await run("compose", "scenario.yaml", "--speed", "max");
   writeFileSync(join(folder, "docker-compose.yml"), written.stdout);
   const lab = await composeUp(folder, NO_WAIT);
   onTestFinished(lab.down);
