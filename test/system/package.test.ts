@@ -1,5 +1,5 @@
 /** The package as its users install it. */
-import { cpSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, lstatSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { TEMPLATES } from "../../services/cli/templates.ts";
@@ -93,4 +93,17 @@ test.each([
     await succeed(folder, join(folder, "node_modules/.bin/multidrop"), "init", project, "--template", template);
     expect(await succeed(project, "npm", "test"), template).toMatch(/pass 3\n.* fail 0/);
   }
+});
+
+test("installed globally from a git URL, it is a whole copy that runs, and that a project can depend on", async () => {
+  const [prefix, project] = [tempFolder(), tempFolder()];
+  const quietly = ["--prefer-offline", "--no-audit", "--no-fund"];
+  await succeed(prefix, "npm", "install", "--global", "--prefix", prefix, ...quietly, await gitUrl());
+  const [command, installed] = [join(prefix, "bin/multidrop"), join(prefix, "lib/node_modules/multidrop")];
+  expect(lstatSync(installed).isDirectory()).toBe(true);
+  expect(["node_modules/vitest", "package-lock.json"].filter((path) => existsSync(join(installed, path)))).toEqual([]);
+  expect(await succeed(prefix, command, "chaos", "tieline", "--seeds", "1")).toContain("no unknown finding");
+  await succeed(prefix, command, "init", project);
+  await succeed(project, "npm", "install", ...quietly);
+  await succeed(project, "npm", "test");
 });
