@@ -8,6 +8,7 @@ import { DISK } from "../../shared/scenario/exec-settings.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { PROGRAM_CAUSES, USUAL_CAUSES } from "../../shared/text/verdict.ts";
 import { type Failure, HANG } from "./failure.ts";
+import { watchingFiles } from "./program-exercise.ts";
 import { type TrialOptions, trial } from "./trial.ts";
 
 export const DETERMINISM = BUILT_IN.determinism;
@@ -42,16 +43,6 @@ function traced(scenario: Scenario, options: TrialOptions) {
   return { failures, lines, digest: digest.hex };
 }
 
-/** Notes each file that a program changes outside its disk, as text for people. */
-function watchingFiles(scenario: Scenario, changed: Set<string>): Scenario {
-  const { launcher } = scenario;
-  if (!launcher) return scenario;
-  const note = (node: string) => (path: string) => {
-    if (changed.size < MAX_FILES_NAMED) changed.add(`${path} (node ${node})`);
-  };
-  return { ...scenario, launcher: (launch) => launcher({ ...launch, onSharedFile: note(launch.node) }) };
-}
-
 function causes({ launcher }: Scenario, changed: ReadonlySet<string>): string {
   if (changed.size === 0) return launcher ? PROGRAM_CAUSES : USUAL_CAUSES;
   const remedy = `Give it cwd: "${DISK}", or a path under ${DISK}, which is fresh for each run.`;
@@ -67,7 +58,9 @@ function describe(event: TraceEvent): string {
 export function trialTwice(scenario: Scenario, options: TrialOptions): Failure[] {
   const hung = ({ failures }: { failures: Failure[] }) => failures.some(({ check }) => check === HANG);
   const changed = new Set<string>();
-  const watched = watchingFiles(scenario, changed);
+  const watched = watchingFiles(scenario, (path, node) => {
+    if (changed.size < MAX_FILES_NAMED) changed.add(`${path} (node ${node})`);
+  });
   const first = traced(watched, options);
   if (hung(first)) return first.failures;
   const second = traced(watched, { hangMs: options.hangMs });

@@ -24,7 +24,7 @@ export function findingLines(finding: DescribedFinding): string[] {
     ...(finding.preempt?.length ? [preemptLine(finding.preempt)] : []),
     "  What happened:",
     ...timeline.map((moment) => `    ${row(moment)}`),
-    `  ${reproduce}`,
+    `  ${reproduce ?? "Its scenario could not be written."}`,
     ...(show ? [`  ${show}`] : []),
     ...(report ? [`  Report: ${pathToFileURL(report)}`] : []),
   ];

@@ -1,13 +1,14 @@
 /** A campaign's folder: for each finding a scenario, its record and its HTML report, and `campaign.json` for them all. */
 
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, realpathSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, relative, resolve } from "node:path";
 import { Document, isMap, isSeq } from "yaml";
 import { Crash } from "../../shared/kernel/crash.ts";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
+import { makeFolder, replaceFile, requireWritableFolder, writeFailure, writing } from "../../shared/process/writing.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { htmlReport } from "../../shared/report/html.ts";
@@ -61,6 +62,7 @@ export class CampaignFolder {
   readonly #scenario: Scenario;
   readonly #names = new Map<string, string>();
   #path: string | undefined;
+  #failure: Error | undefined;
 
   /** With no folder named, a temporary one is made once there is something to put in it. */
   constructor(scenario: Scenario, out: string | undefined) {
@@ -68,10 +70,16 @@ export class CampaignFolder {
     if (out === undefined) return;
     const path = resolve(out);
     this.#path = path;
-    this.#guarded(() => mkdirSync(path, { recursive: true }));
+    this.#guarded(() => makeFolder(path));
     if (readdirSync(path).includes(SUMMARY_FILE)) {
       throw new InputError(`${out} already holds a campaign; choose another folder or remove it`);
     }
+    requireWritableFolder(this.#described, path);
+  }
+
+  /** Why some file is missing. A campaign goes on without it, so that its findings are still printed. */
+  get failure(): Error | undefined {
+    return this.#failure;
   }
 
   /** Gives the file. A later example of the same kind replaces it. */
@@ -79,14 +87,18 @@ export class CampaignFolder {
     const file = `${this.#stemOf(example)}.yaml`;
     const summary = example.failure.message.slice(0, 1000);
     const document = seenFrom(dirname(file), example.document, this.#scenario.origin);
-    this.#guarded(() => writeFileSync(file, toShortYaml({ summary, ...document })));
+    this.#guarded(() => replaceFile(file, toShortYaml({ summary, ...document })));
     return file;
+  }
+
+  keepIfPossible(example: Example): string | undefined {
+    return this.#ifPossible(() => this.keep(example));
   }
 
   /** Writes `campaign.json`, if there is a folder. */
   summarise(report: object): void {
     const file = this.#path && join(this.#path, SUMMARY_FILE);
-    if (file) this.#guarded(() => writeFileSync(file, `${JSON.stringify(report, null, 2)}\n`));
+    if (file) this.#ifPossible(() => this.#guarded(() => replaceFile(file, `${JSON.stringify(report, null, 2)}\n`)));
   }
 
   /** Writes a finding's files, and says where they are. */
@@ -95,9 +107,12 @@ export class CampaignFolder {
     const { frames, lines } = evidence;
     const { check, weakness, allowed, also, message, t } = failure;
     const { module } = this.#scenario;
-    const scenario = this.keep(finding);
+    const scenario = this.keepIfPossible(finding);
     // A run that crashes or hangs would do so here too.
-    const recorded = check === CRASH || check === HANG ? undefined : await this.#record(finding);
+    const isRecorded = scenario !== undefined && check !== CRASH && check !== HANG;
+    const recorded = isRecorded
+      ? await this.#record(finding).catch((error: unknown) => this.#dropRecord(finding, error))
+      : undefined;
     return {
       check,
       seed,
@@ -113,10 +128,10 @@ export class CampaignFolder {
       scenario,
       entries: entriesIn(finding),
       script: scriptOf(finding),
-      reproduce: runCommand(scenario),
+      reproduce: scenario && runCommand(scenario),
       ...recorded?.files,
       show: recorded && showCommand(recorded.files.record, module),
-      inFolder: inFolder(scenario, recorded?.files, module),
+      inFolder: scenario === undefined ? undefined : inFolder(scenario, recorded?.files, module),
       timeline: recorded?.timeline ?? [...evidence.timeline, violationMoment(failure)],
       frames,
       ...(hasGuests(this.#scenario) && { lines, preempt: preempted(finding.document.nodes as Mappings) }),
@@ -136,11 +151,20 @@ export class CampaignFolder {
     const media = Object.keys(scenario.media);
     const excerpt = { record: new RecordReader(record), scenario, media, fromNs: 0, toNs, opensAt: finding.failure };
     const html = [...htmlReport(excerpt)].join("");
-    this.#guarded(() => writeFileSync(report, html));
+    this.#guarded(() => replaceFile(report, html));
     const play = (onEvent: (event: TraceEvent) => void) => {
       for (const event of excerpt.record.trace()) onEvent(event);
     };
     return { files: { record, report }, timeline: storyOf(scenario, play, finding.failure) };
+  }
+
+  /** The room is better spent on the other findings' scenarios. */
+  #dropRecord(finding: Finding, error: unknown): undefined {
+    const record = this.#stemOf(finding);
+    // The writer's own message would promise that the record still replays.
+    const isOfDisk = error instanceof UnreachableError && error.cause !== undefined;
+    this.#note(isOfDisk ? writeFailure(this.#described, error.cause) : error);
+    this.#ifPossible(() => this.#guarded(() => rmSync(record, { recursive: true, force: true })));
   }
 
   /** Named for the check and the weakness, and never on top of what was there before. */
@@ -163,11 +187,24 @@ export class CampaignFolder {
     return stem;
   }
 
+  get #described(): string {
+    return `the findings in ${this.#path ?? tmpdir()}`;
+  }
+
   #guarded<Result>(write: () => Result): Result {
+    return writing(this.#described, write);
+  }
+
+  #ifPossible<Result>(write: () => Result): Result | undefined {
     try {
       return write();
     } catch (error) {
-      throw new InputError(`cannot write the findings in ${this.#path ?? tmpdir()}: ${messageOf(error)}`);
+      return this.#note(error);
     }
+  }
+
+  #note(error: unknown): undefined {
+    if (!(error instanceof UnreachableError || error instanceof InputError)) throw error;
+    this.#failure ??= error;
   }
 }

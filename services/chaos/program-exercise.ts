@@ -3,6 +3,7 @@ import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run } from "../../shared/engine/run.ts";
 import { MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
+import { TraceDigest, traceLine } from "../../shared/record/digest.ts";
 import { guestNodes } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
@@ -13,7 +14,14 @@ const SETTLE_NS = 10 * SECOND;
 const SHORTEST_FIRMWARE_SETTLE_NS = 5 * SECOND;
 const MAX_BUSY_TIMES = 1000;
 
-export interface ProgramActivity {
+export interface CalmRun {
+  /** A hash of its frames. */
+  readonly traffic: string;
+  /** Those that a program changed outside its disk. */
+  readonly changedFiles: readonly string[];
+}
+
+export interface ProgramActivity extends CalmRun {
   /** Until the last program exits, or else the scenario's duration. */
   readonly stormNs: Ns;
   readonly settleNs: Ns;
@@ -32,6 +40,16 @@ export function observePrograms(scenario: Scenario): ProgramActivity {
   return activity;
 }
 
+/** Tells of each file that a program changes outside its disk. */
+export function watchingFiles(scenario: Scenario, onChange: (path: string, node: string) => void): Scenario {
+  const { launcher } = scenario;
+  if (!launcher) return scenario;
+  return {
+    ...scenario,
+    launcher: (launch) => launcher({ ...launch, onSharedFile: (path) => onChange(path, launch.node) }),
+  };
+}
+
 function usualSettleNs({ nodes, durationNs }: Scenario): Ns {
   if (nodes.some(({ exec }) => exec)) return SETTLE_NS;
   return Math.min(SETTLE_NS, Math.max(SHORTEST_FIRMWARE_SETTLE_NS, durationNs));
@@ -41,13 +59,16 @@ function observe(scenario: Scenario): ProgramActivity {
   const busyAtNs: Ns[] = [];
   const running = new Set(guestNodes(scenario));
   const programs = running.size;
+  const traffic = new TraceDigest();
+  const changedFiles = new Set<string>();
   const observer = {
     event(event: TraceEvent) {
+      if (event.type === "frame") traffic.add(traceLine(event));
       if (event.type === "frame" && busyAtNs.length < MAX_BUSY_TIMES) busyAtNs.push(event.start);
       if (event.type === "note" && event.what === "exited") running.delete(event.node);
     },
   };
-  const link = new LocalLink(scenario);
+  const link = new LocalLink(watchingFiles(scenario, (path) => changedFiles.add(path)));
   try {
     const run = new Run(scenario, link, [observer]);
     run.advanceNow(LONGEST_STORM_NS, () => running.size === 0);
@@ -59,6 +80,8 @@ function observe(scenario: Scenario): ProgramActivity {
       settleNs: Math.max(usualSettleNs(scenario), settleNs),
       busyAtNs,
       warnings,
+      traffic: traffic.hex,
+      changedFiles: [...changedFiles],
     };
   } finally {
     link.killGuests();

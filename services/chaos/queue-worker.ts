@@ -5,33 +5,35 @@ import { ClosedConnectionError } from "@nats-io/transport-node";
 import * as z from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
 import { isFinal } from "../../shared/broker/errors.ts";
+import type { RetryingJetStream } from "../../shared/broker/jetstream.ts";
 import { fromUtf8 } from "../../shared/kernel/bytes.ts";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { messageOf } from "../../shared/kernel/errors.ts";
 import { parseJson } from "../../shared/kernel/json.ts";
-import { VERSION } from "../../shared/kernel/version.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
-import { loadWrittenScenario } from "../loader/scenarios.ts";
-import { ThreadPool } from "./thread-pool.ts";
+import { type Allowance, acceptTerms, type SeedRunner } from "./terms.ts";
 import { LEASE_MS, openQueue, QUEUE, seedMessage, subjectOf, termsMessage } from "./work-queue.ts";
 
 const POLL_MS = 1000;
 
+/** After a refusal, so that the seed goes to another worker. */
+const REFUSAL_PAUSE_MS = 100;
+
 /** Threads hold a campaign's scenario, so those of the latest few campaigns are kept. */
 const MAX_CAMPAIGNS = 4;
 
-export interface QueueWorkerOptions {
+export interface QueueWorkerOptions extends Allowance {
   readonly broker: Broker;
   readonly log: Log;
-  readonly threads: number;
-  /** The code that it may run for a scenario that names a module. */
-  readonly modules: readonly string[];
+  /** A campaign of this very process, which has its threads already. */
+  readonly own?: { readonly campaign: string; readonly runner: SeedRunner };
 }
 
 interface JoinedCampaign {
   /** Gives nothing if the campaign has gone. */
-  readonly pool: Promise<ThreadPool | undefined>;
+  readonly pool: Promise<SeedRunner | undefined>;
   seedsRunning: number;
+  hasRefused?: boolean;
 }
 
 /** A seed can be answered only over the connection that brought it. If that has gone, its lease runs out. */
@@ -48,6 +50,7 @@ export class QueueWorker {
   readonly #name = `${hostname()} ${process.pid}`;
   readonly #options: QueueWorkerOptions;
   readonly #joined = new Map<string, JoinedCampaign>();
+  readonly #stopped = new AbortController();
   readonly #running = new Set<JsMsg>();
 
   constructor(options: QueueWorkerOptions) {
@@ -69,6 +72,7 @@ export class QueueWorker {
       ]);
     } finally {
       clearInterval(renewal);
+      this.#stopped.abort();
       for (const message of this.#running) reportOn(() => message.nak());
       await Promise.all([...this.#joined.keys()].map((campaign) => this.#leave(campaign)));
     }
@@ -84,7 +88,7 @@ export class QueueWorker {
         for (const since = broker.reconnections; !stop.aborted && since === broker.reconnections; ) {
           const message = await consumer.next({ expires: POLL_MS });
           if (stop.aborted) message?.nak();
-          else if (message) await this.#work(message);
+          else if (message) await this.#work(message, queue);
         }
       } catch (error) {
         if (stop.aborted) return;
@@ -95,7 +99,7 @@ export class QueueWorker {
     }
   }
 
-  async #work(message: JsMsg): Promise<void> {
+  async #work(message: JsMsg, queue: RetryingJetStream): Promise<void> {
     const { data: order } = seedMessage.safeParse(parseJson(fromUtf8(message.data)));
     if (!order) {
       this.#options.broker.dropped(message.subject, "it is not a seed");
@@ -112,11 +116,14 @@ export class QueueWorker {
       // Acknowledged even if the result was not delivered, since a campaign queues its missing seeds again.
       reportOn(() => message.ack());
     } catch (error) {
-      this.#options.log.warn({ campaign, cause: messageOf(error) }, "cannot run this campaign");
-      if (await this.#tell(campaign, { refusal: messageOf(error) })) message.nak(LEASE_MS);
-      else message.term();
-      // The pause leaves the seeds to workers that can run them.
-      await sleep(POLL_MS);
+      if (!membership.hasRefused)
+        this.#options.log.warn({ campaign, cause: messageOf(error) }, "cannot run this campaign");
+      membership.hasRefused = true;
+      // To the back of the queue. A seed that is handed back comes first again, and would hold up other campaigns.
+      if (await this.#tell(campaign, { refusal: messageOf(error) }))
+        await queue.call((manager) => manager.jetstream().publish(subjectOf(campaign, "seed"), message.data));
+      reportOn(() => message.ack());
+      await sleep(REFUSAL_PAUSE_MS);
     } finally {
       membership.seedsRunning--;
       this.#running.delete(message);
@@ -132,15 +139,20 @@ export class QueueWorker {
     return membership;
   }
 
-  async #join(campaign: string): Promise<ThreadPool | undefined> {
-    const { broker, log, threads, modules } = this.#options;
-    const terms = await broker.request(subjectOf(campaign, "terms"), {}, termsMessage, AbortSignal.timeout(LEASE_MS));
+  async #join(campaign: string): Promise<SeedRunner | undefined> {
+    const { broker, log, own } = this.#options;
+    const request = { worker: this.#name };
+    const terms = await broker.request(
+      subjectOf(campaign, "terms"),
+      request,
+      termsMessage,
+      AbortSignal.timeout(LEASE_MS),
+    );
     if (!terms) return undefined;
-    if (terms.version !== VERSION)
-      throw new InputError(`the campaign is of release ${terms.version}, and this worker of ${VERSION}`);
-    const scenario = await loadWrittenScenario(terms.scenario, modules);
-    log.info({ campaign, network: scenario.network.name }, "joined a campaign");
-    return new ThreadPool(scenario, { source: { written: terms.scenario, modules }, hangMs: terms.hangMs }, threads);
+    const runner =
+      campaign === own?.campaign ? own.runner : await acceptTerms(terms, this.#options, this.#stopped.signal);
+    log.info({ campaign, network: runner.network }, "joined a campaign");
+    return runner;
   }
 
   async #leave(campaign: string): Promise<void> {

@@ -1,5 +1,5 @@
 import { randomUUID } from "node:crypto";
-import * as z from "zod";
+import type * as z from "zod";
 import type { Broker } from "../../shared/broker/connection.ts";
 import type { RetryingJetStream } from "../../shared/broker/jetstream.ts";
 import { encodeJson } from "../../shared/broker/json.ts";
@@ -7,16 +7,19 @@ import { messageOf } from "../../shared/kernel/errors.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { settlesWithin } from "../../shared/process/within.ts";
 import type { SeedResult, WorkerPool } from "./explorer.ts";
-import { LEASE_MS, openQueue, QUEUE, resultMessage, subjectOf, type termsMessage } from "./work-queue.ts";
+import { Roster } from "./roster.ts";
+import { LEASE_MS, openQueue, QUEUE, resultMessage, subjectOf, type Terms, termsRequest } from "./work-queue.ts";
 
 const CLOSE_LIMIT_MS = 2000;
 
 export interface RemotePoolOptions {
   readonly broker: Broker;
   readonly log: Log;
-  readonly terms: z.output<typeof termsMessage>;
+  readonly terms: Terms;
   /** Shrinking is a chain of short runs, so it stays on this machine. */
   readonly local: WorkerPool;
+  /** Told the causes once every worker has been refusing for some time. */
+  readonly onRefused: (causes: string) => void;
 }
 
 /** A campaign's side of the work queue. */
@@ -24,11 +27,11 @@ export class RemotePool implements WorkerPool {
   /** Enough to keep a few hundred cores busy. */
   readonly capacity = 512;
   readonly shrink: WorkerPool["shrink"];
-  readonly #id = randomUUID();
+  readonly id = randomUUID();
   readonly #options: RemotePoolOptions;
   readonly #closed = new AbortController();
   readonly #owed = new Map<number, (result: SeedResult) => void>();
-  readonly #heardFrom = new Set<string>();
+  readonly #roster: Roster;
   readonly #unsubscribe: (() => void)[];
   readonly #watch = setInterval(() => void this.#replaceLostSeeds(), LEASE_MS);
   #jetStream: Promise<RetryingJetStream> | undefined;
@@ -38,10 +41,14 @@ export class RemotePool implements WorkerPool {
     const { broker, terms, local } = options;
     const respond = (to: string | undefined, message: object) => to && broker.publish(to, message);
     this.#options = options;
+    this.#roster = new Roster(options.log);
     this.shrink = (job) => local.shrink(job);
     this.#unsubscribe = [
-      broker.subscribe(subjectOf(this.#id, "terms"), z.object({}), (_, { reply }) => respond(reply, terms)),
-      broker.subscribe(subjectOf(this.#id, "result"), resultMessage, (message, { reply }) => {
+      broker.subscribe(subjectOf(this.id, "terms"), termsRequest, ({ worker }, { reply }) => {
+        if (worker !== undefined) this.#roster.asked(worker);
+        respond(reply, terms);
+      }),
+      broker.subscribe(subjectOf(this.id, "result"), resultMessage, (message, { reply }) => {
         this.#hear(message);
         respond(reply, {});
       }),
@@ -59,7 +66,7 @@ export class RemotePool implements WorkerPool {
     clearInterval(this.#watch);
     this.#closed.abort();
     for (const unsubscribe of this.#unsubscribe) unsubscribe();
-    const filter = subjectOf(this.#id, "seed");
+    const filter = subjectOf(this.id, "seed");
     const purged = this.#jetStream?.then((queue) =>
       queue.call(({ streams }) => streams.purge(QUEUE.stream, { filter })),
     );
@@ -72,20 +79,16 @@ export class RemotePool implements WorkerPool {
   }
 
   async #enqueue(seed: number): Promise<void> {
-    const message = encodeJson({ campaign: this.#id, seed });
-    await (await this.#open()).call((manager) => manager.jetstream().publish(subjectOf(this.#id, "seed"), message));
+    const message = encodeJson({ campaign: this.id, seed });
+    await (await this.#open()).call((manager) => manager.jetstream().publish(subjectOf(this.id, "seed"), message));
   }
 
   #hear(message: z.output<typeof resultMessage>): void {
-    const { worker } = message;
-    const { log } = this.#options;
-    const isNew = !this.#heardFrom.has(worker);
-    this.#heardFrom.add(worker);
     if ("refusal" in message) {
-      if (isNew) log.warn({ worker, cause: message.refusal }, "a worker cannot run this campaign");
+      this.#roster.refused(message.worker, message.refusal);
       return;
     }
-    if (isNew) log.info({ worker }, "a worker has joined");
+    this.#roster.served(message.worker);
     this.#resultsSinceWatch++;
     this.#owed.get(message.result.seed)?.(message.result);
     this.#owed.delete(message.result.seed);
@@ -96,12 +99,15 @@ export class RemotePool implements WorkerPool {
     const stalled = this.#owed.size > 0 && this.#resultsSinceWatch === 0;
     this.#resultsSinceWatch = 0;
     if (!stalled || !this.#options.broker.connected) return;
-    const subject = subjectOf(this.#id, "seed");
+    const { refusal, isHopeless } = this.#roster;
+    if (refusal && isHopeless) return this.#options.onRefused(refusal);
+    const subject = subjectOf(this.id, "seed");
     try {
       this.#jetStream = undefined;
       const queue = await this.#open();
       const { state } = await queue.call(({ streams }) => streams.info(QUEUE.stream, { subjects_filter: subject }));
-      if (state.subjects?.[subject]) this.#options.log.warn({ seeds: this.#owed.size }, "waiting for a worker");
+      if (state.subjects?.[subject])
+        this.#options.log.warn({ seeds: this.#owed.size, cause: refusal }, "waiting for a worker");
       else await Promise.all([...this.#owed.keys()].map((seed) => this.#enqueue(seed)));
     } catch (error) {
       if (!this.#closed.signal.aborted)

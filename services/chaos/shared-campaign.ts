@@ -1,16 +1,18 @@
 import { Broker } from "../../shared/broker/connection.ts";
-import { VERSION } from "../../shared/kernel/version.ts";
 import { createLog } from "../../shared/process/log.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
-import { type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { WorkerPool } from "./explorer.ts";
 import { QueueWorker } from "./queue-worker.ts";
-import { RemotePool } from "./remote-pool.ts";
+import { RemotePool, type RemotePoolOptions } from "./remote-pool.ts";
+import { termsOf } from "./terms.ts";
+import type { NamedScenario, ThreadPool } from "./thread-pool.ts";
 
-interface Sharing {
+interface Sharing extends Pick<RemotePoolOptions, "onRefused"> {
   readonly nats: string;
   readonly hangMs: number;
-  readonly local: WorkerPool;
+  readonly source: NamedScenario;
+  readonly local: ThreadPool;
   /** This process takes seeds from the queue too, like any worker, unless this is 0. */
   readonly threads: number;
 }
@@ -21,18 +23,20 @@ export async function withRemotePool<T>(
   sharing: Sharing,
   use: (pool: WorkerPool) => Promise<T>,
 ): Promise<T> {
-  const { nats, hangMs, local, threads } = sharing;
+  const { nats, hangMs, source, local, threads, onRefused } = sharing;
+  const terms = await termsOf(source, hangMs, local);
   const log = createLog();
   const broker = await Broker.connect(nats, { name: `chaos ${scenario.network.name}`, log });
-  const pool = new RemotePool({
-    broker,
-    log,
-    local,
-    terms: { version: VERSION, scenario: writeScenario(scenario), hangMs },
-  });
+  const pool = new RemotePool({ broker, log, local, terms, onRefused });
   const over = new AbortController();
   const modules = scenario.module === undefined ? [] : [scenario.module];
-  const serving = threads > 0 ? new QueueWorker({ broker, log, threads, modules }).serve(over.signal) : undefined;
+  const runner = {
+    network: scenario.network.name,
+    runSeed: (seed: number) => local.runSeed(seed),
+    close: async () => {},
+  };
+  const worker = new QueueWorker({ broker, log, threads, modules, scenarios: [], own: { campaign: pool.id, runner } });
+  const serving = threads > 0 ? worker.serve(over.signal) : undefined;
   // Whatever stops the worker from opening the queue stops the campaign too, which reports it.
   const served = serving?.catch(() => {});
   try {

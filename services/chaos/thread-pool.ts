@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { endThreads } from "../../shared/process/children.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
@@ -8,26 +8,38 @@ import { whenAborted } from "../../shared/process/stop-signal.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { type Example, Explorer, type SeedResult, type ShrinkJob, type WorkerPool } from "./explorer.ts";
 import { CRASH } from "./failure.ts";
+import type { CalmRun } from "./program-exercise.ts";
 
 /** A node that eats memory then ends its thread, and not the campaign. */
 const THREAD_HEAP_MB = 1024;
 
 export const MAX_THREADS = 1024;
 
+/** As a user names it on the command line. */
+export interface NamedScenario {
+  readonly given: string;
+  readonly sets?: readonly string[];
+  readonly chaos?: Scenario["chaos"];
+}
+
 export interface ThreadSetup {
   /** A network is code, which cannot be passed to a thread; each loads the scenario for itself. */
   readonly source:
-    | { readonly given: string; readonly sets?: readonly string[]; readonly chaos?: Scenario["chaos"] }
+    | NamedScenario
+    // Written from a file that this process's user named, so its module and its programs may run.
+    | { readonly own: JsonObject }
     | { readonly written: JsonObject; readonly modules: readonly string[] };
   readonly hangMs: number;
 }
 
-/** A seed to run, or a failure to shrink. */
-export type Job = number | ShrinkJob;
+/** A seed to run, a failure to shrink, or the run without faults. */
+export type Job = number | ShrinkJob | "observe";
+
+const ERRORS = { input: InputError, unreachable: UnreachableError, bug: Error };
 
 /** A job's error is returned, not thrown, so that a rejection can only mean that the thread died. */
 export type ThreadAnswer =
-  { readonly value: SeedResult | Example } | { readonly error: string; readonly badInput: boolean };
+  { readonly value: SeedResult | Example | CalmRun } | { readonly error: string; readonly kind: keyof typeof ERRORS };
 
 /** Runs jobs on worker threads. The death of a thread is reported as a crash, and another takes its place. */
 export class ThreadPool implements WorkerPool {
@@ -73,6 +85,12 @@ export class ThreadPool implements WorkerPool {
     return Promise.race([this.#run(job, unshrunk), this.#shrinkingStopped.then(unshrunk)]);
   }
 
+  observe(): Promise<CalmRun> {
+    return this.#run("observe", (message) => {
+      throw new UnreachableError(message);
+    });
+  }
+
   /** Failures that are being shrunk, and any later ones, are given back as they are. */
   stopShrinking(): void {
     this.#shrinking.abort();
@@ -88,7 +106,7 @@ export class ThreadPool implements WorkerPool {
     const answer = await this.#threads.run(job).catch((error: unknown) => ({ death: messageOf(error) }));
     if (this.#closed) return new Promise(() => {});
     if ("death" in answer) return onDeath(`the emulator's thread died: ${answer.death}`);
-    if ("error" in answer) throw answer.badInput ? new InputError(answer.error) : new Error(answer.error);
+    if ("error" in answer) throw new ERRORS[answer.kind](answer.error);
     return answer.value as Value;
   }
 }

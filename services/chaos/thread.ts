@@ -1,26 +1,35 @@
 /** What each thread of a pool runs. */
 import { workerData } from "piscina";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { loadScenario, loadWrittenScenario } from "../loader/scenarios.ts";
+import { allowingPrograms, loadScenario, loadWrittenScenario } from "../loader/scenarios.ts";
 import { Explorer } from "./explorer.ts";
+import { observePrograms } from "./program-exercise.ts";
 import type { Job, ThreadAnswer, ThreadSetup } from "./thread-pool.ts";
 
 const { source, hangMs }: ThreadSetup = workerData;
 
+let scenario: Scenario | undefined;
 let explorer: Explorer | undefined;
 
 async function load(): Promise<Scenario> {
-  if (!("given" in source)) return loadWrittenScenario(source.written, source.modules);
-  const scenario = await loadScenario(source.given, source.sets);
-  return { ...scenario, chaos: source.chaos ?? scenario.chaos };
+  if ("written" in source) return loadWrittenScenario(source.written, source.modules);
+  if ("own" in source) {
+    const { module } = source.own;
+    return allowingPrograms(await loadWrittenScenario(source.own, typeof module === "string" ? [module] : []));
+  }
+  const loaded = await loadScenario(source.given, source.sets);
+  return { ...loaded, chaos: source.chaos ?? loaded.chaos };
 }
 
 export default async function answer(job: Job): Promise<ThreadAnswer> {
   try {
-    explorer ??= new Explorer(await load(), hangMs);
+    scenario ??= await load();
+    if (job === "observe") return { value: observePrograms(scenario) };
+    explorer ??= new Explorer(scenario, hangMs);
     return { value: typeof job === "number" ? explorer.runSeed(job) : explorer.shrink(job) };
   } catch (error) {
-    return { error: messageOf(error), badInput: error instanceof InputError };
+    const kind = error instanceof InputError ? "input" : error instanceof UnreachableError ? "unreachable" : "bug";
+    return { error: messageOf(error), kind };
   }
 }

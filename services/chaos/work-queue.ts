@@ -1,6 +1,6 @@
 /**
  * Seeds for other machines. One JetStream work queue holds the seeds of every campaign on a broker. A
- * worker takes one, asks its campaign for the scenario, sends back the result and only then acknowledges
+ * worker takes one, asks its campaign for its terms, sends back the result and only then acknowledges
  * the seed; if it dies first, the broker gives the seed to another.
  */
 import { AckPolicy, RetentionPolicy } from "@nats-io/jetstream";
@@ -12,7 +12,9 @@ import { CHAOS } from "../../shared/broker/subjects.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { DAY, MILLISECOND } from "../../shared/kernel/time.ts";
 import type { Log } from "../../shared/process/log.ts";
+import { chaosSettings } from "../../shared/scenario/verdict-settings.ts";
 import { seedResultSchema } from "./explorer.ts";
+import { identitySchema } from "./identity.ts";
 
 export const QUEUE = { stream: CHAOS.stream, consumer: "workers" };
 
@@ -24,12 +26,20 @@ export const subjectOf = (campaign: string, what: "seed" | "terms" | "result") =
 
 export const seedMessage = z.object({ campaign: z.uuid(), seed: z.int().nonnegative() });
 
+export const termsRequest = z.object({ worker: z.string().optional() });
+
 /** All that a worker needs to give the same result as any other. */
 export const termsMessage = z.object({
   version: z.string(),
+  /** Empty if it has real programs. */
   scenario: z.custom<JsonObject>((value) => typeof value === "object" && value !== null),
   hangMs: z.number().positive(),
+  /** For a worker that has its own copy of the scenario, with the limits on faults to run that under. */
+  identity: identitySchema.optional(),
+  chaos: chaosSettings.optional(),
 });
+
+export type Terms = z.output<typeof termsMessage>;
 
 export const resultMessage = z.union([
   z.object({ worker: z.string(), result: seedResultSchema }),

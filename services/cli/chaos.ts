@@ -2,7 +2,7 @@ import { availableParallelism } from "node:os";
 import { type Command, Option } from "commander";
 import { duration, integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
-import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
+import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
 import { hasGuests } from "../../shared/scenario/guests.ts";
@@ -20,7 +20,8 @@ import { reportOn } from "../chaos/report.ts";
 import { reportLines } from "../chaos/report-text.ts";
 import { MAX_THREADS, ThreadPool } from "../chaos/thread-pool.ts";
 import { chaosForReal, withRealOptions } from "./chaos-real.ts";
-import { junitOption, writeJunit } from "./junit.ts";
+import { reportFailure } from "./failure.ts";
+import { junitOption, requireWritableJunit, writeJunit } from "./junit.ts";
 import { jsonOption, loadWithOverrides, natsOption, repeatedOption, SCENARIO_HELP, setOption } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
 import { withProgress } from "./progress.ts";
@@ -90,23 +91,16 @@ async function chaos(given: string, options: Options, command: Command): Promise
   const scenario = { ...written, chaos: { ...written.chaos, ...faultLimits(written, options) } };
   // Refused now, and not by each thread.
   drawersOf(scenario);
-  if (options.nats && scenario.launcher) {
-    throw new InputError(
-      "workers never start a real program on a broker's word; run this campaign without --nats or NATS_URL",
-    );
-  }
-  if (hasGuests(scenario)) warningLines(observePrograms(scenario).warnings).forEach(tell);
+  requireWritableJunit(options.junit);
   const folder = new CampaignFolder(scenario, options.out);
+  if (hasGuests(scenario)) warningLines(observePrograms(scenario).warnings).forEach(tell);
   for (const { name } of scenario.nodes.filter(({ peer }) => peer)) {
     tell(`A campaign leaves out the real program on the TCP port of ${name}, and runs the emulated node instead.`);
   }
   const ending = new AbortController();
   const interrupted = await stopSignal();
-  const local = new ThreadPool(
-    scenario,
-    { source: { given, sets: options.set, chaos: scenario.chaos }, hangMs },
-    Math.max(1, threads),
-  );
+  const source = { given, sets: options.set, chaos: scenario.chaos };
+  const local = new ThreadPool(scenario, { source, hangMs }, Math.max(1, threads));
   void whenAborted(interrupted).then(() => {
     tell("Stopping; what has been found is being shrunk and saved.");
     ending.abort();
@@ -129,13 +123,18 @@ async function chaos(given: string, options: Options, command: Command): Promise
           mayEnd ||= runs > 0;
           endIfSpent();
         },
-        onFound: (found) => folder.keep(found),
+        onFound: (found) => folder.keepIfPossible(found),
       }),
     );
   const { nats } = options;
+  let refusal: string | undefined;
+  const onRefused = (causes: string) => {
+    refusal = causes;
+    ending.abort();
+  };
   const running = nats
     ? import("../chaos/shared-campaign.ts").then(({ withRemotePool }) =>
-        withRemotePool(scenario, { nats, hangMs, local, threads }, campaignWith),
+        withRemotePool(scenario, { nats, hangMs, source, local, threads, onRefused }, campaignWith),
       )
     : campaignWith(local);
   const campaign = await running.finally(() => local.close());
@@ -148,9 +147,11 @@ async function chaos(given: string, options: Options, command: Command): Promise
   );
   if (options.json) printJson(report);
   else print(...reportLines(report));
+  if (folder.failure) process.exitCode = reportFailure(folder.failure);
   if (options.junit !== undefined) writeJunit(options.junit, campaignSuite(report));
+  if (refusal) throw new UnreachableError(refusal);
   if (report.runs === 0) throw new UnreachableError("the campaign was stopped before any run was completed");
-  process.exitCode = report.ok ? EXIT.fine : EXIT.failed;
+  process.exitCode ??= report.ok ? EXIT.fine : EXIT.failed;
 }
 
 export function register(program: Command): void {

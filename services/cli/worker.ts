@@ -3,26 +3,33 @@ import type { Command } from "commander";
 import { withBroker } from "../../shared/broker/connection.ts";
 import { integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
+import { InputError } from "../../shared/kernel/errors.ts";
 import { reportHealth } from "../../shared/process/health.ts";
 import { createLog } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { QueueWorker } from "../chaos/queue-worker.ts";
 import { MAX_THREADS } from "../chaos/thread-pool.ts";
-import { moduleOption, natsOption, requireBroker } from "./options.ts";
+import { loadScenario } from "../loader/scenarios.ts";
+import { moduleOption, natsOption, requireBroker, setOption } from "./options.ts";
 
 interface Options {
   readonly nats?: string;
   readonly workers?: string;
+  readonly set?: readonly string[];
   readonly module: readonly string[];
 }
 
-async function worker(options: Options): Promise<void> {
+async function worker(named: string[], options: Options): Promise<void> {
   const stop = await stopSignal();
   const threads = parseField(integer(1, MAX_THREADS), options.workers ?? availableParallelism(), ["--workers"]);
+  if (options.set && named.length === 0) throw new InputError("--set needs a scenario to change");
+  // Each campaign reads them again. This is so that a mistake shows now.
+  for (const given of named) await loadScenario(given, options.set);
+  const scenarios = named.map((given) => ({ given, sets: options.set }));
   const log = createLog();
   await withBroker(requireBroker(options), { name: "chaos worker", log, stop }, (broker, stop) => {
     reportHealth(() => broker.connected);
-    return new QueueWorker({ broker, log, threads, modules: options.module }).serve(stop);
+    return new QueueWorker({ broker, log, threads, scenarios, modules: options.module }).serve(stop);
   });
 }
 
@@ -30,6 +37,8 @@ export function register(program: Command): void {
   program
     .command("worker")
     .description("run the seeds of chaos campaigns, from a broker's work queue")
+    .argument("[scenario...]", "your copies of the scenarios whose real programs and modules it may run")
+    .addOption(setOption())
     .addOption(natsOption())
     .option("--workers <n>", "threads; by default, one for each core")
     .addOption(moduleOption())

@@ -1,13 +1,13 @@
 /** Runs a plan on worker threads. A run that crashes, hangs or eats memory costs its own row and no other. */
 import { availableParallelism } from "node:os";
 import { Piscina } from "piscina";
-import { messageOf } from "../../shared/kernel/errors.ts";
+import { messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { endThreads } from "../../shared/process/children.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
-import type { Outcome, Row } from "./model.ts";
+import type { Row } from "./model.ts";
 import { commandOf, type Job, type Plan } from "./plan.ts";
-import type { Task } from "./thread.ts";
+import type { Answer, Task } from "./thread.ts";
 
 const THREAD_HEAP_MB = 1024;
 
@@ -22,7 +22,7 @@ interface Options {
   onRow(row: Row): void;
 }
 
-async function runJob(pool: Piscina<Task, Outcome>, job: Job, hangMs: number): Promise<Outcome> {
+async function runJob(pool: Piscina<Task, Answer>, job: Job, hangMs: number): Promise<Answer> {
   const progress = new Int32Array(new SharedArrayBuffer(4));
   const hung = new AbortController();
   const beganMs = performance.now();
@@ -45,7 +45,7 @@ async function runJob(pool: Piscina<Task, Outcome>, job: Job, hangMs: number): P
 }
 
 export async function runSweep({ jobs }: Plan, { threads, hangMs, stop, onRow }: Options): Promise<void> {
-  const pool = new Piscina<Task, Outcome>({
+  const pool = new Piscina<Task, Answer>({
     filename: builtUrl("services/sweep/thread.js"),
     minThreads: 0,
     maxThreads: threads,
@@ -67,6 +67,7 @@ export async function runSweep({ jobs }: Plan, { threads, hangMs, stop, onRow }:
     for (const job of queue) {
       if (over || stop.aborted) return;
       const outcome = await runJob(pool, job, patienceMs);
+      if ("unreachable" in outcome) throw new UnreachableError(outcome.unreachable);
       if (!over && !stop.aborted) onRow({ ...outcome, point: job.point, seed: job.seed, command: commandOf(job) });
     }
   };

@@ -1,6 +1,6 @@
 /** What each thread of a sweep runs. */
 import { Crash } from "../../shared/kernel/crash.ts";
-import { messageOf } from "../../shared/kernel/errors.ts";
+import { messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { withPlannedEnd } from "../../shared/scenario/scenario.ts";
 import { caveatLines } from "../../shared/text/coverage.ts";
@@ -15,7 +15,10 @@ export interface Task {
   readonly progress: Int32Array;
 }
 
-export default async function run({ job: { given, sets, seed, forNs }, progress }: Task): Promise<Outcome> {
+/** `unreachable` is trouble with this machine, such as a full disk, which says nothing of the scenario. */
+export type Answer = Outcome | { readonly unreachable: string };
+
+export default async function run({ job: { given, sets, seed, forNs }, progress }: Task): Promise<Answer> {
   const onProgress = () => void Atomics.add(progress, 0, 1);
   try {
     const scenario = { ...(await loadScenario(given, sets)), seed };
@@ -30,6 +33,7 @@ export default async function run({ job: { given, sets, seed, forNs }, progress 
     const caveats = [...caveatLines(checks), ...warningLines(warnings)];
     return { ok, digest, frames, metrics, violations: violationCount, error, caveats };
   } catch (error) {
+    if (error instanceof UnreachableError) return { unreachable: error.message };
     return { ok: false, metrics: {}, error: `${error instanceof Crash ? "crash" : "not run"}: ${messageOf(error)}` };
   }
 }

@@ -1,4 +1,5 @@
 import { writeFileSync } from "node:fs";
+import { writing } from "./writing.ts";
 
 const REPORT_EVERY_MS = 1000;
 
@@ -8,5 +9,6 @@ const REPORT_EVERY_MS = 1000;
  */
 export function reportHealth(isHealthy: () => boolean): void {
   const file = process.env.MULTIDROP_HEALTH_FILE;
-  if (file) setInterval(() => writeFileSync(file, isHealthy() ? "ok\n" : ""), REPORT_EVERY_MS).unref();
+  if (file)
+    setInterval(() => writing(file, () => writeFileSync(file, isHealthy() ? "ok\n" : "")), REPORT_EVERY_MS).unref();
 }

@@ -25,7 +25,7 @@ export function writeFailure(what: string, error: unknown): unknown {
   if (!(error instanceof Error && "syscall" in error)) return error;
   const { code = "", message } = error as NodeJS.ErrnoException;
   const text = `cannot write ${what}: ${BAD_PATH[code] ?? DISK_TROUBLE[code] ?? message}`;
-  return code in BAD_PATH ? new InputError(text) : new UnreachableError(text);
+  return code in BAD_PATH ? new InputError(text, { cause: error }) : new UnreachableError(text, { cause: error });
 }
 
 export function writing<Result>(what: string, write: () => Result): Result {

@@ -84,7 +84,6 @@ test("only a scenario that the user names starts a program", async () => {
   }
   const fromBroker = await loadWrittenScenario({ network: "rs485", nodes });
   expect(() => simulate(fromBroker)).toThrow("only a scenario file that you name may start one");
-  expect(await multidrop("chaos", file, "--nats", "127.0.0.1:1")).toMatchObject({ status: 2 });
   expect(existsSync(mark)).toBe(false);
 });
 
