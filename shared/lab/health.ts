@@ -23,7 +23,7 @@ export function networkCauses(status: NetworkStatus): string[] {
   const { network, state, abandoned, waitingFor } = status;
   const end = abandoned === undefined ? "has ended" : `was abandoned: ${abandoned}`;
   const causes = [
-    ...(state === "ended" ? [`${network} ${end}`] : []),
+    ...(state === "ended" || abandoned !== undefined ? [`${network} ${end}`] : []),
     ...(state === "waiting" || waitingFor.length > 0
       ? [`${network} is waiting for ${waitingFor.join(", ") || "its run to start"}`]
       : []),

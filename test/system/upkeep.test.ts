@@ -1,5 +1,5 @@
 /** The steps of docs/upkeep.md: a backup, its restoring, and an upgrade from the last release. */
-import { execFileSync } from "node:child_process";
+import { execFileSync, spawnSync } from "node:child_process";
 import { mkdirSync, rmSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
@@ -36,7 +36,10 @@ test("a backup costs the lab nothing, and restoring it gives the lab as it was t
   await lab.saveAndReplay("notebook");
 });
 
-/** Its command line, bundled with today's packages. A shallow clone lacks the commit: `git fetch --unshallow`. */
+/** A shallow clone lacks it: `git fetch --unshallow`. */
+const hasLastRelease = spawnSync("git", ["cat-file", "-e", LAST_RELEASE], { cwd: PACKAGE_ROOT }).status === 0;
+
+/** Its command line, bundled with today's packages. */
 function buildRelease(commit) {
   const folder = tempFolder();
   execFileSync("git", ["archive", "--output", join(folder, "source.tar"), commit], { cwd: PACKAGE_ROOT });
@@ -64,40 +67,47 @@ const WITH_PROGRAM = {
   },
 };
 
-test("a running lab of the last release is upgraded, with its disks, its faults and its program", async () => {
-  const old = buildRelease(LAST_RELEASE);
-  const { url } = await startBroker(["--jetstream", "--store_dir", tempFolder()]);
-  const start = (bin, ...args) => startProgram(process.execPath, [bin, ...args, "--nats", url]);
-  const withProgram = tempFile("program.json", WITH_PROGRAM);
-  const startLab = (bin) => ({
-    wires: [NOTEBOOK, withProgram].map((scenario) => start(bin, "wire", scenario)),
-    nodes: [
-      ...["ann", "bob"].map((node) => start(bin, "node", NOTEBOOK, node)),
-      ...["plc", "other"].map((node) => start(bin, "node", withProgram, node)),
-    ],
-  });
-  const lab = await drivingBroker(url);
-  const states = async () => JSON.parse((await lab.cli("runs", "list", "--json")).stdout).runs;
+test.runIf(hasLastRelease)(
+  "a running lab of the last release is upgraded, with its disks, its faults and its program",
+  async () => {
+    const old = buildRelease(LAST_RELEASE);
+    const { url } = await startBroker(["--jetstream", "--store_dir", tempFolder()]);
+    const start = (bin, ...args) => startProgram(process.execPath, [bin, ...args, "--nats", url]);
+    const withProgram = tempFile("program.json", WITH_PROGRAM);
+    const startLab = (bin) => ({
+      wires: [NOTEBOOK, withProgram].map((scenario) => start(bin, "wire", scenario)),
+      nodes: [
+        ...["ann", "bob"].map((node) => start(bin, "node", NOTEBOOK, node)),
+        ...["plc", "other"].map((node) => start(bin, "node", withProgram, node)),
+      ],
+    });
+    const lab = await drivingBroker(url);
+    const states = async () => JSON.parse((await lab.cli("runs", "list", "--json")).stdout).runs;
 
-  const { wires, nodes } = startLab(old);
-  await lab.untilWell("notebook");
-  await write(lab, "old");
-  expect(await start(old, "fault", "drift", "notebook/bob", "ppm=100").ended).toMatchObject({ status: 0 });
-  await lab.untilStatus("rs485", ({ frames }) => frames > 2);
-  expect(await states()).toMatchObject([{ state: "live" }, { state: "live" }]);
-  for (const processes of [wires, nodes]) await Promise.all(processes.map((each) => each.stop()));
+    const { wires, nodes } = startLab(old);
+    await lab.untilWell("notebook");
+    await write(lab, "old");
+    expect(await start(old, "fault", "drift", "notebook/bob", "ppm=100").ended).toMatchObject({ status: 0 });
+    await lab.untilStatus("rs485", ({ frames }) => frames > 2);
+    expect(await states()).toMatchObject([{ state: "live" }, { state: "live" }]);
+    expect(await start(MULTIDROP_BIN, "node", withProgram, "plc").ended).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("the wire service is 0.2.0"),
+    });
+    for (const processes of [wires, nodes]) await Promise.all(processes.map((each) => each.stop()));
 
-  startLab(MULTIDROP_BIN);
-  expect(await lab.untilWell("notebook")).toMatchObject({ epoch: 1, faults: [{ fault: { fault: "drift" } }] });
-  await write(lab, "new");
-  expect(await read(lab)).toEqual(["old", "new"]);
-  const status = await lab.untilStatus("rs485", ({ epoch, frames }) => epoch === 1 && frames > 2);
-  expect(status.violations.unknown).toBe(0);
-  expect(await states()).toMatchObject([
-    { network: "notebook", run: 1, state: "live" },
-    { network: "rs485", run: 1, state: "live" },
-  ]);
-  await lab.saveAndReplay("notebook");
-  const trace = readJsonLines((await lab.saveAndReplay("rs485")).out, "trace.jsonl");
-  expect(trace.filter(({ text }) => text === "started\n")).toHaveLength(2);
-});
+    startLab(MULTIDROP_BIN);
+    expect(await lab.untilWell("notebook")).toMatchObject({ epoch: 1, faults: [{ fault: { fault: "drift" } }] });
+    await write(lab, "new");
+    expect(await read(lab)).toEqual(["old", "new"]);
+    const status = await lab.untilStatus("rs485", ({ epoch, frames }) => epoch === 1 && frames > 2);
+    expect(status.violations.unknown).toBe(0);
+    expect(await states()).toMatchObject([
+      { network: "notebook", run: 1, state: "live" },
+      { network: "rs485", run: 1, state: "live" },
+    ]);
+    await lab.saveAndReplay("notebook");
+    const trace = readJsonLines((await lab.saveAndReplay("rs485")).out, "trace.jsonl");
+    expect(trace.filter(({ text }) => text === "started\n")).toHaveLength(2);
+  },
+);

@@ -28,7 +28,7 @@ async function startLab() {
   return { containers, lab, untilAllWell, words };
 }
 
-test("a node's container that is killed, paused or cut off is a power cut, and the disks outlast `down`", async () => {
+test("a node's container that is killed, paused or cut off is a power cut, and the disks outlast `down` and a backup", async () => {
   const { containers, lab, untilAllWell, words } = await startLab();
   const ann = await containers.container("notebook-ann");
   const [network] = Object.keys((await ann.inspect()).NetworkSettings.Networks);
@@ -56,6 +56,17 @@ test("a node's container that is killed, paused or cut off is a power cut, and t
   await untilAllWell();
   expect(await words()).toEqual(["kept"]);
   await lab.saveAndReplay("notebook");
+
+  const manual = readFileSync("docs/upkeep.md", "utf8");
+  const follow = async (heading) => {
+    const [, commands] = new RegExp(`^## ${heading}$.*?^\`\`\`sh\n(.*?)\n\`\`\``, "ms").exec(manual);
+    for (const command of commands.split("\n")) await containers.compose(...command.split(" ").slice(2));
+    await untilAllWell();
+  };
+  await follow("Backup");
+  await lab.do("notebook", "ann", "write", { word: "later" });
+  await follow("Restoring");
+  expect(await words()).toEqual(["kept"]);
 });
 
 test("thirty-five seeded kills of nodes, wires and the broker hang nothing and lose nothing confirmed", async () => {
