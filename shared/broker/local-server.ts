@@ -7,6 +7,7 @@ import { UnreachableError } from "../kernel/errors.ts";
 import { endOf, stopChild } from "../process/children.ts";
 import { endWithThisProcess, removeWithThisProcess } from "../process/leftovers.ts";
 import { BROKER_FILES } from "../process/package-root.ts";
+import { writing } from "../process/writing.ts";
 
 export interface LocalServer {
   readonly url: string;
@@ -51,7 +52,7 @@ export async function startConfiguredServer(settings: string, flags: readonly st
   const forget = removeWithThisProcess(folder);
   try {
     const file = join(folder, "nats.conf");
-    writeFileSync(file, settings);
+    writing(`the broker's settings in ${folder}`, () => writeFileSync(file, settings));
     fitSettings(file);
     return await startLocalServer(["--config", file, ...flags]);
   } finally {

@@ -78,6 +78,8 @@ export async function rerun(
     for (const entry of journal) {
       if (entry.t > toNs || entry.type === "program" || isLossInMidStep(entry)) continue;
       await advance(entry.t);
+      // A restart keeps what a live lab had stored of its programs' disks.
+      if (entry.type === "restart") await run.syncDisks();
       apply(entry);
     }
     await advance(toNs);

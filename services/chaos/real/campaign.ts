@@ -12,6 +12,7 @@ import { LONGEST_RUN_NS } from "../../../shared/kernel/time.ts";
 import { BrokerLab } from "../../../shared/lab/broker-lab.ts";
 import type { Speed } from "../../../shared/lab/pacer.ts";
 import type { Snapshot } from "../../../shared/lab/snapshot.ts";
+import { removeWithThisProcess } from "../../../shared/process/leftovers.ts";
 import { createLog, type Log } from "../../../shared/process/log.ts";
 import { makeFolder, writing } from "../../../shared/process/writing.ts";
 import { hasGuests } from "../../../shared/scenario/guests.ts";
@@ -139,9 +140,10 @@ export async function runRealCampaign(given: Scenario, options: RealOptions): Pr
   const judged = hasGuests(given) ? new Recovery(drafts).judged(draft) : draft;
   const scenario = { ...drafts.scenario(judged), origin: given.origin };
   const folder = newFolder(options.out, await filesFor(scenario, options));
-  const hosting = await startHosting(options, { scenario, folder, wireFlags: ["--speed", String(options.speed)] });
-  const outcome = await exercise(drafts, scenario, hosting, options)
-    .finally(() => hosting.close())
+  const keep = options.out === undefined ? removeWithThisProcess(folder) : undefined;
+  const outcome = await startHosting(options, { scenario, folder, wireFlags: ["--speed", String(options.speed)] })
+    .then((hosting) => exercise(drafts, scenario, hosting, options).finally(() => hosting.close()))
+    .finally(keep)
     .catch((error: unknown) => {
       throw error instanceof UnreachableError
         ? new UnreachableError(`${error.message}; see ${join(folder, "logs")}`)

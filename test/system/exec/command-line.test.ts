@@ -111,7 +111,7 @@ test.each([[["run"]], [["run", "--distributed"]], [["chaos"]]])(
   },
 );
 
-test("a missing compiler or program is named, and compose asks for an image", async () => {
+test("a missing compiler or program is named, and compose asks for packages", async () => {
   const env = { MULTIDROP_CACHE: tempFolder(), CC: "no-such-cc" };
   expect(await startMultidrop(["run", scenarioFile({ plc: MBPOLL })], { env }).ended).toMatchObject({
     status: 3,
@@ -122,7 +122,7 @@ test("a missing compiler or program is named, and compose asks for an image", as
   );
   expect(await multidrop("compose", scenarioFile({ plc: MBPOLL }))).toMatchObject({
     status: 2,
-    stderr: expect.stringContaining("exec.image"),
+    stderr: expect.stringContaining("exec.packages"),
   });
 });
 

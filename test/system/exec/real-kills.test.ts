@@ -20,23 +20,24 @@ test("the modbus template survives, and its record replays with its program", as
   expect(await multidropJson("replay", report.record, "--exec")).toMatchObject({ match: true });
 });
 
-async function findingsOf(script, exec) {
+async function failedCampaign(script, exec) {
   const nodes = { plc: { type: "uart", exec: { command: ["sh", "-c", script], cwd: "{disk}", ...exec } } };
   const scenario = tempFile("s.json", { network: "rs485", duration: "5s", nodes, recovery: { within: "1min" } });
   const { status, stdout, stderr } = await multidrop("chaos", scenario, ...ONE_KILL, "--out", tempFolder(), "--json");
   expect(status, stderr).toBe(1);
-  return JSON.parse(stdout).findings;
+  return JSON.parse(stdout);
 }
 
 test("a program that its own stale lock stops is found, and shrunk to one power cut", async () => {
   const script = "[ ! -e lock ] || exec sleep 9999; echo >lock; sync; while sleep 1; do echo reading; done";
-  const findings = await findingsOf(script, { recovers: "^reading" });
+  const { findings, record } = await failedCampaign(script, { recovers: "^reading" });
   expect(findings).toMatchObject([{ check: "program-recovers", message: expect.stringContaining("in 1min") }]);
   expect(readFileSync(findings[0].scenario, "utf8").match(/fault: power-off/g)).toHaveLength(1);
   expect(await multidrop("run", findings[0].scenario)).toMatchObject({ status: 1 });
+  expect(await multidropJson("replay", record, "--exec")).toMatchObject({ match: true });
 });
 
 test("a line that never comes is a finding, though the lab's run never ends", async () => {
-  const findings = await findingsOf("while sleep 1; do echo waiting; done", { prints: "^ready" });
+  const { findings } = await failedCampaign("while sleep 1; do echo waiting; done", { prints: "^ready" });
   expect(findings).toMatchObject([{ check: "program-output", message: expect.stringContaining("never") }]);
 });
