@@ -96,7 +96,10 @@ class Checks {
 
   /** The interpreter or the libraries that a file needs, beyond those of the base. */
   #needsOf(name: string, content: Buffer): string[] {
-    const [, interpreter] = INTERPRETER.exec(content.toString("utf8", 0, 256)) ?? [];
+    const head = content.toString("utf8", 0, 256);
+    if (/^#!.*\r\n/.test(head))
+      throw this.#refusal("command", `${name} has Windows line ends, which spoil its #! line; save it with LF`);
+    const [, interpreter] = INTERPRETER.exec(head) ?? [];
     if (interpreter) return unlessInBase(interpreter);
     const libraries = neededLibraries(content);
     if (libraries) return libraries.filter((library) => !BASE_LIBRARY.test(library));

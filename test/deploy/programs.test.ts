@@ -53,6 +53,7 @@ describe.each([
     [{ command: ["./p"] }, { "project/p": "#!/usr/bin/env python3\n" }, /the program needs python3/],
     [{ command: ["./p"] }, { "project/p": "\xcf\xfa\xed\xfe" }, /neither a 64-bit Linux program nor a script/],
     [{ command: ["./p"] }, { "project/p": "\x7fELF\x02\x01cut short" }, /neither a 64-bit Linux program/],
+    [{ command: ["./p"] }, { "project/p": "#!/bin/sh\r\n" }, /has Windows line ends/],
     [{ command: ["../p"] }, { p: SCRIPT }, /will not find \.\.\/p; move it there/],
     [{ command: ["../p"], build: "make" }, {}, /will not find \.\.\/p/],
     [{ command: ["sh", "../p"] }, { p: SCRIPT }, /will not find \.\.\/p/],
@@ -118,7 +119,7 @@ test("the program's host gets its folder, less what is ignored or secret, and no
     { command: ["./p"], cwd: "bin", packages: ["mbpoll"] },
     {
       "project/bin/p": SCRIPT,
-      "project/.dockerignore": ".env\nlogs\n!logs/kept\n",
+      "project/.dockerignore": "\ufeff.env\r\nlogs\r\n!logs/kept\r\n",
       "project/.env": "",
       "project/logs/old": "",
       "project/logs/kept": "",
