@@ -1,10 +1,11 @@
 /** The files that make up a user's module, found by following its imports. Nothing else in its folder is taken. */
-import { statSync } from "node:fs";
+
 import { isBuiltin } from "node:module";
 import { dirname, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { init, parse } from "es-module-lexer";
 import { InputError } from "../../shared/kernel/errors.ts";
+import { isFile } from "../../shared/process/paths.ts";
 import { isTypeScript, readAsJavaScript, sourceFileFor } from "../../shared/process/typescript.ts";
 import { isWithin } from "../../shared/scenario/origin.ts";
 
@@ -13,8 +14,6 @@ const RELATIVE = /^\.\.?\//;
 
 /** The lexer knows neither `require("./x")` nor a data file that is named by `new URL("x", import.meta.url)`. */
 const OTHER_REFERENCES = /\brequire\(\s*["'](\.[^"']+)["']|new URL\(\s*["']([^"':]+)["']\s*,\s*import\.meta\.url/g;
-
-const isFile = (path: string) => statSync(path, { throwIfNoEntry: false })?.isFile() === true;
 
 function filesNamedIn(file: string): string[] {
   const source = readAsJavaScript(file);

@@ -1,7 +1,9 @@
 /** What would keep a node's program from starting in a container, as far as that shows from outside. */
+
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, isAbsolute, resolve } from "node:path";
 import { InputError } from "../../shared/kernel/errors.ts";
+import { isFile } from "../../shared/process/paths.ts";
 import { DISK, type ExecSettings, folderOf } from "../../shared/scenario/exec-settings.ts";
 import { isWithin } from "../../shared/scenario/origin.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
@@ -64,7 +66,7 @@ class Checks {
   /** An absolute path elsewhere may well be one of the image's. */
   #namesFile(word: string): boolean {
     const path = resolve(this.#folder, word);
-    return existsSync(path) && statSync(path).isFile() && (!isAbsolute(word) || isWithin(this.#home, path));
+    return isFile(path) && (!isAbsolute(word) || isWithin(this.#home, path));
   }
 
   #inFolder(word: string): string {

@@ -1,6 +1,8 @@
 /** The files that a scenario's module and programs are made of, as far as their commands show. */
-import { existsSync, readdirSync, statSync } from "node:fs";
+
+import { existsSync, readdirSync } from "node:fs";
 import { dirname, extname, join, normalize, resolve } from "node:path";
+import { isFile } from "../../shared/process/paths.ts";
 import type { ExecSettings } from "../../shared/scenario/exec-settings.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { findExecutable } from "../node/linux/executable.ts";
@@ -9,9 +11,7 @@ import { invocationOf } from "../node/linux/invocation.ts";
 const SCRIPT = /\.(py|sh|[cm]?js|rb|pl|lua|php)$/;
 const KERNELS_OWN = /^\/(proc|sys|dev)\//;
 
-function isFile(path: string): boolean {
-  return !KERNELS_OWN.test(path) && existsSync(path) && statSync(path).isFile();
-}
+const isStoredFile = (path: string) => !KERNELS_OWN.test(path) && isFile(path);
 
 /** What a script may import: its like in the same folder, and in the Python packages there. */
 function scriptsIn(home: string, folder: string, extension: string): string[] {
@@ -27,7 +27,7 @@ function scriptsIn(home: string, folder: string, extension: string): string[] {
 function filesOf(node: string, exec: ExecSettings): Map<string, string> {
   const { words, env, programFolder: home } = invocationOf(exec);
   const [name = "", ...args] = words;
-  const isThere = (path: string) => isFile(resolve(home, path));
+  const isThere = (path: string) => isStoredFile(resolve(home, path));
   // A word may be a shell's line, or an option with its value.
   const named = [...args, ...Object.values(exec.env)].flatMap((word) => [word, ...word.split(/[\s=:;'"]+/)]);
   const scripts = [name, ...named].filter((path) => SCRIPT.test(path) && isThere(path));

@@ -1,8 +1,10 @@
 /** Writing files so that a failure names its place and its true cause, and has the right exit status. */
+
 import { randomUUID } from "node:crypto";
-import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { closeSync, existsSync, mkdirSync, openSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname, join, resolve } from "node:path";
 import { InputError, UnreachableError } from "../kernel/errors.ts";
+import { isFile, isFolder } from "./paths.ts";
 
 const DISK_TROUBLE: Readonly<Record<string, string>> = {
   ENOSPC: "the disk is full",
@@ -35,8 +37,6 @@ export function writing<Result>(what: string, write: () => Result): Result {
     throw writeFailure(what, error);
   }
 }
-
-const isFolder = (path: string) => existsSync(path) && statSync(path).isDirectory();
 
 /** With those above it. Node's `recursive` would report a full or a read-only disk as ENOENT. */
 export function makeFolder(folder: string): void {
@@ -76,5 +76,5 @@ export function requireWritableFolder(what: string, folder: string): void {
 /** The same for one file. A pipe or a device is not opened, since its reader would notice. */
 export function requireWritableFile(what: string, file: string): void {
   if (!existsSync(file)) requireWritableFolder(what, dirname(file));
-  else if (statSync(file).isFile() || isFolder(file)) writing(what, () => closeSync(openSync(file, "a")));
+  else if (isFile(file) || isFolder(file)) writing(what, () => closeSync(openSync(file, "a")));
 }

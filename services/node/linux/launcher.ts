@@ -1,10 +1,12 @@
 /** Starts a user's Linux program under the supervisor. */
+
 import { spawn } from "node:child_process";
-import { closeSync, existsSync, mkdirSync, mkdtempSync, rmSync, statSync } from "node:fs";
+import { closeSync, mkdirSync, mkdtempSync, rmSync, statSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { ProgramRefusal } from "../../../shared/kernel/errors.ts";
 import type { Guest, GuestLaunch } from "../../../shared/kernel/guest.ts";
+import { isFile } from "../../../shared/process/paths.ts";
 import type { ExecSettings } from "../../../shared/scenario/exec-settings.ts";
 import { supervisorPath } from "./build.ts";
 import { keepCoreDumps } from "./core-dumps.ts";
@@ -41,7 +43,7 @@ function checkInvocation(node: string, folder: string, { words, env, cwd, progra
   const file = findExecutable(name, programFolder, env.PATH, locate);
   if (file) return file;
   const named = name.includes("/") && locate(resolve(programFolder, name));
-  if (named && existsSync(named) && statSync(named).isFile()) {
+  if (named && isFile(named)) {
     throw new ProgramRefusal(
       `node ${node}: ${name} is not executable; use chmod +x, and keep it on a disk that is not mounted noexec`,
     );
