@@ -113,11 +113,18 @@ export interface Tab {
   readonly content: ComponentChildren;
 }
 
+/**
+ * A pane that has been shown stays in the page, hidden, so that it keeps what was typed, chosen and scrolled. It is given
+ * the very content that it last had, which Preact does not render again.
+ */
 export function Tabs({ tabs, current, onChange }: { tabs: Tab[]; current: string; onChange(id: string): void }) {
   const index = Math.max(
     0,
     tabs.findIndex(({ id }) => id === current),
   );
+  const shown = tabs[index];
+  const contents = useRef(new Map<string, ComponentChildren>()).current;
+  if (shown) contents.set(shown.id, shown.content);
   const onKeyDown = (event: KeyboardEvent) => {
     const tab = tabs[indexAfterKey(event.key, index, tabs.length) ?? -1];
     if (!tab) return;
@@ -142,9 +149,11 @@ export function Tabs({ tabs, current, onChange }: { tabs: Tab[]; current: string
           </button>
         ))}
       </div>
-      <div role="tabpanel" aria-labelledby={`tab-${tabs[index]?.id}`}>
-        <Contained key={index}>{tabs[index]?.content}</Contained>
-      </div>
+      {[...contents].map(([id, content]) => (
+        <div role="tabpanel" key={id} aria-labelledby={`tab-${id}`} hidden={id !== shown?.id}>
+          <Contained>{content}</Contained>
+        </div>
+      ))}
     </section>
   );
 }
@@ -174,15 +183,18 @@ export function Sparkline({ points, label, leastRange }: SparklineProps) {
   );
 }
 
-/** A ref, and the size of the element that is given it. */
+const isHidden = (element: Element) => element.getClientRects().length === 0;
+
+/** A ref, and the size of the element that is given it. While that is hidden, it keeps the size that it had. */
 export function useSize() {
   const ref = useRef<HTMLDivElement>(null);
   const [width, setWidth] = useState(0);
   const [height, setHeight] = useState(0);
   useLayoutEffect(() => {
     const observer = new ResizeObserver(([entry]) => {
-      setWidth(Math.floor(entry?.contentRect.width ?? 0));
-      setHeight(Math.floor(entry?.contentRect.height ?? 0));
+      if (!entry || isHidden(entry.target)) return;
+      setWidth(Math.floor(entry.contentRect.width));
+      setHeight(Math.floor(entry.contentRect.height));
     });
     if (ref.current) observer.observe(ref.current);
     return () => observer.disconnect();
@@ -196,7 +208,7 @@ export function useTail<Box extends HTMLElement>(content: unknown) {
   const heightBefore = useRef(0);
   useLayoutEffect(() => {
     const box = ref.current;
-    if (!box) return;
+    if (!box || isHidden(box)) return;
     if (box.scrollTop + box.clientHeight >= heightBefore.current - 8) box.scrollTop = box.scrollHeight;
     heightBefore.current = box.scrollHeight;
   }, [content]);

@@ -1,5 +1,5 @@
 /** Every command and every fault as a form, made from its schema. The lab checks the values. */
-import { useState } from "preact/hooks";
+import { useId, useState } from "preact/hooks";
 import type { FieldDescription } from "../../../../shared/fields/describe-fields.ts";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
 import { type Json, type JsonObject, parseJson } from "../../../../shared/kernel/json.ts";
@@ -35,7 +35,8 @@ function Field({ field }: { field: FieldDescription }) {
   const { name, kind, required, summary, range } = field;
   const choices = kind === "flag" ? ["true", "false"] : field.choices;
   const preset = asText(field.default);
-  const common = { name, id: `field-${name}`, required, "aria-describedby": `about-${name}` };
+  const id = useId();
+  const common = { name, id, required, "aria-describedby": `${id}-about` };
   const input = { ...common, placeholder: preset, spellcheck: false, autocomplete: "off" };
   return (
     <div class="field">
@@ -52,7 +53,7 @@ function Field({ field }: { field: FieldDescription }) {
       ) : (
         <input {...input} />
       )}
-      <span class="muted" id={`about-${name}`}>
+      <span class="muted" id={`${id}-about`}>
         {[required ? "" : "Optional", summary, HINTS[kind] ?? range].filter(Boolean).join(" · ")}
       </span>
     </div>
