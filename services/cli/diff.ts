@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
-import { jsonOption, moduleOption } from "./options.ts";
+import { jsonOption, moduleOption, RECORD_HELP } from "./options.ts";
 import { EXIT, print, printJson } from "./output.ts";
 
 interface Options {
@@ -26,7 +26,7 @@ export function register(program: Command): void {
   program
     .command("diff")
     .description("compare two records: their scenarios, the first event that differs, and their metrics")
-    .argument("<a>", "a record")
+    .argument("<a>", RECORD_HELP)
     .argument("<b>", "another")
     .option("--context <n>", "events to show on each side of the first difference", "3")
     .addOption(jsonOption())

@@ -1,5 +1,5 @@
 import { createWriteStream, existsSync, renameSync, rmSync, statSync } from "node:fs";
-import { dirname, extname, resolve } from "node:path";
+import { dirname, extname, join } from "node:path";
 import { Readable } from "node:stream";
 import { pipeline } from "node:stream/promises";
 import type { Command } from "commander";
@@ -10,6 +10,7 @@ import { formatClock } from "../../shared/kernel/time.ts";
 import { makeFolder, requireWritableFile, writeFailure } from "../../shared/process/writing.ts";
 import { RECORD_FILES } from "../../shared/record/writer.ts";
 import { FORMATS } from "../../shared/report/formats.ts";
+import { realPath } from "../../shared/scenario/origin.ts";
 import { type ExcerptOptions, excerptOf, withExcerptOptions } from "./excerpt.ts";
 import { tell } from "./output.ts";
 
@@ -35,15 +36,24 @@ async function writeWhole(file: string, pieces: Iterable<Uint8Array | string>): 
   }
 }
 
-async function exportRecord(folder: string, options: Options): Promise<void> {
+/** By whatever path or link it is reached. */
+function refuseToReplaceRecord(record: string, out: string): void {
+  const isOut = (file: string) => realPath(file) === realPath(out);
+  if (isOut(record)) throw new InputError(`--out: ${out} is the record itself; choose another file`);
+  if (Object.values(RECORD_FILES).some((file) => isOut(join(record, file)))) {
+    throw new InputError(`--out: ${out} is part of the record; choose another file`);
+  }
+}
+
+async function exportRecord(given: string, options: Options): Promise<void> {
   const format = matchName(options.format ?? extname(options.out).slice(1), Object.keys(FORMATS), "format", [
     "--format",
   ]);
-  if (Object.values(RECORD_FILES).some((file) => resolve(folder, file) === resolve(options.out))) {
-    throw new InputError(`--out: ${options.out} is part of the record; choose another file`);
+  if (options.out !== "-") {
+    refuseToReplaceRecord(given, options.out);
+    requireWritableFile(options.out, options.out);
   }
-  if (options.out !== "-") requireWritableFile(options.out, options.out);
-  const excerpt = await excerptOf(folder, options);
+  const excerpt = await excerptOf(given, options);
   const { record } = excerpt;
   if (!record.summary) tell(`The record was cut off; it is exported as far as ${formatClock(record.endNs)}.`);
   await writeWhole(options.out, required(FORMATS[format], "a format")(excerpt));

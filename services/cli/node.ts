@@ -6,7 +6,7 @@ import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { reportHealth } from "../../shared/process/health.ts";
 import { createLog, type Log } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
-import { loadScenario } from "../loader/scenarios.ts";
+import { loadScenarioOfNode } from "../loader/scenarios.ts";
 import { prepareSupervisor } from "../node/linux/launcher.ts";
 import { NodeService } from "../node/node-service.ts";
 import { natsOption, requireBroker, SCENARIO_HELP, setOption } from "./options.ts";
@@ -33,7 +33,7 @@ function prepareEarly(node: string, log: Log): void {
 async function node(given: string, givenName: string, options: Options): Promise<void> {
   const stop = await stopSignal();
   const address = requireBroker(options);
-  const scenario = await loadScenario(given, options.set);
+  const scenario = await loadScenarioOfNode(given, options.set);
   const network = scenario.network.name;
   const names = scenario.nodes.map((candidate) => candidate.name);
   const chosen = required(scenario.nodes[names.indexOf(matchName(givenName, names, "node", []))], "a node");

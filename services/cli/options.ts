@@ -1,20 +1,22 @@
 /** The options that several commands share. */
 import { join } from "node:path";
 import { Option } from "commander";
-import { duration } from "../../shared/fields/fields.ts";
+import { moment } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
 import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
-import { type Scenario, withPlannedEnd } from "../../shared/scenario/scenario.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { loadScenario } from "../loader/scenarios.ts";
 import { NETWORK_NAMES, networksNamed } from "../networks/catalog.ts";
 
 export const SCENARIO_HELP = "a file, or a shipped scenario's name";
 
+export const RECORD_HELP = "a record's folder, or a .tar.gz or .tar of it";
+
 export const seedOption = () => new Option("--seed <n>", "instead of the scenario's seed");
-export const forOption = () => new Option("--for <time>", "virtual time to run for, such as 10min");
+export const forOption = () => new Option("--for <time>", "virtual time to run for, such as 10min or 10:00");
 export const outOption = () => new Option("--out <dir>", "write the record here");
 export const jsonOption = () => new Option("--json", "print one JSON document");
 export const natsOption = () =>
@@ -45,13 +47,12 @@ export interface Overrides {
   readonly set?: readonly string[];
 }
 
+export const forNsOf = (overrides: Overrides) => parseField(moment().optional(), overrides.for, ["--for"]);
+
 export async function loadWithOverrides(given: string, overrides: Overrides): Promise<Scenario> {
-  const written = await loadScenario(given, overrides.set);
+  const written = await loadScenario(given, overrides.set, forNsOf(overrides));
   const seed = overrides.seed === undefined ? written.seed : parseField(seedField, overrides.seed, ["--seed"]);
-  const scenario = { ...written, seed };
-  return overrides.for === undefined
-    ? scenario
-    : withPlannedEnd(scenario, parseField(duration(0), overrides.for, ["--for"]));
+  return { ...written, seed };
 }
 
 export function requireBroker({ nats }: { nats?: string }): string {

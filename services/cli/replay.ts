@@ -1,12 +1,12 @@
 import type { Command } from "commander";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
-import { RecordReader } from "../../shared/record/reader.ts";
+import { openRecord } from "../../shared/record/open.ts";
 import { type Difference, type ReplayReport, replay } from "../../shared/record/replay.ts";
 import { USUAL_CAUSES } from "../../shared/text/verdict.ts";
 import { allowingPrograms, loadRecordedScenario } from "../loader/scenarios.ts";
 import { addDebuggingOptions, type DebuggingOptions, debuggingFlag, withGdb, withProgramsIn } from "./debugging.ts";
-import { jsonOption, moduleOption } from "./options.ts";
+import { jsonOption, moduleOption, RECORD_HELP } from "./options.ts";
 import { EXIT, print, printJson } from "./output.ts";
 import { withClockProgress } from "./progress.ts";
 
@@ -64,10 +64,10 @@ function verdict(report: ReplayReport, hasModule: boolean): string[] {
   return [...lines, `recorded digest ${recordedDigest ?? "(none)"}`, `replayed digest ${digest}`];
 }
 
-async function replayRecord(folder: string, options: Options): Promise<void> {
+async function replayRecord(given: string, options: Options): Promise<void> {
   const flag = debuggingFlag(options);
   if (flag && !options.exec) throw new InputError(`${flag} needs --exec, since a replay otherwise starts no program`);
-  const record = new RecordReader(folder);
+  const record = await openRecord(given);
   const recorded = await loadRecordedScenario(record, options.module);
   const scenario = options.exec ? withProgramsIn(allowingPrograms(recorded), options.cwd) : recorded;
   const durationNs = record.summary?.durationNs ?? scenario.durationNs;
@@ -85,7 +85,7 @@ export function register(program: Command): void {
   const command = program
     .command("replay")
     .description("run a record again in one process, and compare digests")
-    .argument("<dir>", "a record")
+    .argument("<record>", RECORD_HELP)
     .option(
       "--exec",
       "run the record's real programs again, instead of repeating what they did; this trusts its commands",

@@ -62,8 +62,8 @@ function verdictOf({ record, scenario }: Excerpt): string[] {
   return verdictText({ ...summary, checks: summary.checks ?? checkList(scenario) });
 }
 
-async function show(folder: string, options: Options): Promise<void> {
-  const excerpt = await excerptOf(folder, options);
+async function show(given: string, options: Options): Promise<void> {
+  const excerpt = await excerptOf(given, options);
   const missing = excerpt.record.summary?.firstLine;
   if (missing) tell(`The record was saved with --recent, and lacks the first ${missing} lines of its trace.`);
   await printMoments(excerpt, options.notes);

@@ -7,7 +7,7 @@ import { HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
 import { caveatsOf, type Results } from "../sweep/model.ts";
-import { forOption, jsonOption, type Overrides, repeatedOption, SCENARIO_HELP } from "./options.ts";
+import { forNsOf, forOption, jsonOption, type Overrides, repeatedOption, SCENARIO_HELP } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
 import { withProgress } from "./progress.ts";
 
@@ -50,7 +50,7 @@ async function sweep(given: string, options: Options): Promise<void> {
     references: options.reference ?? [],
     seeds: parseField(integer(1, MAX_RUNS), options.seeds, ["--seeds"]),
     firstSeed: parseField(seedField.optional(), options.seed, ["--seed"]),
-    forNs: parseField(duration(0).optional(), options.for, ["--for"]),
+    forNs: forNsOf(options),
   });
   const stop = await stopSignal();
   const folder = new SweepFolder(options.out, plan);

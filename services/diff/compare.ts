@@ -1,15 +1,13 @@
 /** Compares two records without running either. */
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import type { DecodedFrame } from "../../shared/network/definition.ts";
-import { RecordReader } from "../../shared/record/reader.ts";
+import { openRecord } from "../../shared/record/open.ts";
+import type { RecordReader } from "../../shared/record/reader.ts";
 import { RECORD_FILES } from "../../shared/record/writer.ts";
 import { decodeFrame } from "../../shared/report/outline.ts";
 import { WholeFrames } from "../../shared/report/whole-frames.ts";
-import { readScenarioFile } from "../../shared/scenario/load.ts";
 import { type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
 import { caveatLines } from "../../shared/text/coverage.ts";
 import { loadRecordedScenario } from "../loader/scenarios.ts";
@@ -54,11 +52,11 @@ interface Side {
 }
 
 async function open(folder: string, modules: readonly string[]): Promise<Side> {
-  const record = new RecordReader(folder);
-  if (!existsSync(join(folder, RECORD_FILES.trace))) {
+  const record = await openRecord(folder);
+  if (!record.has(RECORD_FILES.trace)) {
     throw new InputError(`${folder} has no ${RECORD_FILES.trace}; the record is damaged`);
   }
-  const { module, written } = readScenarioFile(record.scenarioFile, { includes: false });
+  const { module, written } = record.scenarioSource();
   if (module !== undefined && modules.length === 0) return { record, written };
   const scenario = await loadRecordedScenario(record, modules);
   // Written afresh, so that a default which an older release left out is no difference.

@@ -3,13 +3,14 @@ import { join, parse } from "node:path";
 import { suggest } from "../../shared/fields/problem.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
+import { LONGEST_RUN_NS, type Ns } from "../../shared/kernel/time.ts";
 import type { Network } from "../../shared/network/definition.ts";
 import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
 import type { RecordReader } from "../../shared/record/reader.ts";
 import { readScenarioFile } from "../../shared/scenario/load.ts";
 import { parseOverride } from "../../shared/scenario/overrides.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
-import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { type Scenario, withPlannedEnd } from "../../shared/scenario/scenario.ts";
 import { networksNamed } from "../networks/catalog.ts";
 import { launchProgram } from "../node/linux/launcher.ts";
 import { explainingLoss, lostOrigin, requireModule } from "./lost-project.ts";
@@ -39,11 +40,24 @@ async function networksFor(name: unknown, modules: readonly string[]): Promise<N
   return modules.length === 0 ? networksNamed(name) : (await import("./user-modules.ts")).networksWith(modules);
 }
 
-/** Reads a scenario from a file, or by a shipped one's name, with each `PATH=VALUE` set. This runs any module that it names. */
-export async function loadScenario(given: string, sets: readonly string[] = []): Promise<Scenario> {
-  const source = readScenarioFile(locateScenario(given).file, { overrides: sets.map(parseOverride) });
+async function readScenario(given: string, sets: readonly string[], forNs: Ns | undefined): Promise<Scenario> {
+  const source = readScenarioFile(locateScenario(given).file, { overrides: sets.map(parseOverride), forNs });
   requireModule(source);
   return allowingPrograms(source.resolve(await networksFor(source.network, source.module ? [source.module] : [])));
+}
+
+/**
+ * Reads a scenario from a file, or by a shipped one's name, with each `PATH=VALUE` set, and with the length that `--for`
+ * gives. This runs any module that it names.
+ */
+export async function loadScenario(given: string, sets: readonly string[] = [], forNs?: Ns): Promise<Scenario> {
+  const scenario = await readScenario(given, sets, forNs);
+  return forNs === undefined ? scenario : withPlannedEnd(scenario, forNs);
+}
+
+/** For a node's process. The run's length is its wire service's to choose, and to hold the script against. */
+export function loadScenarioOfNode(given: string, sets: readonly string[] = []): Promise<Scenario> {
+  return readScenario(given, sets, LONGEST_RUN_NS);
 }
 
 /** Lets a scenario's real programs start when it is run. Only for one that the user has named or written. */
@@ -65,7 +79,7 @@ async function trustedNetworks(
 }
 
 export async function loadRecordedScenario(record: RecordReader, modules: readonly string[] = []): Promise<Scenario> {
-  const source = readScenarioFile(record.scenarioFile, { includes: false });
+  const source = record.scenarioSource();
   return source.resolve(await trustedNetworks(source, modules));
 }
 

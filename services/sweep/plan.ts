@@ -86,7 +86,7 @@ export async function planSweep(request: Request): Promise<Plan> {
   for (let point = 0; point < count; point++) {
     const chosen = valuesAt(listed, point);
     const sets = listed.map(({ name }, index) => `${name}=${chosen[index]}`);
-    const scenario = await loadScenario(given, sets);
+    const scenario = await loadScenario(given, sets, forNs);
     first ??= scenario;
     points.push(sets);
     Object.assign(metrics, metricSummaries(scenario.network));

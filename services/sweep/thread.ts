@@ -2,7 +2,6 @@
 import { Crash } from "../../shared/kernel/crash.ts";
 import { messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
-import { withPlannedEnd } from "../../shared/scenario/scenario.ts";
 import { caveatLines } from "../../shared/text/coverage.ts";
 import { warningLines } from "../../shared/text/verdict.ts";
 import { loadScenario } from "../loader/scenarios.ts";
@@ -21,9 +20,9 @@ export type Answer = Outcome | { readonly unreachable: string };
 export default async function run({ job: { given, sets, seed, forNs }, progress }: Task): Promise<Answer> {
   const onProgress = () => void Atomics.add(progress, 0, 1);
   try {
-    const scenario = { ...(await loadScenario(given, sets)), seed };
+    const scenario = { ...(await loadScenario(given, sets, forNs)), seed };
     onProgress();
-    const summary = await runToEnd(forNs === undefined ? scenario : withPlannedEnd(scenario, forNs), {
+    const summary = await runToEnd(scenario, {
       onProgress,
       observers: [{ event: onProgress }],
     });

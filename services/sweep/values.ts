@@ -1,5 +1,5 @@
 /** The values of a swept field: `A,B,C`, where an item may be a range such as `1..8`, `10ms..50ms:10ms` or `1e-6..1e-3:x10`. */
-import { duration } from "../../shared/fields/fields.ts";
+import { moment } from "../../shared/fields/fields.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { formatDuration } from "../../shared/kernel/time.ts";
 
@@ -22,7 +22,7 @@ function splitList(text: string): string[] {
   return [...items, text.slice(from)].map((item) => item.trim());
 }
 
-export const readDurationNs = (text: string) => duration().safeParse(text).data;
+export const readDurationNs = (text: string) => moment().safeParse(text).data;
 
 function expand(item: string, refuse: (reason: string) => InputError): string[] {
   const [, first, last = "", times, step] = RANGE.exec(item) ?? [];

@@ -5,7 +5,7 @@
 import * as z from "zod";
 import { fromHex, toHex } from "../kernel/bytes.ts";
 import { FORMAT_PATTERN } from "../kernel/character-format.ts";
-import { formatDuration, LONGEST_RUN_NS, type Ns, TIME_UNITS } from "../kernel/time.ts";
+import { formatDuration, LONGEST_RUN_NS, type Ns, readClock, TIME_UNITS } from "../kernel/time.ts";
 import { LIMITS } from "./limits.ts";
 
 export const scalar = z.union([z.string(), z.number(), z.boolean()], { error: "must be a single value" });
@@ -98,16 +98,29 @@ function readDuration(given: string): Ns | Refusal {
   return Math.round(exactNs);
 }
 
-/** Read as whole nanoseconds. */
-export function duration(minNs: Ns = 0, maxNs: Ns = LONGEST_RUN_NS) {
+function timeField(readNs: (text: string) => Ns | Refusal, minNs: Ns, maxNs: Ns) {
   const range = `${formatDuration(minNs)} to ${formatDuration(maxNs)}`;
   const read = (text: string) => {
-    const ns = readDuration(text);
+    const ns = readNs(text);
     if (ns instanceof Refusal) return ns;
     return ns >= minNs && ns <= maxNs ? ns : new Refusal(`${text} is out of range; use ${range}`);
   };
   return field({ kind: "duration", range }, read, formatDuration);
 }
+
+/** Read as whole nanoseconds. */
+export function duration(minNs: Ns = 0, maxNs: Ns = LONGEST_RUN_NS) {
+  return timeField(readDuration, minNs, maxNs);
+}
+
+function readMoment(given: string): Ns | Refusal {
+  if (!given.includes(":")) return readDuration(given);
+  const forms = "write it like 10:00 for ten minutes, 0:01.250, 1:02:03.5 or 90s";
+  return readClock(given)?.ns ?? new Refusal(`${JSON.stringify(given)} is not a time; ${forms}`);
+}
+
+/** A time of a run: a duration from its start, or the clock as pages and timelines show it. */
+export const moment = () => timeField(readMoment, 0, LONGEST_RUN_NS);
 
 export function flag() {
   const read = (text: string) => {

@@ -39,6 +39,16 @@ export function formatClock(ns: Ns): string {
   return `${Math.floor(ns / HOUR)}:${minutes}:${seconds}`;
 }
 
+const CLOCK = /^(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]\d)(?:\.(\d{1,9}))?$/;
+
+/** Reads `10:00`, `0:01.250300` or `1:02:03.5`. A clock is rounded down, so it stands for all of `stepNs`, its last digit. */
+export function readClock(text: string): { ns: Ns; stepNs: Ns } | undefined {
+  const [, hours = 0, minutes, seconds, fraction = ""] = CLOCK.exec(text.trim()) ?? [];
+  if (minutes === undefined) return undefined;
+  const ns = Number(hours) * HOUR + Number(minutes) * MINUTE + Number(seconds) * SECOND;
+  return { ns: ns + Number(fraction.padEnd(9, "0")), stepNs: 10 ** (9 - fraction.length) };
+}
+
 /** Rounded once for the whole span, so that a fractional bit period never accumulates error. */
 export function bitsToNs(bits: number, bitRate: number): Ns {
   return Math.round((bits * SECOND) / bitRate);

@@ -8,6 +8,7 @@ import { InputError } from "../kernel/errors.ts";
 import { isRecord, parseJson } from "../kernel/json.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
+import { readScenarioFile, type ScenarioSource } from "../scenario/load.ts";
 import { type Chunk, chunkSchema } from "./chunks.ts";
 import { RECORD_FILES } from "./writer.ts";
 
@@ -51,21 +52,39 @@ function isEvent(event: unknown): event is TraceEvent {
   return TEXT_FIELDS.get(String(event.type))?.every((field) => typeof event[field] === "string") ?? false;
 }
 
-/** A record's folder. One that was cut off opens as far as it is whole. */
+/** Where a record's files are. Those of an archive are read from a copy. */
+interface Location {
+  /** The folder that messages name, and that the scenario's relative paths start from. */
+  readonly place: string;
+  pathOf(name: string): string;
+}
+
+/** A record. One that was cut off opens as far as it is whole. */
 export class RecordReader {
+  /** As the user named it, so it may be an archive. */
   readonly folder: string;
-  readonly scenarioFile: string;
   /** Absent if the record was cut off. */
   readonly summary: StoredSummary | undefined;
+  readonly #location: Location;
   #endNs: Ns | undefined;
 
-  constructor(folder: string) {
+  constructor(folder: string, location: Location = { place: folder, pathOf: (name) => join(folder, name) }) {
     this.folder = folder;
-    this.scenarioFile = join(folder, RECORD_FILES.scenario);
-    if (!existsSync(this.scenarioFile)) {
-      throw new InputError(`${folder} is not a record: it has no ${RECORD_FILES.scenario}; make one with --out`);
+    this.#location = location;
+    if (!this.has(RECORD_FILES.scenario)) {
+      const reason = existsSync(folder) ? `it has no ${RECORD_FILES.scenario}` : "there is no such folder or file";
+      throw new InputError(`${folder} is not a record: ${reason}; make one with --out`);
     }
-    this.summary = this.#readSummary(join(folder, RECORD_FILES.summary));
+    this.summary = this.#readSummary();
+  }
+
+  has(name: string): boolean {
+    return existsSync(this.#location.pathOf(name));
+  }
+
+  scenarioSource(): ScenarioSource {
+    const { scenario } = RECORD_FILES;
+    return readScenarioFile(this.#shown(scenario), { includes: false, storedAt: this.#location.pathOf(scenario) });
   }
 
   /** How far the record is whole. */
@@ -84,7 +103,7 @@ export class RecordReader {
   }
 
   traceLines(): Generator<string, void> {
-    return readLines(join(this.folder, RECORD_FILES.trace));
+    return readLines(this.#location.pathOf(RECORD_FILES.trace));
   }
 
   *trace(): Generator<TraceEvent, void> {
@@ -94,11 +113,15 @@ export class RecordReader {
       number++;
       if (!isEvent(event)) {
         throw new InputError(
-          `${join(this.folder, RECORD_FILES.trace)}:${number}: this is not an event; the record is damaged`,
+          `${this.#shown(RECORD_FILES.trace)}:${number}: this is not an event; the record is damaged`,
         );
       }
       yield event;
     }
+  }
+
+  #shown(name: string): string {
+    return join(this.#location.place, name);
   }
 
   #lastEventNs(): Ns {
@@ -108,9 +131,9 @@ export class RecordReader {
   }
 
   *#read<T>(name: string, schema: z.ZodType<T>, what: string): Generator<T, void> {
-    const file = join(this.folder, name);
+    const file = this.#shown(name);
     let number = 0;
-    for (const line of readLines(file)) {
+    for (const line of readLines(this.#location.pathOf(name))) {
       const item = schema.safeParse(parseJson(line));
       number++;
       if (!item.success) throw new InputError(`${file}:${number}: this is not ${what}; the record is damaged`);
@@ -118,8 +141,9 @@ export class RecordReader {
     }
   }
 
-  #readSummary(file: string): StoredSummary | undefined {
-    const written = existsSync(file) ? parseJson(readFileSync(file, "utf8")) : undefined;
+  #readSummary(): StoredSummary | undefined {
+    const [file, path] = [this.#shown(RECORD_FILES.summary), this.#location.pathOf(RECORD_FILES.summary)];
+    const written = existsSync(path) ? parseJson(readFileSync(path, "utf8")) : undefined;
     if (!isRecord(written)) return undefined;
     if (typeof written.format === "number" && written.format > RECORD_FORMAT) {
       throw new InputError(

@@ -5,6 +5,7 @@ import { type FieldPath, FieldProblem } from "../fields/problem.ts";
 import { describeThrow } from "../kernel/crash.ts";
 import { InputError } from "../kernel/errors.ts";
 import { isRecord } from "../kernel/json.ts";
+import type { Ns } from "../kernel/time.ts";
 import type { Network } from "../network/definition.ts";
 import { SourceDocument } from "./document.ts";
 import { withFolder } from "./exec-settings.ts";
@@ -60,6 +61,10 @@ function standardNodes(document: unknown, networks: readonly Network[]): unknown
 interface Reading {
   readonly includes?: boolean;
   readonly overrides?: readonly Override[];
+  /** Where its text is read from, if the file itself lies in an archive. */
+  readonly storedAt?: string;
+  /** What `--for` gives, which leaves room for a script that outlasts the file's own duration. */
+  readonly forNs?: Ns;
 }
 
 export interface ScenarioSource {
@@ -75,9 +80,10 @@ export interface ScenarioSource {
 }
 
 /** Reads a file without loading any code. A record's scenario may include no other file. */
-export function readScenarioFile(file: string, { includes = true, overrides = [] }: Reading = {}): ScenarioSource {
+export function readScenarioFile(file: string, reading: Reading = {}): ScenarioSource {
+  const { includes = true, overrides = [], storedAt, forNs } = reading;
   const document = new SourceDocument(
-    readSourceText(file, includes ? LIMITS.fileBytes : LIMITS.recordedScenarioBytes),
+    readSourceText(file, includes ? LIMITS.fileBytes : LIMITS.recordedScenarioBytes, storedAt),
     file,
     ITEM_LIMITS,
   );
@@ -99,7 +105,7 @@ export function readScenarioFile(file: string, { includes = true, overrides = []
           const changed = withOverrides(value, overrides, (partial) => standardNodes(partial, networks));
           const read = (named: string, path: FieldPath) => readerOf(named, path)(resolve(dirname(file), named));
           const written = includes ? withIncludes(changed, read, []) : changed;
-          const scenario = resolveScenario(written, networks, parse(file).name);
+          const scenario = resolveScenario(written, networks, parse(file).name, forNs);
           const nodes = scenario.nodes.map((node) => inFolder(node, dirname(file)));
           const namesPaths = module !== undefined || nodes.some(({ exec }) => exec);
           const origin = scenario.origin ?? (namesPaths && includes ? originOf(file) : undefined);

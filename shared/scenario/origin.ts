@@ -20,7 +20,7 @@ export function isWithin(folder: string, path: string): boolean {
 }
 
 /** The path without symbolic links, as far as it exists. */
-function realPath(path: string): string {
+export function realPath(path: string): string {
   try {
     return realpathSync(path);
   } catch {

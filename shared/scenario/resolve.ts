@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { faultsOf } from "../faults/catalog.ts";
-import { duration, flag, hexBytes, integer, name, text } from "../fields/fields.ts";
+import { flag, hexBytes, integer, moment, name, text } from "../fields/fields.ts";
 import { LIMITS } from "../fields/limits.ts";
 import { mappingAt, parseField, takeField, withoutOwnFields } from "../fields/parse.ts";
 import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
@@ -9,7 +9,7 @@ import { toUtf8 } from "../kernel/bytes.ts";
 import { isRecord } from "../kernel/json.ts";
 import type { PortSpec } from "../kernel/port.ts";
 import { MAX_PORTS } from "../kernel/step.ts";
-import { bitsToNs, formatDuration, LONGEST_RUN_NS } from "../kernel/time.ts";
+import { bitsToNs, formatDuration, LONGEST_RUN_NS, type Ns } from "../kernel/time.ts";
 import { INJECTOR } from "../media/medium.ts";
 import type { MediumSpec } from "../media/spec.ts";
 import { metricSummaries } from "../network/common-metrics.ts";
@@ -18,7 +18,7 @@ import { applySettings, mediumSettings } from "../network/medium-settings.ts";
 import { execSettings } from "./exec-settings.ts";
 import { withProgramPlaced } from "./program-port.ts";
 import { boundFields, contextOf, SCENARIO_FORMAT, type Scenario, type ScenarioNode } from "./scenario.ts";
-import { parseEntry } from "./script.ts";
+import { parseEntry, type ScriptEntry } from "./script.ts";
 import { tcpSettings } from "./tcp-settings.ts";
 import { matchVerdictSettings, verdictFields } from "./verdict-settings.ts";
 
@@ -35,7 +35,7 @@ export const scenarioFields = z.object({
     .optional()
     .describe("Set in a record or a finding: the scenario file that it came from, by which its project is found"),
   seed: seedField.default(1).describe("All randomness follows from it"),
-  duration: duration(0).optional().describe("Without it, a run takes the network's default and a lab goes on"),
+  duration: moment().optional().describe("Without it, a run takes the network's default and a lab goes on"),
   cutShort: flag().default(false).describe("Set in a record whose run ended before its script did"),
   plannedEnd: flag().default(false).describe("Set in a record whose run was cut short by --for, not by being stopped"),
   options: z.unknown().optional().describe("Choices that hold for the whole network"),
@@ -169,8 +169,25 @@ function checkHeader(written: Record<string, unknown>, networks: readonly Networ
   }
 }
 
+/** A shorter `--for` cuts the script short on purpose, so it is held against the longer of the two. */
+function requireScriptWithin(script: readonly ScriptEntry[], durationNs: Ns, forNs?: Ns): void {
+  const late = script.findIndex(({ at }) => at > Math.max(durationNs, forNs ?? 0));
+  if (late < 0) return;
+  const duration = formatDuration(durationNs);
+  const reason =
+    forNs === undefined
+      ? `is after the end of the run (${duration}); move it, or raise "duration"`
+      : `is after both --for (${formatDuration(forNs)}) and "duration" (${duration}); move it, or raise either`;
+  throw new FieldProblem(["script", late, "at"], reason);
+}
+
 /** Turns a scenario as written into one that can run, or throws a `FieldProblem`. */
-export function resolveScenario(document: unknown, networks: readonly Network[], fallbackName?: string): Scenario {
+export function resolveScenario(
+  document: unknown,
+  networks: readonly Network[],
+  fallbackName?: string,
+  forNs?: Ns,
+): Scenario {
   const written = withoutOwnFields(document);
   checkHeader(written, networks);
   const fields = parseField(scenarioFields, written, []);
@@ -202,11 +219,7 @@ export function resolveScenario(document: unknown, networks: readonly Network[],
   const lastNs = script.reduce((latest, entry) => Math.max(latest, entry.at), 0);
   const impliedNs = network.defaultDurationNs + (lastNs < network.defaultDurationNs ? 0 : lastNs);
   const durationNs = fields.duration ?? Math.min(impliedNs, LONGEST_RUN_NS);
-  const late = script.findIndex((entry) => entry.at > durationNs);
-  if (late >= 0 && !fields.cutShort) {
-    const reason = `is after the end of the run (${formatDuration(durationNs)}); move it, or raise "duration"`;
-    throw new FieldProblem(["script", late, "at"], reason);
-  }
+  if (!fields.cutShort) requireScriptWithin(script, durationNs, forNs);
   return {
     name: fields.name ?? fallbackName ?? network.name,
     summary: fields.summary,

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { Fault } from "../faults/kind.ts";
-import { duration, flag, integer, name, text } from "../fields/fields.ts";
+import { duration, flag, integer, moment, name, text } from "../fields/fields.ts";
 import { mappingAt, parseField, takeField, writeFields } from "../fields/parse.ts";
 import { type FieldPath, FieldProblem, matchName, within } from "../fields/problem.ts";
 import { required } from "../kernel/assert.ts";
@@ -35,10 +35,10 @@ export interface Command {
 export type Action = Command | Fault;
 
 export const timingFields = z.object({
-  at: duration().default(0).describe("When, or when first"),
+  at: moment().default(0).describe("When, or when first"),
   every: duration(MICROSECOND).optional().describe("Repeat at this interval"),
   times: integer(1, 1e9).optional().describe("Stop repeating after this many in all"),
-  until: duration().optional().describe("Stop repeating after this time"),
+  until: moment().optional().describe("Stop repeating after this time"),
 });
 
 export interface ScriptEntry extends z.output<typeof timingFields> {

@@ -31,13 +31,13 @@ function decode(bytes: Uint8Array): string {
 }
 
 /** The one place where a user's file is read. */
-export function readBytes(file: string, limit: number = LIMITS.fileBytes): Uint8Array {
+export function readBytes(file: string, limit: number = LIMITS.fileBytes, storedAt = file): Uint8Array {
   try {
-    const stats = statSync(file);
+    const stats = statSync(storedAt);
     if (stats.isDirectory()) throw new Error("it is a folder");
     if (stats.isCharacterDevice()) throw new Error("it is a device");
     // A pipe's size is known only once it has been read.
-    const bytes = stats.size > limit ? undefined : readFileSync(file);
+    const bytes = stats.size > limit ? undefined : readFileSync(storedAt);
     const size = bytes?.length ?? stats.size;
     if (!bytes || size > limit) throw new Error(`it has ${size} bytes and the limit is ${limit}`);
     return bytes;
@@ -48,8 +48,8 @@ export function readBytes(file: string, limit: number = LIMITS.fileBytes): Uint8
 }
 
 /** For a `SourceDocument`, which allows unreadable bytes in a comment and nowhere else. */
-export function readSourceText(file: string, limit?: number): string {
-  return decode(readBytes(file, limit));
+export function readSourceText(file: string, limit?: number, storedAt?: string): string {
+  return decode(readBytes(file, limit, storedAt));
 }
 
 function wholeText(text: string, file: string): string {

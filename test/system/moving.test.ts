@@ -1,5 +1,15 @@
 /** Records and findings run wherever their project is. */
-import { cpSync, mkdirSync, readdirSync, readFileSync, renameSync, rmSync, statSync, symlinkSync } from "node:fs";
+import {
+  cpSync,
+  mkdirSync,
+  readdirSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  symlinkSync,
+  writeFileSync,
+} from "node:fs";
 import { basename, dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { startUp } from "../support/labs.ts";
@@ -103,7 +113,7 @@ test("a record that is written through a symbolic link opens by either name, als
   await expectReplay(join(root, "records/one"), root);
 });
 
-test("the records of `up`, `save` and a distributed run move with their project", async () => {
+test("the records of `up`, `save`, the page and a distributed run move with their project", async () => {
   const before = project();
   const [scenario, module] = [join(before, "bus/scenario.yaml"), join(before, "lib/faults.mjs")];
   const records = ["distributed", "saved", "up"].map((name) => join(before, "records", name));
@@ -111,6 +121,9 @@ test("the records of `up`, `save` and a distributed run move with their project"
   const lab = await startUp(scenario, "--set", "duration=1h", "--out", records[2]);
   await multidropJson("step", "--for", "1s", "--url", lab.url);
   await multidropJson("save", "--url", lab.url, "--module", module, "--out", records[1]);
+  const download = await fetch(new URL("api/networks/rs485/download/record", lab.url));
+  records.push(join(before, "records", "rs485 (1).tar.gz"));
+  writeFileSync(records[3], Buffer.from(await download.arrayBuffer()));
   await lab.up.stop();
   const root = elsewhere(before);
   for (const record of records) await expectReplay(join(root, "records", basename(record)), root);
