@@ -133,7 +133,11 @@ export function printStatuses(statuses: readonly NetworkStatus[], json = false):
 }
 
 /** A command that sends one request to the named networks, or to all, and shows how they then stand. */
-export function paceCommand(command: Command, requestOf: (command: Command) => ControlRequest): void {
+export function paceCommand(
+  command: Command,
+  requestOf: (command: Command) => ControlRequest,
+  outcomeOf?: (after: NetworkStatus, before: NetworkStatus) => string,
+): void {
   command
     .argument("[network...]", "every network by default")
     .addOption(jsonOption())
@@ -142,13 +146,18 @@ export function paceCommand(command: Command, requestOf: (command: Command) => C
       const options = command.opts<LabOptions>();
       await withLab(options, async (lab) => {
         const chosen = await chosenNetworks(lab, command.processedArgs.at(-1));
-        const replies = await Promise.all(
-          chosen.map((status) => (status.state === "ended" ? status : lab.request(status.network, request))),
+        const changes = await Promise.all(
+          chosen.map(async (before) => ({
+            before,
+            after: before.state === "ended" ? before : networkStatus.parse(await lab.request(before.network, request)),
+          })),
         );
         printStatuses(
-          replies.map((reply) => networkStatus.parse(reply)),
+          changes.map(({ after }) => after),
           options.json,
         );
+        if (outcomeOf && !options.json)
+          print(...changes.map(({ before, after }) => `${after.network}: ${outcomeOf(after, before)}`));
       });
     });
 }

@@ -1,13 +1,16 @@
 import type { Command } from "commander";
+import type { Summary } from "../../shared/engine/summary.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import { parseSpeed } from "../../shared/lab/control.ts";
+import { asLive } from "../../shared/lab/live-network.ts";
 import { LocalLab } from "../../shared/lab/local-lab.ts";
 import { createLog } from "../../shared/process/log.ts";
-import { stopSignal } from "../../shared/process/stop-signal.ts";
+import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
+import { isAttended } from "../../shared/process/terminal.ts";
 import { refuseToOverwrite } from "../../shared/record/writer.ts";
 import { columns } from "../../shared/text/tables.ts";
 import { verdictText } from "../../shared/text/verdict.ts";
-import { serveDashboard } from "../dashboard/server.ts";
+import { type Dashboard, serveDashboard } from "../dashboard/server.ts";
 import { requireDistinctNetworks } from "../loader/scenarios.ts";
 import { HISTORICAL } from "../networks/index.ts";
 import {
@@ -25,6 +28,31 @@ import { type ServingOptions, servingOf, withServingOptions } from "./serving.ts
 interface Options extends Overrides, ServingOptions {
   readonly speed: string;
   readonly out?: string;
+  readonly stay?: boolean;
+}
+
+function verdictLines(summaries: readonly Summary[]): string[] {
+  const rows = summaries.map(({ network, frames, durationNs, ok, abandoned, digest }) => [
+    network,
+    `${frames} frames in ${formatClock(durationNs)}`,
+    ok ? "ok" : abandoned === undefined ? "FAILED" : "ABANDONED",
+    `digest ${digest}`,
+  ]);
+  const headings = columns(rows, "");
+  return summaries.flatMap((summary, index) => [
+    headings[index] ?? "",
+    ...verdictText(summary).map((line) => `  ${line}`),
+  ]);
+}
+
+/** Whoever gives `--for` has said when the command is to end. */
+async function afterEnd(dashboard: Dashboard, options: Options, stop: AbortSignal): Promise<void> {
+  if (options.stay ?? (options.for === undefined && isAttended())) {
+    tell(`The run is over. Its page and its downloads stay at ${dashboard.url} until you press Ctrl-C.`);
+    return whenAborted(stop);
+  }
+  if (options.stay === undefined && process.stderr.isTTY) tell("To keep the page after the end, add --stay.");
+  await dashboard.untilPagesKnow(stop);
 }
 
 async function up(given: string[], options: Options): Promise<void> {
@@ -47,19 +75,16 @@ async function up(given: string[], options: Options): Promise<void> {
     await lab.open();
     print(`Multidrop is running ${networks.join(", ")} at ${dashboard.url}`);
     tell("Press Ctrl-C to stop.");
-    const summaries = await lab.serve(stop);
-    const rows = summaries.map(({ network, frames, durationNs, ok, abandoned, digest }) => [
-      network,
-      `${frames} frames in ${formatClock(durationNs)}`,
-      ok ? "ok" : abandoned === undefined ? "FAILED" : "ABANDONED",
-      `digest ${digest}`,
-    ]);
-    const headings = columns(rows, "");
-    for (const [index, summary] of summaries.entries()) {
-      print(headings[index] ?? "", ...verdictText(summary).map((line) => `  ${line}`));
-    }
+    const lastEndNs = Math.max(...scenarios.map((scenario) => asLive(scenario).durationNs));
+    let unended = scenarios.length;
+    const summaries = await lab.serve(stop, (summary) => {
+      if (--unended > 0 && !stop.aborted && summary.durationNs < lastEndNs)
+        tell([`The run of ${summary.network} is over, and the others go on.`, ...verdictLines([summary])].join("\n"));
+    });
+    print(...verdictLines(summaries));
     if (summaries.some(({ ok }) => !ok)) process.exitCode = EXIT.failed;
     if (summaries.some(({ abandoned }, index) => abandoned && !scenarios[index]?.module)) process.exitCode = EXIT.bug;
+    if (!stop.aborted) await afterEnd(dashboard, options, stop);
   } finally {
     await Promise.all([dashboard.close(), lab.close()]);
   }
@@ -74,5 +99,7 @@ export function register(program: Command): void {
     .addOption(seedOption())
     .addOption(setOption())
     .option("--out <dir>", "write the record here; with several networks, one folder for each")
+    .option("--stay", "after the end, serve the page until Ctrl-C; the default if typed at a terminal without --for")
+    .option("--no-stay", "exit when every run has ended; the default otherwise")
     .action(up);
 }

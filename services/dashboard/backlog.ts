@@ -3,14 +3,11 @@ import { type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import type { NetworkStatus } from "../../shared/lab/control.ts";
 import { type Entry, type FrameOnMedium, type Sample, summaryOf } from "../../shared/report/model.ts";
-import { emptyBuffers, firstIndex, frameRates, retain, withSample } from "../../shared/report/retention.ts";
+import { CAPACITY, emptyBuffers, firstIndex, frameRates, retain, withSample } from "../../shared/report/retention.ts";
 import { WholeFrames } from "../../shared/report/whole-frames.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { NodeWatch } from "./node-watch.ts";
 import type { NetworkBrief } from "./updates.ts";
-
-/** A page that is further behind than this skips ahead, and shows the gap. */
-export const MAX_TRAFFIC_AN_UPDATE = 5000;
 
 const SAMPLE_EVERY_NS = SECOND;
 const RATES_IN_BRIEF = 60;
@@ -40,7 +37,9 @@ export class Backlog {
   addStatus(status: NetworkStatus): void {
     this.status = status;
     const { t, frames, metrics } = status;
-    if (status.state === "waiting" || t < (this.#samples.at(-1)?.t ?? -Infinity) + SAMPLE_EVERY_NS) return;
+    const sinceNs = t - (this.#samples.at(-1)?.t ?? -Infinity);
+    // The last sample is of the very end, so that the page's metrics are the summary's.
+    if (status.state === "waiting" || sinceNs < (status.state === "ended" ? 1 : SAMPLE_EVERY_NS)) return;
     const readings = this.nodes.readings(status);
     this.#samples = withSample(this.#samples, { seq: ++this.#seq, t, frames, metrics, readings });
   }
@@ -63,10 +62,10 @@ export class Backlog {
     this.#assembledTo = this.#seq;
     if (pieces.size === 0) return;
     const revised = traffic.filter(({ event }) => pieces.has(event)).map((entry) => ({ seq: ++this.#seq, entry }));
-    this.#revisions = [...this.#revisions, ...revised].slice(-MAX_TRAFFIC_AN_UPDATE);
+    this.#revisions = [...this.#revisions, ...revised].slice(-CAPACITY.traffic);
   }
 
-  /** `seenNs` is the time that the page has got to. */
+  /** All that is kept after the cursor, so that a new page can judge a link. `seenNs` is the time that the page has got to. */
   since(cursor: number, seenNs: Ns, summarise: (frame: FrameOnMedium) => string) {
     const fresh = (entries: readonly Entry[]) => after(cursor, entries);
     const explained = (plain: Entry): Entry => {
@@ -77,9 +76,8 @@ export class Backlog {
     };
     const revised = after(cursor, this.#revisions).flatMap(({ entry }) => (entry.seq <= cursor ? entry : []));
     const { traffic, ...rare } = this.#buffers;
-    const unseen = fresh(traffic);
-    const sent = unseen.slice(-MAX_TRAFFIC_AN_UPDATE);
-    const skipped = sent.length < unseen.length || (this.#forgotten?.seq ?? 0) > cursor;
+    const sent = fresh(traffic);
+    const skipped = (this.#forgotten?.seq ?? 0) > cursor;
     return {
       run: this.run,
       cursor: this.#seq,

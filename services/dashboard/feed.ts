@@ -6,6 +6,7 @@
 import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
 import { messageOf } from "../../shared/kernel/errors.ts";
+import type { JsonObject } from "../../shared/kernel/json.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
 import type { NetworkStatus } from "../../shared/lab/control.ts";
 import { type Lab, type LabMessage, writtenScenarioOf } from "../../shared/lab/lab.ts";
@@ -61,7 +62,7 @@ export class Feed {
     const { backlog, status } = this.#find(network);
     const known = this.#scenarios.get(backlog);
     if (known) return known;
-    const loading = writtenScenarioOf(this.#lab, status.network).then((written) =>
+    const loading = this.#written(backlog, status.network).then((written) =>
       loadWrittenScenario(written, this.#modules),
     );
     this.#scenarios.set(backlog, loading);
@@ -79,6 +80,16 @@ export class Feed {
     backlog.assemble(scenario);
     const news = backlog.since(from, fromNs, (frame) => decodeFrame(scenario, frame).summary);
     return { ...news, ...backlog.nodes.picture(status, node), status };
+  }
+
+  /** A short run's wire service may have exited before it could be asked. */
+  async #written(backlog: Backlog, network: string): Promise<JsonObject> {
+    try {
+      return await writtenScenarioOf(this.#lab, network);
+    } catch (error) {
+      if (backlog.status?.state !== "ended") throw error;
+      return (await this.#lab.snapshot(network)).base?.scenario ?? {};
+    }
   }
 
   #find(network: string): { backlog: Backlog; status: NetworkStatus } {

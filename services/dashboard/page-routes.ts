@@ -12,6 +12,7 @@ import { decodeFrame, outlineOf } from "../../shared/report/outline.ts";
 import { answer } from "./api.ts";
 import type { Downloads } from "./downloads.ts";
 import type { Feed } from "./feed.ts";
+import type { Viewers } from "./viewers.ts";
 
 const FILES: readonly (readonly [path: string, Asset, type: string])[] = [
   ["/", "index.html", "text/html"],
@@ -22,6 +23,7 @@ const FILES: readonly (readonly [path: string, Asset, type: string])[] = [
 
 const whole = z.coerce.number().int().nonnegative().default(0);
 const position = z.object({ run: z.string().default(""), cursor: whole, seenNs: whole, node: z.string().default("") });
+const viewing = z.object({ viewer: z.string().max(256), knowsEnd: z.stringbool().default(false) });
 const hex = z.string().regex(/^([\da-f]{2})*$/);
 const frame = z.object({ medium: z.string(), bytes: hex, request: hex.optional() });
 
@@ -40,8 +42,13 @@ export function pageFiles(): Hono {
   return app;
 }
 
-export function pageApi(feed: Feed, downloads: Downloads): Hono {
+export function pageApi(feed: Feed, downloads: Downloads, viewers: Viewers): Hono {
   return new Hono()
+    .use((context, next) => {
+      const { data } = viewing.safeParse(context.req.query());
+      if (data) viewers.hear(data.viewer, data.knowsEnd);
+      return next();
+    })
     .get("/overview", (context) => answer(context, async () => asJson(feed.briefs)))
     .get("/networks/:network/outline", (context) =>
       answer(context, async () => asJson(outlineOf(await feed.scenario(context.req.param("network"))))),

@@ -14,6 +14,7 @@ import { Feed } from "./feed.ts";
 import { guard, isLoopback, refusalOf } from "./guard.ts";
 import { healthRoute, metricsRoute } from "./monitoring.ts";
 import { pageApi, pageFiles } from "./page-routes.ts";
+import { Viewers } from "./viewers.ts";
 
 /** The page loads nothing but its own files, and no other page may frame it. */
 const HEADERS = {
@@ -38,6 +39,8 @@ interface DashboardOptions {
 export interface Dashboard {
   /** The address to open, with the token if it was made up here. */
   readonly url: string;
+  /** For when every run has ended: gives the pages that are open a few seconds to learn so. */
+  untilPagesKnow(stop: AbortSignal): Promise<void>;
   close(): Promise<void>;
 }
 
@@ -48,6 +51,7 @@ export async function serveDashboard(lab: Lab, options: DashboardOptions): Promi
   const closing = new AbortController();
   const token = options.token || madeUp;
   const health = healthRoute(lab, (context) => !refusalOf(context, token));
+  const viewers = new Viewers();
   const app = new Hono()
     .use(secureHeaders(HEADERS))
     .route("/", health)
@@ -55,7 +59,7 @@ export async function serveDashboard(lab: Lab, options: DashboardOptions): Promi
     .route("/", metricsRoute(lab))
     .route("/", pageFiles())
     .route("/api", labApi(lab))
-    .route("/api", pageApi(new Feed(lab, modules, log, closing.signal), new Downloads(lab, modules)))
+    .route("/api", pageApi(new Feed(lab, modules, log, closing.signal), new Downloads(lab, modules), viewers))
     .onError((error, context) => context.text(messageOf(error), 500));
   const server = createServer(getRequestListener(app.fetch));
   await once(server.listen(port, host), "listening").catch((error: unknown) => {
@@ -65,6 +69,7 @@ export async function serveDashboard(lab: Lab, options: DashboardOptions): Promi
   const name = ["0.0.0.0", "::"].includes(host) ? "127.0.0.1" : host.replace(/^.*:.*$/, "[$&]");
   return {
     url: `http://${name}:${publishedOnLoopback ?? (server.address() as AddressInfo).port}/${madeUp ? `?token=${madeUp}` : ""}`,
+    untilPagesKnow: (stop) => viewers.untilAllKnow(stop),
     async close() {
       closing.abort();
       server.close();

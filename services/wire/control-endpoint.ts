@@ -39,6 +39,8 @@ export function serveControl(live: Controlled, broker: Broker, log: Log): () => 
     logged = { waitingFor, atMs: performance.now() };
     if (waitingFor) log.info(`waiting for ${waitingFor}`);
   };
+  // Ahead of the first events, or a watcher would take those for the run before's.
+  broker.announce(subjects.clock, live.status);
   const clock = setInterval(tick, CLOCK_EVERY_MS);
   return () => {
     clearInterval(clock);

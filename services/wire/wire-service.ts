@@ -4,7 +4,7 @@ import { isCluster, RetryingJetStream } from "../../shared/broker/jetstream.ts";
 import type { Summary, Verdict } from "../../shared/engine/summary.ts";
 import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
-import { waitingForJetStream } from "../../shared/lab/control.ts";
+import { type NetworkStatus, waitingForJetStream } from "../../shared/lab/control.ts";
 import { JetStreamStore } from "../../shared/lab/jetstream-store.ts";
 import { LiveNetwork } from "../../shared/lab/live-network.ts";
 import { MemoryStore } from "../../shared/lab/memory-store.ts";
@@ -38,18 +38,23 @@ export interface WireOptions {
   readonly stop: AbortSignal;
 }
 
-/** As `serveControl`, but a broker's refusal goes into the last status, or it would look like a run's orderly end. */
+/**
+ * As `serveControl`, with more in the last status: a broker's refusal, which would look like a run's orderly end, and
+ * whether the record goes with this process.
+ */
 function serveUntilEnd(live: Pick<LiveNetwork, "status" | "request">, broker: Broker, log: Log) {
-  let refused = {};
+  const last: Partial<NetworkStatus> = {};
   const controlled = {
     get status() {
-      return { ...live.status, ...refused };
+      return { ...live.status, ...last };
     },
     request: live.request.bind(live),
   };
   const withdraw = serveControl(controlled, broker, log);
   return (failure?: unknown) => {
-    if (failure instanceof RefusedError) refused = { abandoned: failure.message };
+    if (failure instanceof RefusedError) last.abandoned = failure.message;
+    const { ending, storedRun } = live.status;
+    if (ending && storedRun === undefined) last.ending = { ...ending, discarded: true };
     withdraw();
   };
 }

@@ -14,6 +14,7 @@ import { whenAborted } from "../process/stop-signal.ts";
 import {
   type ControlRequest,
   controlReply,
+  endedError,
   fromReply,
   type NetworkStatus,
   networkStatus,
@@ -103,17 +104,22 @@ export class BrokerLab implements Lab {
   /** Read straight from JetStream, which costs the wire service nothing and works without one. */
   async snapshot(network: string): Promise<Snapshot> {
     const broker = this.#broker;
-    const run = await this.request(network, { type: "commit" }).catch((error: unknown) => {
+    const committed = await this.request(network, { type: "commit" }).catch((error: unknown) => {
       if (error instanceof UnreachableError && !isFinal(error) && broker.hasJetStream) return undefined;
       throw error;
     });
-    if (run === null) return this.#snapshotFromWire(network);
-    const told = run === undefined ? undefined : networkStatus.parse(await this.request(network, { type: "status" }));
+    if (committed === null) return this.#snapshotFromWire(network);
+    // The run that was heard last need not have the highest number.
+    const heard = this.#heard.get(network)?.status;
+    const asked = committed === undefined ? undefined : await this.#status(network).catch(() => undefined);
+    const told = networkStatus.safeParse(asked).data ?? heard;
+    const run = committed ?? told?.storedRun;
+    const abandoned = told?.storedRun === undefined ? undefined : told.abandoned;
     for (const domain of told?.domain ? [told.domain] : domainsOf(broker)) {
       const jetStream = new RetryingJetStream(broker, this.#log, broker.failed, { domain, limitMs: GIVE_UP_AFTER_MS });
       for (const stored of await StoredRun.list(jetStream, network, this.#log)) {
         const snapshot = run === undefined || run === stored.number ? await stored.snapshot() : undefined;
-        if (snapshot) return snapshot;
+        if (snapshot) return { ...snapshot, ...(abandoned !== undefined && { abandoned }) };
       }
     }
     throw new UnreachableError(`nothing is stored of a ${network} network on ${this.#broker.address}`);
@@ -195,6 +201,8 @@ export class BrokerLab implements Lab {
     const subject = subjectsOf(parseField(name(), network, ["network"])).control;
     const reply = await this.#broker.request(subject, request, controlReply, giveUp);
     if (reply) return fromReply(reply);
+    const last = this.#heard.get(network)?.status;
+    if (last?.state === "ended" && !giveUp.aborted) throw endedError(last);
     const doubt = giveUp.aborted && request.type !== "status" ? ", so the outcome is unknown" : "";
     const { connected, address, outage } = this.#broker;
     throw new UnreachableError(`no answer from a ${network} wire service on ${connected ? address : outage}${doubt}`);

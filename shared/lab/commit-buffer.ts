@@ -58,6 +58,7 @@ export class CommitBuffer implements RunObserver {
       format: COMMIT_FORMAT,
       checkpoint: run.checkpoint,
       ended: run.ended,
+      ...(run.abandoned !== undefined && { abandoned: run.abandoned }),
       base: base ? { scenario: writeScenario(run.scenario), version: VERSION } : undefined,
       writes: base ? wholeDisks(run.disks) : writes,
       firstEntry,

@@ -37,6 +37,8 @@ export const commitSchema = archiveSchema.extend({
   format: z.literal(COMMIT_FORMAT),
   checkpoint,
   ended: z.boolean(),
+  /** Why the run could not go on. JetStream is never given such a commit. */
+  abandoned: z.string().optional(),
   /** `given` is the command line's speed. A restart that is given the same takes up `speed` instead. */
   pace: z.object({ paused: z.boolean(), speed, given: speed }).optional(),
   /** In a base, the writes begin from empty disks, so that no earlier commit is needed to restart. */

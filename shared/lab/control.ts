@@ -27,7 +27,7 @@ export const controlRequest = z.discriminatedUnion("type", [
   z.object({ type: z.literal("do"), node: z.string(), do: z.string(), words: z.array(z.string()) }),
   z.object({ type: z.literal("pause") }),
   z.object({ type: z.literal("resume") }),
-  /** Pauses after a duration or, without one, after the next frame. */
+  /** Pauses after a duration or, without one, after the next frame or a minute with none. The status says which. */
   z.object({ type: z.literal("step"), for: written.optional() }),
   z.object({ type: z.literal("speed"), speed: written }),
   /** Answers once everything so far is stored, with the number of the run if JetStream has it. */
@@ -51,6 +51,23 @@ export const activeFault = z.object({
   endsAtNs: count.optional(),
   framesLeft: count.optional(),
   causedBy: z.string().optional(),
+});
+
+const step = z.object({
+  /** `limit`: no frame came in time. `request`: another took over. Absent while the step goes on. */
+  stoppedBy: z.enum(["frame", "time", "limit", "end", "request"]).optional(),
+  elapsedNs: count,
+  frames: count,
+});
+
+export type StepReport = z.output<typeof step>;
+
+const ending = z.object({
+  /** It has had its last checks, so the status holds its verdict. Otherwise it was stopped or abandoned. */
+  finished: z.boolean(),
+  warnings: z.array(z.string()),
+  /** Its record has gone with its process. */
+  discarded: z.boolean().optional(),
 });
 
 export const networkStatus = z.object({
@@ -79,6 +96,10 @@ export const networkStatus = z.object({
   checks: checkListSchema.optional(),
   /** Why it has ended, if it crashed. */
   abandoned: z.string().optional(),
+  /** How it has ended. Releases up to 0.2.0 do not say. */
+  ending: ending.optional(),
+  /** The step that brought the clock here, if one did. Releases up to 0.2.0 do not say. */
+  step: step.optional(),
   nodes: z.array(
     z.object({
       name: z.string(),
@@ -95,6 +116,8 @@ export const networkStatus = z.object({
   heldBackBy: z.object({ node: z.string(), share: z.number(), speed: z.number() }).optional(),
   /** The JetStream domain that stores the run, if the broker has domains. */
   domain: z.string().optional(),
+  /** The run's number in JetStream. */
+  storedRun: count.optional(),
   media: z.array(z.string()),
   /** Where real programs attach. */
   ports: z.array(z.object({ node: z.string(), address: z.string(), connected: z.boolean() })),
@@ -113,6 +136,12 @@ export function waitingStatus(network: string, waitingFor: string, last?: Networ
   const lists = { violations: { known: 0, unknown: 0 }, nodes: [], media: [], ports: [], faults: [] };
   const { heldBackBy: _, ...known } = last ?? {};
   return { network, ...unknown, ...lists, ...known, state: "waiting", waitingFor: [waitingFor], stale: true, lagMs: 0 };
+}
+
+/** For a request that comes too late. */
+export function endedError({ network, abandoned, ending }: NetworkStatus): UnreachableError {
+  if (abandoned !== undefined) return new UnreachableError(`the ${network} run was abandoned: ${abandoned}`);
+  return new UnreachableError(ending?.finished ? `the ${network} run has ended` : `the ${network} network has stopped`);
 }
 
 const speedField = decimal(1e-6, 1e6);

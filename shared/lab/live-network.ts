@@ -15,20 +15,21 @@ import { parseField } from "../fields/parse.ts";
 import { Crash } from "../kernel/crash.ts";
 import { UnreachableError } from "../kernel/errors.ts";
 import type { Json, JsonObject } from "../kernel/json.ts";
-import { LONGEST_RUN_NS, MINUTE, type Ns, SECOND } from "../kernel/time.ts";
+import { LONGEST_RUN_NS, type Ns, SECOND } from "../kernel/time.ts";
 import { VERSION } from "../kernel/version.ts";
 import { Wakeup } from "../process/wakeup.ts";
 import { commandFromWords } from "../scenario/console.ts";
 import { type Scenario, withDuration, writeScenario } from "../scenario/scenario.ts";
 import { parseAction } from "../scenario/script.ts";
 import { Committer } from "./committer.ts";
-import { type ControlRequest, type NetworkStatus, parseSpeed } from "./control.ts";
+import { type ControlRequest, endedError, type NetworkStatus, parseSpeed, type StepReport } from "./control.ts";
 import { History } from "./history.ts";
 import { heldBackBy, type LiveLink, rounded } from "./live-link.ts";
 import { Pacer, type Speed } from "./pacer.ts";
 import { RequestQueue, type RequestTask } from "./request-queue.ts";
 import { saveRecord } from "./save.ts";
 import { asCommit, headOf, pieceOf, type Snapshot } from "./snapshot.ts";
+import { Stepping } from "./stepping.ts";
 import type { Store } from "./store.ts";
 import type { Gateway } from "./tcp/gateway.ts";
 
@@ -39,22 +40,12 @@ const LONGEST_SLEEP_MS = 100;
 /** What guests have stored reaches the disks, and so the store, this often. */
 const SYNC_EVERY_MS = 2000;
 
-/** How far a step looks for a frame. */
-const LONGEST_STEP_NS = MINUTE;
-
 export interface LiveOptions {
   readonly link: LiveLink;
   readonly store: Store;
   readonly gateway?: Gateway;
   readonly speed: Speed;
   readonly observers?: readonly RunObserver[];
-}
-
-interface Stepping {
-  readonly toNs: Ns;
-  /** The step also ends once the run has had this many frames. */
-  readonly frames: number;
-  answer(status: Json): void;
 }
 
 /** A scenario that states no duration goes on for as long as the clock can count. */
@@ -77,6 +68,9 @@ export class LiveNetwork {
   #stopped = false;
   #paused: boolean;
   #stepping: Stepping | undefined;
+  #answerStep: (status: Json) => void = () => {};
+  /** Kept for as long as the clock stays where the step left it. */
+  #lastStep: StepReport | undefined;
   #lagMs = 0;
   #syncAtMs = 0;
 
@@ -112,28 +106,35 @@ export class LiveNetwork {
       if (run.now === run.scenario.durationNs) await this.#finish();
       await this.#committer.commitAll(run);
     } catch (error) {
-      if (error instanceof Crash) run.abandon(error.message);
+      if (error instanceof Crash) await this.#abandon(error.message);
       throw error;
     } finally {
       this.#stopped = true;
-      this.#requests.rejectAll(this.#gone);
+      this.#stepping = undefined;
+      this.#requests.rejectAll(endedError(this.status));
     }
   }
 
   get status(): NetworkStatus {
+    return this.#status(this.#stopped);
+  }
+
+  #status(isOver: boolean): NetworkStatus {
     const { run } = this;
     const { epoch, absent, faults, judged = {} } = run.checkpoint;
     const missing = this.#link.missing ?? [];
     const outage = this.#link.blockedBy ?? this.#committer.waitingFor;
     const moving = this.#paused ? "paused" : "running";
-    const state = this.#stopped ? "ended" : this.#held || !this.#started ? "waiting" : moving;
+    const state = isOver ? "ended" : this.#held || !this.#started ? "waiting" : moving;
     const stateOf = (node: string) => {
       if (absent.includes(node) || missing.includes(node)) return "absent";
       return run.isPowered(node) ? "on" : "off";
     };
     const lagMs = state === "running" ? Math.round(Math.max(this.#lagMs, -this.#pacer.msUntil(run.nextAt), 0)) : 0;
     const slowest = heldBackBy(this.#link.waits, this.#pacer.speed, lagMs);
-    const { domain } = this.#store;
+    const { domain, run: storedRun } = this.#store;
+    const verdict = isOver ? run.tally.verdict(run) : undefined;
+    const step = this.#stepping?.report ?? this.#lastStep;
     const ownFaults = run.scenario.network.faults?.map(({ name }) => name) ?? [];
     return {
       network: run.scenario.network.name,
@@ -148,12 +149,15 @@ export class LiveNetwork {
       lagMs,
       ...(slowest && { heldBackBy: slowest }),
       ...(domain && { domain }),
+      ...(storedRun !== undefined && { storedRun }),
       frames: run.tally.frames,
       commits: this.#committer.stored,
       violations: { ...run.tally.violations },
       metrics: run.tally.metricsIfAny(run.now),
-      checks: withJudged(this.#checks, run.scenario, judged),
+      checks: verdict?.checks ?? withJudged(this.#checks, run.scenario, judged),
       ...(run.abandoned !== undefined && { abandoned: run.abandoned }),
+      ...(verdict && { ending: { finished: verdict.ended, warnings: verdict.warnings ?? [] } }),
+      ...(step && { step }),
       nodes: run.scenario.nodes.map(({ name, typeName }) => {
         const ms = this.#link.roundTripMs?.(name);
         const failure = this.#link.failureOf?.(name);
@@ -185,7 +189,7 @@ export class LiveNetwork {
       case "do":
         return this.#act(commandFromWords(request, this.run.scenario));
       case "commit":
-        if (!this.#stopped) await this.#enqueue((answer) => answer(null));
+        await this.#commit();
         return this.#store.run ?? null;
       case "snapshot":
         return request.head ? headOf(await this.snapshot()) : asJson(asCommit(await this.snapshot()));
@@ -201,7 +205,7 @@ export class LiveNetwork {
   }
 
   async snapshot(): Promise<Snapshot> {
-    await this.request({ type: "commit" });
+    await this.#commit();
     return this.#store.snapshot();
   }
 
@@ -214,15 +218,33 @@ export class LiveNetwork {
     return history.snapshot();
   }
 
+  /** A network that stops, before or meanwhile, has stored all that it ever will. */
+  async #commit(): Promise<void> {
+    try {
+      await this.#enqueue((answer) => answer(null));
+    } catch (error) {
+      if (!this.#stopped) throw error;
+    }
+  }
+
   /** Bounds are on the whole run's metrics, and a resumed run has seen only its own epoch. */
   async #finish(): Promise<void> {
     const { run } = this;
+    // Now, since it counts frames by the tally that may be replaced.
+    const step = this.#stepping?.report;
     if (this.#store.resumed && Object.keys(run.scenario.bounds).length > 0) {
       await this.#committer.commitAll(run);
       run.tally = (await saveRecord(await this.#store.snapshot(), run.scenario)).tally;
     }
     await run.stopGuests();
     run.finish();
+    if (step) this.#endStep(step);
+  }
+
+  /** A crash comes in mid-instant. JetStream must not get that, since a wire service would carry on from there. */
+  async #abandon(reason: string): Promise<void> {
+    this.run.abandon(reason);
+    if (this.#store.run === undefined) await this.#committer.commitAll(this.run);
   }
 
   get #held(): boolean {
@@ -232,11 +254,6 @@ export class LiveNetwork {
   #waiting(consequence = ""): Error {
     const { waitingFor, network } = this.status;
     return new UnreachableError(`the ${network} network is waiting for ${waitingFor.join(", ")}${consequence}`);
-  }
-
-  get #gone(): Error {
-    const { scenario, abandoned } = this.run;
-    return new UnreachableError(`the ${scenario.network.name} network has stopped${abandoned ? `: ${abandoned}` : ""}`);
   }
 
   async #turn(stop: AbortSignal): Promise<void> {
@@ -292,7 +309,7 @@ export class LiveNetwork {
   }
 
   #enqueue(task: RequestTask): Promise<Json> {
-    if (this.#stopped) throw this.#gone;
+    if (this.#stopped) throw endedError(this.status);
     if (!this.#started || this.#committer.stalled) throw this.#waiting();
     this.#wakeup.notify();
     return this.#requests.add(task);
@@ -309,7 +326,8 @@ export class LiveNetwork {
 
   #setPace(paused: boolean, speed: Speed): Promise<Json> {
     return this.#enqueue((answer) => {
-      this.#endStep();
+      this.#interruptStep();
+      if (!paused) this.#lastStep = undefined;
       this.#paused = paused;
       this.#pacer.anchor(this.run.now, speed);
       answer(this.status);
@@ -318,23 +336,28 @@ export class LiveNetwork {
 
   #step(forNs: Ns | undefined): Promise<Json> {
     return this.#enqueue((answer) => {
-      const { now, tally } = this.run;
-      this.#endStep();
+      this.#interruptStep();
       this.#paused = true;
-      this.#stepping = { toNs: now + (forNs ?? LONGEST_STEP_NS), frames: forNs ? Infinity : tally.frames + 1, answer };
+      this.#lastStep = undefined;
+      this.#stepping = new Stepping(this.run, forNs);
+      this.#answerStep = answer;
     });
   }
 
-  async #advanceStep({ toNs, frames }: Stepping, shouldStop: () => boolean): Promise<void> {
-    const { run } = this;
-    const lastNs = Math.min(toNs, run.scenario.durationNs);
-    const arrived = () => run.now >= lastNs || run.tally.frames >= frames;
-    while (!arrived() && !shouldStop()) await run.advance(Math.min(run.nextAt, lastNs));
-    if (arrived()) this.#endStep();
+  /** A step to the end is answered after the last checks, so that its status has the verdict. */
+  async #advanceStep(stepping: Stepping, shouldStop: () => boolean): Promise<void> {
+    await stepping.advance(shouldStop);
+    const { report } = stepping;
+    if (report.stoppedBy && report.stoppedBy !== "end") this.#endStep(report);
   }
 
-  #endStep(): void {
-    this.#stepping?.answer(this.status);
+  #interruptStep(): void {
+    if (this.#stepping) this.#endStep({ stoppedBy: "request", ...this.#stepping.report });
+  }
+
+  #endStep(report: StepReport): void {
     this.#stepping = undefined;
+    this.#lastStep = report;
+    this.#answerStep(this.#status(this.run.ended));
   }
 }

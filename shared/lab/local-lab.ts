@@ -32,6 +32,7 @@ interface Member {
   readonly live: LiveNetwork;
   readonly link: LocalLink;
   readonly recorder: Recorder;
+  readonly gateway: Gateway | undefined;
   /** Nodes whose state may have changed since it was last told. */
   readonly stepped: Set<string>;
 }
@@ -44,6 +45,7 @@ export class LocalLab implements Lab {
   readonly #scenarios: readonly Scenario[];
   readonly #options: LocalLabOptions;
   #reports = 0;
+  #reporting: NodeJS.Timeout | undefined;
 
   constructor(scenarios: readonly Scenario[], options: LocalLabOptions) {
     this.#scenarios = scenarios.map(asLive);
@@ -61,6 +63,7 @@ export class LocalLab implements Lab {
       const exits = new Map(scenario.nodes.flatMap(({ name, exec }) => (exec ? [[name, new ExitWatch()]] : [])));
       const recorder = new Recorder(scenario, out?.(network));
       const publisher: RunObserver = { event: (event) => this.#tell({ type: "event", network, event }) };
+      const gateway = this.#gateways[index];
       const live = new LiveNetwork(scenario, {
         link: {
           step(step) {
@@ -73,19 +76,22 @@ export class LocalLab implements Lab {
           killGuests: () => link.killGuests(),
         },
         store: new MemoryStore(),
-        gateway: this.#gateways[index],
+        gateway,
         speed,
         observers: [recorder, publisher],
       });
-      this.#members.set(network, { live, link, recorder, stepped });
+      this.#members.set(network, { live, link, recorder, gateway, stepped });
     }
   }
 
-  /** Until every network has ended, or the lab is stopped. One that crashes is abandoned, and the others go on. */
-  async serve(stop: AbortSignal): Promise<Summary[]> {
+  /**
+   * Until every network has ended, or the lab is stopped. One that crashes is abandoned, and the others go on.
+   * What has ended can be watched and saved until the lab is closed.
+   */
+  async serve(stop: AbortSignal, onEnd?: (summary: Summary) => void): Promise<Summary[]> {
     const failed = new AbortController();
-    const reports = setInterval(() => this.#report(), REPORT_EVERY_MS);
-    const runs = [...this.#members.values()].map(async ({ live, recorder }) => {
+    this.#reporting = setInterval(() => this.#report(), REPORT_EVERY_MS);
+    const runs = [...this.#members.values()].map(async ({ live, recorder, gateway }) => {
       try {
         await live.serve(AbortSignal.any([stop, failed.signal]));
         live.run.finish();
@@ -97,10 +103,11 @@ export class LocalLab implements Lab {
         const network = live.run.scenario.network.name;
         this.#options.log.error({ network, ...(!error.inModule && { err: error }) }, error.message);
         return recorder.summary(live.run);
+      } finally {
+        gateway?.close();
       }
     });
-    await Promise.allSettled(runs);
-    clearInterval(reports);
+    await Promise.allSettled(runs.map((run) => run.then(onEnd)));
     this.#report();
     return Promise.all(runs);
   }
@@ -125,6 +132,7 @@ export class LocalLab implements Lab {
   }
 
   async close(): Promise<void> {
+    clearInterval(this.#reporting);
     for (const gateway of this.#gateways) gateway.close();
     for (const { link } of this.#members.values()) link.killGuests();
   }

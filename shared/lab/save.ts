@@ -35,9 +35,10 @@ export async function saveRecord(
   folder?: string,
   options: SaveOptions = {},
 ): Promise<Saved> {
-  const { checkpoint, journal, chunks, firstLine, firstEntry, ended } = snapshot;
+  const { checkpoint, journal, chunks, firstLine, firstEntry, ended, abandoned } = snapshot;
   if (firstEntry > 0) throw new InputError("the start of this run's journal is missing from JetStream");
-  const scenario = withDuration(live, checkpoint.t);
+  // A replay finishes a run that reaches its duration, and an abandoned one never did.
+  const scenario = abandoned === undefined ? withDuration(live, checkpoint.t) : live;
   const writer = folder === undefined ? undefined : new RecordWriter(folder, scenario);
   const digest = new TraceDigest((text) => writer?.trace(text));
   const kept = snapshot.trace.split("\n").slice(0, -1);
@@ -49,8 +50,13 @@ export async function saveRecord(
   const add = (event: TraceEvent, line: string) => {
     digest.add(line);
     verifier.add(line);
-    tally.event(event);
     lines++;
+    try {
+      tally.event(event);
+    } catch (error) {
+      // It was this crash of the metrics that ended the run.
+      if (abandoned === undefined) throw error;
+    }
   };
   for (const entry of journal) writer?.journal(entry);
   writer?.chunks(chunks);
@@ -63,7 +69,10 @@ export async function saveRecord(
   // The verdict is the whole run's, whatever part of the trace is kept.
   if (partial) Object.assign(tally.violations, checkpoint.violations);
   const summary = {
-    ...tally.summary({ scenario: ended ? scenario : live, now: checkpoint.t, ended, checkpoint }, digest.hex),
+    ...tally.summary(
+      { scenario: ended ? scenario : live, now: checkpoint.t, ended, abandoned, checkpoint },
+      digest.hex,
+    ),
     version: required(snapshot.base, "a base").version,
     ...(partial && { firstLine }),
   };

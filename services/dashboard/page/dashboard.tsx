@@ -6,17 +6,18 @@ import type { Experiment } from "../../../shared/network/instrument.ts";
 import type { NetworkBrief } from "../updates.ts";
 import { Brand, Shape } from "./common/parts.tsx";
 import { ThemeButton, Themed } from "./common/theme.tsx";
-import { ask, usePolling } from "./live/client.ts";
+import { ask, LabIsAway, NO_ANSWER, usePolling, viewerOf } from "./live/client.ts";
 import { healthOf, staleIf } from "./live/health.tsx";
 import { NetworkPage } from "./live/network-page.tsx";
-import { type Listing, Overview } from "./live/overview.tsx";
+import { haveAllEnded, type Listing, Overview } from "./live/overview.tsx";
 import { outlineOf } from "./live/session.ts";
 import { goTo, useRoute } from "./wire/link.ts";
 
 const POLL_EVERY_MS = 500;
 
-async function listNetworks(signal: AbortSignal): Promise<Listing[]> {
-  const briefs = await ask<NetworkBrief[]>("api/overview", undefined, signal);
+async function listNetworks(last: readonly Listing[], signal: AbortSignal): Promise<Listing[]> {
+  const query = new URLSearchParams(viewerOf("", haveAllEnded(last)));
+  const briefs = await ask<NetworkBrief[]>(`api/overview?${query}`, undefined, signal);
   return Promise.all(
     briefs.map(async (brief) => ({
       ...brief,
@@ -48,8 +49,24 @@ function Navigation({ listings, current }: { listings: readonly Listing[]; curre
   );
 }
 
+function Trouble({ trouble, hasClosed }: { trouble: string; hasClosed: boolean }) {
+  return hasClosed ? (
+    <p class="banner plain" role="status">
+      The lab has closed. What you see is how the run ended.
+    </p>
+  ) : (
+    <p class="banner" role="alert">
+      Reconnecting: {trouble}. What you see is the last that was heard.
+    </p>
+  );
+}
+
 function Dashboard() {
-  const { value: heard, trouble } = usePolling(POLL_EVERY_MS, listNetworks);
+  const last = useRef<Listing[]>([]);
+  const { value: heard, trouble } = usePolling(POLL_EVERY_MS, async (signal) => {
+    last.current = await listNetworks(last.current, signal);
+    return last.current;
+  });
   const listings = heard?.map((listing) => staleIf(trouble, listing));
   const [network = "", tab = ""] = useRoute();
   const chosen = useRef<Experiment[]>([]);
@@ -61,8 +78,11 @@ function Dashboard() {
     location.hash = `#/${name}`;
   };
   const onTab = (name: string) => goTo(`#/${network}/${name}`);
+  const shown = listings?.filter(({ status }) => !network || status.network === network) ?? [];
+  // A lab that goes away once all that is shown has ended has not failed.
+  const hasClosed = trouble === NO_ANSWER && haveAllEnded(shown);
   return (
-    <>
+    <LabIsAway.Provider value={trouble === NO_ANSWER}>
       <header class="top">
         <a class="brand" href="#/">
           <Brand />
@@ -72,24 +92,20 @@ function Dashboard() {
           <ThemeButton />
         </span>
       </header>
-      {trouble && (
-        <p class="banner" role="alert">
-          Reconnecting: {trouble}. What you see is the last that was heard.
-        </p>
-      )}
+      {trouble && <Trouble trouble={trouble} hasClosed={hasClosed} />}
       {network ? (
         <NetworkPage
           key={network}
           network={network}
           tab={tab}
           onTab={onTab}
-          offline={!!trouble}
+          offline={!!trouble && !hasClosed}
           takeExperiment={() => chosen.current.pop()}
         />
       ) : (
         listings && <Overview listings={listings} onTry={onTry} />
       )}
-    </>
+    </LabIsAway.Provider>
   );
 }
 

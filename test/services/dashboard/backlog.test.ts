@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { Backlog, MAX_TRAFFIC_AN_UPDATE } from "../../../services/dashboard/backlog.ts";
+import { Backlog } from "../../../services/dashboard/backlog.ts";
 import { CAPACITY, MAX_SAMPLES } from "../../../shared/report/retention.ts";
 import { BUDGET, Selection } from "../../../shared/report/selection.ts";
 
@@ -18,14 +18,22 @@ test("a page that keeps up gets each event once, with no gap", () => {
   }
 });
 
+test("a new page gets all that is kept, with no gap", () => {
+  const backlog = new Backlog();
+  for (let t = 0; t < CAPACITY.traffic; t++) backlog.addEvent(frame(t));
+  const { entries, gap } = since(backlog, 0);
+  expect([entries[0].event.t, entries.length, gap]).toEqual([0, 12_000, undefined]);
+});
+
 test("a page that falls behind is told of its gap, and a busy bus pushes out no violation", () => {
   const backlog = new Backlog();
   backlog.addEvent(violation(0));
   for (let t = 1; t <= 100_000; t++) backlog.addEvent(frame(t));
   const { entries, gap } = since(backlog, 0, 7);
-  expect(entries).toHaveLength(MAX_TRAFFIC_AN_UPDATE + 1);
+  // Each time that it overflows, the backlog forgets 3,000.
+  expect(entries).toHaveLength(10_000 + 1);
   expect(entries.at(-1).event).toEqual(violation(0));
-  expect(gap).toEqual({ fromNs: 7, toNs: 100_001 - MAX_TRAFFIC_AN_UPDATE });
+  expect(gap).toEqual({ fromNs: 7, toNs: 90_001 });
 });
 
 test("samples stay bounded, and span the whole run", () => {

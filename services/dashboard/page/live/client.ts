@@ -1,10 +1,27 @@
 /** The page's requests to its server. */
+import { createContext } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
 import type { ControlRequest } from "../../../../shared/lab/control.ts";
 
 const POLL_LIMIT_MS = 10_000;
 const RETRY_MS = 1000;
+
+/** A hidden page still asks, or it would miss the end of a run whose lab then closes. */
+const HIDDEN_EVERY_MS = 2000;
+
+export const NO_ANSWER = "the lab does not answer";
+
+export const LabIsAway = createContext(false);
+
+/** `crypto.randomUUID` is missing over plain HTTP, off loopback. */
+const PAGE = Math.random().toString(36).slice(2);
+
+/** Part of each poll's query. A lab that is about to close waits until its viewers know that their runs have ended. */
+export const viewerOf = (view: string, knowsEnd: boolean) => ({
+  viewer: `${PAGE}.${view}`,
+  ...(knowsEnd && { knowsEnd: "true" }),
+});
 
 /** A browser opens six connections to a host, and a command holds one until it ends. Polls need the rest. */
 const MAX_AWAITED = 3;
@@ -13,7 +30,7 @@ export const pathOf = (network: string, rest: string) => `api/networks/${encodeU
 
 export async function fetchOrExplain(path: string, init?: RequestInit): Promise<Response> {
   const response = await fetch(path, init).catch((error: unknown) => {
-    throw error instanceof TypeError ? new Error("the lab does not answer") : error;
+    throw error instanceof TypeError ? new Error(NO_ANSWER) : error;
   });
   if (response.ok) return response;
   const { error } = await response.json().catch(() => ({ error: response.statusText }));
@@ -37,7 +54,7 @@ export async function control<Value>(network: string, request: ControlRequest): 
 }
 
 /**
- * Calls `poll` for as long as the component lives and the page is in sight, never twice at once, and
+ * Calls `poll` for as long as the component lives, seldom while the page is hidden and never twice at once, and
  * goes on after a failure. Gives the latest value, and what is wrong at present.
  */
 export function usePolling<Value>(everyMs: number, poll: (signal: AbortSignal) => Promise<Value>) {
@@ -46,11 +63,15 @@ export function usePolling<Value>(everyMs: number, poll: (signal: AbortSignal) =
   latest.current = poll;
   useEffect(() => {
     let gone = false;
+    let polledAtMs = -Infinity;
     let timer: ReturnType<typeof setTimeout>;
     const turn = async () => {
       let pauseMs = everyMs;
       try {
-        if (!document.hidden) setState({ value: await latest.current(AbortSignal.timeout(POLL_LIMIT_MS)) });
+        if (!document.hidden || performance.now() - polledAtMs > HIDDEN_EVERY_MS) {
+          polledAtMs = performance.now();
+          setState({ value: await latest.current(AbortSignal.timeout(POLL_LIMIT_MS)) });
+        }
       } catch (error) {
         setState(({ value }) => ({ value, trouble: messageOf(error) }));
         pauseMs = RETRY_MS;

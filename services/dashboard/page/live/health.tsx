@@ -1,30 +1,58 @@
 import type { NetworkStatus } from "../../../../shared/lab/control.ts";
 import { hasNoFigures, isStale, networkCauses, nodeFailures, staleText } from "../../../../shared/lab/health.ts";
+import { hasJudged } from "../../../../shared/text/coverage.ts";
 import { counted } from "../common/format.ts";
 import { Badge, type Tone } from "../common/parts.tsx";
 
+interface Standing {
+  readonly tone: Tone;
+  readonly text: string;
+}
+
+/** Why a run without an unexpected violation is not simply good, if it is not. */
+function doubtOf({ violations: { known }, checks, ending }: NetworkStatus): string | undefined {
+  if (known > 0) return counted(known, "known violation");
+  if (!checks) return undefined;
+  if (checks.ran.length === 0) return "nothing checked";
+  // While the run goes on, the checks may yet get something to judge.
+  if (ending && !hasJudged(checks)) return "nothing judged";
+  if (checks.skipped.length > 0) return `${counted(checks.skipped.length, "check")} skipped`;
+  if (checks.leftOut) return "partly checked";
+  return ending?.warnings.length ? counted(ending.warnings.length, "warning") : undefined;
+}
+
+function finalStanding(status: NetworkStatus): Standing {
+  const { violations, ending } = status;
+  const over = ending?.finished === false ? "stopped" : "ended";
+  if (violations.unknown > 0) return { tone: "bad", text: `${over}: ${counted(violations.unknown, "violation")}` };
+  const doubt = ending?.finished ? doubtOf(status) : "no verdict";
+  return doubt ? { tone: "warn", text: `${over}: ${doubt}` } : { tone: "good", text: "ended: checks held" };
+}
+
 /** The worst thing that can be said of a network. */
-export function healthOf(status: NetworkStatus): { tone: Tone; text: string } {
-  const { state, nodes, faults, violations, checks, abandoned } = status;
+export function healthOf(status: NetworkStatus): Standing {
+  const { state, nodes, faults, violations, abandoned } = status;
   const failed = nodeFailures(status).length;
   const absent = nodes.filter((node) => node.state === "absent").length;
   if (abandoned !== undefined) return { tone: "bad", text: "abandoned" };
-  if (status.stale && !hasNoFigures(status) && state !== "ended") return { tone: "bad", text: "stale" };
+  if (state === "ended") return finalStanding(status);
+  if (status.stale && !hasNoFigures(status)) return { tone: "bad", text: "stale" };
   if (failed > 0) return { tone: "bad", text: `${counted(failed, "node")} failed` };
-  if (state === "waiting") return { tone: "warn", text: "waiting" };
   if (violations.unknown > 0) return { tone: "bad", text: counted(violations.unknown, "violation") };
+  if (state === "waiting") return { tone: "warn", text: "waiting" };
   if (absent > 0) return { tone: "bad", text: `${counted(absent, "node")} lost` };
-  if (state !== "ended" && networkCauses(status).length > 0) return { tone: "warn", text: "waiting" };
-  if (state !== "running") return { tone: "idle", text: state };
-  if (faults.length > 0) return { tone: "warn", text: counted(faults.length, "fault") };
-  if (checks?.skipped.length) return { tone: "warn", text: `${counted(checks.skipped.length, "check")} skipped` };
-  if (checks?.leftOut) return { tone: "warn", text: "partly checked" };
-  return { tone: "good", text: "healthy" };
+  if (networkCauses(status).length > 0) return { tone: "warn", text: "waiting" };
+  if (state === "paused") return { tone: "idle", text: state };
+  const doubt = faults.length > 0 ? counted(faults.length, "fault") : doubtOf(status);
+  return doubt ? { tone: "warn", text: doubt } : { tone: "good", text: "healthy" };
 }
 
-/** What the page has of a network is stale too while its own server does not answer. */
-export const staleIf = <Holder extends { status: NetworkStatus }>(trouble: unknown, holder: Holder): Holder =>
-  trouble ? { ...holder, status: { ...holder.status, stale: true, ageMs: undefined } } : holder;
+/** What the page has is stale too while its own server does not answer. But an ended run's figures are final. */
+export function staleIf<Holder extends { status: NetworkStatus }>(trouble: unknown, holder: Holder): Holder {
+  const { status } = holder;
+  if (status.state === "ended") return { ...holder, status: { ...status, stale: false, waitingFor: [] } };
+  return trouble ? { ...holder, status: { ...status, stale: true, ageMs: undefined } } : holder;
+}
 
 /** What is wrong with a network, in sentences that name at most that many nodes each. */
 export function noticesOf(status: NetworkStatus, most: number): string[] {

@@ -10,6 +10,7 @@ import { useFocus } from "../wire/focus.ts";
 import { useLink } from "../wire/link.ts";
 import { Timeline } from "../wire/timeline.tsx";
 import { control, usePolling } from "./client.ts";
+import { Ending } from "./ending.tsx";
 import { Experiments } from "./experiments.tsx";
 import { ActiveFaults, FaultBar } from "./fault-bar.tsx";
 import { Health, noticesOf, staleIf } from "./health.tsx";
@@ -67,7 +68,7 @@ function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: Run
           <p title={outline.scenario.summary ?? outline.summary}>{outline.scenario.summary ?? outline.summary}</p>
         </div>
         <Transport status={status} send={send} complain={complain} />
-        {status.abandoned && <p class="notice">The run was abandoned: {status.abandoned}</p>}
+        <Ending status={status} />
         {noticesOf(status, 8).map((notice) => (
           <p class="notice" key={notice}>
             {notice}

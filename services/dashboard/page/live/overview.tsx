@@ -4,6 +4,7 @@ import type { Outline } from "../../../../shared/report/model.ts";
 import type { NetworkBrief } from "../../updates.ts";
 import { formatBitRate, formatNumber, formatTime } from "../common/format.ts";
 import { Facts, Sparkline } from "../common/parts.tsx";
+import { Ending } from "./ending.tsx";
 import { Health, noticesOf } from "./health.tsx";
 
 export interface Listing extends NetworkBrief {
@@ -13,23 +14,33 @@ export interface Listing extends NetworkBrief {
 
 const RECENT_SAMPLES = 10;
 
+const hasEnded = ({ status }: NetworkBrief) => status.state === "ended";
+
+export const haveAllEnded = (briefs: readonly NetworkBrief[]) => briefs.length > 0 && briefs.every(hasEnded);
+
 interface Props {
   listings: readonly Listing[];
   onTry(network: string, experiment: Experiment): void;
 }
 
-function NetworkCard({ listing: { status, traffic, outline }, onTry }: { listing: Listing } & Pick<Props, "onTry">) {
-  const { network, nodes, t, lagMs, heldBackBy } = status;
+function factsOf({ status, traffic }: Listing): Record<string, string> {
+  const { state, nodes, t, frames, lagMs, heldBackBy } = status;
+  if (state === "ended") return { frames: formatNumber(frames), "virtual time": formatTime(t, 0) };
   const recent = traffic.slice(-RECENT_SAMPLES);
-  const medium = outline?.media[0];
-  const experiment = outline?.experiments[0];
   const ifLive = (figure: string) => (isStale(status) ? "?" : figure);
-  const facts = {
+  return {
     "frames/s": ifLive(formatNumber(recent.reduce((sum, rate) => sum + rate, 0) / Math.max(1, recent.length))),
     "nodes on": ifLive(`${workingNodes(status).length} of ${nodes.length}`),
     "virtual time": hasNoFigures(status) ? "?" : formatTime(t, 0),
     lag: ifLive(`${formatNumber(lagMs)} ms${heldBackBy ? `, for ${heldBackBy.node}` : ""}`),
   };
+}
+
+function NetworkCard({ listing, onTry }: { listing: Listing } & Pick<Props, "onTry">) {
+  const { status, traffic, outline } = listing;
+  const { network } = status;
+  const medium = outline?.media[0];
+  const experiment = hasEnded(listing) ? undefined : outline?.experiments[0];
   return (
     <article class="card network-card" aria-label={network}>
       <div>
@@ -42,8 +53,9 @@ function NetworkCard({ listing: { status, traffic, outline }, onTry }: { listing
         <a href={`#/${network}`}>{outline?.title ?? network}</a>
       </h2>
       <p>{noticesOf(status, 5).join(" ") || outline?.summary}</p>
+      <Ending status={status} />
       <Sparkline points={traffic.map((rate, index) => [index, rate])} label="Frames a second, lately" />
-      <Facts values={facts} />
+      <Facts values={factsOf(listing)} />
       <div>
         {experiment && (
           <button type="button" onClick={() => onTry(network, experiment)}>
@@ -58,28 +70,43 @@ function NetworkCard({ listing: { status, traffic, outline }, onTry }: { listing
   );
 }
 
+function Welcome() {
+  return (
+    <div class="welcome">
+      <h1>
+        See the wire.
+        <br />
+        Break it by hand.
+      </h1>
+      <p>These control networks are emulated live, down to the bits on their cables.</p>
+      <ol>
+        <li>
+          <b>Watch.</b> Every frame is on a timeline, decoded beside its bytes.
+        </li>
+        <li>
+          <b>Break.</b> Cut a cable, add noise or pull a plug. Each card's button is a start.
+        </li>
+        <li>
+          <b>See it recover,</b> or fail just as the original would have.
+        </li>
+      </ol>
+    </div>
+  );
+}
+
+function AllEnded({ count }: { count: number }) {
+  return (
+    <div class="welcome">
+      <h1>{count === 1 ? "The run is over." : "The runs are over."}</h1>
+      <p>Open a network to look through its frames, its metrics and what its checks found.</p>
+    </div>
+  );
+}
+
 export function Overview({ listings, onTry }: Props) {
   return (
     <main class="overview">
-      <div class="welcome">
-        <h1>
-          See the wire.
-          <br />
-          Break it by hand.
-        </h1>
-        <p>These control networks are running now, down to the bits on their cables.</p>
-        <ol>
-          <li>
-            <b>Watch.</b> Every frame is on a timeline, decoded beside its bytes.
-          </li>
-          <li>
-            <b>Break.</b> Cut a cable, add noise or pull a plug. Each card's button is a start.
-          </li>
-          <li>
-            <b>See it recover,</b> or fail just as the original would have.
-          </li>
-        </ol>
-      </div>
+      {haveAllEnded(listings) ? <AllEnded count={listings.length} /> : <Welcome />}
       {listings.map((listing) => (
         <NetworkCard key={listing.status.network} listing={listing} onTry={onTry} />
       ))}

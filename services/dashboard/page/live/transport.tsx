@@ -1,18 +1,23 @@
 /** The clock, what drives it, and the downloads. */
-import { useEffect, useRef, useState } from "preact/hooks";
+import { useState } from "preact/hooks";
 import type { ControlRequest, NetworkStatus } from "../../../../shared/lab/control.ts";
+import { stepText } from "../../../../shared/text/step.ts";
 import { formatNumber, formatTime } from "../common/format.ts";
 import { Choice } from "../common/parts.tsx";
-import { fetchOrExplain, pathOf } from "./client.ts";
+import { DownloadMenu } from "./downloads.tsx";
 
 const SPEEDS = ["0.001", "0.01", "0.1", "1", "10", "100", "1000", "max"];
 
-const DOWNLOADS = {
-  record: "Record, to replay",
-  html: "Report, as one HTML file",
-  pcapng: "Capture, for Wireshark (pcapng)",
-  vcd: "Waveforms (VCD)",
-};
+const NEXT_FRAME = "";
+const STEPS = [
+  [NEXT_FRAME, "a frame"],
+  ["1ms", "1 ms"],
+  ["10ms", "10 ms"],
+  ["100ms", "100 ms"],
+  ["1s", "1 s"],
+  ["10s", "10 s"],
+  ["1min", "1 min"],
+] as const;
 
 interface Props {
   status: NetworkStatus;
@@ -20,80 +25,66 @@ interface Props {
   complain(error: unknown): void;
 }
 
-async function download(network: string, format: string): Promise<void> {
-  const response = await fetchOrExplain(pathOf(network, `download/${format}`));
-  const href = URL.createObjectURL(await response.blob());
-  const name = /filename="(.*)"/.exec(response.headers.get("content-disposition") ?? "")?.[1];
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  URL.revokeObjectURL(href);
-}
-
-function Downloads({ status, complain }: Props) {
-  const menu = useRef<HTMLDetailsElement>(null);
-  const [busy, setBusy] = useState(false);
-  const close = () => menu.current?.removeAttribute("open");
-  useEffect(() => {
-    const closeIfOutside = ({ target }: Event) => menu.current?.contains(target as Node) || close();
-    addEventListener("click", closeIfOutside);
-    return () => removeEventListener("click", closeIfOutside);
-  }, []);
-  const start = (format: string) => {
-    close();
-    setBusy(true);
-    download(status.network, format)
-      .catch(complain)
-      .finally(() => setBusy(false));
-  };
+function Controls({ status: { network, state, speed }, send, complain }: Props) {
+  const [length, setLength] = useState<string>(NEXT_FRAME);
+  const paused = state === "paused";
+  const waiting = state === "waiting";
+  const speeds = [...new Set([...SPEEDS, String(speed)])];
   return (
-    <details class="menu" ref={menu} onKeyDown={({ key }) => key === "Escape" && close()}>
-      <summary>{busy ? "Preparing…" : "Download"}</summary>
-      <div>
-        {Object.entries(DOWNLOADS).map(([format, label]) => (
-          <button type="button" class="quiet" key={format} disabled={busy} onClick={() => start(format)}>
-            {label}
-          </button>
-        ))}
-      </div>
-    </details>
-  );
-}
-
-export function Transport(props: Props) {
-  const { status, send } = props;
-  const paused = status.state === "paused";
-  const stopped = !paused && status.state !== "running";
-  const speeds = [...new Set([...SPEEDS, String(status.speed)])];
-  return (
-    <div class="transport">
-      <div class="clock">
-        <time role="timer" aria-label="Virtual time">
-          {formatTime(status.t)}
-        </time>
-        <span class="muted">lag {status.stale ? "?" : `${formatNumber(status.lagMs)} ms`}</span>
-      </div>
+    <>
       <button
         type="button"
         class={paused ? "run primary" : "run"}
-        disabled={stopped}
+        disabled={waiting}
         onClick={() => send({ type: paused ? "resume" : "pause" })}
       >
         {paused ? "Resume" : "Pause"}
       </button>
-      <button
-        type="button"
-        disabled={stopped}
-        title="Run to the next frame, then pause"
-        onClick={() => send({ type: "step" })}
-      >
-        Step
-      </button>
+      <span class="choice">
+        <button
+          type="button"
+          disabled={waiting}
+          title={`Run ${length ? `for ${length}` : "through the next frame, for at most a minute"}, then pause`}
+          onClick={() => send({ type: "step", for: length || undefined })}
+        >
+          Step
+        </button>
+        <Choice label="by" value={length} options={STEPS} onChange={setLength} />
+      </span>
       <Choice
         label="Speed"
-        value={String(status.speed)}
-        options={speeds.map((speed) => [speed, speed === "max" ? speed : `${speed}×`] as const)}
-        onChange={(speed) => send({ type: "speed", speed })}
+        value={String(speed)}
+        options={speeds.map((each) => [each, each === "max" ? each : `${each}×`] as const)}
+        onChange={(chosen) => send({ type: "speed", speed: chosen })}
       />
-      <Downloads {...props} />
-    </div>
+      <DownloadMenu network={network} complain={complain} />
+    </>
+  );
+}
+
+export function Transport(props: Props) {
+  const { t, state, stale, lagMs, step } = props.status;
+  const isOver = state === "ended";
+  return (
+    <>
+      <div class="transport">
+        <div class="clock">
+          <time role="timer" aria-label="Virtual time">
+            {formatTime(t)}
+          </time>
+          {!isOver && <span class="muted">lag {stale ? "?" : `${formatNumber(lagMs)} ms`}</span>}
+        </div>
+        {isOver ? (
+          <span class="muted">The run is over, and takes no more steps, commands or faults.</span>
+        ) : (
+          <Controls {...props} />
+        )}
+      </div>
+      {step && (
+        <p class={step.stoppedBy === "limit" ? "notice" : "notice plain"} role="status">
+          {stepText(step)}
+        </p>
+      )}
+    </>
   );
 }

@@ -1,0 +1,29 @@
+/** What a step of a live network did, as the command line and the page say it. */
+import { type Ns, SECOND } from "../kernel/time.ts";
+import { counted } from "./counted.ts";
+
+interface Step {
+  readonly stoppedBy?: "frame" | "time" | "limit" | "end" | "request";
+  readonly elapsedNs: Ns;
+  readonly frames: number;
+}
+
+export function stepText({ stoppedBy, elapsedNs, frames }: Step): string {
+  const span = `${(elapsedNs / SECOND).toFixed(9).replace(/\.?0+$/, "")} s`;
+  const stepped = `Stepped ${span}`;
+  const passed = frames === 0 ? "no frame" : counted(frames, "frame");
+  switch (stoppedBy) {
+    case "frame":
+      return `${stepped}, through the next frame.`;
+    case "time":
+      return `${stepped}, with ${passed}.`;
+    case "limit":
+      return `${stepped}, and no frame came. A step looks no further for one.`;
+    case "end":
+      return `${stepped} to the end of the run, with ${passed}.`;
+    case "request":
+      return `${stepped}, with ${passed}, until another request cut the step short.`;
+    case undefined:
+      return `Stepping: ${span} so far, with ${passed}.`;
+  }
+}
