@@ -175,7 +175,7 @@ export default defineProtocol({
       ? []
       : ["DMX512 runs within 2% of 250,000 bit/s, at 8N2"],
   metrics: {
-    summaries: { packets: "Packets that began with a break", refreshHz: "The same, a second" },
+    summaries: { packets: "Packets that began with a break", refreshHz: "Packets a second" },
     start() {
       let packets = 0;
       return {

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
+import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { openRecord } from "../../shared/record/open.ts";
 import { type Difference, type ReplayReport, replay } from "../../shared/record/replay.ts";
 import { USUAL_CAUSES } from "../../shared/text/verdict.ts";
@@ -16,6 +17,9 @@ interface Options extends DebuggingOptions {
   readonly module: string[];
 }
 
+/** After a difference: enough for a few frames, even if each is sent a character at a time. */
+const EVENTS_KEPT = 2000;
+
 const PATH_OR_ADDRESS = /\.?\/[\w./+-]+|0x[\da-f]+/g;
 
 /** A program may print where it lies, or where it was built. */
@@ -24,7 +28,7 @@ function differsOnlyInPlace({ recorded, replayed }: Difference): boolean {
   return before === now && !!before?.includes('"what":"terminal"');
 }
 
-function verdict(report: ReplayReport, hasModule: boolean): string[] {
+function verdict(report: ReplayReport, hasModule: boolean, difference: readonly string[]): string[] {
   const { match, cutOff, frames, durationNs, digest, recordedDigest, recordedVersion, version, firstDifference } =
     report;
   const lines = cutOff ? [`The record was cut off, so it was replayed as far as it is whole.`] : [];
@@ -43,11 +47,7 @@ function verdict(report: ReplayReport, hasModule: boolean): string[] {
   }
   if (hasModule) lines.push(USUAL_CAUSES, "Or it has changed since the record was made.");
   if (firstDifference) {
-    lines.push(
-      `First difference, at line ${firstDifference.line} of the trace:`,
-      `  recorded  ${firstDifference.recorded ?? "(the end)"}`,
-      `  replayed  ${firstDifference.replayed ?? "(the end)"}`,
-    );
+    lines.push(`First difference, at line ${firstDifference.line} of the trace:`, ...difference);
     if (differsOnlyInPlace(firstDifference)) {
       lines.push(
         "The program printed the same line with another path or address, as it does once it has been moved or rebuilt.",
@@ -71,13 +71,21 @@ async function replayRecord(given: string, options: Options): Promise<void> {
   const recorded = await loadRecordedScenario(record, options.module);
   const scenario = options.exec ? withProgramsIn(allowingPrograms(recorded), options.cwd) : recorded;
   const durationNs = record.summary?.durationNs ?? scenario.durationNs;
+  const onward: TraceEvent[] = [];
+  const keep = (event: TraceEvent) => onward.length < EVENTS_KEPT && onward.push(event);
   const report = await withGdb(scenario, options, (chosen) =>
     options.gdb === undefined
-      ? withClockProgress(durationNs, (onProgress) => replay(record, chosen, onProgress))
-      : replay(record, chosen),
+      ? withClockProgress(durationNs, (onProgress) => replay(record, chosen, onProgress, keep))
+      : replay(record, chosen, undefined, keep),
   );
   if (options.json) printJson(report);
-  else print(...verdict(report, scenario.module !== undefined));
+  else {
+    const { firstDifference: first } = report;
+    const difference = first
+      ? (await import("../diff/replayed.ts")).differenceLines(record, scenario, first, onward)
+      : [];
+    print(...verdict(report, scenario.module !== undefined, difference));
+  }
   if (!report.match) process.exitCode = EXIT.failed;
 }
 

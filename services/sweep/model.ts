@@ -1,6 +1,5 @@
 /** A sweep's results, as its report is given them. */
 import type { MetricValues } from "../../shared/network/definition.ts";
-import { counted } from "../../shared/text/counted.ts";
 
 export interface AxisValue {
   /** As `--set` takes it. */
@@ -25,6 +24,8 @@ export interface Outcome {
   readonly metrics: MetricValues;
   /** The first violation that is not a known weakness, or why the run could not finish. */
   readonly error?: string;
+  /** The checks whose violations were known or allowed. */
+  readonly excused?: readonly string[];
   /** What its verdict does not cover, and its warnings. */
   readonly caveats?: readonly string[];
 }
@@ -59,19 +60,4 @@ export function valuesAt<Value>(axes: readonly Listed<Value>[], point: number): 
   return axes.map(
     ({ values }, index) => values[Math.floor(point / pointCount(axes.slice(index + 1))) % values.length] as Value,
   );
-}
-
-const MAX_CAVEATS = 20;
-
-/** Each caveat once, with the number of runs that have it. */
-export function caveatsOf(rows: readonly Outcome[]): string[] {
-  const runs = new Map<string, number>();
-  for (const caveat of rows.flatMap(({ caveats = [] }) => caveats)) runs.set(caveat, (runs.get(caveat) ?? 0) + 1);
-  const lines = [...runs]
-    .sort((a, b) => b[1] - a[1])
-    .map(([caveat, count]) => `In ${count} of ${counted(rows.length, "run")}: ${caveat}`);
-  return [
-    ...lines.slice(0, MAX_CAVEATS),
-    ...(lines.length > MAX_CAVEATS ? [`And ${lines.length - MAX_CAVEATS} more`] : []),
-  ];
 }

@@ -7,6 +7,7 @@ import { warningLines } from "../../shared/text/verdict.ts";
 import { loadScenario } from "../loader/scenarios.ts";
 import type { Outcome } from "./model.ts";
 import type { Job } from "./plan.ts";
+import { excusedIn } from "./verdict.ts";
 
 export interface Task {
   readonly job: Job;
@@ -29,8 +30,10 @@ export default async function run({ job: { given, sets, seed, forNs }, progress 
     const { ok, digest, frames, metrics, violationCount, abandoned, checks, warnings } = summary;
     const violation = summary.violations.find(({ known }) => !known);
     const error = violation ? `${violation.check}: ${violation.message}` : abandoned;
-    const caveats = [...caveatLines(checks), ...warningLines(warnings)];
-    return { ok, digest, frames, metrics, violations: violationCount, error, caveats };
+    const unfinished = violation && abandoned !== undefined ? [`Abandoned: ${abandoned}`] : [];
+    const caveats = [...unfinished, ...caveatLines(checks), ...warningLines(warnings)];
+    const excused = excusedIn(summary.violations);
+    return { ok, digest, frames, metrics, violations: violationCount, error, excused, caveats };
   } catch (error) {
     if (error instanceof UnreachableError) return { unreachable: error.message };
     return { ok: false, metrics: {}, error: `${error instanceof Crash ? "crash" : "not run"}: ${messageOf(error)}` };

@@ -7,6 +7,7 @@ import type { Summary } from "../engine/summary.ts";
 import { Crash } from "../kernel/crash.ts";
 import { InputError } from "../kernel/errors.ts";
 import type { Ns } from "../kernel/time.ts";
+import type { TraceEvent } from "../kernel/trace.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { parseAction } from "../scenario/script.ts";
 import { type Chunk, ChunkVerifier } from "./chunks.ts";
@@ -92,12 +93,13 @@ export async function rerun(
 
 /**
  * Runs a record again in this process and compares it, line by line, with what was recorded. Its real programs are run
- * again only if the scenario has a launcher.
+ * again only if the scenario has a launcher. `onDiffering` is given its events from the first difference on.
  */
 export async function replay(
   record: RecordReader,
   given: Scenario,
   onProgress?: (nowNs: Ns) => void,
+  onDiffering?: (event: TraceEvent) => void,
 ): Promise<ReplayReport> {
   const recorded = record.summary;
   const scenario = asRecorded(given, recorded);
@@ -121,6 +123,7 @@ export async function replay(
       if (leftOut-- > 0) return;
       digest.add(text);
       compare(text);
+      if (firstDifference) onDiffering?.(event);
     },
   };
   const run = await rerun(scenario, record.journal(), record.endNs, observer, onProgress, scenario.launcher);

@@ -2,23 +2,19 @@
 import { render } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { required } from "../../../shared/kernel/assert.ts";
-import { caveatsOf, type Results } from "../../sweep/model.ts";
-import { seriesOf } from "../../sweep/statistics.ts";
-import { counted, formatNumber } from "./common/format.ts";
+import type { Results } from "../../sweep/model.ts";
+import { firstMetric, seriesOf } from "../../sweep/statistics.ts";
+import { caveatsOf, gradesOf } from "../../sweep/verdict.ts";
+import { formatNumber } from "./common/format.ts";
+import { metricLabel, withUnit } from "./common/metric-label.ts";
 import { Badge, Brand, Card, Choice, Facts, Tabs, useSize } from "./common/parts.tsx";
 import { ThemeButton, Themed } from "./common/theme.tsx";
-import { MAX_SERIES, Plot, positionsOf } from "./sweep/plot.tsx";
-import { suitsLog } from "./sweep/scale.ts";
+import { extremesOf, MAX_SERIES, Plot, positionsOf } from "./sweep/plot.tsx";
+import { allowsLog, suitsLog } from "./sweep/scale.ts";
 import { RunTable, SpreadTable } from "./sweep/tables.tsx";
+import { Remarks } from "./sweep/verdicts.tsx";
 
 const SCALES = ["linear", "log"];
-
-/** One that has a reference, or else a delay, or else the first that varies. */
-function firstMetric({ metrics, references, rows }: Results): string {
-  const names = Object.keys(metrics);
-  const varying = names.filter((name) => rows.some((row) => row.metrics[name] !== rows[0]?.metrics[name]));
-  return Object.keys(references)[0] ?? varying.find((name) => name.endsWith("Ms")) ?? varying[0] ?? names[0] ?? "";
-}
 
 function useChoices() {
   const read = () => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
@@ -39,16 +35,15 @@ function saveSvg(svg: Element | null | undefined, name: string): void {
 }
 
 function Heading({ results: { scenario, rows, planned, version } }: { results: Results }) {
-  const failed = rows.filter(({ ok }) => !ok).length;
+  const grades = gradesOf(rows);
   const caveats = caveatsOf(rows);
   const seeds = new Set(rows.map(({ seed }) => seed)).size;
   return (
     <div class="heading">
       <div class="title">
         <h1>
-          {scenario.name} {failed > 0 && <Badge tone="bad">{counted(failed, "run")} failed</Badge>}
-          {failed === 0 && rows.length > 0 && caveats.length === 0 && <Badge tone="good">every run ok</Badge>}
-          {failed === 0 && caveats.length > 0 && <Badge tone="warn">no run failed</Badge>}
+          {scenario.name} <Remarks grades={grades} />
+          {rows.length > 0 && grades.ok === rows.length && <Badge tone="good">every run ok</Badge>}
           {rows.length < planned && <Badge tone="warn">stopped early</Badge>}
         </h1>
         <p>{scenario.summary}</p>
@@ -67,26 +62,30 @@ function SweepPage({ results }: { results: Results }) {
   const { axes, metrics } = results;
   const [choices, choose] = useChoices();
   const [box, { width }] = useSize();
-  const metric = Object.keys(metrics).find((name) => name === choices.metric) ?? firstMetric(results);
+  const first = useMemo(() => firstMetric(results), [results]);
+  const metric = Object.keys(metrics).find((name) => name === choices.metric) ?? first;
+  const labelOf = (name: string) => withUnit(metricLabel(name, metrics[name]));
   const varying = axes.filter(({ values }) => values.length > 1);
   const axis = varying.find(({ name }) => name === choices.against) ?? varying.find(positionsOf) ?? varying[0];
   const series = useMemo(() => seriesOf(results, metric, axis ? axes.indexOf(axis) : -1), [metric, axis]);
   const positions = positionsOf(axis);
   const means = series.flatMap(({ points }) => points.flatMap(({ spread }) => spread?.mean ?? []));
-  const isLog = (choice: string | undefined, values: readonly number[]) =>
-    choice ? choice === "log" : suitsLog(values);
-  const log = { x: isLog(choices.x, positions ?? []), y: isLog(choices.y, means) };
-  const scale = (side: "x" | "y") => (
-    <Choice
-      label={side}
-      value={log[side] ? "log" : "linear"}
-      options={SCALES}
-      onChange={(value) => choose({ [side]: value })}
-    />
-  );
+  const mayBeLog = { x: positions !== undefined && allowsLog(positions), y: allowsLog(extremesOf(series)) };
+  const isLog = (side: "x" | "y", values: readonly number[]) =>
+    mayBeLog[side] && (choices[side] ? choices[side] === "log" : suitsLog(values));
+  const log = { x: isLog("x", positions ?? []), y: isLog("y", means) };
+  const scale = (side: "x" | "y") =>
+    mayBeLog[side] && (
+      <Choice
+        label={side}
+        value={log[side] ? "log" : "linear"}
+        options={SCALES}
+        onChange={(value) => choose({ [side]: value })}
+      />
+    );
   const tabs = [
     { id: "spread", label: "Spread", content: <SpreadTable results={results} series={series} /> },
-    { id: "runs", label: "Runs", content: <RunTable results={results} metric={metric} /> },
+    { id: "runs", label: "Runs", content: <RunTable results={results} metric={metric} label={labelOf(metric)} /> },
   ];
   const save = (
     <button type="button" onClick={() => saveSvg(box.current?.querySelector("svg"), metric)}>
@@ -111,7 +110,7 @@ function SweepPage({ results }: { results: Results }) {
             <Choice
               label="Metric"
               value={metric}
-              options={Object.keys(metrics)}
+              options={Object.keys(metrics).map((name) => [name, labelOf(name)] as const)}
               onChange={(name) => choose({ metric: name, y: "" })}
             />
             {axis && (
@@ -122,18 +121,25 @@ function SweepPage({ results }: { results: Results }) {
                 onChange={(name) => choose({ against: name, x: "" })}
               />
             )}
-            {positions && scale("x")}
+            {scale("x")}
             {scale("y")}
           </div>
           <div ref={box}>
             {width > 0 && (
-              <Plot series={series.slice(0, MAX_SERIES)} axis={axis} metric={metric} log={log} width={width} />
+              <Plot
+                series={series.slice(0, MAX_SERIES)}
+                axis={axis}
+                metric={metric}
+                label={labelOf(metric)}
+                log={log}
+                width={width}
+              />
             )}
           </div>
           <p class="caption muted">
-            <b>{metrics[metric]}.</b> Marks are means over the seeds, and whiskers reach the least and the greatest. A
-            hollow mark has a run that failed. {log.y && "Zero lies at the foot of a log scale. "}
-            {series.length > MAX_SERIES && `Only ${MAX_SERIES} of ${series.length} series are drawn.`}
+            <b>{metrics[metric]}</b> (<code>{metric}</code>). Marks are means over the seeds, and whiskers reach the
+            least and the greatest. A hollow mark has a run that failed, and a ringed one has a run with known
+            violations. {series.length > MAX_SERIES && `Only ${MAX_SERIES} of ${series.length} series are drawn.`}
           </p>
         </Card>
         <Tabs tabs={tabs} current={choices.tab ?? ""} onChange={(tab) => choose({ tab })} />

@@ -6,11 +6,11 @@ import { orderIn } from "./trace.ts";
 
 const COUNTS = {
   orders: "Orders sent to stations' extensions",
-  polls: "Those of them that checked a request mailbox",
+  polls: "Orders that checked a request mailbox",
   timeRequests: "Requests for the time that were served",
   fileRequests: "Requests for a specification that were served",
   jobs: "Jobs that ended, archiving included",
-  failedJobs: "Those of them that failed",
+  failedJobs: "Jobs that failed",
   recordsMade: "Records written to bubble memory",
   recordsStored: "Records that entered the database",
   recordsPurged: "Records deleted from stations",

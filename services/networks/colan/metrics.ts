@@ -6,9 +6,9 @@ import { BUS, type Options } from "./options.ts";
 
 const COUNTS = {
   mailOffered: "Messages of mail that NIUs set out to send",
-  mailAcknowledged: "Those that were acknowledged",
-  mailBroadcast: "Those that were broadcast",
-  mailFailed: "Those that ran out of tries",
+  mailAcknowledged: "Messages of mail that were acknowledged",
+  mailBroadcast: "Messages of mail that were broadcast",
+  mailFailed: "Messages of mail that ran out of tries",
   mailDelivered: "Messages put into mailboxes, duplicates and each copy of a broadcast included",
   collisions: "Transmissions cut off because they read back differently",
   retries: "Further tries for want of an ACK",
@@ -95,7 +95,7 @@ export const metrics: Metrics<Options> = {
     ...COUNTS,
     throughput: "Bytes of acknowledged mail a second",
     meanDelayMs: "From an NIU's taking up a message of mail to its acknowledgement, on average",
-    longestDelayMs: "The same at its worst",
+    longestDelayMs: "The longest delay of mail",
     p50DelayMs: "The median delay of mail",
     p95DelayMs: "The 95th percentile of the delay of mail",
     p99DelayMs: "The 99th percentile of the delay of mail",

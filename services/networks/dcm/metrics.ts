@@ -8,11 +8,11 @@ import { isUndelivered } from "./order-desk.ts";
 export const metrics: Metrics = {
   summaries: {
     orders: "Orders from a master's host that were answered",
-    ordersPerSecond: "The same, for each second of virtual time",
+    ordersPerSecond: "Orders answered for each second of virtual time",
     failedOrders: "Orders that ended in error 91 or 93",
     p50OrderMs: "The median time from a host's order to its answer",
-    p95OrderMs: "The 95th percentile of that time",
-    p99OrderMs: "The 99th percentile of that time",
+    p95OrderMs: "The 95th percentile of the time from a host's order to its answer",
+    p99OrderMs: "The 99th percentile of the time from a host's order to its answer",
     ...LINK_METRICS,
   },
   start() {

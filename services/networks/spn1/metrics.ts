@@ -8,7 +8,7 @@ const succeeded = ({ what, ok, operation }: NoteEvent, ...operations: string[]) 
 
 const COUNTERS: Readonly<Record<string, readonly [summary: string, counts: (note: NoteEvent) => boolean]>> = {
   operations: ["Operations ended, on all three links", ({ what }) => what === "operation-ended"],
-  failedOperations: ["Those of them that failed", ({ what, ok }) => what === "operation-ended" && !ok],
+  failedOperations: ["Operations that failed", ({ what, ok }) => what === "operation-ended" && !ok],
   spectraAcquired: ["Acquisitions ended", ({ what }) => what === "spectrum-acquired"],
   spectraSaved: ["Spectra reported as saved", (note) => succeeded(note, "WRS", "WRA")],
   programsSaved: ["MCL programs reported as saved", (note) => succeeded(note, "WRF")],

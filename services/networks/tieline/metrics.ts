@@ -17,7 +17,7 @@ const COUNTED_NOTES: Readonly<Record<string, keyof typeof COUNTS>> = {
 const COUNTS = {
   sweeps: "Radar sweeps begun",
   blocksSent: "Whole 354-character WRITEs on the line, retransmissions included",
-  blocksDamaged: "Those of them that were damaged",
+  blocksDamaged: "Whole WRITEs that were damaged",
   blocksAcknowledged: "Output blocks that Wallops acknowledged",
   blocksGivenUp: "Output blocks that ran out of tries or time",
   retransmissions: "Further tries at an output block",

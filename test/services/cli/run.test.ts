@@ -54,7 +54,7 @@ test("replay shows the first difference", async () => {
   writeFileSync(trace, readFileSync(trace, "utf8").replace('"aircraft":30', '"aircraft":31'));
   const { status, stdout } = await multidrop("replay", out);
   expect(status).toBe(1);
-  expect(stdout).toMatch(/line 3 of the trace:\n.*"aircraft":31.*\n.*"aircraft":30/);
+  expect(stdout).toMatch(/line 3 of the trace:\n.*recorded [^\n]* aircraft=31\n.*replayed [^\n]* aircraft=30\n/s);
 });
 
 test("a record that was cut off replays as far as it is whole", async () => {

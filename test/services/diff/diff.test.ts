@@ -6,7 +6,7 @@ import { changesBetween } from "../../../services/diff/documents.ts";
 import { comparisonLines } from "../../../services/diff/text.ts";
 import { loadScenario } from "../../../services/loader/scenarios.ts";
 import { runToEnd } from "../../../shared/record/run-to-end.ts";
-import { tempFolder } from "../../support/processes.ts";
+import { multidrop, tempFolder } from "../../support/processes.ts";
 
 async function record(given, ...sets) {
   const out = tempFolder();
@@ -26,9 +26,50 @@ test("a changed register shows in the scenario, and in the decoded reply that fi
   expect([...first.before, ...first.b].map((shown) => shown.line - line)).toEqual([-1, 0, 1, 2]);
   expect(first.b.map(({ event }) => JSON.stringify(event))).toEqual(linesB.slice(line - 1, line + 2));
   const text = comparisonLines(comparison).join("\n");
-  expect(text).toMatch(/^ {2}A .* meter .*230.*\(bus\)$/m);
-  expect(text).toMatch(/^ {2}B .* meter .*231.*\(bus\)$/m);
-  expect(text).toMatch(/^ {2}decoded\..*230.*231/m);
+  expect(text).toContain("  A  0:00:00.123  bus  meter   slave 17, read input registers: reply 230 50\n");
+  expect(text).toContain("  B  0:00:00.123  bus  meter   slave 17, read input registers: reply 231 50\n");
+  expect(text).toMatch(/^ {2}values +230 50 +231 50$/m);
+  expect(first.changes).toContainEqual({ path: "decoded.values", a: "230 50", b: "231 50" });
+});
+
+const delayed = (by) => record("modbus", `script[6]={ at: 1s, fault: delay, from: meter, by: ${by} }`);
+
+test("the text has the rows that `show` prints, and times that can be read", async () => {
+  const [a, b] = [await delayed("300us"), await delayed("2ms")];
+  const squeezed = (text) => text.replace(/ +/g, " ");
+  const rows = comparisonLines(await compare(a, b)).filter((line) => line.startsWith("  B  0:"));
+  const { stdout } = await multidrop("show", b, "--notes");
+  expect(rows).toHaveLength(3);
+  expect(squeezed(stdout)).toContain(squeezed(rows.map((row) => row.slice(5)).join("\n")));
+
+  const slower = await record("modbus", "media.bus.bitRate=9601");
+  const text = squeezed(comparisonLines(await compare(await record("modbus"), slower)).join("\n"));
+  expect(text).toContain("\n time 0:00:00.109270834 0:00:00.109269868 0.000966 ms earlier\n");
+  expect(text).not.toMatch(/ \d{7,}/);
+});
+
+test("a replay's first difference reads the same way, unless the record's line is no event", async () => {
+  const folder = await delayed("2ms");
+  const edit = (name, from, to) =>
+    writeFileSync(join(folder, name), readFileSync(join(folder, name), "utf8").replace(from, to));
+  edit("trace.jsonl", '"delayed":2000000', '"delayed":2500000');
+  const { status, stdout } = await multidrop("replay", folder);
+  expect(status).toBe(1);
+  expect(stdout).toContain(
+    "replayed  0:00:01.125  bus  meter   slave 17, read input registers: reply 230 50  (delayed",
+  );
+  expect(stdout).toMatch(/^ {2}delay +2\.5 ms +2 ms$/m);
+  edit("trace.jsonl", /^.*/, "rubbish");
+  expect((await multidrop("replay", folder)).stdout).toMatch(
+    /line 1 of the trace:\n {2}recorded {2}rubbish\n {2}replayed {2}\{"t":/,
+  );
+});
+
+test("rounding noise is no change in a metric, and a small change is one", async () => {
+  const folder = await record("modbus");
+  const metrics = { noise: { a: 0.1 + 0.2, b: 0.3 }, small: { a: 1e-12, b: 2e-12 }, count: { a: 1e12, b: 1e12 + 1 } };
+  const rows = comparisonLines({ ...(await compare(folder, folder)), metrics }).slice(-3);
+  expect(rows.map((row) => row.trim().split(/ +/)[3])).toEqual([undefined, "+1e-12", "+1"]);
 });
 
 test("the traces decide, whatever the scenarios are called", async () => {
@@ -57,7 +98,7 @@ test("a record that was cut off differs where it ends, and one without a trace i
     b: { cutOff: true },
     firstDifference: { line: 6, before: [{ line: 4 }, { line: 5 }], b: [] },
   });
-  expect(comparisonLines(comparison).join("\n")).toMatch(/B +6 +\(the end\)/);
+  expect(comparisonLines(comparison).join("\n")).toMatch(/line 6:\n(.+\n)+ {2}B +\(the end\)/);
   rmSync(trace);
   await expect(compare(cut, cut)).rejects.toThrow("has no trace.jsonl");
 });

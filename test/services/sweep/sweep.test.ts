@@ -1,9 +1,11 @@
 import { expect, test } from "vitest";
-import { linearScale, logScale } from "../../../services/dashboard/page/sweep/scale.ts";
+import { linearScale, logScale, suitsLog } from "../../../services/dashboard/page/sweep/scale.ts";
 import { csvHeader, csvRow } from "../../../services/sweep/csv.ts";
 import { commandOf, planSweep } from "../../../services/sweep/plan.ts";
-import { seriesOf } from "../../../services/sweep/statistics.ts";
+import { firstMetric, seriesOf, spreadOf } from "../../../services/sweep/statistics.ts";
+import run from "../../../services/sweep/thread.ts";
 import { valuesOf } from "../../../services/sweep/values.ts";
+import { caveatsOf, gradeOf } from "../../../services/sweep/verdict.ts";
 
 const plan = (sets, more) => planSweep({ given: "modbus", sets, references: [], seeds: 1, ...more });
 
@@ -86,7 +88,7 @@ test("a point's spread leaves out the runs that measured nothing", () => {
   ]);
   expect(improved.label).toBe("v = new");
   expect(improved.points[0]).toMatchObject({
-    failed: 1,
+    grades: { failed: 1, ok: 3 },
     spread: { count: 3, mean: 5, deviation: Math.sqrt(13), min: 2, max: 9 },
   });
 });
@@ -96,4 +98,68 @@ test.each([[[]], [[0]], [[5]], [[-3, -1]], [[0, 1e-7, 0.3]], [[-2, 1e12]]])("bot
     expect(scale.ticks.length).toBeGreaterThan(1);
     expect([...values, ...scale.ticks].map(scale.at).filter((at) => !(at > -1e-9 && at < 1 + 1e-9))).toEqual([]);
   }
+});
+
+test("zero has a place and a tick of its own on a log scale", () => {
+  const scale = logScale([0, 1, 30]);
+  expect(scale.ticks).toEqual([0, 1, 10, 100]);
+  expect(scale.ticks.map(scale.at)).toEqual([0, 0.1, 0.55, 1]);
+  expect(logScale([1, 30]).ticks).toEqual([1, 10, 100]);
+  expect([suitsLog([0, 1e-5, 1e-4, 1e-3]), suitsLog([0, 1, 2])]).toEqual([true, false]);
+});
+
+test("whole numbers have whole ticks", () => {
+  expect([[0], [0, 1], [1, 3], [0, 0.5, 3]].map((values) => linearScale(values).ticks)).toEqual([
+    [0, 1],
+    [0, 1],
+    [0, 1, 2, 3],
+    [0, 0.5, 1, 1.5, 2, 2.5, 3],
+  ]);
+});
+
+test("rounding noise is no spread, and the page opens on what the settings change", () => {
+  expect(spreadOf([0.3, 0.1 + 0.2, 0.3])).toEqual({ count: 3, mean: 0.3, deviation: 0, min: 0.3, max: 0.3 });
+  const opensOn = (columns) =>
+    firstMetric({
+      axes: [{ values: [1, 2] }],
+      metrics: columns,
+      references: {},
+      rows: [0, 0, 1, 1].map((point, run) => ({
+        point,
+        metrics: Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[run]])),
+      })),
+    });
+  const still = { fixed: [1, 1, 1, 1], noisyMs: [0.3, 0.3, 0.1 + 0.2, null] };
+  const seeded = { ...still, seededMs: [1, 2, 2, 1] };
+  const swept = { ...seeded, lost: [0, 0, 1, 2] };
+  expect([still, seeded, swept, { ...swept, slowMs: [1, 1, 2, 2] }].map(opensOn)).toEqual([
+    "fixed",
+    "seededMs",
+    "lost",
+    "slowMs",
+  ]);
+});
+
+const UNMET = "bounds.replies.min=1000";
+
+test.each([
+  ["ok", [], []],
+  ["failed", [UNMET], []],
+  [
+    "excused",
+    [UNMET, "allow=[bounds]"],
+    ["In 1 of 1 run: Violations of bounds (allowed)", "In 1 of 1 run: Left out: the scenario allows bounds to fail"],
+  ],
+  ["caveats", ["script=[]", "bounds={}"], ["In 1 of 1 run: No check had anything to judge."]],
+])("a run is graded %s, and the sweep says why", async (grade, sets, caveats) => {
+  const job = { given: "modbus", sets: ["duration=6s", ...sets], seed: 1 };
+  const outcome = await run({ job, progress: new Int32Array(1) });
+  expect([gradeOf(outcome), caveatsOf([outcome])]).toEqual([grade, caveats]);
+});
+
+test("no number of warnings crowds out a known violation", () => {
+  const warned = { caveats: Array.from({ length: 30 }, (_, index) => `Warning: ${index}`) };
+  expect(caveatsOf([warned, warned, { excused: ["a (known: b)"] }])[0]).toBe(
+    "In 1 of 3 runs: Violations of a (known: b)",
+  );
 });

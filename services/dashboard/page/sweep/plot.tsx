@@ -4,6 +4,7 @@ import type { Point, Series } from "../../../sweep/statistics.ts";
 import { formatSpan } from "../common/format.ts";
 import { usePalette } from "../common/theme.tsx";
 import { formatValue, linearScale, logScale } from "./scale.ts";
+import { remarksOn } from "./verdicts.tsx";
 
 const BOX = { left: 76, right: 28, top: 30, height: 330, below: 48 };
 const LEGEND_ROW = 18;
@@ -25,6 +26,8 @@ interface Props {
   series: readonly Series[];
   axis: Axis | undefined;
   metric: string;
+  /** The metric in words, with its unit. */
+  label: string;
   log: { x: boolean; y: boolean };
   width: number;
 }
@@ -33,6 +36,11 @@ export const positionsOf = (axis: Axis | undefined) =>
   axis?.values.every(({ position }) => position !== undefined)
     ? axis.values.map(({ position }) => position ?? 0)
     : undefined;
+
+export const extremesOf = (series: readonly Series[]) =>
+  series
+    .flatMap(({ points }) => points)
+    .flatMap(({ spread, reference }) => [spread?.min ?? [], spread?.max ?? [], reference ?? []].flat());
 
 const shortened = (text: string, width: number) => {
   const room = Math.max(2, Math.floor(width / CHARACTER_WIDTH));
@@ -50,6 +58,7 @@ function horizontal({ axis, series, log }: Props, width: number) {
       at: ({ position = 0 }: AxisValue) => scale.at(position),
       ticks: scale.ticks.map((tick) => ({ at: scale.at(tick), label: label(tick) })),
       joined: true,
+      breakAt: scale.breakAt,
     };
   }
   const values = series[0]?.points.map(({ x }) => x) ?? [];
@@ -58,18 +67,19 @@ function horizontal({ axis, series, log }: Props, width: number) {
     at: at(value),
     label: shortened(String(value.shown), width / values.length),
   }));
-  return { at, ticks, joined: false };
+  return { at, ticks, joined: false, breakAt: undefined };
 }
 
 export function Plot(props: Props) {
-  const { series, axis, metric, log, width } = props;
+  const { series, axis, metric, label: title, log, width } = props;
   const palette = usePalette();
   const inner = width - BOX.left - BOX.right;
   const bottom = BOX.top + BOX.height;
   const across = horizontal(props, inner);
   const all = series.flatMap(({ points }) => points);
-  const values = all.flatMap(({ spread, reference }) => [spread?.min ?? [], spread?.max ?? [], reference ?? []].flat());
-  const up = (log.y ? logScale : linearScale)(values);
+  const values = extremesOf(series);
+  // Between a zero and the least value above it, there may be a mean.
+  const up = log.y ? logScale([...values, ...all.flatMap(({ spread }) => spread?.mean ?? [])]) : linearScale(values);
   const y = (value: number) => bottom - BOX.height * up.at(value);
   const hasReference = all.some(({ reference }) => reference !== undefined);
   const height = bottom + BOX.below + LEGEND_ROW * (series.length + Number(hasReference));
@@ -105,11 +115,14 @@ export function Plot(props: Props) {
         {ordered.map(({ spread, ...point }) => {
           if (!spread) return null;
           const { mean, min, max, count } = spread;
+          const { failed, excused } = point.grades;
+          const figures = `${point.x.shown}: mean ${formatValue(mean)}, ${formatValue(min)} to ${formatValue(max)}, n = ${count}`;
           return (
             <g key={point.index} class="point" transform={`translate(${x(point)} 0)`}>
-              <title>{`${point.x.shown}: mean ${formatValue(mean)}, ${formatValue(min)} to ${formatValue(max)}, n = ${count}`}</title>
+              <title>{[figures, ...remarksOn(point.grades).map(({ text }) => text)].join("\n")}</title>
+              {excused > 0 && <circle class="known" cy={y(mean)} r="8" fill="none" stroke={palette.warn} />}
               {max > min && <path class="whisker" d={`M-4 ${y(min)}h8m-4 0V${y(max)}m-4 0h8`} fill="none" />}
-              <path d={marker} transform={`translate(0 ${y(mean)})`} fill={point.failed > 0 ? palette.card : colour} />
+              <path d={marker} transform={`translate(0 ${y(mean)})`} fill={failed > 0 ? palette.card : colour} />
             </g>
           );
         })}
@@ -151,9 +164,13 @@ export function Plot(props: Props) {
           </text>
         </g>
       ))}
+      <g class="breaks" fill="none" stroke={palette.muted}>
+        {up.breakAt && <path d={`M${BOX.left - 6} ${bottom - BOX.height * up.breakAt}l12-4m0 4l-12 4`} />}
+        {across.breakAt && <path d={`M${BOX.left + inner * across.breakAt} ${bottom - 6}l-4 12m4 0l4-12`} />}
+      </g>
       <g fill={palette.text} font-weight="600">
         <text x={BOX.left} y={BOX.top - 12}>
-          {metric}
+          {shortened(title, width - BOX.left)}
         </text>
         <text x={BOX.left + inner / 2} y={bottom + 36} text-anchor="middle">
           {axis?.name}

@@ -1,10 +1,11 @@
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import type { Results } from "../../../sweep/model.ts";
+import type { Results, Row } from "../../../sweep/model.ts";
 import { valuesAt } from "../../../sweep/model.ts";
 import type { Series } from "../../../sweep/statistics.ts";
-import { Badge } from "../common/parts.tsx";
+import { GRADES, gradeOf } from "../../../sweep/verdict.ts";
 import { formatValue } from "./scale.ts";
+import { Remarks, RunVerdict } from "./verdicts.tsx";
 
 const AT_A_TIME = 200;
 
@@ -50,31 +51,30 @@ export function SpreadTable({ results, series }: { results: Results; series: rea
     <Table
       heads={[...results.axes.map(({ name }) => name), "n", ...figures, ...(hasReference ? ["reference"] : []), ""]}
       items={points}
-      cells={({ index, spread, reference, failed }) => [
+      cells={({ index, spread, reference, grades }) => [
         ...settingsAt(results, index),
         spread?.count ?? 0,
         ...figures.map((figure) => formatValue(spread?.[figure])),
         ...(hasReference ? [formatValue(reference)] : []),
-        failed > 0 && <Badge tone="bad">{failed} failed</Badge>,
+        <Remarks key="remarks" grades={grades} />,
       ]}
     />
   );
 }
 
-/** Those that failed come first. */
-export function RunTable({ results, metric }: { results: Results; metric: string }) {
+/** The worst come first. */
+export function RunTable({ results, metric, label }: { results: Results; metric: string; label: string }) {
+  const rank = (row: Row) => GRADES.indexOf(gradeOf(row));
   return (
     <Table
-      heads={[...results.axes.map(({ name }) => name), "seed", metric, "verdict", "to run it again"]}
-      items={results.rows.toSorted((a, b) => +a.ok - +b.ok)}
-      cells={({ point, seed, metrics, ok, error, command }) => [
-        ...settingsAt(results, point),
-        seed,
-        formatValue(metrics[metric] ?? undefined),
-        <Badge key="verdict" tone={ok ? "good" : "bad"}>
-          {ok ? "ok" : (error ?? "failed")}
-        </Badge>,
-        <code key="command">{command}</code>,
+      heads={[...results.axes.map(({ name }) => name), "seed", label, "verdict", "to run it again"]}
+      items={results.rows.toSorted((a, b) => rank(a) - rank(b))}
+      cells={(row) => [
+        ...settingsAt(results, row.point),
+        row.seed,
+        formatValue(row.metrics[metric] ?? undefined),
+        <RunVerdict key="verdict" row={row} />,
+        <code key="command">{row.command}</code>,
       ]}
     />
   );

@@ -2,35 +2,22 @@ import { useEffect, useMemo, useRef, useState } from "preact/hooks";
 import UPlot from "uplot";
 import { SECOND } from "../../../../shared/kernel/time.ts";
 import type { Outline, Sample } from "../../../../shared/report/model.ts";
-import { frameRates } from "../../../../shared/report/retention.ts";
-import { formatNumber, formatTime, inWords } from "../common/format.ts";
+import { formatNumber, formatTime } from "../common/format.ts";
+import { withUnit } from "../common/metric-label.ts";
 import { Sparkline, useSize } from "../common/parts.tsx";
 import { usePalette } from "../common/theme.tsx";
+import { type Series, seriesOf } from "./metric-series.ts";
 
 const CHART_HEIGHT = 170;
 
-interface Series {
-  readonly name: string;
-  readonly summary: string;
-  /** Seconds and values, with `null` while there is nothing to measure. */
-  readonly points: readonly (readonly [number, number | null])[];
-}
+/** 1, 2, 5, 10, 20 and so on. */
+const WHOLE_STEPS = Array.from({ length: 16 }, (_, power) => [1, 2, 5].map((step) => step * 10 ** power)).flat();
 
-const formatValue = (value: number | null) => (value === null ? "–" : formatNumber(value));
+const formatValue = (value: number | null, unit = "") =>
+  value === null ? "–" : `${formatNumber(value)} ${unit}`.trim();
 
-function seriesOf({ metrics }: Outline, samples: readonly Sample[]): Series[] {
-  const rates = frameRates(samples).map((rate, index) => [(samples[index + 1]?.t ?? 0) / SECOND, rate] as const);
-  return [
-    { name: "frames a second", summary: "Frames on every medium, per second of virtual time", points: rates },
-    ...Object.entries(metrics).map(([name, summary]) => ({
-      name: inWords(name),
-      summary,
-      points: samples.map((sample) => [sample.t / SECOND, sample.metrics[name] ?? null] as const),
-    })),
-  ];
-}
-
-function Chart({ series: { name, points } }: { series: Series }) {
+function Chart({ series: { words, unit, points } }: { series: Series }) {
+  const isWhole = points.every(([, value]) => Number.isInteger(value ?? 0));
   const [box, { width }] = useSize();
   const palette = usePalette();
   const plot = useRef<UPlot | undefined>(undefined);
@@ -51,26 +38,26 @@ function Chart({ series: { name, points } }: { series: Series }) {
           space: 80,
           values: (_, ticks, _axis, _space, step) => ticks.map((tick) => clock(tick, step < 1 ? 3 : 0)),
         },
-        { ...axis, size: 60, values: (_, ticks) => ticks.map(formatNumber) },
+        { ...axis, size: 60, ...(isWhole && { incrs: WHOLE_STEPS }), values: (_, ticks) => ticks.map(formatNumber) },
       ],
       series: [
         { label: "time", value: (_, seconds) => (seconds === null ? "–" : clock(seconds, 3)) },
         {
-          label: name,
+          label: words,
           stroke: palette.accent,
           fill: palette.chosen,
           width: 2,
           points: { show: false },
-          value: (_, value) => formatValue(value),
+          value: (_, value) => formatValue(value, unit),
         },
       ],
     };
     plot.current = new UPlot(options, [[], []], box.current);
     return () => plot.current?.destroy();
-  }, [width, palette, name]);
+  }, [width, palette, words, unit, isWhole]);
   useEffect(
     () => plot.current?.setData([points.map(([t]) => t), points.map(([, value]) => value)]),
-    [points, width, palette, name],
+    [points, width, palette, words, unit, isWhole],
   );
   return <div ref={box} class="chart" />;
 }
@@ -80,17 +67,18 @@ export function Metrics({ outline, samples }: { outline: Outline; samples: reado
   const all = useMemo(() => seriesOf(outline, samples), [outline, samples]);
   const tiles = useMemo(
     () =>
-      all.map(({ name, summary, points }, index) => (
+      all.map(({ words, unit, summary, points, value, over }, index) => (
         <button
           type="button"
-          key={name}
+          key={index}
           title={summary}
           aria-pressed={index === chosen}
           onClick={() => setChosen(index)}
         >
-          <span class="muted">{name}</span>
-          <b>{formatValue(points.at(-1)?.[1] ?? null)}</b>
+          <span class="muted">{words}</span>
+          <b>{formatValue(value, unit)}</b>
           <Sparkline points={points.flatMap(([t, value]) => (value === null ? [] : [[t, value] as const]))} label="" />
+          {over && <span class="muted">{over}</span>}
         </button>
       )),
     [all, chosen],
@@ -98,7 +86,7 @@ export function Metrics({ outline, samples }: { outline: Outline; samples: reado
   const series = all[chosen];
   return (
     <div class="metrics">
-      <h3>{series?.summary}</h3>
+      <h3>{series && withUnit({ words: series.summary, unit: series.unit })}</h3>
       {series && <Chart series={series} />}
       <div class="tiles">{tiles}</div>
     </div>

@@ -13,10 +13,10 @@ export const metrics: ProtocolMetrics<Message> = {
     exceptions: "Replies that were exceptions",
     unanswered: "Requests that the next one followed with no reply between them",
     meanResponseMs: "From the end of a request to the start of its reply",
-    p50ResponseMs: "The median of the same",
-    p95ResponseMs: "Its 95th percentile",
-    p99ResponseMs: "Its 99th percentile",
-    maxResponseMs: "The longest",
+    p50ResponseMs: "The median time from a request to its reply",
+    p95ResponseMs: "The 95th percentile of the time from a request to its reply",
+    p99ResponseMs: "The 99th percentile of the time from a request to its reply",
+    maxResponseMs: "The longest time from a request to its reply",
   },
   start() {
     const counts = { requests: 0, broadcasts: 0, replies: 0, exceptions: 0, unanswered: 0 };
