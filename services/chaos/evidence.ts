@@ -3,13 +3,12 @@ import { type FrameEvent, isClean, type TraceEvent } from "../../shared/kernel/t
 import { INJECTOR } from "../../shared/media/medium.ts";
 import { FATES } from "../../shared/report/frame-fate.ts";
 import { summaryOf } from "../../shared/report/model.ts";
+import type { Moment } from "../../shared/report/moments.ts";
 import { decodeFrame } from "../../shared/report/outline.ts";
-import { type Moment, Timeline, violationMoment } from "../../shared/report/timeline.ts";
+import { type Play, storyOf } from "../../shared/report/story.ts";
 import { WholeFrames } from "../../shared/report/whole-frames.ts";
 import { guestNodes } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import type { Failure } from "./failure.ts";
-import { Story } from "./story.ts";
 
 const LAST_FRAMES = 6;
 const LAST_LINES = 6;
@@ -41,8 +40,6 @@ export interface Explanation {
 /** For a failure that has not been run again. */
 export const UNEXPLAINED: Explanation = { frames: [], lines: [], timeline: [] };
 
-type Play = (onEvent: (event: TraceEvent) => void) => void;
-
 /** Runs a scenario again by `play`, which gives the events that lead up to the failure. */
 export function explain(scenario: Scenario, play: Play): Explanation {
   const evidence = new Evidence(scenario);
@@ -53,29 +50,6 @@ export function explain(scenario: Scenario, play: Play): Explanation {
     }),
   );
   return { ...evidence.explain(), timeline };
-}
-
-/** What led to a failure, and any crash report after it. A failure that is not in the trace is put in at its time. */
-export function storyOf(scenario: Scenario, play: Play, failure?: Failure): Moment[] {
-  const begin = () => ({ timeline: new Timeline(scenario), story: new Story(guestNodes(scenario)) });
-  let { timeline, story } = begin();
-  const failed = failure && violationMoment(failure);
-  const add = (moment: Moment) => {
-    if (!failed || story.hasFailed) return story.add(moment);
-    const isIt = moment.type === failed.type && moment.text === failed.text;
-    if (isIt || moment.t > failed.t) story.fail(isIt ? moment : failed);
-    if (!isIt) story.add(moment);
-  };
-  let nowNs = 0;
-  play((event) => {
-    // A run that stalled is begun again.
-    if (event.t < nowNs) ({ timeline, story } = begin());
-    nowNs = event.t;
-    timeline.event(event).forEach(add);
-  });
-  timeline.end(nowNs).forEach(add);
-  if (failed && !story.hasFailed) story.fail(failed);
-  return story.moments;
 }
 
 /** A finding's `lines`, and its `frames`: the latest few, and the latest damaged ones, each with the frame before it. */

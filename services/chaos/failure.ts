@@ -1,12 +1,12 @@
 /** What went wrong in a run, and which failures are reported as one. */
 
 import * as z from "zod";
-import { BUILT_IN } from "../../shared/scenario/check-names.ts";
+import { BUILT_IN, HANG } from "../../shared/scenario/check-names.ts";
 import { guestOf } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 export const CRASH = BUILT_IN.crash;
-export const HANG = "hang";
+export { HANG };
 
 /** The check that a probe trips when the healed network does not answer it. */
 export const NO_RECOVERY = BUILT_IN.expect;

@@ -3,16 +3,15 @@
 import { existsSync, mkdtempSync, readdirSync, realpathSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { basename, dirname, join, relative, resolve } from "node:path";
-import { Document, isMap, isSeq } from "yaml";
 import { Crash } from "../../shared/kernel/crash.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
-import type { JsonObject } from "../../shared/kernel/json.ts";
-import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { makeFolder, replaceFile, requireWritableFolder, writeFailure, writing } from "../../shared/process/writing.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
-import { htmlReport } from "../../shared/report/html.ts";
-import { violationMoment } from "../../shared/report/timeline.ts";
+import { violationMoment } from "../../shared/report/moments.ts";
+import { runCommand, shellWord, toShortYaml } from "../../shared/report/rerun.ts";
+import { storyOf } from "../../shared/report/story.ts";
+import { eventsAround } from "../../shared/report/synopsis.ts";
 import { hasGuests } from "../../shared/scenario/guests.ts";
 import { seenFrom } from "../../shared/scenario/origin.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
@@ -20,40 +19,35 @@ import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { entriesIn, type Finding } from "./campaign.ts";
 import { scriptOf } from "./causes.ts";
 import { type Mappings, preempted } from "./drafts.ts";
-import { storyOf } from "./evidence.ts";
 import type { Example } from "./explorer.ts";
 import { CRASH, failsCampaign, HANG } from "./failure.ts";
+import { findingPage } from "./finding-page.ts";
 
 const SUMMARY_FILE = "campaign.json";
-
-/** A line for each node and each entry, unless it holds lines of text. */
-function toShortYaml(written: JsonObject): string {
-  const document = new Document(written, { aliasDuplicateObjects: false });
-  for (const part of ["nodes", "media", "script"].map((key) => document.get(key))) {
-    const items = isSeq(part) ? part.items : isMap(part) ? part.items.map(({ value }) => value) : [];
-    for (const item of items) if (isMap(item)) item.flow = !JSON.stringify(item).includes("\\n");
-  }
-  return document.toString({ lineWidth: 0 });
-}
-
-const shellWord = (word: string) => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
-
-const runCommand = (scenario: string) => `multidrop run ${shellWord(scenario)}`;
 
 const showCommand = (record: string, module: string | undefined) =>
   `multidrop show ${shellWord(record)}${module === undefined ? "" : ` --module ${shellWord(module)}`}`;
 
 /** A finding's paths and commands as from its own folder. Unlike the absolute ones, they hold after that has moved. */
-function inFolder(scenario: string, files: { record: string; report: string } | undefined, module: string | undefined) {
+function inFolder(scenario: string, files: { record?: string; report?: string } = {}, module: string | undefined) {
+  const record = files.record && basename(files.record);
   return {
     scenario: basename(scenario),
     reproduce: runCommand(basename(scenario)),
-    ...(files && {
-      record: basename(files.record),
-      report: basename(files.report),
-      show: showCommand(basename(files.record), module && relative(realpathSync(dirname(scenario)), module)),
-    }),
+    record,
+    report: files.report && basename(files.report),
+    show: record && showCommand(record, module && relative(realpathSync(dirname(scenario)), module)),
   };
+}
+
+const unrecordedStory = ({ evidence, failure }: Finding) => [...evidence.timeline, violationMoment(failure)];
+
+async function recordRun(scenario: Scenario, out: string): Promise<RecordReader> {
+  // A run may crash after the failure that it was found for. Its record is whole all the same.
+  await runToEnd(scenario, { out }).catch((error: unknown) => {
+    if (!(error instanceof Crash)) throw error;
+  });
+  return new RecordReader(out);
 }
 
 export type DescribedFinding = Awaited<ReturnType<CampaignFolder["describe"]>>;
@@ -108,11 +102,11 @@ export class CampaignFolder {
     const { check, weakness, allowed, also, message, t } = failure;
     const { module } = this.#scenario;
     const scenario = this.keepIfPossible(finding);
-    // A run that crashes or hangs would do so here too.
-    const isRecorded = scenario !== undefined && check !== CRASH && check !== HANG;
-    const recorded = isRecorded
-      ? await this.#record(finding).catch((error: unknown) => this.#dropRecord(finding, error))
-      : undefined;
+    const recorded =
+      scenario === undefined
+        ? undefined
+        : await this.#record(finding).catch((error: unknown) => this.#dropRecord(finding, error));
+    const record = recorded?.files.record;
     return {
       check,
       seed,
@@ -130,32 +124,28 @@ export class CampaignFolder {
       script: scriptOf(finding),
       reproduce: scenario && runCommand(scenario),
       ...recorded?.files,
-      show: recorded && showCommand(recorded.files.record, module),
+      show: record && showCommand(record, module),
       inFolder: scenario === undefined ? undefined : inFolder(scenario, recorded?.files, module),
-      timeline: recorded?.timeline ?? [...evidence.timeline, violationMoment(failure)],
+      timeline: recorded?.timeline ?? unrecordedStory(finding),
       frames,
       ...(hasGuests(this.#scenario) && { lines, preempt: preempted(finding.document.nodes as Mappings) }),
     };
   }
 
+  /** Writes its record, unless a run of it would crash or hang here too, and its report. */
   async #record(finding: Finding) {
-    const record = this.#stemOf(finding);
-    const report = `${record}.html`;
-    const { network, launcher, origin } = this.#scenario;
-    const scenario = { ...resolveScenario(finding.document, [network]), launcher, origin };
-    // A run may crash after the failure that it was found for. Its record is whole all the same.
-    await runToEnd(scenario, { out: record }).catch((error: unknown) => {
-      if (!(error instanceof Crash)) throw error;
-    });
-    const toNs = new RecordReader(record).endNs;
-    const media = Object.keys(scenario.media);
-    const excerpt = { record: new RecordReader(record), scenario, media, fromNs: 0, toNs, opensAt: finding.failure };
-    const html = [...htmlReport(excerpt)].join("");
+    const { failure } = finding;
+    const stem = this.#stemOf(finding);
+    const { name: foundIn, network, launcher, origin } = this.#scenario;
+    const scenario = { ...resolveScenario(finding.document, [network], basename(stem)), launcher, origin };
+    const record = failure.check === CRASH || failure.check === HANG ? undefined : await recordRun(scenario, stem);
+    const timeline = record
+      ? storyOf(scenario, eventsAround(record, scenario, failure), failure)
+      : unrecordedStory(finding);
+    const html = findingPage({ finding, scenario, foundIn, timeline, record });
+    const report = `${stem}.html`;
     this.#guarded(() => replaceFile(report, html));
-    const play = (onEvent: (event: TraceEvent) => void) => {
-      for (const event of excerpt.record.trace()) onEvent(event);
-    };
-    return { files: { record, report }, timeline: storyOf(scenario, play, finding.failure) };
+    return { files: { record: record && stem, report }, timeline };
   }
 
   /** The room is better spent on the other findings' scenarios. */

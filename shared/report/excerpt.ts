@@ -9,6 +9,4 @@ export interface Excerpt {
   readonly media: readonly string[];
   readonly fromNs: Ns;
   readonly toNs: Ns;
-  /** A report opens at the first violation of this check, as this weakness or as none. */
-  readonly opensAt?: { readonly check: string; readonly weakness?: string };
 }

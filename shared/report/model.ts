@@ -1,8 +1,10 @@
 /** What the page is told, by a live lab or by a report. */
 import type { CheckList } from "../engine/check-plan.ts";
+import type { Verdict } from "../engine/summary.ts";
 import type { FaultButtons } from "../faults/buttons.ts";
+import type { GuestTraits } from "../kernel/guest.ts";
 import type { Ns } from "../kernel/time.ts";
-import type { FrameEvent, TraceEvent } from "../kernel/trace.ts";
+import type { FrameEvent, TraceEvent, ViolationEvent } from "../kernel/trace.ts";
 import type { Framing } from "../media/framing.ts";
 import type { BusSpec, LineSpec } from "../media/spec.ts";
 import type { DecodedFrame, MetricValues } from "../network/definition.ts";
@@ -10,6 +12,8 @@ import type { Experiment } from "../network/instrument.ts";
 import type { ChartState } from "../network/statechart.ts";
 import type { NetworkDescription } from "../scenario/describe-network.ts";
 import type { FramingSettings } from "./framing-settings.ts";
+import type { Mark } from "./marks.ts";
+import type { Moment } from "./moments.ts";
 
 type Wiring = Omit<BusSpec, "framing"> | (Omit<LineSpec, "framing"> & Pick<BusSpec, "segments">);
 
@@ -56,6 +60,9 @@ export interface Entry<Event extends TraceEvent = TraceEvent> {
 export interface Gap {
   readonly fromNs: Ns;
   readonly toNs: Ns;
+  /** A report knows how many they are, and the `seq` of the entry that they follow. */
+  readonly events?: number;
+  readonly afterSeq?: number;
 }
 
 export interface Sample {
@@ -66,22 +73,62 @@ export interface Sample {
   readonly readings?: Readonly<Record<string, number>>;
 }
 
-export interface Report {
+/** A node's real program or firmware, with the patterns by which its output is judged. */
+export interface GuestOutline extends Partial<Pick<GuestTraits, "prints" | "never" | "recovers">> {
+  readonly node: string;
+  /** As it would be typed. Firmware has none. */
+  readonly command?: string;
+}
+
+/** How the reader of a report runs it again. */
+export interface Rerun {
+  /** The name to save the scenario under. */
+  readonly file: string;
+  /** Absent if it is too long for a page. */
+  readonly yaml?: string;
+  /** From the top of the project, the scenario file beside which its programs or its module are found. */
+  readonly origin?: string;
+  readonly commands: readonly string[];
+  /** The run also took input from outside, which only its record holds. */
+  readonly needsRecord?: boolean;
+}
+
+/** What a campaign knows of a failure beyond its one run. */
+export interface FindingOutline {
+  /** The name of the scenario that the campaign was given. */
+  readonly foundIn: string;
+  readonly runs: number;
+  readonly also: readonly string[];
+  /** The nodes whose programs fail only with `preempt`. */
+  readonly preempt: readonly string[];
+}
+
+/** What a report opens on. It speaks of the whole run, whatever part of it the report shows. */
+export interface Synopsis {
   readonly outline: Outline;
+  readonly seed: number;
   /** These two are absent if the record was cut off. */
   readonly digest?: string;
   readonly version?: string;
-  readonly seed: number;
+  readonly guests: readonly GuestOutline[];
+  /** `cutOff` is for a record without a summary, whose violations are those that its trace holds. */
+  readonly verdict: Omit<Verdict, "checks"> & { readonly cutOff?: boolean };
+  readonly checks: CheckList;
+  /** The gravest violation, and the few moments that explain it. */
+  readonly story?: { readonly violation: ViolationEvent; readonly moments: readonly Moment[] };
+  readonly finding?: FindingOutline;
+  readonly rerun: Rerun;
+}
+
+export interface Report extends Synopsis {
   readonly fromNs: Ns;
   readonly toNs: Ns;
+  /** If it shows only a part of its run: how long that was, and which media it leaves out. */
+  readonly excerpt?: { readonly endNs: Ns; readonly otherMedia: readonly string[] };
   readonly frames: number;
-  readonly violations: { readonly known: number; readonly unknown: number };
-  readonly checks: CheckList;
-  /** Why the record does not show a run to its end, if it does not. */
-  readonly unfinished?: { readonly label: string; readonly reason: string };
+  /** How many events in the window have each mark, whether or not they are among the entries. */
+  readonly marks: Readonly<Partial<Record<Mark, number>>>;
   readonly entries: readonly Entry[];
-  /** The `seq` of the violation that the page opens at. */
-  readonly opensAt?: number;
   readonly omitted: number;
   readonly gaps: readonly Gap[];
   readonly samples: readonly Sample[];

@@ -1,8 +1,10 @@
+import { checksOf } from "../engine/check-plan.ts";
 import { faultButtons } from "../faults/buttons.ts";
 import { fromHex } from "../kernel/bytes.ts";
 import { decodeSafely } from "../network/decode.ts";
 import type { DecodedFrame, PlannedNode } from "../network/definition.ts";
 import { statechartOf } from "../network/statechart.ts";
+import { RULES_OF_THE_RUN } from "../scenario/check-names.ts";
 import { describeNetwork } from "../scenario/describe-network.ts";
 import { wiringOf } from "../scenario/faults.ts";
 import { hasFirmware } from "../scenario/guests.ts";
@@ -16,6 +18,7 @@ export function outlineOf(scenario: Scenario): Outline {
   return {
     ...description,
     scenario: { name, summary },
+    checks: [...checksOf(scenario), ...RULES_OF_THE_RUN].map((check) => ({ name: check.name, summary: check.summary })),
     nodes: nodes.map((node) => ({ name: node.name, type: node.typeName })),
     media: Object.entries(media).map(([medium, spec]) => ({
       ...spec,

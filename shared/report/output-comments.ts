@@ -3,7 +3,7 @@ import { printedLine } from "../engine/printed-line.ts";
 import { formatClock, type Ns } from "../kernel/time.ts";
 import type { NoteEvent } from "../kernel/trace.ts";
 import { printable } from "../text/printable.ts";
-import { endingOf } from "./timeline.ts";
+import { endingOf } from "./moments.ts";
 
 export interface Packet {
   /** Of its interface. */

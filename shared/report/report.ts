@@ -1,25 +1,23 @@
-import { type CheckList, checkList } from "../engine/check-plan.ts";
-import { type StoredSummary, Tally } from "../engine/summary.ts";
+import { Tally } from "../engine/summary.ts";
 import { faultsOf } from "../faults/catalog.ts";
 import type { FaultEvent, TraceEvent } from "../kernel/trace.ts";
 import type { DecodedFrame } from "../network/definition.ts";
-import { BUILT_IN } from "../scenario/check-names.ts";
-import type { Scenario } from "../scenario/scenario.ts";
 import type { Excerpt } from "./excerpt.ts";
 import { LastingFaults } from "./lasting-faults.ts";
-import { type Entry, frameKey, framesOf, type Report, type Sample } from "./model.ts";
-import { decodeFrame, outlineOf } from "./outline.ts";
+import { type Entry, frameKey, framesOf, type Report, type Sample, type Synopsis } from "./model.ts";
+import { decodeFrame } from "./outline.ts";
 import { Selection } from "./selection.ts";
 import { WholeFrames } from "./whole-frames.ts";
 
 const SAMPLES = 200;
 
 /** Reads the trace once, in bounded memory. Metrics count from the start of the run, as the summary's do. */
-function survey({ record, scenario, media, fromNs, toNs }: Excerpt) {
+function survey({ record, scenario, media, fromNs, toNs }: Excerpt, { story }: Synopsis) {
   const tally = new Tally(scenario);
-  const selection = new Selection();
+  const selection = new Selection(story?.moments.map(({ t }) => t));
   const earlier = new LastingFaults<FaultEvent>(faultsOf(scenario.network));
-  const counts = { frames: 0, violations: { known: 0, unknown: 0 } };
+  let frames = 0;
+  let hasEarlier = false;
   const samples: Sample[] = [];
   const wholes = new WholeFrames(scenario);
   const stepNs = Math.max(1, Math.ceil((toNs - fromNs) / SAMPLES));
@@ -29,8 +27,7 @@ function survey({ record, scenario, media, fromNs, toNs }: Excerpt) {
   };
   const show = (event: TraceEvent) => {
     if (event.type === "frame" && !media.includes(event.medium)) return;
-    if (event.type === "frame") counts.frames++;
-    if (event.type === "violation") counts.violations[event.known ? "known" : "unknown"]++;
+    if (event.type === "frame") frames++;
     selection.add(event);
   };
   for (const event of record.trace()) {
@@ -43,41 +40,33 @@ function survey({ record, scenario, media, fromNs, toNs }: Excerpt) {
       if (record.summary?.abandoned === undefined) throw error;
     }
     wholes.event(event);
+    hasEarlier ||= event.t < fromNs;
     if (event.t >= fromNs) show(event);
     else if (event.type === "fault") earlier.add(event, event);
   }
   sampleBefore(toNs);
   sample(toNs);
   wholes.end(toNs);
-  const { entries: chosen, ...leftOut } = selection.result;
+  const { entries: chosen, gaps, ...rest } = selection.result;
   const entries = chosen.map((entry) => wholes.addedTo(entry));
   // Faults that were already on when the window opened.
   const inherited: Entry[] = earlier.open.map((event, index) => ({ seq: index - earlier.open.length, event }));
-  return { ...counts, ...leftOut, samples, entries: [...inherited, ...entries] };
+  // A record that was saved with `--recent` lacks the start of its trace.
+  const beganNs = chosen[0]?.event.t ?? toNs;
+  const unsaved = record.summary?.firstLine && !hasEarlier ? [{ fromNs, toNs: beganNs }] : [];
+  return { frames, ...rest, gaps: [...unsaved, ...gaps], samples, entries: [...inherited, ...entries] };
 }
 
-function unfinishedOf(summary: StoredSummary | undefined): Report["unfinished"] {
-  if (!summary) return { label: "cut off", reason: "The record was cut off, so the run has no verdict." };
-  const { abandoned } = summary;
-  return abandoned === undefined ? undefined : { label: "abandoned", reason: `The run was abandoned: ${abandoned}` };
+function partOf({ record, scenario, media, fromNs, toNs }: Excerpt): Report["excerpt"] {
+  const otherMedia = Object.keys(scenario.media).filter((medium) => !media.includes(medium));
+  const isWhole = fromNs === 0 && toNs >= record.endNs && otherMedia.length === 0;
+  return isWhole ? undefined : { endNs: record.endNs, otherMedia };
 }
 
-/** Release 0.1.0 did not list its checks. It ran none of a network's beside a real program, and watched no port. */
-export function checksOf(summary: StoredSummary | undefined, scenario: Scenario): CheckList {
-  if (!summary) return checkList(scenario, "the record was cut off");
-  if (summary.checks) return summary.checks;
-  const { ran, skipped } = checkList(scenario, summary.ended ? undefined : "the run has not ended");
-  if (!scenario.nodes.some(({ peer }) => peer)) return { ran, skipped };
-  const didRun = (name: string) => name === BUILT_IN.expect || name === BUILT_IN.bounds;
-  const reason = `version ${summary.version} did not run it beside a real program`;
-  const others = ran.filter((name) => !didRun(name)).map((name) => ({ name, reason }));
-  return { ran: ran.filter(didRun), skipped: [...skipped, ...others] };
-}
-
-export function reportOf(excerpt: Excerpt): Report {
-  const { record, scenario, media, fromNs, toNs, opensAt } = excerpt;
-  const surveyed = survey(excerpt);
-  const outline = outlineOf(scenario);
+export function reportOf(excerpt: Excerpt, synopsis: Synopsis): Report {
+  const { scenario, media, fromNs, toNs } = excerpt;
+  const surveyed = survey(excerpt, synopsis);
+  const { outline } = synopsis;
   const decoded: Record<string, DecodedFrame> = {};
   for (const entry of surveyed.entries) {
     const { event } = entry;
@@ -85,19 +74,12 @@ export function reportOf(excerpt: Excerpt): Report {
     for (const frame of framesOf({ ...entry, event })) decoded[frameKey(frame)] ??= decodeFrame(scenario, frame);
   }
   return {
+    ...synopsis,
     ...surveyed,
-    opensAt: surveyed.entries.find(
-      ({ event }) =>
-        event.type === "violation" && event.check === opensAt?.check && event.weakness === opensAt.weakness,
-    )?.seq,
-    outline: { ...outline, media: outline.media.filter(({ name }) => media.includes(name)), charts: [] },
-    digest: record.summary?.digest,
-    version: record.summary?.version,
-    checks: checksOf(record.summary, scenario),
-    unfinished: unfinishedOf(record.summary),
-    seed: scenario.seed,
+    outline: { ...outline, media: outline.media.filter(({ name }) => media.includes(name)) },
     fromNs,
     toNs,
+    excerpt: partOf(excerpt),
     decoded,
   };
 }

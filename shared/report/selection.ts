@@ -1,13 +1,18 @@
 /**
- * Which events of a long record go into its report, so that a browser can still open it: the
- * start, the end, the run-up to the first violations, and the rare events in between.
+ * Which events of a long record go into its report, so that a browser can still open it: the start, the end, the run-up
+ * to the first violations, the frames around faults and damage, and the rare events in between.
  */
+import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
-import type { Entry, Gap } from "./model.ts";
+import { type Mark, markOf } from "./marks.ts";
+import type { Entry, Gap, Report } from "./model.ts";
 import { CAPACITY, sortOf } from "./retention.ts";
 
-/** In events of ordinary size. A record that fits the first two is kept whole. */
-export const BUDGET = { start: 8000, end: 12_000, runUp: 300 } as const;
+/** In events of ordinary size. A record that fits the first two is kept whole. `scenes` is for each kind of mark. */
+export const BUDGET = { start: 8000, end: 12_000, runUp: 300, scenes: 4000 } as const;
+
+/** On each side of a marked event. A bus with few frames and many notes meets the second limit first. */
+const SCENE = { frames: 4, events: 40 } as const;
 
 const RUN_UPS = { known: 10, unknown: 20 } as const;
 const HEX_DIGITS_AN_EVENT = 128;
@@ -16,30 +21,99 @@ const HEX_DIGITS_AN_EVENT = 128;
 const weightOf = (event: TraceEvent) =>
   1 + (event.type === "frame" ? Math.floor(event.bytes.length / HEX_DIGITS_AN_EVENT) : 0);
 
+const isFull = (side: readonly Entry[]) =>
+  side.length >= SCENE.events || side.filter(({ event }) => event.type === "frame").length >= SCENE.frames;
+
+/** The scenes of one kind of mark. Once they pass their budget, every other one goes, so the rest still span the run. */
+class Scenes {
+  #scenes: Entry[][] = [];
+  /** What has followed each of the latest scenes so far. */
+  readonly #aftermaths = new Map<Entry[], Entry[]>();
+  #every = 1;
+  #seen = 0;
+  #weight = 0;
+
+  get entries(): Entry[] {
+    return this.#scenes.flat();
+  }
+
+  open(runUp: () => Entry[]): void {
+    if (this.#seen++ % this.#every !== 0) return;
+    const scene = runUp();
+    this.#scenes.push(scene);
+    this.#aftermaths.set(scene, []);
+  }
+
+  follow(entry: Entry): void {
+    for (const [scene, aftermath] of this.#aftermaths) {
+      scene.push(entry);
+      aftermath.push(entry);
+      if (!isFull(aftermath)) continue;
+      this.#aftermaths.delete(scene);
+      this.#weight += weigh(scene);
+    }
+    if (this.#weight > BUDGET.scenes && this.#scenes.length > 1) this.#thin();
+  }
+
+  #thin(): void {
+    for (const scene of this.#scenes.filter((_, index) => index % 2 === 1)) {
+      if (!this.#aftermaths.delete(scene)) this.#weight -= weigh(scene);
+    }
+    this.#scenes = this.#scenes.filter((_, index) => index % 2 === 0);
+    this.#every *= 2;
+  }
+}
+
+const weigh = (entries: readonly Entry[]) => entries.reduce((sum, { event }) => sum + weightOf(event), 0);
+
 export class Selection {
+  readonly #wantedAt: ReadonlySet<Ns>;
   readonly #kept = new Map<number, Entry>();
   /** The latest events, oldest first. */
   readonly #recent = new Map<number, Entry>();
   readonly #rare = { fault: 0, terminal: 0, known: 0, unknown: 0 };
+  readonly #marks: Partial<Record<Mark, number>> = {};
+  readonly #scenes = new Map<Mark, Scenes>();
   #oldestRecent = 0;
   #recentWeight = 0;
   #weight = 0;
   #count = 0;
 
+  /** What happens at the times `wantedAt` is kept in any case. */
+  constructor(wantedAt: readonly Ns[] = []) {
+    this.#wantedAt = new Set(wantedAt);
+  }
+
   add(event: TraceEvent): void {
     const entry = { seq: this.#count++, event };
     this.#weight += weightOf(event);
     this.#remember(entry);
-    if (this.#isWorthKeeping(event) || this.#weight <= BUDGET.start) this.#kept.set(entry.seq, entry);
+    for (const scenes of this.#scenes.values()) scenes.follow(entry);
+    const mark = markOf(event);
+    if (mark) this.#marks[mark] = (this.#marks[mark] ?? 0) + 1;
+    const isAtStart = this.#weight <= BUDGET.start;
+    if (this.#isRare(event) || isAtStart || this.#wantedAt.has(event.t)) this.#kept.set(entry.seq, entry);
+    // How a network comes back after a fault matters as much as how it went down.
+    const kind = event.type === "fault" ? "fault" : mark;
+    if (kind && !isAtStart) this.#scenesOf(kind).open(() => [...this.#before(entry, isFull), entry]);
   }
 
-  get result(): { entries: Entry[]; gaps: Gap[]; omitted: number } {
-    const entries = [...new Map([...this.#kept, ...this.#recent]).values()].sort((a, b) => a.seq - b.seq);
-    const gaps = entries.slice(1).flatMap(({ seq, event }, index) => {
+  get result(): Pick<Report, "entries" | "gaps" | "omitted" | "marks"> {
+    const around = [...this.#scenes.values()].flatMap((scenes) => scenes.entries);
+    const entries = [...new Set([...this.#kept.values(), ...around, ...this.#recent.values()])];
+    entries.sort((a, b) => a.seq - b.seq);
+    const gaps = entries.slice(1).flatMap(({ seq, event }, index): Gap[] => {
       const before = entries[index] as Entry;
-      return seq === before.seq + 1 ? [] : { fromNs: before.event.t, toNs: event.t };
+      const events = seq - before.seq - 1;
+      return events === 0 ? [] : [{ fromNs: before.event.t, toNs: event.t, events, afterSeq: before.seq }];
     });
-    return { entries, gaps, omitted: this.#count - entries.length };
+    return { entries, gaps, omitted: this.#count - entries.length, marks: this.#marks };
+  }
+
+  #scenesOf(mark: Mark): Scenes {
+    const scenes = this.#scenes.get(mark) ?? new Scenes();
+    this.#scenes.set(mark, scenes);
+    return scenes;
   }
 
   #remember(entry: Entry): void {
@@ -51,7 +125,7 @@ export class Selection {
     }
   }
 
-  #isWorthKeeping(event: TraceEvent): boolean {
+  #isRare(event: TraceEvent): boolean {
     if (event.type === "violation") {
       const sort = event.known ? "known" : "unknown";
       if (this.#rare[sort] < RUN_UPS[sort]) this.#keepRunUp();
@@ -62,10 +136,16 @@ export class Selection {
   }
 
   #keepRunUp(): void {
-    for (let seq = this.#count - 1, weight = 0; seq >= this.#oldestRecent && weight < BUDGET.runUp; seq--) {
-      const entry = this.#recent.get(seq) as Entry;
-      this.#kept.set(seq, entry);
-      weight += weightOf(entry.event);
+    const runUp = this.#before({ seq: this.#count }, (entries) => weigh(entries) >= BUDGET.runUp);
+    for (const entry of runUp) this.#kept.set(entry.seq, entry);
+  }
+
+  /** The latest first. */
+  #before({ seq }: Pick<Entry, "seq">, isEnough: (entries: readonly Entry[]) => boolean): Entry[] {
+    const entries: Entry[] = [];
+    for (let at = seq - 1; at >= this.#oldestRecent && !isEnough(entries); at--) {
+      entries.push(this.#recent.get(at) as Entry);
     }
+    return entries;
   }
 }

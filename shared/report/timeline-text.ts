@@ -1,7 +1,7 @@
 /** A timeline for a terminal: time, medium, node and what happened. */
 import { formatClock } from "../kernel/time.ts";
 import { printable } from "../text/printable.ts";
-import type { Moment } from "./timeline.ts";
+import type { Moment } from "./moments.ts";
 
 /** The capitals stand out among frames. No line of a program can pass for one of these, since it follows a `>`. */
 const PREFIXES: Partial<Record<Moment["type"], string>> = {

@@ -12,3 +12,16 @@ export const BUILT_IN = {
   determinism: "determinism",
   crash: "crash",
 } as const;
+
+/** It is a campaign's alone, and no scenario can allow it. */
+export const HANG = "hang";
+
+/** The rules of those that read no trace, and so have no definition to hold them. */
+export const RULES_OF_THE_RUN = [
+  { name: BUILT_IN.expect, summary: "Each result is what the script expects" },
+  { name: BUILT_IN.bounds, summary: "At the end, each metric is within its bounds" },
+  { name: BUILT_IN.portReached, summary: "By the end, a program has connected to each TCP port" },
+  { name: BUILT_IN.determinism, summary: "The same scenario and seed give the same trace every time" },
+  { name: BUILT_IN.crash, summary: "No node, check or metric throws an exception" },
+  { name: HANG, summary: "Virtual time keeps moving: no node or program holds it up for good" },
+];

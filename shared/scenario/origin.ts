@@ -59,6 +59,13 @@ export function originOf(given: string): Origin {
   return { file, inProject: withSlashes(join(relative(project, folder), basename(file))) };
 }
 
+/** The top folder of the origin's project, or the origin's own folder if it no longer lies in that as it did. */
+export function projectOf({ file, inProject = basename(file) }: Origin): string {
+  const folder = realPath(dirname(file));
+  const top = upFrom(folder)[inProject.split("/").length - 1];
+  return top !== undefined && join(top, dirname(inProject)) === folder ? top : folder;
+}
+
 /** A scenario's written form for a file in `folder`. */
 export function seenFrom(folder: string, document: JsonObject, origin: Origin | undefined): JsonObject {
   if (!origin) return withPaths(document, (path) => withSlashes(relative(folder, path)));

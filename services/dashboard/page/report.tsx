@@ -1,131 +1,128 @@
 /** The script of the HTML report, which finds its data in the same file. */
-import { render } from "preact";
-import { useLayoutEffect } from "preact/hooks";
+import { type ComponentChildren, render } from "preact";
+import { useLayoutEffect, useMemo } from "preact/hooks";
 import { required } from "../../../shared/kernel/assert.ts";
-import { type Entry, type FrameOnMedium, frameKey, type Report, summaryOf } from "../../../shared/report/model.ts";
-import { emptyBuffers, sortOf } from "../../../shared/report/retention.ts";
-import { omissionLines } from "../../../shared/text/coverage.ts";
-import { counted, formatNumber, formatTime } from "./common/format.ts";
-import { Brand, Facts, Tabs } from "./common/parts.tsx";
+import { type Entry, type FrameOnMedium, frameKey, type Report, type Synopsis } from "../../../shared/report/model.ts";
+import { type Moment, violationMoment } from "../../../shared/report/moments.ts";
+import { counted } from "./common/format.ts";
+import { Brand, Tabs } from "./common/parts.tsx";
 import { Splitter } from "./common/splitter.tsx";
 import { ThemeButton, Themed } from "./common/theme.tsx";
+import { entryOf, pastOf, violationsOf } from "./report/entries.ts";
+import { Heading, hasTrace } from "./report/heading.tsx";
+import { Summary } from "./report/summary.tsx";
 import { useFocus } from "./wire/focus.ts";
 import { Frames } from "./wire/frames.tsx";
 import { goTo, splitAddress, useLink, useRoute } from "./wire/link.ts";
 import { Metrics } from "./wire/metrics.tsx";
-import type { Past } from "./wire/past.ts";
 import { Timeline } from "./wire/timeline.tsx";
-import { Verdict, Violations } from "./wire/violations.tsx";
+import { Violations } from "./wire/violations.tsx";
 
-function pastOf({ entries, decoded, gaps, fromNs, toNs }: Report): Past {
-  const buffers = emptyBuffers();
-  for (const entry of entries) {
-    const { event } = entry;
-    const summary =
-      event.type === "frame" ? summaryOf({ ...entry, event }, (frame) => decoded[frameKey(frame)]?.summary) : undefined;
-    buffers[sortOf(event)].push({ ...entry, summary });
-  }
-  return { buffers, gaps, fromNs, toNs };
-}
+const SUMMARY = "summary";
 
-function Heading({ report }: { report: Report }) {
-  const { outline, seed, fromNs, toNs, frames, digest, version, omitted, unfinished } = report;
-  const facts = {
-    scenario: outline.scenario.name,
-    seed,
-    "virtual time": `${formatTime(fromNs)} to ${formatTime(toNs)}`,
-    frames: formatNumber(frames),
-    version: version ?? "unknown",
-    digest: digest ? <code>{digest}</code> : "none: the record was cut off",
-  };
+function Top({ children }: { children?: ComponentChildren }) {
   return (
-    <div class="heading report">
-      <div class="title">
-        <h1>
-          {outline.title} <Verdict {...report} />
-        </h1>
-        <p>{outline.scenario.summary ?? outline.summary}</p>
-      </div>
-      <Facts values={facts} />
-      {unfinished && <p class="notice">{unfinished.reason}</p>}
-      {omissionLines(report.checks).map((line) => (
-        <p class="notice" key={line}>
-          {line}
-        </p>
-      ))}
-      {omitted > 0 && (
-        <p class="notice">
-          This run is long, so {counted(omitted, "event")} in the hatched stretches are left out. Metrics count them
-          all. To see a stretch in full, export it with <code>--from</code> and <code>--to</code>.
-        </p>
-      )}
-    </div>
+    <header class="top">
+      <span class="brand">
+        <Brand />
+      </span>
+      {children}
+      <span class="end">
+        <ThemeButton />
+      </span>
+    </header>
   );
 }
 
-function ReportPage({ report, past }: { report: Report; past: Past }) {
-  const { outline, samples, violations, decoded } = report;
-  const count = violations.known + violations.unknown;
-  const opening = past.buffers.violation.find(({ seq }) => seq === report.opensAt);
-  const [tab = count > 0 && !opening ? "violations" : "frames"] = useRoute();
-  const setTab = (name: string) => goTo(`#/${name}`);
-  const focus = useFocus(past, report.outline.faults, false);
+/** A link that names a view, and no tab, is to the timeline. */
+const firstRoute = ({ verdict, excerpt }: Report) =>
+  (verdict.violationCount > 0 || !verdict.ok) && !excerpt && !splitAddress()[1] ? SUMMARY : "frames";
+
+function ReportPage({ report }: { report: Report }) {
+  const { outline, samples, verdict, decoded, story, omitted } = report;
+  const past = useMemo(() => pastOf(report), []);
+  const first = useMemo(() => firstRoute(report), []);
+  const route = useRoute()[0] || first;
+  const focus = useFocus(past, outline.faults, false);
   const isLost = useLink(focus);
-  useLayoutEffect(() => {
-    if (opening && !splitAddress()[1]) focus.reveal(opening);
-  }, []);
-  const decode = async (frame: FrameOnMedium) => required(decoded[frameKey(frame)], "the frame's fields");
-  const show = (entry: Entry) => {
+  // Unlike a tab, a page is a step that Back undoes.
+  const linkTo = (page: string) => `#/${page}${splitAddress()[1] && "?"}${splitAddress()[1]}`;
+  const setTab = (name: string) => (route === SUMMARY ? location.assign(linkTo(name)) : goTo(`#/${name}`));
+  const onShow = (entry: Entry) => {
     focus.reveal(entry);
     setTab("frames");
   };
+  const violations = {
+    outline,
+    listed: useMemo(() => violationsOf(report, past), []),
+    total: verdict.violationCount,
+    onShow,
+  };
+  useLayoutEffect(() => {
+    const opening = story && entryOf(past, violationMoment(story.violation));
+    if (opening && route !== SUMMARY && !report.excerpt && !focus.selected && !splitAddress()[1]) focus.reveal(opening);
+  }, [route === SUMMARY]);
+  const opener = (moment: Moment) => {
+    const entry = entryOf(past, moment);
+    return entry && (() => onShow(entry));
+  };
+  const decode = async (frame: FrameOnMedium) => required(decoded[frameKey(frame)], "the frame's fields");
   const tabs = [
     { id: "frames", label: "Frames", content: <Frames outline={outline} focus={focus} decode={decode} /> },
     { id: "metrics", label: "Metrics", content: <Metrics outline={outline} samples={samples} /> },
     {
       id: "violations",
       label: "Violations",
-      count,
-      content: (
-        <Violations
-          outline={outline}
-          entries={past.buffers.violation}
-          counts={violations}
-          checks={report.checks}
-          onShow={show}
-        />
-      ),
+      count: violations.total,
+      content: <Violations {...violations} checks={report.checks} />,
     },
   ];
   return (
     <>
-      <header class="top">
-        <span class="brand">
-          <Brand />
-        </span>
-        <span class="muted">Report of a run</span>
-        <span class="end">
-          <ThemeButton />
-        </span>
-      </header>
-      <main class="run-page">
-        <Heading report={report} />
+      <Top>
+        <nav aria-label="Pages">
+          <a href={linkTo(SUMMARY)} aria-current={route === SUMMARY ? "page" : undefined}>
+            Summary
+          </a>
+          <a href={linkTo("frames")} aria-current={route === SUMMARY ? undefined : "page"}>
+            Timeline
+          </a>
+        </nav>
+      </Top>
+      {route === SUMMARY && <Summary data={report} violations={violations} opener={opener} />}
+      <main class="run-page" hidden={route === SUMMARY}>
+        {route !== SUMMARY && <Heading data={report} />}
+        {omitted > 0 && (
+          <p class="notice">
+            This run is long, so {counted(omitted, "event")} in the hatched stretches are left out. The metrics and the
+            legend count them all. To see a stretch in full, export it with <code>--from</code> and <code>--to</code>.
+          </p>
+        )}
         {isLost && <p class="notice">What this link names is not in this report.</p>}
         <div class="panes">
           <Timeline outline={outline} focus={focus} onPick={() => setTab("frames")} />
           <Splitter name="timeline" />
-          <Tabs tabs={tabs} current={tab} onChange={setTab} />
+          <Tabs tabs={tabs} current={route} onChange={setTab} />
         </div>
       </main>
     </>
   );
 }
 
-const report: Report = JSON.parse(document.getElementById("report")?.textContent ?? "");
+/** Of a finding whose run could not be recorded. */
+function SynopsisPage({ synopsis }: { synopsis: Synopsis }) {
+  const violations = { outline: synopsis.outline, listed: [], total: 0, onShow() {} };
+  return (
+    <>
+      <Top />
+      <Summary data={synopsis} violations={violations} opener={() => undefined} />
+    </>
+  );
+}
+
+const data: Report | Synopsis = JSON.parse(document.getElementById("report")?.textContent ?? "");
 
 render(
-  <Themed>
-    <ReportPage report={report} past={pastOf(report)} />
-  </Themed>,
+  <Themed>{hasTrace(data) ? <ReportPage report={data} /> : <SynopsisPage synopsis={data} />}</Themed>,
   required(document.getElementById("app") ?? undefined, "the page's root"),
 );

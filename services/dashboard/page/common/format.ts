@@ -1,7 +1,10 @@
+import { printedLine } from "../../../../shared/engine/printed-line.ts";
 import type { Json } from "../../../../shared/kernel/json.ts";
 import { formatClock, type Ns, SECOND, TIME_UNITS } from "../../../../shared/kernel/time.ts";
-import type { FaultEvent } from "../../../../shared/kernel/trace.ts";
+import type { FaultEvent, NoteEvent } from "../../../../shared/kernel/trace.ts";
 import type { Entry } from "../../../../shared/report/model.ts";
+import { newsOf } from "../../../../shared/report/moments.ts";
+import { printableLine } from "../../../../shared/text/printable.ts";
 
 const WHOLE = new Intl.NumberFormat("en", { maximumFractionDigits: 0 });
 const SMALL = new Intl.NumberFormat("en", { maximumSignificantDigits: 3 });
@@ -45,9 +48,17 @@ export const inWords = (name: string) =>
 
 export const asText = (value: Json | undefined) => (typeof value === "string" ? value : (JSON.stringify(value) ?? ""));
 
+/** A field whose name ends in `Ns` is a time, which is given in its own unit. */
+export function fieldInWords(name: string, value: Json | undefined): [name: string, value: string] {
+  if (name.endsWith("Ns") && typeof value === "number") {
+    return [inWords(name.slice(0, -2)), `${value < 0 ? "-" : ""}${formatExactSpan(Math.abs(value))}`];
+  }
+  return [inWords(name), typeof value === "boolean" ? (value ? "yes" : "no") : asText(value)];
+}
+
 const listed = (fields: Readonly<Record<string, Json | undefined>>) =>
   Object.entries(fields)
-    .flatMap(([name, value]) => (value === undefined ? [] : `${inWords(name)} ${asText(value)}`))
+    .flatMap(([name, value]) => (value === undefined ? [] : fieldInWords(name, value).join(" ")))
     .join(", ");
 
 export function describeFault({
@@ -63,6 +74,13 @@ export function describeFault({
   return phase === "end" ? `end of ${what}` : [what, listed(fields)].filter(Boolean).join(", ");
 }
 
+function describeNote(event: NoteEvent): string {
+  const { t: _t, type: _type, node: _node, what, ...details } = event;
+  const printed = printedLine(event);
+  if (printed !== undefined) return `> ${printableLine(printed)}`;
+  return newsOf(event) ?? [what, listed(details)].filter(Boolean).join(": ");
+}
+
 export function describeEntry({ event, summary }: Entry): string {
   switch (event.type) {
     case "frame":
@@ -73,9 +91,7 @@ export function describeEntry({ event, summary }: Entry): string {
       return `${event.check}: ${event.message}`;
     case "result":
       return `${event.do} ${event.ok ? "ok" : "failed"} ${asText(event.error ?? event.value ?? undefined)}`;
-    case "note": {
-      const { t: _t, type: _type, node: _node, what, ...details } = event;
-      return [what, listed(details)].filter(Boolean).join(": ");
-    }
+    case "note":
+      return describeNote(event);
   }
 }

@@ -20,20 +20,28 @@ const COLOURS = [
 export type Palette = Readonly<Record<(typeof COLOURS)[number] | "font", string>>;
 
 const prefersDark = matchMedia("(prefers-color-scheme: dark)");
-const Theme = createContext({ dark: false, toggle() {} });
+const Theme = createContext({ dark: false, isPrinting: false, toggle() {} });
 
-/** Follows the system until the user chooses. */
+/** Follows the system until the user chooses. Paper is always light. */
 export function Themed({ children }: { children: ComponentChildren }) {
   const [choice, setChoice] = useState(() => remembered("theme"));
   const [systemIsDark, setSystemIsDark] = useState(prefersDark.matches);
   useEffect(() => prefersDark.addEventListener("change", ({ matches }) => setSystemIsDark(matches)), []);
-  const dark = choice ? choice === "dark" : systemIsDark;
+  const [isPrinting, setPrinting] = useState(false);
+  useEffect(() => {
+    addEventListener("beforeprint", () => setPrinting(true));
+    addEventListener("afterprint", () => setPrinting(false));
+  }, []);
+  const dark = !isPrinting && (choice ? choice === "dark" : systemIsDark);
   const theme = useMemo(() => {
     document.documentElement.style.colorScheme = dark ? "dark" : "light";
-    return { dark, toggle: () => setChoice(remembered("theme", dark ? "light" : "dark")) };
-  }, [dark]);
+    return { dark, isPrinting, toggle: () => setChoice(remembered("theme", dark ? "light" : "dark")) };
+  }, [dark, isPrinting]);
   return <Theme.Provider value={theme}>{children}</Theme.Provider>;
 }
+
+/** Whatever draws only what is in sight must then draw it all. */
+export const usePrinting = () => useContext(Theme).isPrinting;
 
 export function ThemeButton() {
   const { dark, toggle } = useContext(Theme);

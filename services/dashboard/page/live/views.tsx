@@ -1,7 +1,7 @@
 /** The tabs under the timeline. */
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
-import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
+import type { FrameEvent, ViolationEvent } from "../../../../shared/kernel/trace.ts";
 import type { DecodedFrame } from "../../../../shared/network/definition.ts";
 import type { Entry, FrameOnMedium } from "../../../../shared/report/model.ts";
 import { Choice, type Tab, Tabs } from "../common/parts.tsx";
@@ -79,8 +79,8 @@ export function Views({ session, focus, act, node, onNode, tab, onTab }: Props) 
       content: (
         <Violations
           outline={outline}
-          entries={past.buffers.violation}
-          counts={status.violations}
+          listed={past.buffers.violation.map((entry) => ({ event: entry.event as ViolationEvent, entry }))}
+          total={status.violations.known + status.violations.unknown}
           checks={status.checks}
           onShow={show}
         />

@@ -2,7 +2,6 @@ import type { ComponentChildren } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { toHex } from "../../../../shared/kernel/bytes.ts";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
-import type { Json } from "../../../../shared/kernel/json.ts";
 import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
 import type { DecodedField, DecodedFrame } from "../../../../shared/network/definition.ts";
 import {
@@ -14,8 +13,9 @@ import {
   type Whole,
 } from "../../../../shared/report/model.ts";
 import { nameOfTap, type ReceivedByte } from "../../../../shared/report/replica.ts";
-import { asText, counted, formatSpan, formatTime, inWords } from "../common/format.ts";
+import { counted, formatSpan, formatTime } from "../common/format.ts";
 import { Badge, Choice } from "../common/parts.tsx";
+import { EventDetail } from "./event-detail.tsx";
 import type { Focus } from "./focus.ts";
 import { bitNsOf, chooseListener, firstTroubleNs, replicaOf } from "./waveform.ts";
 
@@ -178,22 +178,5 @@ export function EntryDetail(props: DetailProps) {
   const { event } = props.entry;
   const medium = props.outline.media.find(({ name }) => event.type === "frame" && name === event.medium);
   if (event.type === "frame" && medium) return <FrameDetail frame={event} medium={medium} {...props} />;
-  const { t, type, ...fields } = event;
-  return (
-    <>
-      <h3>
-        A {type} at {formatTime(t, 6)}
-      </h3>
-      <table>
-        <tbody>
-          {Object.entries(fields).map(([name, value]) => (
-            <tr key={name}>
-              <td class="muted">{inWords(name)}</td>
-              <td>{asText(value as Json)}</td>
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </>
-  );
+  return event.type === "frame" ? null : <EventDetail event={event} outline={props.outline} />;
 }

@@ -1,61 +1,40 @@
-/** The list of frames and events, newest first. Only the rows in sight exist. */
+/** The list of frames and events, newest first. On a screen, only the rows in sight exist. */
 import { useLayoutEffect, useMemo, useState } from "preact/hooks";
-import type { Entry } from "../../../../shared/report/model.ts";
-import { describeEntry, formatNumber, formatTime } from "../common/format.ts";
+import { printedLine } from "../../../../shared/engine/printed-line.ts";
+import { markOf } from "../../../../shared/report/marks.ts";
+import type { Entry, Gap } from "../../../../shared/report/model.ts";
+import { counted, describeEntry, formatNumber, formatTime } from "../common/format.ts";
 import { Choice, indexAfterKey, useSize } from "../common/parts.tsx";
 import { Splitter } from "../common/splitter.tsx";
-import { parseFilter } from "./filter.ts";
+import { usePrinting } from "../common/theme.tsx";
 import type { Focus } from "./focus.ts";
 import { type DetailProps, EntryDetail } from "./frame-detail.tsx";
-import { MARKS, markOf, nodeOf, type Past } from "./past.ts";
+import { type Filter, isGap, type ListRow, rowsOf, SHOWN } from "./listing.ts";
+import { MARKS, nodeOf } from "./past.ts";
 
-const ROW_HEIGHT = 24;
+/** In a narrow list, a row has two lines. */
+const ROW_HEIGHT = { wide: 24, narrow: 40 };
+const WIDE_FROM = 400;
 const SPARE_ROWS = 4;
+/** Some forty sheets. */
+const MAX_PRINTED_ROWS = 2000;
+const NODE_COLUMN = { least: 6, most: 16 };
 const ANY = "";
 
-const SHOWN = [
-  ["frames", "Frames"],
-  ["trouble", "Trouble only"],
-  ["events", "Events only"],
-  ["all", "Everything"],
-] as const;
-
-interface Filter {
-  readonly shown: string;
-  readonly medium: string;
-  readonly text: string;
-}
-
-function matcher({ shown, medium, text }: Filter): (entry: Entry) => boolean {
-  const isWanted = parseFilter(text);
-  return (entry) => {
-    const { event } = entry;
-    if (shown === "trouble" && !markOf(event)) return false;
-    if (shown === (event.type === "frame" ? "events" : "frames")) return false;
-    if (medium !== ANY && !("medium" in event && event.medium === medium)) return false;
-    if (text.trim() === "") return true;
-    return isWanted(
-      `${nodeOf(event) ?? ""} ${markOf(event) ?? ""} ${describeEntry(entry)}`,
-      event.type === "frame" ? event.bytes : "",
-    );
-  };
-}
-
-/** What was picked on the timeline is listed whatever the filter says. */
-function listed({ buffers }: Past, filter: Filter, selected: Entry | undefined): Entry[] {
-  const matches = matcher(filter);
-  return Object.values(buffers)
-    .flatMap((buffer) => buffer.filter((entry) => entry === selected || matches(entry)))
-    .sort((a, b) => b.seq - a.seq);
-}
-
 interface ListProps {
-  entries: readonly Entry[];
+  rows: readonly ListRow[];
   focus: Focus;
   withMedium: boolean;
+  /** In characters. */
+  nodeWidth: number;
 }
 
-function Row({ entry, index, focus, withMedium }: { entry: Entry; index: number } & Omit<ListProps, "entries">) {
+function Row({
+  entry,
+  top,
+  focus,
+  withMedium,
+}: { entry: Entry; top: number } & Pick<ListProps, "focus" | "withMedium">) {
   const { event } = entry;
   const mark = markOf(event);
   return (
@@ -63,14 +42,14 @@ function Row({ entry, index, focus, withMedium }: { entry: Entry; index: number 
       role="option"
       tabIndex={-1}
       id={`entry-${entry.seq}`}
-      class={`row ${event.type}`}
+      class={`row ${printedLine(event) === undefined ? event.type : "line"}`}
       aria-selected={entry === focus.selected}
-      style={{ top: `${index * ROW_HEIGHT}px` }}
+      style={{ top: `${top}px` }}
       onPointerDown={() => focus.select(entry)}
     >
       <time>{formatTime(event.t, 6)}</time>
       <span>{nodeOf(event)}</span>
-      <span>
+      <span class="what">
         {mark && (
           <b class={MARKS[mark].colour}>
             {MARKS[mark].glyph} {mark}{" "}
@@ -83,19 +62,43 @@ function Row({ entry, index, focus, withMedium }: { entry: Entry; index: number 
   );
 }
 
-function List({ entries, focus, withMedium }: ListProps) {
-  const [box, { height }] = useSize();
+function Divider({ gap: { fromNs, toNs, events }, top }: { gap: Gap; top: number }) {
+  return (
+    <div class="row gap" style={{ top: `${top}px` }}>
+      {events === undefined ? "Traffic" : counted(events, "event")} not kept, from {formatTime(fromNs)} to{" "}
+      {formatTime(toNs)}
+    </div>
+  );
+}
+
+/** Of a list that is too long to print, the part around the rows in sight. */
+function printedPart(length: number, inSight: number): [from: number, to: number] {
+  const from = Math.max(0, Math.min(inSight - MAX_PRINTED_ROWS / 2, length - MAX_PRINTED_ROWS));
+  return [from, Math.min(length, from + MAX_PRINTED_ROWS)];
+}
+
+function Unprinted({ count, which }: { count: number; which: string }) {
+  if (count === 0) return null;
+  return <p class="notice">Not printed: {counted(count, `${which} row`)}. Scroll or filter the list to print those.</p>;
+}
+
+function List({ rows, focus, withMedium, nodeWidth }: ListProps) {
+  const [box, { width, height }] = useSize();
   const [scrollTop, setScrollTop] = useState(0);
+  const isPrinting = usePrinting();
+  const isNarrow = width > 0 && width < WIDE_FROM;
+  const rowHeight = ROW_HEIGHT[isNarrow ? "narrow" : "wide"];
   const { selected, following } = focus;
-  const current = selected ? entries.indexOf(selected) : -1;
+  const current = selected ? rows.indexOf(selected) : -1;
   useLayoutEffect(() => {
-    const [top, room] = [current * ROW_HEIGHT, height - ROW_HEIGHT];
+    const [top, room] = [current * rowHeight, height - rowHeight];
     if (following && current < 0) box.current?.scrollTo({ top: 0 });
     else if (current >= 0 && height > 0 && (top < scrollTop || top > scrollTop + room))
       box.current?.scrollTo({ top: top - room / 2 });
-  }, [current, following, height > 0]);
+  }, [current, following, height > 0, rowHeight]);
   const onKeyDown = (event: KeyboardEvent) => {
-    const entry = entries[indexAfterKey(event.key, current, entries.length) ?? -1];
+    const entries = rows.flatMap((row) => (isGap(row) ? [] : row));
+    const entry = entries[indexAfterKey(event.key, selected ? entries.indexOf(selected) : -1, entries.length) ?? -1];
     if (event.key === "Enter" && selected) focus.reveal(selected);
     if (!entry) return;
     event.preventDefault();
@@ -106,10 +109,14 @@ function List({ entries, focus, withMedium }: ListProps) {
     setScrollTop(top);
     if (top > 0 && following && focus.isLive) focus.hold();
   };
-  const first = Math.max(0, Math.floor(scrollTop / ROW_HEIGHT) - SPARE_ROWS);
+  const first = Math.max(0, Math.floor(scrollTop / rowHeight) - SPARE_ROWS);
+  const [from, to] = isPrinting
+    ? printedPart(rows.length, first)
+    : [first, first + Math.ceil(height / rowHeight) + 2 * SPARE_ROWS];
   return (
     <div
-      class="rows"
+      class={isNarrow && !isPrinting ? "rows narrow" : "rows"}
+      style={{ "--node-width": `${nodeWidth}ch` }}
       ref={box}
       role="listbox"
       tabIndex={0}
@@ -119,22 +126,27 @@ function List({ entries, focus, withMedium }: ListProps) {
       onScroll={onScroll}
       onDblClick={() => selected && focus.reveal(selected)}
     >
-      <div style={{ height: `${entries.length * ROW_HEIGHT}px` }}>
-        {entries.slice(first, first + Math.ceil(height / ROW_HEIGHT) + 2 * SPARE_ROWS).map((entry, index) => (
-          <Row key={entry.seq} entry={entry} index={first + index} focus={focus} withMedium={withMedium} />
-        ))}
+      {isPrinting && <Unprinted count={from} which="newer" />}
+      <div class="extent" style={{ "--extent": `${rows.length * rowHeight}px` }}>
+        {rows.slice(from, to).map((row, index) => {
+          const top = (from + index) * rowHeight;
+          if (isGap(row)) return <Divider key={`gap ${from + index}`} gap={row} top={top} />;
+          return <Row key={row.seq} entry={row} top={top} focus={focus} withMedium={withMedium} />;
+        })}
       </div>
-      {entries.length === 0 && <p class="empty">Nothing matches.</p>}
+      {isPrinting && <Unprinted count={rows.length - to} which="older" />}
+      {rows.every(isGap) && <p class="empty">Nothing matches.</p>}
     </div>
   );
 }
 
 export function Frames(detail: Omit<DetailProps, "entry">) {
   const { outline, focus } = detail;
-  const [filter, setFilter] = useState<Filter>({ shown: "frames", medium: ANY, text: "" });
+  const [filter, setFilter] = useState<Filter>({ shown: "Activity", medium: undefined, text: "" });
   const { past, selected } = focus;
-  const entries = useMemo(() => listed(past, filter, selected), [past, filter, selected]);
+  const rows = useMemo(() => rowsOf(past, filter, selected), [past, filter, selected]);
   const media = outline.media.map(({ name }) => name);
+  const longestName = Math.max(NODE_COLUMN.least, ...outline.nodes.map(({ name }) => name.length));
   return (
     <div class="frames">
       <div class="listing">
@@ -142,29 +154,34 @@ export function Frames(detail: Omit<DetailProps, "entry">) {
           <input
             type="search"
             aria-label="Filter"
-            placeholder="Node, words or hex"
+            placeholder="Node, words, time or hex"
             value={filter.text}
             onInput={(event) => setFilter({ ...filter, text: event.currentTarget.value })}
           />
           <Choice
             label="Show"
             value={filter.shown}
-            options={SHOWN}
-            onChange={(shown) => setFilter({ ...filter, shown })}
+            options={Object.keys(SHOWN)}
+            onChange={(shown) => setFilter({ ...filter, shown: shown as Filter["shown"] })}
           />
           {media.length > 1 && (
             <Choice
               label="Medium"
-              value={filter.medium}
+              value={filter.medium ?? ANY}
               options={[[ANY, "any"], ...media]}
-              onChange={(medium) => setFilter({ ...filter, medium })}
+              onChange={(medium) => setFilter({ ...filter, medium: medium || undefined })}
             />
           )}
           <span class="muted end" title="How many are listed">
-            {formatNumber(entries.length)}
+            {formatNumber(rows.filter((row) => !isGap(row)).length)}
           </span>
         </div>
-        <List entries={entries} focus={focus} withMedium={media.length > 1} />
+        <List
+          rows={rows}
+          focus={focus}
+          withMedium={media.length > 1}
+          nodeWidth={Math.min(NODE_COLUMN.most, longestName)}
+        />
       </div>
       <Splitter name="inspector" vertical sizesNext />
       <section class="detail" aria-label="Details">

@@ -2,7 +2,8 @@
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { FaultEvent, TraceEvent } from "../../../../shared/kernel/trace.ts";
 import { type FaultKinds, LastingFaults } from "../../../../shared/report/lasting-faults.ts";
-import type { Entry, Gap, MediumOutline } from "../../../../shared/report/model.ts";
+import { type Mark, markOf } from "../../../../shared/report/marks.ts";
+import type { Entry, Gap, MediumOutline, Report } from "../../../../shared/report/model.ts";
 import type { Buffers } from "../../../../shared/report/retention.ts";
 
 /** Never changed once made, so that the page can hold one still while the lab goes on. */
@@ -11,6 +12,8 @@ export interface Past {
   readonly gaps: readonly Gap[];
   readonly fromNs: Ns;
   readonly toNs: Ns;
+  /** A report also counts the marks of what it leaves out. */
+  readonly marks?: Report["marks"];
 }
 
 /** Each has a shape as well as a colour. */
@@ -18,29 +21,12 @@ export const MARKS = {
   collision: { glyph: "✕", colour: "bad" },
   damage: { glyph: "▲", colour: "warn" },
   loss: { glyph: "○", colour: "warn" },
+  delay: { glyph: "»", colour: "warn" },
+  injection: { glyph: "+", colour: "warn" },
   retry: { glyph: "↻", colour: "retry" },
   fault: { glyph: "▨", colour: "warn" },
   violation: { glyph: "⚑", colour: "bad" },
-} as const;
-
-export type Mark = keyof typeof MARKS;
-
-export function markOf(event: TraceEvent): Mark | undefined {
-  switch (event.type) {
-    case "frame":
-      if (event.collided) return "collision";
-      if (event.damaged) return "damage";
-      return event.dropped || event.truncated ? "loss" : undefined;
-    case "note":
-      return event.what.endsWith("retry") || event.what.endsWith("retransmitted") ? "retry" : undefined;
-    case "fault":
-      return event.phase === "start" ? "fault" : undefined;
-    case "violation":
-      return "violation";
-    case "result":
-      return undefined;
-  }
-}
+} as const satisfies Record<Mark, unknown>;
 
 export function nodeOf(event: TraceEvent): string | undefined {
   if (event.type === "violation") return undefined;
@@ -72,7 +58,7 @@ export type Survey = ReturnType<typeof survey>;
 
 export function survey(past: Past, kinds: FaultKinds) {
   const { traffic, fault, violation } = past.buffers;
-  const marked: Record<Mark, Entry[]> = { collision: [], damage: [], loss: [], retry: [], fault: [], violation: [] };
+  const marked = Object.fromEntries(Object.keys(MARKS).map((mark) => [mark, [] as Entry[]])) as Record<Mark, Entry[]>;
   let longestFrameNs = 0;
   for (const buffer of [traffic, fault, violation]) {
     for (const entry of buffer) {

@@ -1,16 +1,26 @@
 /** Draws the timeline. The work follows the pixels: what falls on one already drawn is skipped. */
 import { MINUTE, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
 import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
+import { type Mark, markOf } from "../../../../shared/report/marks.ts";
 import type { Entry } from "../../../../shared/report/model.ts";
 import { describeFault, formatTime } from "../common/format.ts";
 import type { Palette } from "../common/theme.tsx";
-import { MARKS, type Mark, markOf, startOf } from "./past.ts";
+import { MARKS, startOf } from "./past.ts";
 import { AXIS_HEIGHT, inSight, LABEL_WIDTH, MARK_RADIUS, type Scene, topOf, xOf } from "./scene.ts";
 import { WaveformPainter } from "./waveform-paint.ts";
 
 const TICK_SPACING = 120;
 const TEXT_FITS_FROM = 44;
-const GRAVEST_FIRST: readonly Mark[] = ["violation", "fault", "collision", "damage", "retry", "loss"];
+const GRAVEST_FIRST: readonly Mark[] = [
+  "violation",
+  "fault",
+  "collision",
+  "damage",
+  "retry",
+  "loss",
+  "injection",
+  "delay",
+];
 
 function tickStep(roughNs: Ns): Ns {
   const sixties = [1, 2, 5, 10, 15, 30].flatMap((step) => [step * SECOND, step * MINUTE]).sort((a, b) => a - b);

@@ -1,18 +1,21 @@
 import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { SECOND } from "../../../../shared/kernel/time.ts";
+import type { Mark } from "../../../../shared/report/marks.ts";
 import type { Entry, Outline } from "../../../../shared/report/model.ts";
 import { describeEntry, formatExactSpan, formatNumber, formatSpan, formatTime } from "../common/format.ts";
 import { Card, useSize } from "../common/parts.tsx";
-import { usePalette } from "../common/theme.tsx";
+import { usePalette, usePrinting } from "../common/theme.tsx";
 import type { Cursors, Focus } from "./focus.ts";
 import { useGestures } from "./gestures.ts";
-import { isWithinNode, MARKS, type Mark, nodeOf, startOf } from "./past.ts";
+import { isWithinNode, MARKS, nodeOf, startOf } from "./past.ts";
 import { AXIS_HEIGHT, LABEL_WIDTH, type Scene } from "./scene.ts";
 import { paintTimeline } from "./timeline-paint.ts";
 import { describeWaveform, inCloseUp, type Waveform, waveformOf } from "./waveform.ts";
 import { WAVEFORM_ROW_HEIGHT } from "./waveform-paint.ts";
 
 const LANE_HEIGHT = { least: 12, scrolling: 18, most: 30 };
+/** Paper has no scroll bar, and its width is not known until the page has been handed over. */
+const PRINTED_WIDTH = 720;
 const GLIDE_MS = 280;
 const HELP = "Drag or ← → to move; double-click, Ctrl-scroll or + − to zoom; End for the whole or the present";
 
@@ -50,12 +53,14 @@ function useCanvas(scene: Scene, following: boolean) {
   return canvas;
 }
 
-/** Each mark is a button that goes to the latest of its kind, then to the one before. */
+/** Each kind of mark that occurs is a button that goes to the latest of its kind, then to the one before. */
 function Legend({ focus, onPick }: Props) {
   return (
     <div class="legend">
       {(Object.keys(MARKS) as Mark[]).map((mark) => {
         const entries = focus.survey.marked[mark];
+        const count = focus.past.marks?.[mark] ?? entries.length;
+        if (count === 0) return null;
         const go = () => {
           const entry = entries.at(Math.max(0, entries.indexOf(focus.selected as Entry)) - 1);
           if (entry) focus.reveal(entry);
@@ -66,14 +71,14 @@ function Legend({ focus, onPick }: Props) {
             type="button"
             class="quiet"
             key={mark}
-            disabled={entries.length === 0}
             onClick={go}
             title={`Go to the latest ${mark}, then to the one before`}
           >
             <span class={`glyph ${MARKS[mark].colour}`} aria-hidden="true">
               {MARKS[mark].glyph}
             </span>{" "}
-            {mark} {entries.length > 0 && <b>{formatNumber(entries.length)}</b>}
+            {mark} <b>{formatNumber(count)}</b>
+            {count > entries.length && <span class="muted"> ({formatNumber(entries.length)} kept)</span>}
           </button>
         );
       })}
@@ -160,10 +165,14 @@ function useLanes({ nodes, media }: Outline, waveform: Waveform | undefined, hei
 
 export function Timeline(props: Props) {
   const { outline, focus, chosenNode, onPick } = props;
-  const [box, { width, height }] = useSize();
-  const [scrollTop, setScrollTop] = useState(0);
+  const [box, size] = useSize();
+  const [scrolled, setScrolled] = useState(0);
+  const isPrinting = usePrinting();
+  const [width, scrollTop] = isPrinting ? [PRINTED_WIDTH, 0] : [size.width, scrolled];
   const waveform = useWaveform(props, width);
-  const layout = useLanes(outline, waveform, height);
+  const layout = useLanes(outline, waveform, isPrinting ? 0 : size.height);
+  const allLanes = AXIS_HEIGHT + layout.lanes.length * layout.laneHeight;
+  const height = isPrinting ? allLanes : size.height;
   const { past, survey, window, selected, cursors } = focus;
   const scene: Scene = {
     ...layout,
@@ -199,8 +208,8 @@ export function Timeline(props: Props) {
       }
     >
       <div class="plot">
-        <div class="lanes" ref={box} onScroll={(event) => setScrollTop(event.currentTarget.scrollTop)}>
-          <div style={{ height: `${Math.max(height, AXIS_HEIGHT + layout.lanes.length * layout.laneHeight)}px` }}>
+        <div class="lanes" ref={box} onScroll={(event) => setScrolled(event.currentTarget.scrollTop)}>
+          <div style={{ height: `${Math.max(height, allLanes)}px` }}>
             <canvas
               ref={canvas}
               tabIndex={0}

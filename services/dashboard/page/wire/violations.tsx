@@ -1,44 +1,29 @@
 import { useState } from "preact/hooks";
 import type { ViolationEvent } from "../../../../shared/kernel/trace.ts";
 import type { Entry, Outline, Report } from "../../../../shared/report/model.ts";
-import { emptiness, hasJudged } from "../../../../shared/text/coverage.ts";
+import { emptiness } from "../../../../shared/text/coverage.ts";
 import { counted, formatTime } from "../common/format.ts";
 import { Badge } from "../common/parts.tsx";
+import { usePrinting } from "../common/theme.tsx";
 
 const AT_A_TIME = 30;
 
-interface Props {
-  outline: Outline;
-  entries: readonly Entry[];
-  counts: Report["violations"];
-  /** A wire service of release 0.1.0 does not say. */
-  checks: Report["checks"] | undefined;
-  onShow(entry: Entry): void;
-}
+export const ruleOf = ({ checks }: Outline, check: string) => checks.find(({ name }) => name === check)?.summary;
 
-export function Verdict({ violations, checks, unfinished }: Pick<Report, "violations" | "checks" | "unfinished">) {
-  const { known, unknown } = violations;
-  if (unknown > 0) return <Badge tone="bad">{counted(unknown, "violation")}</Badge>;
-  if (unfinished) return <Badge tone="bad">{unfinished.label}</Badge>;
-  if (known > 0) return <Badge tone="warn">{counted(known, "known violation")}</Badge>;
-  if (checks.ran.length === 0) return <Badge tone="warn">nothing checked</Badge>;
-  if (!hasJudged(checks)) return <Badge tone="warn">nothing judged</Badge>;
-  if (checks.skipped.length > 0) return <Badge tone="warn">{counted(checks.skipped.length, "check")} skipped</Badge>;
-  if (checks.leftOut) return <Badge tone="warn">partly checked</Badge>;
-  return <Badge tone="good">checks hold</Badge>;
+/** Why a violation fails no run, if it does not. */
+export function Excuse({ violation, outline }: { violation: ViolationEvent; outline: Outline }) {
+  const { allowed, weakness } = violation;
+  return (
+    <>
+      {allowed && <p class="muted">The scenario allows this check to fail.</p>}
+      {weakness && (
+        <p class="muted">
+          A known weakness of the historical protocol ({weakness}). {outline.weaknesses[weakness]}
+        </p>
+      )}
+    </>
+  );
 }
-
-const BUILT_IN_SUMMARIES: Readonly<Record<string, string>> = {
-  expect: "Each result is what the script expects",
-  bounds: "At the end, each metric is within its bounds",
-  "port-reached": "By the end, a program has connected to each TCP port",
-  "program-exit": "A real program that ends does so with status 0, and no sanitizer reports an error in it",
-  "program-output": "A real program or firmware prints what it must, and nothing that it must not",
-  "program-recovers": "After the last heal, a real program or firmware does again what it does in a run without faults",
-  "driver-enable": "A node's driver is on while it sends, and off before another node may answer",
-  "firmware-crash": "Firmware keeps its stack out of its variables, and runs nothing but its own code",
-  "watchdog-reset": "No watchdog resets its chip",
-};
 
 function CheckTable({
   title,
@@ -70,52 +55,13 @@ function CheckTable({
   );
 }
 
-export function Violations({ outline, entries, counts, checks, onShow }: Props) {
-  const [limit, setLimit] = useState(AT_A_TIME);
-  // The unexpected ones come first.
-  const violations = (entries as Entry<ViolationEvent>[]).toSorted((a, b) => +a.event.known - +b.event.known);
-  const listed = checks ?? { ran: outline.checks.map(({ name }) => name), skipped: [] };
-  const { ran, skipped, judged, leftOut = [] } = listed;
-  const summaryOf = (name: string) =>
-    outline.checks.find((check) => check.name === name)?.summary ?? BUILT_IN_SUMMARIES[name];
-  const total = counts.known + counts.unknown;
+export function Checks({ outline, checks }: { outline: Outline; checks: Report["checks"] }) {
+  const { ran, skipped, judged, leftOut = [] } = checks;
   return (
-    <div class="violations">
-      {total === 0 && (
-        <p class="empty">
-          {ran.length > 0 ? (emptiness(listed) ?? "No check has been violated.") : "Nothing is checked."}
-        </p>
-      )}
-      <ul>
-        {violations.slice(0, limit).map((entry) => {
-          const { t, check, message, known, weakness, allowed } = entry.event;
-          return (
-            <li key={entry.seq}>
-              <button type="button" title="Show it on the timeline" onClick={() => onShow(entry)}>
-                {formatTime(t)}
-              </button>
-              <div>
-                <Badge tone={known ? "warn" : "bad"}>{check}</Badge> {message}
-                {allowed && <p class="muted">The scenario allows this check to fail.</p>}
-                {weakness && (
-                  <p class="muted">
-                    A known weakness of the historical protocol ({weakness}). {outline.weaknesses[weakness]}
-                  </p>
-                )}
-              </div>
-            </li>
-          );
-        })}
-      </ul>
-      {violations.length > limit && (
-        <button type="button" onClick={() => setLimit(limit + AT_A_TIME)}>
-          Show more
-        </button>
-      )}
-      {total > violations.length && <p class="muted">The record has {total - violations.length} more.</p>}
+    <>
       <CheckTable
         title="What is checked"
-        rows={ran.map((name) => ({ name, text: summaryOf(name), judged: judged?.[name] }))}
+        rows={ran.map((name) => ({ name, text: ruleOf(outline, name), judged: judged?.[name] }))}
       />
       <CheckTable title="What is skipped" rows={skipped.map(({ name, reason }) => ({ name, text: reason }))} />
       {leftOut.map((what) => (
@@ -123,6 +69,66 @@ export function Violations({ outline, entries, counts, checks, onShow }: Props) 
           Left out: {what}
         </p>
       ))}
+    </>
+  );
+}
+
+interface ListProps {
+  outline: Outline;
+  /** One without an entry is not on the timeline. */
+  listed: readonly { event: ViolationEvent; entry?: Entry }[];
+  total: number;
+  onShow(entry: Entry): void;
+}
+
+export function ViolationList({ outline, listed, total, onShow }: ListProps) {
+  const [limit, setLimit] = useState(AT_A_TIME);
+  const shown = usePrinting() ? Infinity : limit;
+  // The unexpected ones come first.
+  const violations = listed.toSorted((a, b) => +a.event.known - +b.event.known);
+  return (
+    <>
+      <ul class="violation-list">
+        {violations.slice(0, shown).map(({ event, entry }, index) => {
+          const { t, check, message, known } = event;
+          return (
+            <li key={index}>
+              {entry ? (
+                <button type="button" title="Show it on the timeline" onClick={() => onShow(entry)}>
+                  {formatTime(t)}
+                </button>
+              ) : (
+                <time title="It is not on this timeline">{formatTime(t)}</time>
+              )}
+              <div>
+                <Badge tone={known ? "warn" : "bad"}>{check}</Badge> {message}
+                <Excuse violation={event} outline={outline} />
+              </div>
+            </li>
+          );
+        })}
+      </ul>
+      {violations.length > shown && (
+        <button type="button" onClick={() => setLimit(limit + AT_A_TIME)}>
+          Show more
+        </button>
+      )}
+      {total > violations.length && <p class="muted">The run has {total - violations.length} more.</p>}
+    </>
+  );
+}
+
+interface Props extends ListProps {
+  /** A wire service of release 0.1.0 does not say. */
+  checks: Report["checks"] | undefined;
+}
+
+export function Violations({ checks, ...list }: Props) {
+  return (
+    <div class="violations">
+      {list.total === 0 && <p class="empty">{(checks && emptiness(checks)) ?? "No check has been violated."}</p>}
+      <ViolationList {...list} />
+      {checks && <Checks outline={list.outline} checks={checks} />}
     </div>
   );
 }

@@ -1,14 +1,12 @@
 /** The few moments of a timeline that explain a failure, however long before it they lie. */
-import { MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
-import {
-  isReportMatter,
-  mayBeginReport,
-  provesReport,
-  saysNothing,
-  tellingLines,
-} from "../../shared/report/stack-lines.ts";
-import type { Moment } from "../../shared/report/timeline.ts";
-import { counted } from "../../shared/text/counted.ts";
+import { MILLISECOND, SECOND } from "../kernel/time.ts";
+import type { TraceEvent } from "../kernel/trace.ts";
+import { guestNodes } from "../scenario/guests.ts";
+import type { Scenario } from "../scenario/scenario.ts";
+import { counted } from "../text/counted.ts";
+import { type Broken, type Moment, violationMoment } from "./moments.ts";
+import { isReportMatter, mayBeginReport, provesReport, saysNothing, tellingLines } from "./stack-lines.ts";
+import { Timeline } from "./timeline.ts";
 
 /** Beside crash reports. Scenes are taken in order of importance for as long as they fit. */
 const MAX_MOMENTS = 24;
@@ -101,7 +99,7 @@ const clipped = (moment: Moment): Moment =>
     : { ...moment, text: `${[...moment.text].slice(0, MAX_TEXT).join("")}…` };
 
 /** Takes a timeline of any length in bounded memory. */
-export class Story {
+class Story {
   readonly #programs: ReadonlySet<string>;
   readonly #last: Entry[] = [];
   readonly #results: Entry[] = [];
@@ -243,4 +241,29 @@ export class Story {
     keepLast(signs, entry, type === "line" ? LAST_LINES : 1);
     this.#lastSigns.set(key, signs);
   }
+}
+
+export type Play = (onEvent: (event: TraceEvent) => void) => void;
+
+/** What led to a failure, and any crash report after it. A failure that is not in the trace is put in at its time. */
+export function storyOf(scenario: Scenario, play: Play, failure?: Broken): Moment[] {
+  const begin = () => ({ timeline: new Timeline(scenario), story: new Story(guestNodes(scenario)) });
+  let { timeline, story } = begin();
+  const failed = failure && violationMoment(failure);
+  const add = (moment: Moment) => {
+    if (!failed || story.hasFailed) return story.add(moment);
+    const isIt = moment.type === failed.type && moment.text === failed.text;
+    if (isIt || moment.t > failed.t) story.fail(isIt ? moment : failed);
+    if (!isIt) story.add(moment);
+  };
+  let nowNs = 0;
+  play((event) => {
+    // A run that stalled is begun again.
+    if (event.t < nowNs) ({ timeline, story } = begin());
+    nowNs = event.t;
+    timeline.event(event).forEach(add);
+  });
+  timeline.end(nowNs).forEach(add);
+  if (failed && !story.hasFailed) story.fail(failed);
+  return story.moments;
 }

@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { storyOf } from "../../../services/chaos/evidence.ts";
+import { storyOf } from "../../../shared/report/story.ts";
 import { runToEnd } from "../../../shared/record/run-to-end.ts";
 import { rowWriter } from "../../../shared/report/timeline-text.ts";
 import { GUEST, timetable, withGuests } from "../../support/guests.ts";
