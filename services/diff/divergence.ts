@@ -2,8 +2,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import type { DecodedFrame } from "../../shared/network/definition.ts";
+import type { Moment } from "../../shared/report/moments.ts";
 import { decodeFrame } from "../../shared/report/outline.ts";
-import type { Moment } from "../../shared/report/timeline.ts";
 import { WholeFrames } from "../../shared/report/whole-frames.ts";
 import { type Change, changesBetween } from "./documents.ts";
 import { momentsAround, type Parting, type Trace } from "./moments.ts";

@@ -3,7 +3,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Ns } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
-import { faultMoment, type Moment, Timeline, violationMoment } from "../../shared/report/timeline.ts";
+import { eventMoments, type Moment } from "../../shared/report/moments.ts";
+import { Timeline } from "../../shared/report/timeline.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 export interface Trace {
@@ -22,17 +23,9 @@ export interface Parting<Item> {
 }
 
 /** Without its scenario a frame can be neither put together nor decoded. */
-function plainMoment(event: TraceEvent): Moment {
-  if (event.type === "fault") return faultMoment(event);
-  if (event.type === "violation") return violationMoment(event);
-  if (event.type === "frame") {
-    return { t: event.t, type: "frame", medium: event.medium, node: event.from, text: event.bytes };
-  }
-  const { t, type, node, ...fields } = event;
-  const words = Object.entries(fields).map(([name, value]) =>
-    name === "what" || name === "do" ? value : `${name}=${JSON.stringify(value)}`,
-  );
-  return { t, type, node, text: words.join(" ") };
+function plainMoments(event: TraceEvent): Moment[] {
+  if (event.type !== "frame") return eventMoments(event);
+  return [{ t: event.t, type: "frame", medium: event.medium, node: event.from, text: event.bytes }];
 }
 
 /** From `fromNs` on, until `count` of them lie after `atNs`. */
@@ -42,7 +35,7 @@ function momentsOf({ scenario, events }: Trace, fromNs: Ns, atNs: Ns, count: num
   let lastNs = 0;
   for (const event of events()) {
     lastNs = event.t;
-    moments.push(...(timeline?.event(event) ?? (event.t < fromNs ? [] : [plainMoment(event)])));
+    moments.push(...(timeline?.event(event) ?? (event.t < fromNs ? [] : plainMoments(event))));
     if ((moments.at(-count)?.t ?? 0) > atNs) return moments;
   }
   return [...moments, ...(timeline?.end(lastNs) ?? [])];

@@ -1,6 +1,6 @@
 /** A comparison, for a terminal. */
 import { formatClock, MILLISECOND, type Ns, SECOND } from "../../shared/kernel/time.ts";
-import type { Moment } from "../../shared/report/timeline.ts";
+import type { Moment } from "../../shared/report/moments.ts";
 import { rowWriter } from "../../shared/report/timeline-text.ts";
 import { counted } from "../../shared/text/counted.ts";
 import { differs } from "../../shared/text/rounding.ts";

@@ -82,7 +82,7 @@ function noteMoments(event: NoteEvent): Moment[] {
   return [moment(what === "exited" ? "exit" : "notice", news)];
 }
 
-export function momentsOf(event: Exclude<TraceEvent, FrameEvent>): Moment[] {
+export function eventMoments(event: Exclude<TraceEvent, FrameEvent>): Moment[] {
   if (event.type === "note") return noteMoments(event);
   if (event.type === "fault") return [faultMoment(event)];
   return [event.type === "result" ? resultMoment(event) : violationMoment(event)];

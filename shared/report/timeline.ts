@@ -8,7 +8,7 @@ import type { Scenario } from "../scenario/scenario.ts";
 import { FrameFates } from "./frame-fate.ts";
 import { FrameOrder, type Ordered } from "./frame-order.ts";
 import type { FrameOnMedium } from "./model.ts";
-import { faultMoment, type Moment, momentsOf } from "./moments.ts";
+import { eventMoments, faultMoment, type Moment } from "./moments.ts";
 import { decodeFrame } from "./outline.ts";
 import { traceAssembler } from "./whole-frames.ts";
 
@@ -49,7 +49,7 @@ export class Timeline {
     return items.flatMap((item) => {
       const isShown = ("type" in item ? item.t : item.endNs) >= this.#fromNs;
       const moments = isShown
-        ? [...this.#begin(), ...("type" in item ? momentsOf(item) : [this.#frameMoment(item)])]
+        ? [...this.#begin(), ...("type" in item ? eventMoments(item) : [this.#frameMoment(item)])]
         : [];
       if ("type" in item && item.type === "fault") this.#fates.fault(item);
       return moments;

@@ -1,7 +1,7 @@
 /** A report's entries, and which of them its synopsis speaks of. */
 import type { TraceEvent, ViolationEvent } from "../../../../shared/kernel/trace.ts";
 import { type Entry, frameKey, type Report, summaryOf } from "../../../../shared/report/model.ts";
-import { type Moment, momentsOf, violationMoment } from "../../../../shared/report/moments.ts";
+import { eventMoments, type Moment, violationMoment } from "../../../../shared/report/moments.ts";
 import { emptyBuffers, firstIndex, sortOf } from "../../../../shared/report/retention.ts";
 import type { Past } from "../wire/past.ts";
 
@@ -20,7 +20,7 @@ function isToldBy(event: TraceEvent, { type, node, medium, text }: Moment): bool
   if (event.type === "frame") return type === "frame" && medium === event.medium && node?.split(" ")[0] === event.from;
   // A story cuts a long line short.
   const start = text.replace(/…$/, "");
-  return momentsOf(event).some((own) => own.type === type && own.node === node && own.text.startsWith(start));
+  return eventMoments(event).some((own) => own.type === type && own.node === node && own.text.startsWith(start));
 }
 
 export function entryOf({ buffers }: Past, moment: Moment): Entry | undefined {
