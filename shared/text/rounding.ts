@@ -1,7 +1,10 @@
-/** A long sum of doubles is good to about this share of its size, and no figure is shown to so many digits. */
-const NOISE = 1e-10;
+/**
+ * A share of a figure's size. Sums of doubles are off by far less, but times are rounded to the nanosecond too, which shows in
+ * the mean of a short delay. No figure is shown to so many digits.
+ */
+const NOISE = 1e-5;
 
-/** Whether two figures differ by more than the rounding of the arithmetic that gave them. Counts are exact. */
+/** Whether two figures differ by more than rounding. Counts are exact. */
 export function differs(a: number, b: number): boolean {
   if (Number.isInteger(a) && Number.isInteger(b)) return a !== b;
   return Math.abs(a - b) > NOISE * Math.max(Math.abs(a), Math.abs(b));

@@ -121,8 +121,10 @@ function SweepPage({ results }: { results: Results }) {
                 onChange={(name) => choose({ against: name, x: "" })}
               />
             )}
-            {scale("x")}
-            {scale("y")}
+            <span class="badges">
+              {scale("x")}
+              {scale("y")}
+            </span>
           </div>
           <div ref={box}>
             {width > 0 && (

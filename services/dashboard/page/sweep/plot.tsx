@@ -54,9 +54,12 @@ function horizontal({ axis, series, log }: Props, width: number) {
     const scale = (log.x ? logScale : linearScale)(positions);
     const label =
       typeof axis?.values[0]?.shown === "number" ? formatValue : (ns: number) => (ns ? formatSpan(ns) : "0");
+    const ticks = scale.ticks.map((tick) => ({ at: scale.at(tick), label: label(tick) }));
+    const room = (1 + Math.max(...ticks.map((tick) => tick.label.length))) * CHARACTER_WIDTH;
+    const every = Math.ceil((room * (ticks.length - 1)) / width);
     return {
       at: ({ position = 0 }: AxisValue) => scale.at(position),
-      ticks: scale.ticks.map((tick) => ({ at: scale.at(tick), label: label(tick) })),
+      ticks: ticks.filter((_, index) => index % every === 0),
       joined: true,
       breakAt: scale.breakAt,
     };

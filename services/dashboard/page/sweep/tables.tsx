@@ -74,7 +74,10 @@ export function RunTable({ results, metric, label }: { results: Results; metric:
         row.seed,
         formatValue(row.metrics[metric] ?? undefined),
         <RunVerdict key="verdict" row={row} />,
-        <code key="command">{row.command}</code>,
+        <div key="command">
+          <code>{row.command}</code>
+          <p class="muted">{[row.excused ?? [], row.caveats ?? []].flat().join(" · ")}</p>
+        </div>,
       ]}
     />
   );

@@ -22,21 +22,12 @@ export function Remarks({ grades }: { grades: Grades }) {
 }
 
 export function RunVerdict({ row }: { row: Row }) {
-  const { error = "failed", violations = 0, excused = [], caveats = [] } = row;
+  const { error = "failed", violations = 0 } = row;
   const badges = {
     failed: <Badge tone="bad">{error}</Badge>,
     excused: <Badge tone="warn">{counted(violations, "known violation")}</Badge>,
     caveats: <Badge tone="warn">with caveats</Badge>,
     ok: <Badge tone="good">ok</Badge>,
   };
-  return (
-    <>
-      {badges[gradeOf(row)]}
-      {[...excused, ...caveats].map((remark) => (
-        <p class="muted" key={remark}>
-          {remark}
-        </p>
-      ))}
-    </>
-  );
+  return badges[gradeOf(row)];
 }
