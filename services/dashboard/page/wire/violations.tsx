@@ -36,7 +36,7 @@ function CheckTable({
   return (
     <>
       <h3>{title}</h3>
-      <table>
+      <table class="checks">
         <tbody>
           {rows.map(({ name, text, judged }) => (
             <tr key={name}>
