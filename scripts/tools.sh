@@ -2,7 +2,7 @@
 # The outside programs that the tests need. Each function prints nothing if all is well, and otherwise the reason.
 
 DEBIAN_PACKAGES=(
-  nats-server chromium tshark sigrok-cli socat simh python3 python3-pandas git
+  nats-server chromium firefox-esr poppler-utils tshark sigrok-cli socat simh python3 python3-pandas git
   gcc g++ make libc6-dev mbpoll libmodbus-dev python3-pymodbus python3-serial python3-serial-asyncio
   python3-numpy golang-go golang-github-goburrow-modbus-dev default-jdk-headless libjssc-java
   cargo rustc librust-serial-dev libdevice-serialport-perl ruby ruby-serialport libserialport-dev collectd-core

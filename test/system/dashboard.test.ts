@@ -118,7 +118,8 @@ test("an exported report opens from disk on its violation, and has the summary's
   expect(await multidrop("export", record, "--format", "html", "--out", file)).toMatchObject({ status: 0 });
   const page = await open(pathToFileURL(file).href, { colorScheme: "dark" });
   await page.getByText(digest).waitFor();
-  await page.getByRole("listitem").filter({ hasText: violations[0].message }).getByRole("button").click();
+  await see(page, "What failed", "A known weakness");
+  await page.getByRole("row").filter({ hasText: violations[0].message }).getByRole("button").click();
   await see(page, "Details", violations[0].check);
   await showTab(page, "Metrics");
   expect(await page.getByRole("button", { name: "mail delivered" }).locator("b").innerText()).toBe(

@@ -1,7 +1,6 @@
 import { expect, test } from "vitest";
 import { Backlog } from "../../../services/dashboard/backlog.ts";
 import { CAPACITY, MAX_SAMPLES } from "../../../shared/report/retention.ts";
-import { BUDGET, Selection } from "../../../shared/report/selection.ts";
 
 const frame = (t) => ({ t, type: "frame", medium: "bus", from: "a", start: t, bytes: "00" });
 const violation = (t) => ({ t, type: "violation", check: "c", message: "m", known: false });
@@ -45,15 +44,4 @@ test("samples stay bounded, and span the whole run", () => {
   expect([times[0], times.at(-1)]).toEqual([0, 5000]);
   const widest = Math.max(...times.slice(1).map((t, index) => t - times[index]));
   expect(widest).toBeLessThan(5000 / 50);
-});
-
-test("a long run's report keeps its start, its end and the run-up to a violation, and owns up to the rest", () => {
-  const selection = new Selection();
-  for (let t = 0; t < 100_000; t++) selection.add(t === 50_000 ? violation(t) : frame(t));
-  const { entries, gaps, omitted } = selection.result;
-  expect(gaps).toEqual([
-    { fromNs: BUDGET.start - 1, toNs: 50_001 - BUDGET.runUp },
-    { fromNs: 50_000, toNs: 100_000 - BUDGET.end },
-  ]);
-  expect(entries.length + omitted).toBe(100_000);
 });

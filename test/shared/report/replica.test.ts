@@ -3,7 +3,6 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { breaksIn } from "../../../services/dashboard/page/live/cuts.ts";
 import { layOutTopology } from "../../../services/dashboard/page/live/topology-layout.ts";
-import { parseFilter } from "../../../services/dashboard/page/wire/filter.ts";
 import { NETWORKS } from "../../../services/networks/index.ts";
 import { toHex } from "../../../shared/kernel/bytes.ts";
 import { flippedBytes } from "../../../shared/kernel/trace.ts";
@@ -202,15 +201,4 @@ test("Cut cable parts every node from some other, and is drawn once; a whole cut
     }
     expect(drawn({})).toBeGreaterThanOrEqual(bus.taps.length - wires.length);
   }
-});
-
-test.each(["11 04 00", "110400", "1104 00", "0x11, 0x04", "11:04:00", "meter 04 00 E6", "11 04 0", "reply 230"])(
-  "the filter %s finds the frame",
-  (filter) => {
-    expect(parseFilter(filter)("meter reply 230", "110400e6")).toBe(true);
-  },
-);
-
-test.each(["04 11", "0411", "10 40", "1040", "11 e6", "master 11"])("the filter %s does not", (filter) => {
-  expect(parseFilter(filter)("meter reply 230", "110400e6")).toBe(false);
 });

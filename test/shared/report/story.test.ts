@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { storyOf } from "../../../shared/report/story.ts";
 import { runToEnd } from "../../../shared/record/run-to-end.ts";
+import { storyOf } from "../../../shared/report/story.ts";
 import { rowWriter } from "../../../shared/report/timeline-text.ts";
 import { GUEST, timetable, withGuests } from "../../support/guests.ts";
 
