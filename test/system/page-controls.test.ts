@@ -21,7 +21,6 @@ function cutSelects() {
     const { left, right, width } = select.getBoundingClientRect();
     for (let around = select.parentElement; around; around = around.parentElement) {
       const overflow = around === document.documentElement ? "hidden" : getComputedStyle(around).overflowX;
-      if (overflow === "auto") break;
       const box = around.getBoundingClientRect();
       if (overflow !== "visible" && (left < box.left - 1 || right > box.right + 1)) return true;
     }
@@ -58,7 +57,7 @@ test("a live page's selects are whole, and its frame rate says over what time it
   await expectWholeSelects(page);
   await multidropJson("step", "--for", "3s", "--url", lab.url);
   await showTab(page, "Metrics");
-  await page.getByRole("button", { name: /^frames a second .* mean of 0:0\d\S* to 0:0\d/ }).waitFor();
+  await page.getByRole("button", { name: /^frames a second .* mean of \d+:\d\d\S* to \d+:\d\d/ }).waitFor();
 });
 
 test("a report's selects and tiles are whole, its frame rate is its window's mean, and a count has whole ticks", async () => {

@@ -67,9 +67,14 @@ test("a replay's first difference reads the same way, unless the record's line i
 
 test("rounding noise is no change in a metric, and a small change is one", async () => {
   const folder = await record("modbus");
-  const metrics = { noise: { a: 0.1 + 0.2, b: 0.3 }, small: { a: 1e-12, b: 2e-12 }, count: { a: 1e12, b: 1e12 + 1 } };
-  const rows = comparisonLines({ ...(await compare(folder, folder)), metrics }).slice(-3);
-  expect(rows.map((row) => row.trim().split(/ +/)[3])).toEqual([undefined, "+1e-12", "+1"]);
+  const metrics = {
+    noise: { a: 0.1 + 0.2, b: 0.3 },
+    nanosecondMs: { a: 4.014, b: 4.014001 },
+    small: { a: 1e-12, b: 2e-12 },
+    count: { a: 1e12, b: 1e12 + 1 },
+  };
+  const rows = comparisonLines({ ...(await compare(folder, folder)), metrics }).slice(-4);
+  expect(rows.map((row) => row.trim().split(/ +/)[3])).toEqual([undefined, undefined, "+1e-12", "+1"]);
 });
 
 test("the traces decide, whatever the scenarios are called", async () => {

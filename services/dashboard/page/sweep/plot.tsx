@@ -4,7 +4,6 @@ import type { Point, Series } from "../../../sweep/statistics.ts";
 import { formatSpan } from "../common/format.ts";
 import { usePalette } from "../common/theme.tsx";
 import { formatValue, linearScale, logScale } from "./scale.ts";
-import { remarksOn } from "./verdicts.tsx";
 
 const BOX = { left: 76, right: 28, top: 30, height: 330, below: 48 };
 const LEGEND_ROW = 18;
@@ -122,7 +121,7 @@ export function Plot(props: Props) {
           const figures = `${point.x.shown}: mean ${formatValue(mean)}, ${formatValue(min)} to ${formatValue(max)}, n = ${count}`;
           return (
             <g key={point.index} class="point" transform={`translate(${x(point)} 0)`}>
-              <title>{[figures, ...remarksOn(point.grades).map(({ text }) => text)].join("\n")}</title>
+              <title>{figures}</title>
               {excused > 0 && <circle class="known" cy={y(mean)} r="8" fill="none" stroke={palette.warn} />}
               {max > min && <path class="whisker" d={`M-4 ${y(min)}h8m-4 0V${y(max)}m-4 0h8`} fill="none" />}
               <path d={marker} transform={`translate(0 ${y(mean)})`} fill={failed > 0 ? palette.card : colour} />

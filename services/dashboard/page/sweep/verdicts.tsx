@@ -1,24 +1,17 @@
 import type { Row } from "../../../sweep/model.ts";
 import { type Grades, gradeOf } from "../../../sweep/verdict.ts";
 import { counted } from "../common/format.ts";
-import { Badge, type Tone } from "../common/parts.tsx";
+import { Badge } from "../common/parts.tsx";
 
 /** What there is to say against some runs. */
-export function remarksOn({ failed, excused, caveats }: Grades): { tone: Tone; text: string }[] {
-  const all = [
-    [failed, "bad", "failed"],
-    [excused, "warn", "with known violations"],
-    [caveats, "warn", "with caveats"],
-  ] as const;
-  return all.flatMap(([runs, tone, words]) => (runs > 0 ? { tone, text: `${counted(runs, "run")} ${words}` } : []));
-}
-
-export function Remarks({ grades }: { grades: Grades }) {
-  return remarksOn(grades).map(({ tone, text }) => (
-    <Badge key={text} tone={tone}>
-      {text}
-    </Badge>
-  ));
+export function Remarks({ grades: { failed, excused, caveats } }: { grades: Grades }) {
+  return (
+    <>
+      {failed > 0 && <Badge tone="bad">{counted(failed, "run")} failed</Badge>}
+      {excused > 0 && <Badge tone="warn">{counted(excused, "run")} with known violations</Badge>}
+      {caveats > 0 && <Badge tone="warn">{counted(caveats, "run")} with caveats</Badge>}
+    </>
+  );
 }
 
 export function RunVerdict({ row }: { row: Row }) {
