@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { inspectionText } from "../../shared/bitbus/inspection.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { isRecord, type JsonObject, parseJson } from "../../shared/kernel/json.ts";
 import type { ResultEvent } from "../../shared/kernel/trace.ts";
@@ -31,7 +32,7 @@ export function register(program: Command): void {
           requestOf(name, command, words, options.args),
         )) as unknown as ResultEvent;
         if (options.json) printJson(result);
-        else if (result.ok) print(renderValue(result.value));
+        else if (result.ok) print(inspectionText(result.value) ?? renderValue(result.value));
         else tell(`${result.node} ${result.do} failed: ${result.error}`);
         if (!result.ok) process.exitCode = EXIT.failed;
       }),

@@ -3,13 +3,17 @@
  * test it reads its descriptors, divides the free RAM into buffers, and starts the RAC task and the
  * board's own. A reset does all that again. Its port's name makes it a master or a slave.
  */
+
+import { toHex } from "../kernel/bytes.ts";
 import type { Timer } from "../kernel/event-queue.ts";
 import type { JsonObject } from "../kernel/json.ts";
-import type { NodeEnv } from "../kernel/node.ts";
+import type { NodeEnv, Reply } from "../kernel/node.ts";
 import type { Port } from "../kernel/port.ts";
 import type { Ns } from "../kernel/time.ts";
+import { answerDump, type DumpArguments } from "../scenario/dump-command.ts";
 import { BufferPool } from "./buffer-pool.ts";
 import { MASTER_PORT, modeBitsOf } from "./bus.ts";
+import { dumped, type Space } from "./dump.ts";
 import { readConfiguration, writeDescriptors } from "./executive/descriptors.ts";
 import { Executive } from "./executive/executive.ts";
 import { type Firmware, startTask } from "./executive/system-calls.ts";
@@ -21,6 +25,7 @@ import { type IoDevice, Memory } from "./hardware/memory.ts";
 import type { ParallelPorts } from "./hardware/parallel-ports.ts";
 import { type Leds, ledsDuringTest, POWER_UP_NS } from "./hardware/power-up-test.ts";
 import { type DeviceDefinition, fitDevice } from "./hardware/user-device.ts";
+import type { TaskView } from "./inspection.ts";
 import type { LinkHost } from "./link/host.ts";
 import { MasterLink } from "./link/master-link.ts";
 import { SlaveLink } from "./link/slave-link.ts";
@@ -98,7 +103,22 @@ export class Controller implements LinkHost, RacHost {
     this.#beginTest();
   }
 
+  /** For onlookers. 8051 code may have run ahead of the clock. */
   get view(): JsonObject {
+    return { ...this.#state, ...(this.#chip && { ram: toHex(this.#memory.internal) }) };
+  }
+
+  /** As of this very instant. */
+  inspect(): JsonObject {
+    this.settle();
+    return this.#state;
+  }
+
+  dump(args: DumpArguments<Space>, reply: Reply): void {
+    answerDump(dumped(this.#memory, this.inspect().tasks as unknown as TaskView[]), args, reply);
+  }
+
+  get #state(): JsonObject {
     const { settings, address } = this.#board;
     return {
       address,

@@ -92,6 +92,7 @@ export function commandConsole<Commands extends CommandSpecs>(
   env: Pick<NodeEnv, "print">,
   commands: Commands,
   handlers: CommandHandlers<Commands>,
+  render: (value: Json | undefined) => string = renderValue,
 ): (args: { line: string }, reply: Reply) => void {
   const help = () =>
     Object.entries(commands).map(([name, { summary, args }]) => {
@@ -101,7 +102,7 @@ export function commandConsole<Commands extends CommandSpecs>(
   return ({ line }, reply) => {
     const printing: Reply = {
       ok(value) {
-        env.print(`${renderValue(value)}\n`);
+        env.print(`${render(value)}\n`);
         reply.ok(value);
       },
       fail(error) {

@@ -1,11 +1,14 @@
 import * as z from "zod";
 import type { Board } from "../../../shared/bitbus/controller.ts";
+import { boardDumpCommand } from "../../../shared/bitbus/dump.ts";
 import type { TaskDefinition } from "../../../shared/bitbus/executive/task.ts";
 import type { DeviceDefinition } from "../../../shared/bitbus/hardware/user-device.ts";
+import { inspectionText } from "../../../shared/bitbus/inspection.ts";
 import { coreSettings } from "../../../shared/bitbus/settings.ts";
 import { integer, name } from "../../../shared/fields/fields.ts";
-import type { CommandHandlers, CommandSpecs, NodeEnv } from "../../../shared/kernel/node.ts";
-import { commandConsole } from "../../../shared/scenario/console.ts";
+import type { Json } from "../../../shared/kernel/json.ts";
+import type { CommandHandlers, CommandSpecs, NodeEnv, Reply } from "../../../shared/kernel/node.ts";
+import { commandConsole, consoleCommand, renderValue } from "../../../shared/scenario/console.ts";
 
 export const MAIN_BUS = "bus";
 
@@ -40,12 +43,34 @@ export interface UserBoard {
   readonly devices?: readonly DeviceDefinition[];
 }
 
-export const terminal = (title: string) => ({ title, command: "console", hint: "help" });
+export const terminal = (title: string) => ({ title, command: "monitor", hint: "help" });
 
+/**
+ * People type at `monitor`. What a console prints is in the trace, so `console` stays as records and scripts know it:
+ * without `dump`, and with `inspect` in decimal.
+ */
+export const monitorCommands = {
+  dump: boardDumpCommand,
+  console: consoleCommand,
+  monitor: { ...consoleCommand, summary: "As console, but it has dump too, and prints inspect in hex" },
+};
+
+export type BoardHandlers<Commands extends CommandSpecs> = CommandHandlers<Commands> &
+  CommandHandlers<Pick<typeof monitorCommands, "dump">>;
+
+/** `spellOut` turns a board's own short forms into commands. */
 export function withConsole<Commands extends CommandSpecs>(
   env: Pick<NodeEnv, "print">,
   commands: Commands,
-  handlers: CommandHandlers<Commands>,
+  handlers: BoardHandlers<Commands>,
+  spellOut = (line: string) => line,
 ) {
-  return { ...handlers, console: commandConsole(env, commands, handlers) };
+  const inHex = (value: Json | undefined) => inspectionText(value) ?? renderValue(value);
+  const plain = commandConsole<Commands>(env, commands, handlers);
+  const monitor = commandConsole<CommandSpecs>(env, { ...commands, dump: boardDumpCommand }, handlers, inHex);
+  return {
+    ...handlers,
+    console: ({ line }: { line: string }, reply: Reply) => plain({ line: spellOut(line) }, reply),
+    monitor: ({ line }: { line: string }, reply: Reply) => monitor({ line: spellOut(line) }, reply),
+  };
 }

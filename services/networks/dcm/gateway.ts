@@ -24,8 +24,7 @@ import {
 import { name } from "../../../shared/fields/fields.ts";
 import { defineNode } from "../../../shared/kernel/node.ts";
 import { MILLISECOND } from "../../../shared/kernel/time.ts";
-import { consoleCommand } from "../../../shared/scenario/console.ts";
-import { keepsCode, terminal, withConsole } from "./board.ts";
+import { keepsCode, monitorCommands, terminal, withConsole } from "./board.ts";
 import { ircbCommands } from "./ircb.ts";
 import { bootSlave, type SlaveEnv, slaveSettingsAt } from "./slave.ts";
 
@@ -104,7 +103,7 @@ export const gateway = defineNode({
   settings: slaveSettingsAt(1).extend({
     farBus: name().default("far-bus").describe("The bus that it is master of, by default at 62.5 kbit/s"),
   }),
-  commands: { ...ircbCommands, console: consoleCommand },
+  commands: { ...ircbCommands, ...monitorCommands },
   machines: [slaveMachine, masterMachine],
   console: terminal("iRCB 44/10"),
   usesDisk: keepsCode,

@@ -7,9 +7,17 @@ import { ParallelPorts } from "../../../shared/bitbus/hardware/parallel-ports.ts
 import { masterMachine } from "../../../shared/bitbus/link/master-channel.ts";
 import type { FirmwareOptions } from "../../../shared/bitbus/settings.ts";
 import { choice, integer } from "../../../shared/fields/fields.ts";
-import { type CommandHandlers, defineNode, type NodeEnv } from "../../../shared/kernel/node.ts";
-import { consoleCommand } from "../../../shared/scenario/console.ts";
-import { type Fitted, inspectCommand, keepsCode, masterSettings, terminal, withConsole } from "./board.ts";
+import { defineNode, type NodeEnv } from "../../../shared/kernel/node.ts";
+import {
+  type BoardHandlers,
+  type Fitted,
+  inspectCommand,
+  keepsCode,
+  masterSettings,
+  monitorCommands,
+  terminal,
+  withConsole,
+} from "./board.ts";
 
 export const ircbCommands = {
   drive: {
@@ -36,8 +44,9 @@ export function bootIrcb(env: IrcbEnv, portName: string, fitted: Fitted & Pick<B
   const ports = new ParallelPorts();
   const port = env.port(portName);
   const controller = new Controller(env, { ...fitted, port, address: settings.address, settings, ports });
-  const view = () => ({ ...controller.view, pins: { A: ports.pins("A"), B: ports.pins("B"), C: ports.pins("C") } });
-  const handlers: CommandHandlers<typeof ircbCommands> = {
+  const pins = () => ({ A: ports.pins("A"), B: ports.pins("B"), C: ports.pins("C") });
+  const view = () => ({ ...controller.view, pins: pins() });
+  const handlers: BoardHandlers<typeof ircbCommands> = {
     drive(args, reply) {
       ports.drive(args.port, args.levels);
       reply.ok();
@@ -46,10 +55,8 @@ export function bootIrcb(env: IrcbEnv, portName: string, fitted: Fitted & Pick<B
       controller.interrupt(source);
       reply.ok();
     },
-    inspect(_, reply) {
-      controller.settle();
-      reply.ok(view());
-    },
+    inspect: (_, reply) => reply.ok({ ...controller.inspect(), pins: pins() }),
+    dump: (args, reply) => controller.dump(args, reply),
   };
   return { ports, handlers, view };
 }
@@ -58,7 +65,7 @@ export function ircbMasterWith(summary: string, fitted: Fitted = {}) {
   return defineNode({
     summary,
     settings: masterSettings,
-    commands: { ...ircbCommands, console: consoleCommand },
+    commands: { ...ircbCommands, ...monitorCommands },
     machines: [masterMachine],
     console: terminal("iRCB 44/10"),
     usesDisk: keepsCode,

@@ -9,10 +9,18 @@ import { HEADER_BYTES, newOrder, RAC } from "../../../shared/bitbus/message.ts";
 import { type FirmwareOptions, slaveAddress } from "../../../shared/bitbus/settings.ts";
 import { flag, hexBytes, integer } from "../../../shared/fields/fields.ts";
 import { toHex } from "../../../shared/kernel/bytes.ts";
-import { type CommandHandlers, defineNode, type NodeEnv, type Reply } from "../../../shared/kernel/node.ts";
+import { defineNode, type NodeEnv, type Reply } from "../../../shared/kernel/node.ts";
 import type { Peer } from "../../../shared/kernel/peer.ts";
-import { consoleCommand } from "../../../shared/scenario/console.ts";
-import { type Fitted, inspectCommand, keepsCode, masterSettings, terminal, withConsole } from "./board.ts";
+import {
+  type BoardHandlers,
+  type Fitted,
+  inspectCommand,
+  keepsCode,
+  masterSettings,
+  monitorCommands,
+  terminal,
+  withConsole,
+} from "./board.ts";
 import { download, downloadCommand } from "./download.ts";
 import { isUndelivered, OrderDesk, QUEUE_IS_FULL } from "./order-desk.ts";
 
@@ -49,11 +57,6 @@ function fitBoard(env: MasterEnv, fitted: Fitted = {}) {
   return { controller: new Controller(env, { port, address: settings.address, settings, fifo, ...fitted }), hostSide };
 }
 
-function inspect(controller: Controller, reply: Reply): void {
-  controller.settle();
-  reply.ok(controller.view);
-}
-
 /** The board, and the host computer that it is plugged into. */
 export function bootMaster(env: MasterEnv, fitted: Fitted = {}) {
   const { settings } = env;
@@ -63,7 +66,7 @@ export function bootMaster(env: MasterEnv, fitted: Fitted = {}) {
   const longestData = (settings.messageLength ?? env.options.messageLength) - HEADER_BYTES;
   let scans = 0;
 
-  const handlers: CommandHandlers<typeof masterCommands> = {
+  const handlers: BoardHandlers<typeof masterCommands> = {
     order({ node, task, command, data, extension }, reply) {
       if (data.length > longestData) {
         reply.fail(`the data is ${data.length} bytes, and a message holds ${longestData}; raise messageLength`);
@@ -87,7 +90,8 @@ export function bootMaster(env: MasterEnv, fitted: Fitted = {}) {
       reply.ok();
     },
     download: (args, reply) => download(desk, args, longestData, reply),
-    inspect: (_, reply) => inspect(controller, reply),
+    inspect: (_, reply) => reply.ok(controller.inspect()),
+    dump: (args, reply) => controller.dump(args, reply),
     "reset-board"(_, reply) {
       desk.resetBoard();
       reply.ok();
@@ -106,11 +110,12 @@ function bootForPeer(env: MasterEnv, peer: Peer, fitted: Fitted = {}) {
     env.note("order-ended", { response });
   };
   const refuse = (_: unknown, reply: Reply) => reply.fail("a real program is this board's host");
-  const handlers: CommandHandlers<typeof masterCommands> = {
+  const handlers: BoardHandlers<typeof masterCommands> = {
     order: refuse,
     scan: refuse,
     download: refuse,
-    inspect: (_, reply) => inspect(controller, reply),
+    inspect: (_, reply) => reply.ok(controller.inspect()),
+    dump: (args, reply) => controller.dump(args, reply),
     "reset-board"(_, reply) {
       host.resetBoard();
       reply.ok();
@@ -123,7 +128,7 @@ export function masterWith(summary: string, fitted: Fitted = {}) {
   return defineNode({
     summary,
     settings: masterSettings,
-    commands: { ...masterCommands, console: consoleCommand },
+    commands: { ...masterCommands, ...monitorCommands },
     machines: [masterMachine],
     console: terminal("iSBX 344 host"),
     takesPeer: { bytesPerSecond: PEER_BYTES_PER_SECOND },

@@ -6,8 +6,7 @@ import { slaveMachine } from "../../../shared/bitbus/link/slave-machine.ts";
 import { type FirmwareOptions, slaveAddress } from "../../../shared/bitbus/settings.ts";
 import { defineNode, type NodeEnv } from "../../../shared/kernel/node.ts";
 import type { Peer } from "../../../shared/kernel/peer.ts";
-import { consoleCommand } from "../../../shared/scenario/console.ts";
-import { boardSettings, type Fitted, keepsCode, terminal, withConsole } from "./board.ts";
+import { boardSettings, type Fitted, keepsCode, monitorCommands, terminal, withConsole } from "./board.ts";
 import { bootIrcb, ircbCommands } from "./ircb.ts";
 
 export const slaveSettingsAt = (address: number) =>
@@ -30,7 +29,7 @@ export function slaveWith(summary: string, fitted: Fitted = {}) {
   return defineNode({
     summary,
     settings: slaveSettingsAt(1),
-    commands: { ...ircbCommands, console: consoleCommand },
+    commands: { ...ircbCommands, ...monitorCommands },
     machines: [slaveMachine],
     console: terminal("iRCB 44/10"),
     takesPeer: { bytesPerSecond: PEER_BYTES_PER_SECOND },

@@ -11,6 +11,7 @@ import { firmwareOf, formatAddress } from "../chip/firmware.ts";
 import { type Circuit, Mcu, type Remains } from "../chip/mcu.ts";
 import type { UsartModel } from "../chip/models.ts";
 import { RESET_FLAG } from "../chip/watchdog.ts";
+import { dumped } from "./dump.ts";
 import { EepromFile } from "./eeprom-file.ts";
 import { Outbox } from "./outbox.ts";
 import type { BoardSettings } from "./settings.ts";
@@ -74,6 +75,15 @@ export class Board implements Guest {
   /** Acts once the chip's time is the node's, which for a script's command is at once. */
   command(action: () => void): void {
     this.#commands.push(action);
+  }
+
+  /** The chip as it stands, without waiting for the clock, which may be paused. */
+  look() {
+    // The turn that follows any command would let it run further ahead.
+    this.command(() => {});
+    const nowCycle = this.#outbox.cycleAt(this.#env.now());
+    const isAhead = this.#cycles > nowCycle + OVERRUN_CYCLES;
+    return dumped(this.#circuit, this.#mcu, isAhead ? this.#outbox.timeOf(this.#cycles) - this.#env.now() : 0);
   }
 
   reset(flag: number): void {

@@ -2,6 +2,7 @@
 import { checkedBy } from "../../fields/parse.ts";
 import { FieldProblem, within } from "../../fields/problem.ts";
 import { defineNode, type NodeType } from "../../kernel/node.ts";
+import { answerDump } from "../../scenario/dump-command.ts";
 import { CHIPS } from "../chip/models.ts";
 import { RESET_FLAG } from "../chip/watchdog.ts";
 import { Board } from "./board.ts";
@@ -58,6 +59,7 @@ export const avrOn = (port: string): NodeType =>
                 ? reply.ok()
                 : reply.fail("the firmware has not enabled the terminal's receiver"),
             ),
+          dump: (args, reply) => answerDump(board.look(), args, reply),
         },
         view: () => viewOf(board, env.settings.clock),
       };

@@ -4,6 +4,7 @@ import { choice, field, integer, Refusal, text } from "../../fields/fields.ts";
 import { consoleCommand } from "../../scenario/console.ts";
 import { outputFields } from "../../scenario/exec-settings.ts";
 import { SUPPLY_VOLTS } from "../chip/pins.ts";
+import { boardDumpCommand } from "./dump.ts";
 
 /** Enough for 256 KiB in records of four bytes. */
 const LONGEST_HEX = 1_600_000;
@@ -81,4 +82,5 @@ export const boardCommands = {
   },
   reset: { summary: "Presses its reset button", args: z.object({}) },
   type: { ...consoleCommand, summary: "Types a line at its terminal" },
+  dump: boardDumpCommand,
 };

@@ -12,10 +12,9 @@ import {
 import { type FirmwareOptions, slaveAddress } from "../../../../shared/bitbus/settings.ts";
 import { duration, flag, text } from "../../../../shared/fields/fields.ts";
 import { toUtf8 } from "../../../../shared/kernel/bytes.ts";
-import { type CommandHandlers, defineNode, type NodeEnv } from "../../../../shared/kernel/node.ts";
+import { defineNode, type NodeEnv } from "../../../../shared/kernel/node.ts";
 import { MILLISECOND, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
-import { commandConsole, consoleCommand } from "../../../../shared/scenario/console.ts";
-import { keepsCode, masterSettings } from "../board.ts";
+import { type BoardHandlers, keepsCode, masterSettings, monitorCommands, terminal, withConsole } from "../board.ts";
 import { bootMaster, masterCommands } from "../master.ts";
 import type { OrderDesk } from "../order-desk.ts";
 import { COLUMNS, DISPLAY_TASK, LAST_PIECE } from "./display.ts";
@@ -131,9 +130,9 @@ function spellOut(line: string): string {
 export const consoleMaster = defineNode({
   summary: "Node 1 of the sample application: a System 86/330 with an iSBX 344, its menu and its polling",
   settings,
-  commands: { ...commands, console: consoleCommand },
+  commands: { ...commands, ...monitorCommands },
   machines: [masterMachine, pollingMachine],
-  console: { title: "System 86/330", command: "console", hint: "1, 2, 3 [value], 4 [text], or help" },
+  console: { ...terminal("System 86/330"), hint: "1, 2, 3 [value], 4 [text], or help" },
   usesDisk: keepsCode,
   boot(env: NodeEnv<Settings, FirmwareOptions>) {
     const master = bootMaster(env);
@@ -142,7 +141,7 @@ export const consoleMaster = defineNode({
     round.onDone = () => polling.send({ type: "done" });
     env.print(MENU_TEXT);
 
-    const handlers: CommandHandlers<typeof commands> = {
+    const handlers: BoardHandlers<typeof commands> = {
       ...master.handlers,
       start(_, reply) {
         polling.send({ type: "Start" });
@@ -162,9 +161,8 @@ export const consoleMaster = defineNode({
         reply.ok();
       },
     };
-    const typed = commandConsole(env, commands, handlers);
     return {
-      commands: { ...handlers, console: ({ line }, reply) => typed({ line: spellOut(line) }, reply) },
+      commands: withConsole(env, commands, handlers, spellOut),
       view: () => ({
         polling: polling.getSnapshot().matches("polling"),
         source: round.followsJoystick() ? "joystick" : "console",

@@ -10,8 +10,7 @@ import { slaveMachine } from "../../../../shared/bitbus/link/slave-machine.ts";
 import { replyTo, STATUS } from "../../../../shared/bitbus/message.ts";
 import { toUtf8 } from "../../../../shared/kernel/bytes.ts";
 import { defineNode } from "../../../../shared/kernel/node.ts";
-import { consoleCommand } from "../../../../shared/scenario/console.ts";
-import { keepsCode, terminal, withConsole } from "../board.ts";
+import { keepsCode, monitorCommands, terminal, withConsole } from "../board.ts";
 import { ircbCommands } from "../ircb.ts";
 import { bootSlave, type SlaveEnv, slaveSettingsAt } from "../slave.ts";
 
@@ -68,7 +67,7 @@ const commands = { read: { summary: "What the display shows", args: z.object({})
 export const display = defineNode({
   summary: "Node 3 of the sample application: an iRCB 44/10 with a 32-character display and a task to drive it",
   settings: slaveSettingsAt(3),
-  commands: { ...commands, console: consoleCommand },
+  commands: { ...commands, ...monitorCommands },
   machines: [slaveMachine],
   console: terminal("Display"),
   usesDisk: keepsCode,

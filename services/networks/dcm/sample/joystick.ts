@@ -1,8 +1,7 @@
 import * as z from "zod";
 import { slaveMachine } from "../../../../shared/bitbus/link/slave-machine.ts";
 import { defineNode } from "../../../../shared/kernel/node.ts";
-import { consoleCommand } from "../../../../shared/scenario/console.ts";
-import { terminal, withConsole } from "../board.ts";
+import { monitorCommands, terminal, withConsole } from "../board.ts";
 import { ircbCommands } from "../ircb.ts";
 import { bootSlave, type SlaveEnv, slaveSettingsAt } from "../slave.ts";
 import { byteToSpeed, speedField, speedToByte } from "./speed.ts";
@@ -21,7 +20,7 @@ const commands = {
 export const joystick = defineNode({
   summary: "Node 2 of the sample application: a joystick on port B of an iRCB 44/10",
   settings: slaveSettingsAt(2).extend({ position: speedField.default(40).describe("Where the lever starts") }),
-  commands: { ...commands, console: consoleCommand },
+  commands: { ...commands, ...monitorCommands },
   machines: [slaveMachine],
   console: terminal("Joystick"),
   boot(env: SlaveEnv<{ position: number }>) {

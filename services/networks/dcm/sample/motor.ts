@@ -2,8 +2,7 @@ import * as z from "zod";
 import { slaveMachine } from "../../../../shared/bitbus/link/slave-machine.ts";
 import { defineNode } from "../../../../shared/kernel/node.ts";
 import { SECOND } from "../../../../shared/kernel/time.ts";
-import { consoleCommand } from "../../../../shared/scenario/console.ts";
-import { keepsCode, terminal, withConsole } from "../board.ts";
+import { keepsCode, monitorCommands, terminal, withConsole } from "../board.ts";
 import { ircbCommands } from "../ircb.ts";
 import { bootSlave, type SlaveEnv, slaveSettingsAt } from "../slave.ts";
 import { byteToSpeed } from "./speed.ts";
@@ -18,7 +17,7 @@ const commands = {
 export const motor = defineNode({
   summary: "Node 4 of the sample application: a stepper motor's driver on port A of an iRCB 44/10",
   settings: slaveSettingsAt(4),
-  commands: { ...commands, console: consoleCommand },
+  commands: { ...commands, ...monitorCommands },
   machines: [slaveMachine],
   console: terminal("Stepper motor"),
   usesDisk: keepsCode,
