@@ -1,17 +1,16 @@
-import { once } from "node:events";
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
 import { matchName } from "../../shared/fields/problem.ts";
-import { InputError, messageOf } from "../../shared/kernel/errors.ts";
+import { required } from "../../shared/kernel/assert.ts";
+import { InputError } from "../../shared/kernel/errors.ts";
 import { type Lab, writtenScenarioOf } from "../../shared/lab/lab.ts";
-import { printable } from "../../shared/text/printable.ts";
+import { guestConsoleOf } from "../../shared/report/guest-console.ts";
 import { loadWrittenScenario } from "../loader/scenarios.ts";
+import { converse } from "./console-editor.ts";
 import { ConsoleSession } from "./console-session.ts";
 import { type LabOptions, liveCommand, locate, withLab } from "./live.ts";
 import { moduleOption } from "./options.ts";
 import { EXIT, tell } from "./output.ts";
-
-const HISTORY_LINES = 500;
 
 interface Options extends LabOptions {
   readonly module: readonly string[];
@@ -22,63 +21,26 @@ async function findTerminal(lab: Lab, given: string, modules: readonly string[])
   const { network, name } = await locate(lab, given, "node");
   const { nodes } = await loadWrittenScenario(await writtenScenarioOf(lab, network), modules);
   const names = nodes.map((each) => each.name);
-  const node = matchName(name, names, "node", []);
-  const terminal = nodes[names.indexOf(node)]?.type.console;
-  if (!terminal) throw new InputError(`${node} has no console; run its commands with \`multidrop do\``);
-  return { network, node, ...terminal };
-}
-
-/** Lines go as they are typed, so that one can interrupt another. Output appears above the line being edited. */
-async function converse(session: ConsoleSession, prompt: string): Promise<void> {
-  const { stdin: input, stdout: output } = process;
-  const editor = createInterface({ input, output, prompt, historySize: HISTORY_LINES, removeHistoryDuplicates: true });
-  let unfinished = "";
-  const show = (text: string) => {
-    const lines = (unfinished + printable(text)).split("\n");
-    unfinished = lines.pop() ?? "";
-    output.moveCursor(0, -editor.getCursorPos().rows);
-    output.cursorTo(0);
-    output.clearScreenDown();
-    output.write(lines.map((line) => `${line}\n`).join(""));
-    // The editor goes up by as many rows as it last drew.
-    output.write("\n".repeat(editor.getCursorPos().rows));
-    // A line that the node left unfinished is a question, and becomes the prompt.
-    editor.setPrompt(unfinished || prompt);
-    editor.prompt(true);
-  };
-  session.onText = show;
-  editor.on("SIGINT", () => editor.close());
-  editor.on("line", (line) => {
-    unfinished = "";
-    show("");
-    session.type(line).then(
-      (complaint) => complaint && show(`${complaint}\n`),
-      (error: unknown) => show(`${messageOf(error)}\n`),
-    );
-  });
-  editor.prompt();
-  await Promise.race([once(editor, "close"), session.lost]).finally(() => {
-    session.onText = () => {};
-    editor.removeAllListeners("line").close();
-    output.write("\n");
-  });
+  const node = required(nodes[names.indexOf(matchName(name, names, "node", []))], "a node");
+  const guest = guestConsoleOf(node);
+  const own = guest?.takesLines === false ? undefined : node.type.console;
+  if (!own && !guest) throw new InputError(`${node.name} has no console; run its commands with \`multidrop do\``);
+  return { network, node: node.name, own, guest };
 }
 
 /** Each line waits until the one before is done, or has asked a question. A program that it starts may run on. */
 async function feed(session: ConsoleSession, until: string | undefined): Promise<void> {
-  let asked = () => {};
   let underWay: Promise<unknown> = Promise.resolve();
   let waiting = false;
-  session.onText = (text) => {
-    process.stdout.write(printable(text));
-    if (!text.endsWith("\n")) asked();
-  };
+  let count = 0;
   for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
     if (waiting) process.stdout.write("\n");
-    const question = new Promise<boolean>((resolve) => {
-      asked = () => resolve(true);
+    const number = ++count;
+    const question = session.question().then(() => true);
+    const typed = session.type(line).then(({ ok, complaint }) => {
+      if (!ok) tell(`Line ${number} failed (${line})${complaint ? `: ${complaint}` : "."}`);
     });
-    underWay = Promise.all([underWay, session.type(line).then((complaint) => complaint && tell(complaint))]);
+    underWay = Promise.all([underWay, typed]);
     waiting = await Promise.race([underWay.then(() => false), question, session.lost]);
   }
   if (waiting) tell("\nThe input ended while the node was waiting for an answer.");
@@ -86,24 +48,38 @@ async function feed(session: ConsoleSession, until: string | undefined): Promise
   if (waiting || session.failures > 0) process.exitCode = EXIT.failed;
 }
 
+async function follow(session: ConsoleSession, node: string, until: string | undefined): Promise<void> {
+  const { stdin } = process;
+  const refusal = new Promise<never>((_, reject) => {
+    if (!stdin.isTTY) stdin.once("data", () => reject(new InputError(`${node} takes no input, so none was sent`)));
+  });
+  await Promise.race([session.untilPrinted(until), refusal]).finally(() => stdin.destroy());
+}
+
 function openConsole(given: string, options: Options): Promise<void> {
   return withLab(options, async (lab) => {
-    const terminal = await findTerminal(lab, given, options.module);
-    const session = await ConsoleSession.open(lab, terminal);
+    const { network, node, own, guest } = await findTerminal(lab, given, options.module);
     const interactive = process.stdin.isTTY && process.stdout.isTTY;
-    if (interactive) tell(`${terminal.title} on ${terminal.network}/${terminal.node}. Try: ${terminal.hint}`);
-    if (interactive) tell("Ctrl-D leaves.");
-    await (interactive ? converse(session, `${terminal.node}> `) : feed(session, options.until)).finally(() =>
-      session.close(),
-    );
+    const place = `${guest?.title ?? own?.title} on ${network}/${node}.`;
+    if (!own) tell(`${place} ${guest?.remark} Ctrl-C leaves.`);
+    else if (interactive) tell([place, guest?.remark, `Try: ${own.hint}\nCtrl-D leaves.`].filter(Boolean).join(" "));
+    // Piped lines get only their own answers, and none of what came before.
+    const terminal = { network, node, command: own?.command, guest: guest?.kind, recalls: !own || interactive };
+    const session = await ConsoleSession.open(lab, terminal);
+    try {
+      if (!own) await follow(session, node, options.until);
+      else await (interactive ? converse(session, `${node}> `) : feed(session, options.until));
+    } finally {
+      session.close();
+    }
   });
 }
 
 export function register(program: Command): void {
   liveCommand(program, "console")
-    .description("open a node's terminal in a live lab, or pipe lines to it")
+    .description("open a node's terminal in a live lab, pipe lines to it, or follow what its program prints")
     .argument("<node>", "its name, or NETWORK/NAME")
-    .option("--until <text>", "after the last piped line, stay until the node prints this")
+    .option("--until <text>", "after any piped lines, stay until the node prints this")
     .addOption(moduleOption())
     .action(openConsole);
 }

@@ -1,14 +1,14 @@
 import { isDeepStrictEqual } from "node:util";
-import { boardPanel } from "../../shared/avr/board/view.ts";
 import { messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord, type Json } from "../../shared/kernel/json.ts";
 import type { NodeSnapshot } from "../../shared/kernel/node-host.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
 import type { NetworkStatus } from "../../shared/lab/control.ts";
 import type { Instrument, Panel, SeenNode } from "../../shared/network/instrument.ts";
+import { type GuestConsole, guestConsoleOf, isReplaced } from "../../shared/report/guest-console.ts";
 import { curveKey, type Sample } from "../../shared/report/model.ts";
-import { firmwareNodes } from "../../shared/scenario/guests.ts";
 import { contextOf, type Scenario } from "../../shared/scenario/scenario.ts";
+import { type GuestPanel, guestPanel, linesOf } from "./guest-panel.ts";
 import type { NetworkUpdate } from "./updates.ts";
 
 const MAX_NODES = 1024;
@@ -25,15 +25,34 @@ const PLAIN: Pick<Instrument, "panels"> = {
     }),
 };
 
+function panelsFrom(instrument: typeof PLAIN, nodes: readonly SeenNode[]): Panel[] {
+  try {
+    return [...instrument.panels(nodes)];
+  } catch (error) {
+    // Views come over the broker, and an instrument may be a user's: neither may stop the lab.
+    return [{ node: "", title: "The instrument failed", widgets: [{ kind: "paper", text: messageOf(error) }] }];
+  }
+}
+
 const outermostState = (value: Json | undefined) => String((isRecord(value) ? Object.keys(value)[0] : value) ?? "on");
 
 /** The latest state of a network's nodes, and what its instrument makes of them. */
 export class NodeWatch {
   readonly #states = new Map<string, { state: NodeSnapshot; sinceNs: Ns }>();
+  readonly #guests = new Map<string, GuestConsole>();
+  /** The nodes that have no view for an instrument to read. */
+  readonly #guestsOnly = new Set<string>();
   #scenario: Scenario | undefined;
 
   learn(scenario: Scenario): void {
     this.#scenario = scenario;
+    for (const node of scenario.nodes) {
+      const guest = guestConsoleOf(node);
+      if (!guest) continue;
+      this.#guests.set(node.name, guest);
+      const isBare = node.type.adapterPort !== undefined && !scenario.network.instrument;
+      if (guest.kind === "firmware" || isReplaced(node) || isBare) this.#guestsOnly.add(node.name);
+    }
   }
 
   add(node: string, state: NodeSnapshot, nowNs: Ns): void {
@@ -56,7 +75,7 @@ export class NodeWatch {
     status: NetworkStatus,
     node: string,
   ): Pick<NetworkUpdate, "chosen" | "captions" | "panels" | "panelsLeftOut"> {
-    const all = this.#panels(status);
+    const all = this.#panels(status, node);
     const panels = all.length > MAX_PANELS ? all.filter((panel) => panel.node === node) : [];
     panels.push(...all.slice(0, MAX_PANELS).filter((panel) => !panels.includes(panel)));
     const state = this.#states.get(node)?.state;
@@ -65,14 +84,15 @@ export class NodeWatch {
       ...all.toReversed().flatMap((panel) => (panel.state ? [[panel.node, panel.state]] : [])),
     ];
     return {
-      chosen: state && { ...state, node },
+      chosen: state && { ...state, guest: undefined, node },
       captions: Object.fromEntries(captions),
       panels,
       panelsLeftOut: all.length - panels.length,
     };
   }
 
-  #panels({ t, nodes }: NetworkStatus): Panel[] {
+  #panels(status: NetworkStatus, chosen?: string): Panel[] {
+    const { t, nodes } = status;
     if (!this.#scenario) return [];
     const on = new Set(nodes.filter(({ state }) => state === "on").map(({ name }) => name));
     const seen = contextOf(this.#scenario).nodes.map((node): SeenNode => {
@@ -84,14 +104,15 @@ export class NodeWatch {
         nowNs: t,
       };
     });
-    const boards = firmwareNodes(this.#scenario);
-    const isBoard = ({ name }: SeenNode) => boards.includes(name);
-    try {
-      const others = (this.#scenario.network.instrument ?? PLAIN).panels(seen.filter((node) => !isBoard(node)));
-      return [...seen.filter(isBoard).map(boardPanel), ...others];
-    } catch (error) {
-      // Views come over the broker, and an instrument may be a user's: neither may stop the lab.
-      return [{ node: "", title: "The instrument failed", widgets: [{ kind: "paper", text: messageOf(error) }] }];
-    }
+    const guests = seen.flatMap((node): GuestPanel[] => {
+      const guest = this.#guests.get(node.name);
+      if (!guest) return [];
+      const log = this.#states.get(node.name)?.state.guest;
+      // A page can be looked through after its lab has closed.
+      const lines = node.name === chosen || status.state === "ended" ? linesOf(log, guest.kind) : undefined;
+      return [{ ...guestPanel(node, guest, log, status), lines }];
+    });
+    const others = seen.filter(({ name }) => !this.#guestsOnly.has(name));
+    return [...guests, ...panelsFrom(this.#scenario.network.instrument ?? PLAIN, others)];
   }
 }

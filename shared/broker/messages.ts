@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { fromPackedHex } from "../kernel/bytes.ts";
 import { lineSettings, recordedTurn, turnCue } from "../kernel/guest.ts";
+import { guestState } from "../kernel/guest-log.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import { MAX_WAKES_AHEAD } from "../kernel/lookahead.ts";
 import { DRIVER_MODES, isFitForNote, type NodeInput, type NodeOutput, type StepAnswer } from "../kernel/step.ts";
@@ -154,6 +155,7 @@ export const stateMessage = z.object({
   powered: z.boolean(),
   machines: z.array(z.object({ machine: z.string(), label: z.string(), value: z.custom<Json>() })).readonly(),
   view: jsonObject,
+  guest: guestState.optional(),
 });
 
 export type Hello = z.output<typeof helloMessage>;

@@ -3,6 +3,7 @@ import { copySettings, refusePromise, takeBytes, takeDetails, takeJson, takeObje
 import { Crash, crashMessage, describeThrow } from "./crash.ts";
 import { Disk } from "./disk.ts";
 import { messageOf, ProgramRefusal, UnreachableError } from "./errors.ts";
+import { GuestLog, type GuestState } from "./guest-log.ts";
 import type { JsonObject } from "./json.ts";
 import { type Inspector, type MachineState, Machines } from "./machines.ts";
 import type { NodeBehaviour, NodeEnv, NodeType, Reply } from "./node.ts";
@@ -38,7 +39,15 @@ export interface NodeSnapshot {
   readonly powered: boolean;
   readonly machines: readonly MachineState[];
   readonly view: JsonObject;
+  /** Of its program or firmware, if it has one. */
+  readonly guest?: GuestState | undefined;
 }
+
+const sharesPort = ({ adapterPort, firmware }: NodeType) => adapterPort !== undefined || firmware !== undefined;
+
+/** Whether a program that takes this port leaves the node's own code nothing to do. */
+export const isReplacedAt = ({ type, ports }: NodeSpec, port: string | undefined) =>
+  ports.length === 1 && ports[0]?.name === port && !sharesPort(type);
 
 /** A node's own code threw: a bug, never an emulated event. */
 export class NodeCrash extends Crash {
@@ -62,6 +71,7 @@ export class NodeHost {
   readonly #spec: NodeSpec;
   readonly #inspect: Inspector | undefined;
   readonly #occupant: Occupant | undefined;
+  readonly #log: GuestLog | undefined;
   #life: Life | undefined;
   /** Of the step under way. */
   #outputs: NodeOutput[] | undefined;
@@ -75,9 +85,11 @@ export class NodeHost {
     this.#spec = spec;
     this.#inspect = inspect;
     this.#occupant = occupant;
+    this.#log = occupant && new GuestLog(occupant.kind);
   }
 
-  step({ t, sense, input }: Step): StepReply {
+  step(step: Step): StepReply {
+    const { t, sense, input } = step;
     const outputs: NodeOutput[] = [];
     this.#outputs = outputs;
     this.#sense = sense;
@@ -100,6 +112,7 @@ export class NodeHost {
     } finally {
       this.#outputs = undefined;
     }
+    this.#log?.see(step, outputs);
     return { outputs, wakeAt: this.#life?.clock.wakeAt };
   }
 
@@ -111,7 +124,8 @@ export class NodeHost {
 
   snapshot(): NodeSnapshot {
     const life = this.#life;
-    return { powered: !!life, machines: life?.machines.states ?? [], view: this.#view() };
+    const guest = this.#log && { guest: this.#log.state };
+    return { powered: !!life, machines: life?.machines.states ?? [], view: this.#view(), ...guest };
   }
 
   /** Only onlookers ask, so a view that throws must not end the run. */
@@ -194,8 +208,7 @@ export class NodeHost {
     adjust({ clock, disk, peer }, input.hardware);
     const occupant = this.#occupant;
     const taken = ports.find((port) => port.name === occupant?.port);
-    const sharesPort = type.adapterPort !== undefined || type.firmware !== undefined;
-    const own = ports.map((port) => (port === taken && !sharesPort ? deadPort(port) : port));
+    const own = ports.map((port) => (port === taken && !sharesPort(type) ? deadPort(port) : port));
     const env: NodeEnv<Record<string, unknown>> = {
       name,
       settings: copySettings(settings),
@@ -215,8 +228,7 @@ export class NodeHost {
       takeFault: (fault) => this.#takeFault(fault),
       start: (machine, machineInput, label) => machines.start(machine, machineInput, label),
     };
-    const replaced = taken !== undefined && ports.length === 1 && !sharesPort;
-    const behaviour = replaced ? replacedBehaviour(type) : bootBehaviour(type, env);
+    const behaviour = isReplacedAt(this.#spec, occupant?.port) ? replacedBehaviour(type) : bootBehaviour(type, env);
     const output = (each: NodeOutput) => this.#output(each);
     this.#adapter = occupant?.attach({ type, env, behaviour, clock, port: taken, peer, powerOn: input, output });
     return { clock, disk, machines, ports, peer, behaviour };

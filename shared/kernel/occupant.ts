@@ -2,6 +2,7 @@
 import { required } from "./assert.ts";
 import { Disk } from "./disk.ts";
 import type { Direction, Guest, GuestSite } from "./guest.ts";
+import type { GuestKind } from "./guest-log.ts";
 import type { NodeBehaviour, NodeEnv, NodeType } from "./node.ts";
 import type { NodeClock } from "./node-clock.ts";
 import type { Peer } from "./peer.ts";
@@ -27,6 +28,7 @@ export interface Socket {
 }
 
 export interface Occupant {
+  readonly kind: GuestKind;
   /** The name of the port that it takes, if it takes one. */
   readonly port: string | undefined;
   /** Gives the adapter of the guest that it has started, if it is one. */
@@ -36,6 +38,7 @@ export interface Occupant {
 /** A peer runs outside the node, in real time, so bytes only pass through as they come. */
 export function peerAt(portName: string | undefined): Occupant {
   return {
+    kind: "peer",
     port: portName,
     attach({ port, peer }) {
       if (!port) return undefined;
@@ -52,6 +55,7 @@ export function guestAt(
   launch: (site: GuestSite) => Guest,
 ): Occupant {
   return {
+    kind: "program",
     port: portName,
     attach({ type, env, clock, port, peer, powerOn, output }) {
       const { epoch, life, files, hardware } = powerOn;
@@ -87,6 +91,7 @@ export function firmwareAt(
   nextCommand: (fromNs: Ns) => Ns,
 ): Occupant {
   return {
+    kind: "firmware",
     port: portName,
     attach: ({ env, behaviour, clock, port, powerOn: { epoch, life, hardware } }) =>
       new SerialAdapter({

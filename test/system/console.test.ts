@@ -13,7 +13,11 @@ test("piped lines run in turn and answer questions, and a line that fails sets t
     status: 0,
     stdout: expect.stringMatching(/^42\nFILE NAME\? \nMINE\.MCL SAVED/),
   });
-  expect(await pipe(url, "mca", "PRINT 1 / 0\n")).toMatchObject({ status: 1, stdout: expect.stringMatching(/ZERO/i) });
+  expect(await pipe(url, "mca", "PRINT 1 / 0\n")).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/ZERO/i),
+    stderr: "Line 1 failed (PRINT 1 / 0).\n",
+  });
   expect(await pipe(url, "mac", "")).toMatchObject({ status: 2, stderr: expect.stringContaining("mca") });
 });
 
@@ -25,7 +29,7 @@ test("mail cannot send control sequences to the terminal", async () => {
   expect(stdout).not.toContain("\x1b");
 });
 
-test("on a terminal, a line can be recalled and edited", async () => {
+test("on a terminal, a line can be recalled and edited, and pasted lines go in turn until one fails", async () => {
   const { url } = await startUp(tempFile("lab.json", IDLE_SPN1));
   const env = { TERM: "xterm", NODE: process.execPath, BIN: MULTIDROP_BIN, URL: url };
   const script = tempFile("console.sh", 'exec "$NODE" "$BIN" console mca --url "$URL"');
@@ -36,6 +40,13 @@ test("on a terminal, a line can be recalled and edited", async () => {
   await until(() => terminal.stdout.includes("777"));
   terminal.child.stdin.write(`${up}${backspace}8\r`);
   await until(() => terminal.stdout.includes("888"));
+  const paste = (text) => terminal.child.stdin.write(`\x1b[200~${text}\x1b[201~`);
+  paste("INPUT A\r\n111\r\nPRINT A * 9");
+  await until(() => terminal.stdout.includes("999"));
+  paste("A = 1 / 0\rA = 2\r");
+  await until(() => terminal.stdout.includes("Pasted line 1 failed (A = 1 / 0), so 1 line after it was not sent."));
+  terminal.child.stdin.write("PRINT A * 5\r");
+  await until(() => terminal.stdout.includes("555"));
   terminal.child.stdin.write(endOfInput);
   expect((await terminal.ended).status).toBe(0);
 });

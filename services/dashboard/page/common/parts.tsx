@@ -202,15 +202,30 @@ export function useSize() {
   return [ref, { width, height }] as const;
 }
 
-/** A ref for a scrolling element, which stays at its end unless the user has scrolled back. */
-export function useTail<Box extends HTMLElement>(content: unknown) {
+const SLACK = 8;
+
+/** A ref for a scrolling element, which stays at its end unless the user has scrolled back. A new `cue` takes it there. */
+export function useTail<Box extends HTMLElement>(content: unknown, cue?: unknown) {
   const ref = useRef<Box>(null);
-  const heightBefore = useRef(0);
-  useLayoutEffect(() => {
+  const before = useRef({ top: 0, height: 0 }).current;
+  const follow = () => {
     const box = ref.current;
     if (!box || isHidden(box)) return;
-    if (box.scrollTop + box.clientHeight >= heightBefore.current - 8) box.scrollTop = box.scrollHeight;
-    heightBefore.current = box.scrollHeight;
-  }, [content]);
+    // Either can hold alone: the box may have shrunk, or the user may have scrolled to the end again.
+    if (box.scrollTop >= before.top - SLACK || box.scrollTop + box.clientHeight >= before.height - SLACK) {
+      box.scrollTop = box.scrollHeight;
+      before.top = box.scrollTop;
+    }
+    before.height = box.scrollHeight;
+  };
+  useLayoutEffect(() => {
+    before.top = 0;
+  }, [cue]);
+  useLayoutEffect(follow, [content, cue]);
+  useLayoutEffect(() => {
+    const observer = new ResizeObserver(follow);
+    if (ref.current) observer.observe(ref.current);
+    return () => observer.disconnect();
+  }, []);
   return ref;
 }

@@ -1,107 +1,72 @@
-/** A node's terminal: what it printed, with the lines typed here in between. */
-import { useMemo, useState } from "preact/hooks";
-import { messageOf } from "../../../../shared/kernel/errors.ts";
-import type { NoteEvent, ResultEvent } from "../../../../shared/kernel/trace.ts";
-import type { Entry } from "../../../../shared/report/model.ts";
+/** A node's terminal, and that of its program or firmware. */
+import { useMemo, useReducer, useRef } from "preact/hooks";
+import type { GuestPanel } from "../../guest-panel.ts";
+import { counted } from "../common/format.ts";
 import { useTail } from "../common/parts.tsx";
-import { control } from "./client.ts";
 import { typeOf } from "./forms.tsx";
+import { Prompt } from "./prompt.tsx";
+import { SendButton } from "./send-button.tsx";
 import type { Session } from "./session.ts";
+import { printedBy, transcript } from "./transcript.ts";
+import { type Keyboard, Typing } from "./typing.ts";
 
-const REMEMBERED_LINES = 200;
-
-export interface TypedLine {
-  readonly node: string;
-  readonly text: string;
-  /** The last event that the page had seen. */
-  readonly afterSeq: number;
-  readonly error?: string;
-}
-
-interface Props {
+interface Props extends Pick<Keyboard, "node" | "send" | "catchUp"> {
   session: Session;
-  node: string;
-  typed: readonly TypedLine[];
-  setTyped(change: (before: readonly TypedLine[]) => readonly TypedLine[]): void;
 }
 
-/** A line's error is added unless the node printed it itself. */
-function transcript(terminal: readonly Entry[], typed: readonly TypedLine[], node: string) {
-  const printed = (terminal as Entry<NoteEvent>[]).filter(({ event }) => event.node === node);
-  const between = (from: number, to = Infinity) =>
-    printed.flatMap(({ seq, event }) => (seq > from && seq <= to ? String(event.text) : [])).join("");
-  const parts = [{ kind: "output", text: between(-Infinity, typed[0]?.afterSeq) }];
-  for (const [index, { text, afterSeq, error }] of typed.entries()) {
-    const isAnswer = /[^\n]$/.test(parts.at(-1)?.text ?? "");
-    parts.push({ kind: "typed", text: `${isAnswer ? "" : "> "}${text}\n` });
-    if (error && !between(afterSeq).includes(error)) parts.push({ kind: "error", text: `${error}\n` });
-    parts.push({ kind: "output", text: between(afterSeq, typed[index + 1]?.afterSeq) });
-  }
-  return parts;
-}
-
-function Prompt({ history, hint, onLine }: { history: readonly string[]; hint: string; onLine(line: string): void }) {
-  const [draft, setDraft] = useState("");
-  const [recalled, setRecalled] = useState<{ back: number; text: string }>();
-  const line = recalled?.text ?? draft;
-  const onKeyDown = (event: KeyboardEvent) => {
-    const step = { ArrowUp: 1, ArrowDown: -1 }[event.key];
-    if (!step) return;
-    event.preventDefault();
-    const back = Math.min(history.length, (recalled?.back ?? 0) + step);
-    setRecalled(back > 0 ? { back, text: history.at(-back) ?? "" } : undefined);
-  };
-  const submit = (event: SubmitEvent) => {
-    event.preventDefault();
-    onLine(line);
-    setDraft("");
-    setRecalled(undefined);
-  };
-  const edit = (text: string) => (recalled ? setRecalled({ ...recalled, text }) : setDraft(text));
+function Pasting({ typing: { queue } }: { typing: Typing }) {
+  const { waiting, stopped } = queue;
+  if (!stopped && waiting.length === 0) return null;
   return (
-    <form onSubmit={submit}>
-      <span aria-hidden="true">&gt;</span>
-      <input
-        aria-label="Console line"
-        placeholder={`Try: ${hint}`}
-        autocomplete="off"
-        spellcheck={false}
-        value={line}
-        onInput={(event) => edit(event.currentTarget.value)}
-        onKeyDown={onKeyDown}
-      />
-    </form>
+    <p class="pasting" role={stopped ? "alert" : "status"}>
+      <span>{stopped?.reason ?? `${counted(waiting.length, "line")} still to send.`}</span>
+      {stopped && <SendButton onSend={() => queue.sendTheRest()}>Send the rest</SendButton>}
+      <SendButton onSend={() => queue.discard()}>Discard the rest</SendButton>
+    </p>
   );
 }
 
-export function Console({ session: { outline, past, cursor }, node, typed, setTyped }: Props) {
-  const terminal = typeOf(outline, node)?.console;
-  const own = useMemo(() => typed.filter((line) => line.node === node), [typed, node]);
-  const parts = useMemo(() => transcript(past.buffers.terminal, own, node), [past.buffers.terminal.at(-1), own]);
-  const screen = useTail<HTMLPreElement>(parts);
-  if (!terminal) return <p class="empty">This node has no console. Its commands are under Commands.</p>;
-  const type = async (text: string) => {
-    const line: TypedLine = { node, text, afterSeq: cursor };
-    setTyped((before) => [...before.slice(1 - REMEMBERED_LINES), line]);
-    screen.current?.scrollTo({ top: screen.current.scrollHeight });
-    const action = { node, do: terminal.command, args: { line: text } };
-    const error = await control<ResultEvent>(outline.name, { type: "act", action }).then(
-      (result) => result.error,
-      messageOf,
-    );
-    if (error) setTyped((before) => before.map((each) => (each === line ? { ...line, error } : each)));
-  };
+function Screen({
+  session,
+  node,
+  typing,
+  guest,
+}: Pick<Props, "session" | "node"> & { typing?: Typing; guest?: GuestPanel }) {
+  const { terminal } = session.past.buffers;
+  const typed = typing?.typed;
+  const parts = useMemo(
+    () => transcript(printedBy(node, terminal), typed ?? [], guest?.lines ?? []),
+    [terminal.at(-1), typed, guest?.lines],
+  );
+  const screen = useTail<HTMLPreElement>(parts, typed?.at(-1));
+  return (
+    <pre ref={screen} role="log" aria-label="Console output">
+      {parts.map(({ kind, text }, index) => (
+        <span key={index} class={kind}>
+          {text}
+        </span>
+      ))}
+    </pre>
+  );
+}
+
+export function Console({ session, node, send, catchUp }: Props) {
+  const typings = useRef(new Map<string, Typing>()).current;
+  const [, onChange] = useReducer<number, void>((changes) => changes + 1, 0);
+  const guest = session.panels.find((panel): panel is GuestPanel => panel.node === node && "console" in panel);
+  const own = typeOf(session.outline, node)?.console;
+  const input = guest?.console.takesLines === false ? undefined : own;
+  if (input && !typings.has(node))
+    typings.set(node, new Typing({ node, command: input.command, send, catchUp, onChange }));
+  const typing = typings.get(node);
+  if (!guest && !own) return <p class="empty">This node has no console. Its commands are under Commands.</p>;
   return (
     <div class="terminal">
-      <h3>{terminal.title}</h3>
-      <pre ref={screen} role="log" aria-label="Console output">
-        {parts.map(({ kind, text }, index) => (
-          <span key={index} class={kind}>
-            {text}
-          </span>
-        ))}
-      </pre>
-      <Prompt history={own.map(({ text }) => text).filter(Boolean)} hint={terminal.hint} onLine={type} />
+      <h3>{guest?.console.title ?? own?.title}</h3>
+      <Screen key={node} session={session} node={node} typing={typing} guest={guest} />
+      {typing && <Pasting typing={typing} />}
+      {guest?.console.remark && <p>{guest.console.remark}</p>}
+      {input && typing && <Prompt typing={typing} hint={input.hint} />}
     </div>
   );
 }

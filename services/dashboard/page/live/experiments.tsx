@@ -2,6 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import { SECOND } from "../../../../shared/kernel/time.ts";
 import type { Experiment } from "../../../../shared/network/instrument.ts";
 import type { Focus } from "../wire/focus.ts";
+import { SendButton } from "./send-button.tsx";
 import type { Act } from "./session.ts";
 
 /** An event is shown once it is this old, so that what came of it is there too. */
@@ -38,14 +39,13 @@ export function Experiments({ experiments, first, focus, act, onShow }: Props) {
     <div class="experiments">
       <span class="kicker">Try</span>
       {experiments.map((experiment) => (
-        <button
-          type="button"
+        <SendButton
           key={experiment.label}
           aria-pressed={experiment.label === current?.label}
-          onClick={() => start(experiment)}
+          onSend={() => start(experiment)}
         >
           {experiment.label}
-        </button>
+        </SendButton>
       ))}
       <p role="status">{sought && !found ? `Waiting for the first ${sought}…` : current?.watch}</p>
     </div>

@@ -7,6 +7,7 @@ import type { Outline } from "../../../../shared/report/model.ts";
 import { framesLeftText, targetOfFault } from "../../../../shared/text/faults.ts";
 import { describeFault, formatSpan } from "../common/format.ts";
 import { Badge, Choice } from "../common/parts.tsx";
+import { SendButton } from "./send-button.tsx";
 import type { Act } from "./session.ts";
 import type { Target } from "./topology.tsx";
 
@@ -41,9 +42,9 @@ export function FaultBar({ outline, target, act }: { outline: Outline; target: T
     <div class="toolbar fault-bar" role="toolbar" aria-label="Faults">
       <b>{target.name}</b>
       {faults.map(([label, fault]) => (
-        <button type="button" key={label} title={describeFault(fault)} onClick={() => act(fault)}>
+        <SendButton key={label} title={describeFault(fault)} onSend={() => act(fault)}>
           {label}
-        </button>
+        </SendButton>
       ))}
       <span class="end">
         <Choice label="for" value={length} options={LENGTHS} onChange={setLength} />
@@ -64,9 +65,9 @@ export function ActiveFaults({ status: { faults, t }, act }: { status: NetworkSt
         </Badge>
       ))}
       {faults.length > FAULTS_LISTED && <span class="muted">and {faults.length - FAULTS_LISTED} more</span>}
-      <button type="button" class="primary" onClick={() => act({ fault: "heal" })}>
+      <SendButton class="primary" onSend={() => act({ fault: "heal" })}>
         Heal
-      </button>
+      </SendButton>
     </div>
   );
 }

@@ -5,6 +5,7 @@ import { curveKey, type Sample } from "../../../../shared/report/model.ts";
 import { counted, formatNumber, inWords } from "../common/format.ts";
 import { Badge, Card, Facts, Sparkline, useTail } from "../common/parts.tsx";
 import { Dials, Scope, Spectrum, type WidgetOf } from "./gauges.tsx";
+import { ignoreSecondClick } from "./send-button.tsx";
 import type { Act, Session } from "./session.ts";
 
 interface Context {
@@ -41,6 +42,7 @@ function Lever({ value, limit, command, argument, node, act }: WidgetOf<"lever">
         min={-limit}
         max={limit}
         value={held ?? value}
+        onMouseDown={ignoreSecondClick}
         onInput={(event) => setHeld(event.currentTarget.valueAsNumber)}
         onChange={(event) => act({ node, do: command, args: { [argument]: event.currentTarget.valueAsNumber } })}
       />

@@ -1,4 +1,4 @@
-import { useRef, useState } from "preact/hooks";
+import { useEffect, useState } from "preact/hooks";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
 import type { ResultEvent } from "../../../../shared/kernel/trace.ts";
 import type { ControlRequest } from "../../../../shared/lab/control.ts";
@@ -7,16 +7,18 @@ import { heldBackText } from "../../../../shared/text/pace.ts";
 import { Card } from "../common/parts.tsx";
 import { Splitter } from "../common/splitter.tsx";
 import { useFocus } from "../wire/focus.ts";
-import { useLink } from "../wire/link.ts";
+import { useLink, usePickedNode } from "../wire/link.ts";
 import { Timeline } from "../wire/timeline.tsx";
 import { control, usePolling } from "./client.ts";
 import { Ending } from "./ending.tsx";
 import { Experiments } from "./experiments.tsx";
 import { ActiveFaults, FaultBar } from "./fault-bar.tsx";
+import type { Send } from "./forms.tsx";
 import { Health, noticesOf, staleIf } from "./health.tsx";
 import { Instrument } from "./instrument.tsx";
+import { nodeNamed, useLatestSession } from "./latest-session.ts";
 import { RoundTrips } from "./round-trips.tsx";
-import { type Act, nextSession, type Session } from "./session.ts";
+import type { Act, Session } from "./session.ts";
 import { type Target, Topology } from "./topology.tsx";
 import { Transport } from "./transport.tsx";
 import { Views } from "./views.tsx";
@@ -35,23 +37,30 @@ interface RunProps extends Props {
   session: Session;
   node: string;
   onNode(node: string): void;
+  /** What the address names, if the network has no such node. */
+  unknownNode: string | undefined;
+  catchUp(): Promise<Session>;
 }
 
-function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: RunProps) {
+function Run({ session, network, tab, onTab, node, onNode, unknownNode, catchUp, takeExperiment }: RunProps) {
   const { outline, status } = session;
   const focus = useFocus(session.past, session.outline.faults, true);
   const isLost = useLink(focus);
   const [medium, setMedium] = useState<string>();
+  useEffect(() => setMedium(undefined), [node]);
   const [complaint, setComplaint] = useState<string>();
   const [first] = useState(takeExperiment);
   const target: Target = medium ? { kind: "medium", name: medium } : { kind: "node", name: node };
   const complain = (error: unknown) => setComplaint(messageOf(error));
-  const send = (request: ControlRequest) => {
+  const request = (wanted: ControlRequest) => {
     // Whoever changes something wants to see what comes of it.
-    if (request.type !== "pause" && request.type !== "speed") focus.follow();
+    if (wanted.type !== "pause" && wanted.type !== "speed") focus.follow();
     setComplaint(undefined);
-    control<Partial<ResultEvent>>(network, request).then(({ error }) => error && setComplaint(error), complain);
+    return control<Partial<ResultEvent>>(network, wanted);
   };
+  const send = (wanted: ControlRequest) =>
+    void request(wanted).then(({ error }) => error && setComplaint(error), complain);
+  const submit: Send = (action) => request({ type: "act", action });
   const act: Act = (action) => send({ type: "act", action });
   const pick = ({ kind, name }: Target) => {
     setMedium(kind === "medium" ? name : undefined);
@@ -81,6 +90,9 @@ function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: Run
             back.
           </p>
         )}
+        {unknownNode !== undefined && (
+          <p class="notice">This link names the node {unknownNode}, which is not in this run.</p>
+        )}
         <Experiments experiments={outline.experiments} first={first} focus={focus} act={act} onShow={showFrames} />
       </div>
       <div class="columns">
@@ -97,6 +109,8 @@ function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: Run
             session={session}
             focus={focus}
             act={act}
+            send={submit}
+            catchUp={catchUp}
             node={node}
             onNode={(name) => pick({ kind: "node", name })}
             tab={tab}
@@ -119,14 +133,10 @@ function Run({ session, network, tab, onTab, node, onNode, takeExperiment }: Run
 }
 
 export function NetworkPage(props: Props & { offline: boolean }) {
-  const [picked, setPicked] = useState<string>();
-  const last = useRef<Session | undefined>(undefined);
-  const nodes = last.current?.outline.nodes ?? [];
-  const node = (nodes.find(({ name }) => name === picked) ?? nodes[0])?.name ?? "";
-  const { value: session, trouble } = usePolling(POLL_EVERY_MS, async (signal) => {
-    last.current = await nextSession(props.network, node, last.current, signal);
-    return last.current;
-  });
+  const [picked, pick] = usePickedNode();
+  const latest = useLatestSession(props.network, picked);
+  const { value: session, trouble } = usePolling(POLL_EVERY_MS, latest.fetch);
+  const node = nodeNamed(picked, session);
   return (
     <>
       {trouble && !props.offline && (
@@ -135,7 +145,15 @@ export function NetworkPage(props: Props & { offline: boolean }) {
         </p>
       )}
       {session && (
-        <Run key={session.run} {...props} session={staleIf(trouble, session)} node={node} onNode={setPicked} />
+        <Run
+          key={session.run}
+          {...props}
+          session={staleIf(trouble, session)}
+          node={node}
+          onNode={pick}
+          unknownNode={picked !== null && picked !== node ? picked : undefined}
+          catchUp={latest.catchUp}
+        />
       )}
     </>
   );

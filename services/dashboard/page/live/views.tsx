@@ -1,6 +1,5 @@
 /** The tabs under the timeline. */
 import type { ComponentChildren } from "preact";
-import { useState } from "preact/hooks";
 import type { FrameEvent, ViolationEvent } from "../../../../shared/kernel/trace.ts";
 import type { DecodedFrame } from "../../../../shared/network/definition.ts";
 import type { Entry, FrameOnMedium } from "../../../../shared/report/model.ts";
@@ -10,25 +9,27 @@ import { Frames } from "../wire/frames.tsx";
 import { Metrics } from "../wire/metrics.tsx";
 import { Violations } from "../wire/violations.tsx";
 import { ask, pathOf } from "./client.ts";
-import { Console, type TypedLine } from "./console.tsx";
+import { Console } from "./console.tsx";
 import { injectionOf } from "./fault-bar.tsx";
-import { CommandForms, FaultForms, typeOf } from "./forms.tsx";
+import { CommandForms, FaultForms, type Send, typeOf } from "./forms.tsx";
 import { Machines } from "./machines.tsx";
+import { SendButton } from "./send-button.tsx";
 import type { Act, Session } from "./session.ts";
 
 interface Props {
   session: Session;
   focus: Focus;
   act: Act;
+  send: Send;
+  catchUp(): Promise<Session>;
   node: string;
   onNode(node: string): void;
   tab: string;
   onTab(tab: string): void;
 }
 
-export function Views({ session, focus, act, node, onNode, tab, onTab }: Props) {
+export function Views({ session, focus, act, send, catchUp, node, onNode, tab, onTab }: Props) {
   const { outline, status, samples, past } = session;
-  const [typed, setTyped] = useState<readonly TypedLine[]>([]);
   const port = status.ports.find((each) => each.node === node);
   const ofNode = (view: ComponentChildren) => (
     <>
@@ -41,17 +42,13 @@ export function Views({ session, focus, act, node, onNode, tab, onTab }: Props) 
           </span>
         )}
       </div>
-      <div key={node} class="of-node">
-        {view}
-      </div>
+      <div class="of-node">{view}</div>
     </>
   );
   const decode = ({ medium, bytes, request }: FrameOnMedium) =>
     ask<DecodedFrame>(pathOf(outline.name, "decode"), { medium, bytes, request });
   const actions = (frame: FrameEvent) => (
-    <button type="button" onClick={() => act(injectionOf(frame, outline))}>
-      Inject this frame again
-    </button>
+    <SendButton onSend={() => act(injectionOf(frame, outline))}>Inject this frame again</SendButton>
   );
   const show = (entry: Entry) => {
     focus.reveal(entry);
@@ -66,10 +63,14 @@ export function Views({ session, focus, act, node, onNode, tab, onTab }: Props) 
     {
       id: "console",
       label: "Console",
-      content: ofNode(<Console session={session} node={node} typed={typed} setTyped={setTyped} />),
+      content: ofNode(<Console session={session} node={node} send={send} catchUp={catchUp} />),
     },
-    { id: "commands", label: "Commands", content: ofNode(<CommandForms outline={outline} node={node} />) },
-    { id: "faults", label: "Faults", content: <FaultForms outline={outline} /> },
+    {
+      id: "commands",
+      label: "Commands",
+      content: ofNode(<CommandForms outline={outline} node={node} send={send} isPaused={status.state === "paused"} />),
+    },
+    { id: "faults", label: "Faults", content: <FaultForms outline={outline} send={send} /> },
     { id: "machines", label: "Machines", content: ofNode(<Machines session={session} node={node} />) },
     { id: "metrics", label: "Metrics", content: <Metrics outline={outline} samples={samples} /> },
     {

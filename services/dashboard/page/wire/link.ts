@@ -1,6 +1,6 @@
 /**
  * Keeps the view in the address, after its "?": the window's end `t` and its `span`, the cursors `a` and `b`, all in
- * nanoseconds, the `pick`ed event, and the tap `at` which it is received.
+ * nanoseconds, the `pick`ed event, and the tap `at` which it is received. A live page adds the picked `node`.
  */
 import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Entry } from "../../../../shared/report/model.ts";
@@ -25,6 +25,37 @@ export function useRoute(): string[] {
   const [route, setRoute] = useState(splitAddress()[0]);
   useEffect(() => addEventListener("hashchange", () => setRoute(splitAddress()[0])), []);
   return route.split("/").slice(1);
+}
+
+const NODE = "node";
+
+const addressFields = () => new URLSearchParams(splitAddress()[1]);
+
+/** The query, less the node. */
+function viewQuery(): string {
+  const fields = addressFields();
+  fields.delete(NODE);
+  return String(fields);
+}
+
+function addressWith(node: string | null, view: string): string {
+  const query = [node === null ? "" : String(new URLSearchParams({ [NODE]: node })), view].filter(Boolean).join("&");
+  return `${splitAddress()[0] || "#"}${query && "?"}${query}`;
+}
+
+/** Like a change of tab, a pick makes no new entry in the history. */
+export function usePickedNode() {
+  const [node, setNode] = useState(addressFields().get(NODE));
+  useEffect(() => {
+    const follow = () => setNode(addressFields().get(NODE));
+    addEventListener("hashchange", follow);
+    return () => removeEventListener("hashchange", follow);
+  }, []);
+  const pick = (name: string) => {
+    setNode(name);
+    location.replace(addressWith(name, viewQuery()));
+  };
+  return [node, pick] as const;
 }
 
 const alike = ({ buffers }: Past, t: number, type: string) =>
@@ -67,7 +98,7 @@ export function useLink(focus: Focus): boolean {
   latest.current = focus;
   useLayoutEffect(() => {
     const follow = () => {
-      const [, query] = splitAddress();
+      const query = viewQuery();
       if (query === shown.current) return;
       shown.current = query;
       const view = viewOf(query, latest.current.latest);
@@ -87,7 +118,7 @@ export function useLink(focus: Focus): boolean {
       shown.current = query;
       written.current = query;
       setLost(false);
-      history.replaceState(null, "", `${splitAddress()[0] || "#"}${query && "?"}${query}`);
+      history.replaceState(null, "", addressWith(addressFields().get(NODE), query));
     }, SETTLE_MS);
     return () => clearTimeout(timer);
   }, [query]);
