@@ -56,6 +56,7 @@ test("a full store ends the wire service with its cause, and the run goes on onc
   while (await write(next()).catch(() => false)) confirmed.push(next());
   expect(await wire.ended).toMatchObject(ending(3, /its store is full.*`multidrop runs delete`/));
   expect(await lab.lab.statuses()).toMatchObject([{ abandoned: expect.stringMatching(/its store is full/) }]);
+  expect((await lab.lab.snapshot("notebook")).abandoned).toMatch(/its store is full/);
 
   expect(await lab.cli("runs", "delete", "notebook", "--all")).toMatchObject({ status: 0 });
   lab.startWire();

@@ -85,6 +85,13 @@ test("over NATS, the page has the run that ended last, though another has a high
   await expect(lab.do("notebook", "ann", "read")).rejects.toThrow("the notebook run has ended");
 });
 
+test("without JetStream, the last status says that the record has gone with the wire service", async () => {
+  const lab = await startProcesses({ jetStream: false, wireFlags: ["--for", "1s", "--speed", "max"] });
+  await lab.wire.ended;
+  const [{ ending }] = await until(async () => [await lab.lab.statuses()].find(([{ state }]) => state === "ended"));
+  expect(ending).toEqual({ finished: true, warnings: [], discarded: true });
+});
+
 test("a link opens on an event that is older than the latest 5,000", async () => {
   const lab = await startUp("dcm-saturated", "--for", "8s", "--speed", "max", "--stay");
   await until(() => lab.up.stderr.includes(STAYS));

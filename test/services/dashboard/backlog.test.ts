@@ -1,6 +1,7 @@
 import { expect, test } from "vitest";
 import { Backlog } from "../../../services/dashboard/backlog.ts";
-import { CAPACITY, MAX_SAMPLES } from "../../../shared/report/retention.ts";
+import { extended } from "../../../services/dashboard/page/live/session.ts";
+import { CAPACITY, emptyBuffers, MAX_SAMPLES } from "../../../shared/report/retention.ts";
 
 const frame = (t) => ({ t, type: "frame", medium: "bus", from: "a", start: t, bytes: "00" });
 const violation = (t) => ({ t, type: "violation", check: "c", message: "m", known: false });
@@ -33,6 +34,20 @@ test("a page that falls behind is told of its gap, and a busy bus pushes out no 
   expect(entries).toHaveLength(10_000 + 1);
   expect(entries.at(-1).event).toEqual(violation(0));
   expect(gap).toEqual({ fromNs: 7, toNs: 90_001 });
+});
+
+test("a page that falls behind hatches nothing that the server still has", () => {
+  const backlog = new Backlog();
+  let [past, cursor, t] = [{ buffers: emptyBuffers(), gaps: [], fromNs: 0, toNs: 0 }, 0, 0];
+  for (const burst of [7000, 20_500, 1000, 1000, 1000, 14_000, 2500]) {
+    for (const end = t + burst; t < end; ) backlog.addEvent(frame(++t));
+    const update = since(backlog, cursor, past.toNs);
+    [past, cursor] = [extended(past, { ...update, status: { t } }), update.cursor];
+    const oldest = since(backlog, 0).entries[0].event.t;
+    expect(past.buffers.traffic[0].event.t).toBe(oldest);
+    expect(past.gaps.filter(({ toNs }) => toNs > oldest)).toEqual([]);
+  }
+  expect(past.gaps).toHaveLength(1);
 });
 
 test("samples stay bounded, and span the whole run", () => {

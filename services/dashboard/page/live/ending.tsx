@@ -9,7 +9,7 @@ import { healthOf } from "./health.tsx";
 function outcomeText({ t, abandoned, ending }: NetworkStatus): string {
   const at = formatTime(t);
   if (abandoned !== undefined) return `The run was abandoned: ${abandoned}`;
-  if (!ending) return `The run ended or was stopped at ${at}. Its wire service is too old to give a final verdict.`;
+  if (!ending) return `The run ended or was stopped at ${at}. Its wire service is too old to say which.`;
   return ending.finished
     ? `The run has ended, at ${at}.`
     : `The run was stopped at ${at}, before its end, so it has no final verdict.`;

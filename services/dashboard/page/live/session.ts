@@ -33,7 +33,7 @@ export async function outlineOf(network: string, run: string, signal: AbortSigna
   return outline;
 }
 
-function extended(past: Past, { entries, gap, status }: NetworkUpdate): Past {
+export function extended(past: Past, { entries, gap, status }: NetworkUpdate): Past {
   if (entries.length === 0 && status.t <= past.toNs) return past;
   const buffers = Object.fromEntries(
     Object.entries(past.buffers).map(([sort, buffer]) => [sort, [...buffer]]),
