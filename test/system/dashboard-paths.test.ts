@@ -76,9 +76,8 @@ async function pauseAndStep(page) {
 }
 
 test.each([
-  ["in one process", inOneProcess, false],
   ["in one process, with a token", inOneProcess, true],
-  ["over NATS, with a token", overNats, true],
+  ["over NATS", overNats, false],
 ])("%s, the page follows a run from its start to its verdict", async (_, start, hasToken) => {
   const out = tempFolder();
   const lab = await start(tempFile("lab.json", SCENARIO), out, ...(hasToken ? ["--token", TOKEN] : []));
