@@ -83,14 +83,13 @@ test("a double click sends once, a form's result is in sight, and sending return
   /** The lab answers between the two clicks. */
   async function slowDoubleClick(locator, options) {
     await Promise.all([page.waitForResponse(/control$/), locator.click(options)]);
-    await page.mouse.move(...(await centreOf(locator, options)));
-    await page.mouse.down({ clickCount: 2 });
-    await page.mouse.up({ clickCount: 2 });
-  }
-  async function centreOf(locator, { position } = {}) {
     const { x, y, width, height } = await locator.boundingBox();
+    const { position = { x: width / 2, y: height / 2 } } = options ?? {};
+    await page.mouse.move(x + position.x, y + position.y);
+    await page.mouse.down({ clickCount: 2 });
     // A hand moves a little.
-    return [x + (position?.x ?? width / 2) + 3, y + (position?.y ?? height / 2)];
+    await page.mouse.move(x + position.x + 3, y + position.y);
+    await page.mouse.up({ clickCount: 2 });
   }
   await press(page, "Hold view");
   await pane.getByRole("button", { name: "heal", exact: true }).click();
@@ -133,6 +132,13 @@ test("pasted lines go one at a time, answer questions, and stop at a failure", a
     /^> PRINT 1\n1\n> INPUT A\nA\? 21\n> PRINT A \/ 0\nERROR.*\n> PRINT 3\n3\n> PRINT 2 \* A\n42\n$/,
   );
   await until(() => log.evaluate((box) => box.scrollHeight - box.scrollTop - box.clientHeight < 2));
+
+  await showTab(page, "Commands");
+  await press(page, "mcl");
+  await page.getByLabel("line", { exact: true }).fill("PRINT 1\nPRINT 2");
+  await press(page, "Run mcl");
+  await page.getByText("This takes one line. Paste several at the Console").waitFor();
+  expect(sent).toHaveLength(6);
 });
 
 test("a real program has a panel, and a console with no prompt, in the page and in a terminal", async () => {

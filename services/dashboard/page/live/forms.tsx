@@ -200,8 +200,14 @@ export function CommandForms({
   send: Send;
   isPaused: boolean;
 }) {
-  const forms = typeOf(outline, node)?.commands.map(({ args, ...command }) => ({ ...command, fields: args })) ?? [];
-  return <Forms node={node} forms={forms} isPaused={isPaused} send={(name, args) => send({ node, do: name, args })} />;
+  const type = typeOf(outline, node);
+  const forms = type?.commands.map(({ args, ...command }) => ({ ...command, fields: args })) ?? [];
+  const run = async (name: string, args: JsonObject) => {
+    const isSeveralLines = typeof args.line === "string" && args.line.trim().includes("\n");
+    if (!isSeveralLines || !type?.console) return send({ node, do: name, args });
+    return { ok: false, error: "This takes one line. Paste several at the Console, which sends them in turn." };
+  };
+  return <Forms node={node} forms={forms} isPaused={isPaused} send={run} />;
 }
 
 export function FaultForms({ outline, send }: { outline: Outline; send: Send }) {
