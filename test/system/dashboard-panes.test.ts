@@ -90,7 +90,7 @@ test("each of an adapter's faults is one click, and no register is out of sight"
     await press(page, "Heal");
   }
   await press(page, "Delay");
-  await page.getByLabel("Show").selectOption("Events only");
+  await page.getByLabel("Show").selectOption("Events");
   await page.getByRole("searchbox").fill("delay");
   await page.getByRole("listbox").getByText("from master").waitFor();
 });

@@ -123,7 +123,7 @@ test("the timeline draws a break as a dip, where a frame is a bar", async () => 
 
 test("zooming keeps the picked frame, cursors measure it, and a link brings all that back", async () => {
   const page = await flipped();
-  await rows(page).first().click();
+  await rows(page).filter({ hasText: "slave 17" }).first().click();
   const heading = await page.getByRole("region", { name: "Details" }).getByRole("heading").innerText();
   for (let times = 0; times < 8; times++) await press(page, "Zoom in");
   await page.getByLabel(/^Waveform of bus/).waitFor();
@@ -166,11 +166,13 @@ test("the filter finds the same frames however their hex is spaced", async () =>
   }
 });
 
-test("a finding of a campaign opens at its violation", async () => {
+test("a finding's timeline opens at its violation", async () => {
   const { stdout } = await multidrop("chaos", "colan", "--seeds", "2", "--out", join(tempFolder(), "found"), "--json");
   const [{ report, check }] = JSON.parse(stdout).findings;
   const page = await open(pathToFileURL(report).href);
-  await see(page, "Details", "A violation at");
+  await see(page, "What failed", check);
+  await page.getByRole("link", { name: "Timeline" }).click();
+  await see(page, "Details", "was violated at");
   await see(page, "Details", check);
   await until(() => viewOf(page).pick?.includes(".violation."));
 });
