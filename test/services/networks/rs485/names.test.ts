@@ -225,6 +225,6 @@ describe("the names reach", () => {
     await multidrop("run", file, "--out", a);
     await multidrop("run", file, "--out", b, "--set", "nodes.meter.registers.0.value=231");
     expect((await multidrop("show", a)).stdout).toContain(CURRENT);
-    expect((await multidrop("diff", a, b)).stdout).toMatch(/decoded\.voltage +230\.5 V +231 V\n/);
+    expect((await multidrop("diff", a, b)).stdout).toMatch(/\n {2}voltage +230\.5 V +231 V\n/);
   });
 });
