@@ -70,7 +70,7 @@ test("a finding's report opens from disk, is run again, is explored and prints",
   const again = await runPasted(await textOf(page, '[aria-label="Command"] pre'), root);
   expect(again).toMatchObject({ status: 1, stdout: expect.stringContaining(await textOf(page, ".facts code")) });
 
-  await page.locator(".moments .frame button").click();
+  await page.locator('[data-type="frame"] button').click();
   await see(page, '[aria-label="Details"]', /delayed 1 s.*CRC/s);
   await click(page, "button", "Show bits");
   await until(async () => (await coloursOf(page)) > 10);

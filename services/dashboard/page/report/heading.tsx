@@ -4,6 +4,9 @@ import { hasJudged, omissionLines } from "../../../../shared/text/coverage.ts";
 import { counted, formatNumber, formatTime } from "../common/format.ts";
 import { Badge, Facts, type Tone } from "../common/parts.tsx";
 
+/** A command may hold a whole script, and the scenario has it in full. */
+const MAX_FACT = 100;
+
 export const hasTrace = (data: Report | Synopsis): data is Report => "entries" in data;
 
 function standingOf({ verdict, checks }: Synopsis): [Tone, string] {
@@ -47,11 +50,11 @@ function noticesOf(data: Report | Synopsis): string[] {
 function factsOf(data: Report | Synopsis) {
   const { outline, seed, digest, version, finding, rerun, guests } = data;
   const { name } = outline.scenario;
-  const programs = guests.map(({ node, command = "firmware" }) => `${node}: ${command}`);
+  const programs = guests.map(({ node, command = "firmware" }) => `${node}: ${command}`).join("; ");
   return {
     ...(finding ? { "found in": rerun.origin ?? finding.foundIn } : { scenario: name }),
     ...(!finding && rerun.origin && { from: rerun.origin }),
-    ...(guests.length > 0 && { programs: guests.length > 2 ? guests.length : programs.join("; ") }),
+    ...(guests.length > 0 && { programs: programs.length > MAX_FACT ? `${programs.slice(0, MAX_FACT)}…` : programs }),
     seed,
     ...(hasTrace(data) && {
       "virtual time": `${formatTime(data.fromNs)} to ${formatTime(data.toNs)}`,

@@ -1,6 +1,7 @@
 /** How to run it again, with the scenario and the commands to copy. */
 import { useRef, useState } from "preact/hooks";
 import type { Synopsis } from "../../../../shared/report/model.ts";
+import { BUILT_IN, HANG } from "../../../../shared/scenario/check-names.ts";
 import { saveFile } from "../common/save-file.ts";
 
 function Copyable({ label, text, file }: { label: string; text: string; file?: string }) {
@@ -36,12 +37,13 @@ function Copyable({ label, text, file }: { label: string; text: string; file?: s
   );
 }
 
-function Where({ rerun: { file, origin }, finding }: Synopsis) {
+function Where({ rerun: { file, origin }, finding, guests }: Synopsis) {
+  const hasPrograms = guests.some(({ command }) => command !== undefined);
   return (
     <p>
       Save {finding ? "the shrunk scenario" : "the scenario"} as <code>{file}</code>
       {origin === undefined ? (
-        ". It needs no other file."
+        `.${hasPrograms ? " If its programs are no longer where it says, give their folder with --cwd." : ""}`
       ) : (
         <>
           {" "}
@@ -53,9 +55,10 @@ function Where({ rerun: { file, origin }, finding }: Synopsis) {
   );
 }
 
-function outcomeOf({ verdict, rerun, story, guests, digest }: Synopsis): string {
-  if (rerun.commands.length > 1) return "The two runs should be alike, and diff shows where they first are not.";
-  if (story?.violation.check === "hang") return "It may never end. Ctrl-C stops it.";
+function outcomeOf({ verdict, story, guests, digest }: Synopsis): string {
+  const check = story?.violation.check;
+  if (check === BUILT_IN.determinism) return "The two runs should be alike, and diff shows where they first are not.";
+  if (check === HANG) return "It may never end. Ctrl-C stops it.";
   const status = !verdict.ok && verdict.violationCount > 0 ? "It fails until the cause is mended." : "";
   const same = guests.length > 0 ? "version and the same builds of the programs" : "version";
   return digest && verdict.ended ? `${status} With the same ${same}, it ends with the digest above.` : status;

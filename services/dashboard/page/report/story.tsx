@@ -12,7 +12,7 @@ export type Story = NonNullable<Synopsis["story"]>;
 
 const CONSEQUENCES: Readonly<Record<string, string>> = {
   [BUILT_IN.programOutput]: "In the field, the program would go wrong in the same way whenever its bus did the same.",
-  [BUILT_IN.programExit]: "In the field, the node would be dead until something started its program again.",
+  [BUILT_IN.programExit]: "In the field, the program would die, or go on with memory that it had damaged or lost.",
   [BUILT_IN.programRecovers]: "In the field, a passing fault would stop this work until someone restarted the node.",
   [BUILT_IN.driverEnable]: "On a real bus, a frame would be cut short, or an answer would be lost under the driver.",
   [BUILT_IN.firmwareCrash]: "A real chip would go on with damaged memory, or start over.",
@@ -128,7 +128,7 @@ export function Moments({ moments, outline, opener }: MomentsProps) {
           }
           const open = opener(moment);
           return (
-            <tr key={index} class={type}>
+            <tr key={index} data-type={type}>
               <td>
                 {open ? (
                   <button type="button" title="Show it on the timeline" onClick={open}>

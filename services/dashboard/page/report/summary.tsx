@@ -13,7 +13,7 @@ interface Props extends Pick<ComponentProps<typeof Moments>, "opener"> {
 }
 
 export function Summary({ data, violations, opener }: Props) {
-  const { outline, story, guests, checks } = data;
+  const { outline, story, checks } = data;
   return (
     <main class="summary">
       <Heading data={data} />
@@ -33,15 +33,6 @@ export function Summary({ data, violations, opener }: Props) {
       {violations.total > (story ? 1 : 0) && (
         <Card title="Every violation" class="wide">
           <ViolationList {...violations} />
-        </Card>
-      )}
-      {guests.length > 2 && (
-        <Card title="Programs" class="wide">
-          {guests.map(({ node, command }) => (
-            <p key={node}>
-              <b>{node}</b> {command === undefined ? "firmware" : <code>{command}</code>}
-            </p>
-          ))}
         </Card>
       )}
       {hasTrace(data) && (
