@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { getRequestListener } from "@hono/node-server";
 import { Hono } from "hono";
 import { secureHeaders } from "hono/secure-headers";
@@ -73,6 +74,8 @@ export async function serveDashboard(lab: Lab, options: DashboardOptions): Promi
     async close() {
       closing.abort();
       server.close();
+      // A step to the end of the run has its answer, which has yet to be written.
+      await yieldToEventLoop();
       server.closeAllConnections();
     },
   };
