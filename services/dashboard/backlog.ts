@@ -3,7 +3,15 @@ import { type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import type { NetworkStatus } from "../../shared/lab/control.ts";
 import { type Entry, type FrameOnMedium, type Sample, summaryOf } from "../../shared/report/model.ts";
-import { CAPACITY, emptyBuffers, firstIndex, frameRates, retain, withSample } from "../../shared/report/retention.ts";
+import {
+  CAPACITY,
+  emptyBuffers,
+  firstIndex,
+  frameRates,
+  meanFrameRate,
+  retain,
+  withSample,
+} from "../../shared/report/retention.ts";
 import { WholeFrames } from "../../shared/report/whole-frames.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { NodeWatch } from "./node-watch.ts";
@@ -11,6 +19,7 @@ import type { NetworkBrief } from "./updates.ts";
 
 const SAMPLE_EVERY_NS = SECOND;
 const RATES_IN_BRIEF = 60;
+const RATES_IN_MEAN = 10;
 
 const after = <Item extends { readonly seq: number }>(cursor: number, items: readonly Item[]) =>
   items.slice(firstIndex(items, ({ seq }) => seq > cursor));
@@ -45,7 +54,8 @@ export class Backlog {
   }
 
   brief(status: NetworkStatus): NetworkBrief {
-    return { run: this.run, status, traffic: frameRates(this.#samples.slice(-RATES_IN_BRIEF - 1)) };
+    const traffic = frameRates(this.#samples.slice(-RATES_IN_BRIEF - 1));
+    return { run: this.run, status, traffic, rate: meanFrameRate(this.#samples.slice(-RATES_IN_MEAN - 1)) };
   }
 
   /** Puts together the frames that have come since the last call. Only a page that is open pays for this. */

@@ -27,4 +27,6 @@ export interface NetworkBrief {
   readonly status: NetworkStatus;
   /** Frames a virtual second, lately. */
   readonly traffic: readonly number[];
+  /** The mean of the latest few, and the time that they cover. */
+  readonly rate?: { readonly perSecond: number; readonly spanNs: number };
 }

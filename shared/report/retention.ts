@@ -1,4 +1,5 @@
 /** What is kept of a run that may last for days. The server and the page keep the same, so neither grows. */
+import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import type { Entry, Sample } from "./model.ts";
 
@@ -55,4 +56,12 @@ export function frameRates(samples: readonly Sample[]): number[] {
     const before = samples[index] as Sample;
     return (Math.max(0, frames - before.frames) * 1e9) / Math.max(1, t - before.t);
   });
+}
+
+/** Samples are not evenly spaced, so each rate counts for as long as it held. */
+export function meanFrameRate(samples: readonly Sample[]): { perSecond: number; spanNs: Ns } | undefined {
+  const timeOf = (index: number) => samples.at(index)?.t ?? 0;
+  const spanNs = timeOf(-1) - timeOf(0);
+  const total = frameRates(samples).reduce((sum, rate, index) => sum + rate * (timeOf(index + 1) - timeOf(index)), 0);
+  return spanNs > 0 ? { perSecond: total / spanNs, spanNs } : undefined;
 }

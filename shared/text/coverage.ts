@@ -1,5 +1,6 @@
 /** What a verdict does and does not cover, in the words that the terminal and the pages share. */
 import type { CheckList } from "../engine/check-plan.ts";
+import { counted } from "./counted.ts";
 
 /** The checks that ran and never had anything to judge. */
 export const untried = ({ ran, judged }: CheckList) => ran.filter((name) => judged?.[name] === 0);
@@ -33,3 +34,21 @@ export function omissionLines({ skipped, leftOut = [] }: CheckList): string[] {
 
 /** All that a bare "ok" would hide. */
 export const caveatLines = (checks: CheckList) => [...omissionLines(checks), emptiness(checks) ?? []].flat();
+
+interface Passing {
+  readonly known: number;
+  readonly checks: CheckList | undefined;
+  readonly warnings?: readonly string[];
+  /** The checks may yet get something to judge. */
+  readonly isRunning?: boolean;
+}
+
+/** In a few words for a badge, why a run without an unexpected violation is not simply good, if it is not. */
+export function doubtOf({ known, checks, warnings = [], isRunning }: Passing): string | undefined {
+  if (known > 0) return counted(known, "known violation");
+  if (checks?.ran.length === 0) return "nothing checked";
+  if (checks && !isRunning && !hasJudged(checks)) return "nothing judged";
+  if (checks?.skipped.length) return `${counted(checks.skipped.length, "check")} skipped`;
+  if (checks?.leftOut) return "partly checked";
+  return warnings.length > 0 ? counted(warnings.length, "warning") : undefined;
+}

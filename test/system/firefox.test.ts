@@ -121,3 +121,27 @@ test("a sweep's page opens from disk, and draws its plot", async () => {
   const page = await open(pathToFileURL(join(out, "report.html")).href);
   await until(async () => (await page.$$("svg .point")).length === 2);
 });
+
+test("a long list keeps its place while another tab or page is shown", async () => {
+  const [record, file] = [tempFolder(), join(tempFolder(), "report.html")];
+  await multidrop("run", "modbus", "--out", record);
+  await multidrop("export", record, "--out", file);
+  const page = await open(pathToFileURL(file).href);
+  const topRow = () =>
+    page.$eval(".rows", (list) => {
+      const { left, top } = list.getBoundingClientRect();
+      return document.elementFromPoint(left + 20, top + 10).closest(".row")?.textContent;
+    });
+  const first = await until(topRow);
+  await page.$eval(".rows", (list) => list.scrollTo({ top: 2400 }));
+  const row = await until(async () => (await topRow()) !== first && topRow());
+  for (const [selector, away, back] of [
+    ['[role="tab"]', "Metrics", "Frames"],
+    ["nav a", "Summary", "Timeline"],
+  ]) {
+    await click(page, selector, away);
+    await page.waitForSelector(".rows", { hidden: true });
+    await click(page, selector, back);
+    await until(async () => (await topRow()) === row);
+  }
+});

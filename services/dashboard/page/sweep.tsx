@@ -1,4 +1,5 @@
 /** The script of a sweep's report, which finds its data in the same file. The address holds what is plotted. */
+
 import { render } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { required } from "../../../shared/kernel/assert.ts";
@@ -8,6 +9,7 @@ import { caveatsOf, gradesOf } from "../../sweep/verdict.ts";
 import { formatNumber } from "./common/format.ts";
 import { metricLabel, withUnit } from "./common/metric-label.ts";
 import { Badge, Brand, Card, Choice, Facts, Tabs, useSize } from "./common/parts.tsx";
+import { saveFile } from "./common/save-file.ts";
 import { ThemeButton, Themed } from "./common/theme.tsx";
 import { extremesOf, MAX_SERIES, Plot, positionsOf } from "./sweep/plot.tsx";
 import { allowsLog, suitsLog } from "./sweep/scale.ts";
@@ -29,9 +31,7 @@ function useChoices() {
 }
 
 function saveSvg(svg: Element | null | undefined, name: string): void {
-  if (!svg) return;
-  const href = URL.createObjectURL(new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" }));
-  Object.assign(document.createElement("a"), { href, download: `${name}.svg` }).click();
+  if (svg) saveFile(`${name}.svg`, new Blob([new XMLSerializer().serializeToString(svg)], { type: "image/svg+xml" }));
 }
 
 function Heading({ results: { scenario, rows, planned, version } }: { results: Results }) {

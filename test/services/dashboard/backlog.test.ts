@@ -50,6 +50,17 @@ test("a page that falls behind hatches nothing that the server still has", () =>
   expect(past.gaps).toHaveLength(1);
 });
 
+test("the overview's rate is the mean of the time that it names, however its samples are spaced", () => {
+  const backlog = new Backlog();
+  for (const [second, frames] of [
+    [0, 0],
+    [9, 0],
+    [10, 100],
+  ])
+    backlog.addStatus({ state: "running", t: second * 1e9, frames, metrics: {} });
+  expect(backlog.brief(backlog.status).rate).toEqual({ perSecond: 10, spanNs: 10e9 });
+});
+
 test("samples stay bounded, and span the whole run", () => {
   const backlog = new Backlog();
   for (let second = 0; second <= 5000; second++)

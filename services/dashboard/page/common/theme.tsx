@@ -40,6 +40,9 @@ export function Themed({ children }: { children: ComponentChildren }) {
   return <Theme.Provider value={theme}>{children}</Theme.Provider>;
 }
 
+/** In pixels, for a canvas. A script is not told the width of the paper, and this fits both A4 and Letter. */
+export const PRINTED_WIDTH = 670;
+
 /** Whatever draws only what is in sight must then draw it all. */
 export const usePrinting = () => useContext(Theme).isPrinting;
 

@@ -2,6 +2,7 @@
 import { useContext, useEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../../shared/kernel/errors.ts";
 import type { NetworkStatus } from "../../../../shared/lab/control.ts";
+import { saveFile } from "../common/save-file.ts";
 import { fetchOrExplain, LabIsAway, pathOf } from "./client.ts";
 
 const FORMATS = [
@@ -13,10 +14,8 @@ const FORMATS = [
 
 async function download(network: string, format: string): Promise<void> {
   const response = await fetchOrExplain(pathOf(network, `download/${format}`));
-  const href = URL.createObjectURL(await response.blob());
   const name = /filename="(.*)"/.exec(response.headers.get("content-disposition") ?? "")?.[1];
-  Object.assign(document.createElement("a"), { href, download: name }).click();
-  URL.revokeObjectURL(href);
+  saveFile(name, await response.blob());
 }
 
 function useDownload(network: string, complain: (error: unknown) => void) {

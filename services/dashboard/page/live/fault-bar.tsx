@@ -53,8 +53,9 @@ export function FaultBar({ outline, target, act }: { outline: Outline; target: T
   );
 }
 
-export function ActiveFaults({ status: { faults, t }, act }: { status: NetworkStatus; act: Act }) {
-  if (faults.length === 0) return <span class="muted">Pick a node or a cable, then break it.</span>;
+export function ActiveFaults({ status: { faults, t, state }, act }: { status: NetworkStatus; act: Act }) {
+  const isOver = state === "ended";
+  if (faults.length === 0) return isOver ? null : <span class="muted">Pick a node or a cable, then break it.</span>;
   return (
     <div class="badges">
       {faults.slice(0, FAULTS_LISTED).map(({ fault, endsAtNs, framesLeft }, index) => (
@@ -65,9 +66,11 @@ export function ActiveFaults({ status: { faults, t }, act }: { status: NetworkSt
         </Badge>
       ))}
       {faults.length > FAULTS_LISTED && <span class="muted">and {faults.length - FAULTS_LISTED} more</span>}
-      <SendButton class="primary" onSend={() => act({ fault: "heal" })}>
-        Heal
-      </SendButton>
+      {!isOver && (
+        <SendButton class="primary" onSend={() => act({ fault: "heal" })}>
+          Heal
+        </SendButton>
+      )}
     </div>
   );
 }

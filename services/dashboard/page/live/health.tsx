@@ -1,6 +1,6 @@
 import type { NetworkStatus } from "../../../../shared/lab/control.ts";
 import { hasNoFigures, isStale, networkCauses, nodeFailures, staleText } from "../../../../shared/lab/health.ts";
-import { hasJudged } from "../../../../shared/text/coverage.ts";
+import { doubtOf } from "../../../../shared/text/coverage.ts";
 import { counted } from "../common/format.ts";
 import { Badge, type Tone } from "../common/parts.tsx";
 
@@ -9,23 +9,14 @@ interface Standing {
   readonly text: string;
 }
 
-/** Why a run without an unexpected violation is not simply good, if it is not. */
-function doubtOf({ violations: { known }, checks, ending }: NetworkStatus): string | undefined {
-  if (known > 0) return counted(known, "known violation");
-  if (!checks) return undefined;
-  if (checks.ran.length === 0) return "nothing checked";
-  // While the run goes on, the checks may yet get something to judge.
-  if (ending && !hasJudged(checks)) return "nothing judged";
-  if (checks.skipped.length > 0) return `${counted(checks.skipped.length, "check")} skipped`;
-  if (checks.leftOut) return "partly checked";
-  return ending?.warnings.length ? counted(ending.warnings.length, "warning") : undefined;
-}
+const doubtIn = ({ violations: { known }, checks, ending }: NetworkStatus) =>
+  doubtOf({ known, checks, warnings: ending?.warnings, isRunning: !ending });
 
 function finalStanding(status: NetworkStatus): Standing {
   const { violations, ending } = status;
   const over = ending?.finished === false ? "stopped" : "ended";
   if (violations.unknown > 0) return { tone: "bad", text: `${over}: ${counted(violations.unknown, "violation")}` };
-  const doubt = ending?.finished ? doubtOf(status) : "no verdict";
+  const doubt = ending?.finished ? doubtIn(status) : "no verdict";
   return doubt ? { tone: "warn", text: `${over}: ${doubt}` } : { tone: "good", text: "ended: checks held" };
 }
 
@@ -43,7 +34,7 @@ export function healthOf(status: NetworkStatus): Standing {
   if (absent > 0) return { tone: "bad", text: `${counted(absent, "node")} lost` };
   if (networkCauses(status).length > 0) return { tone: "warn", text: "waiting" };
   if (state === "paused") return { tone: "idle", text: state };
-  const doubt = faults.length > 0 ? counted(faults.length, "fault") : doubtOf(status);
+  const doubt = faults.length > 0 ? counted(faults.length, "fault") : doubtIn(status);
   return doubt ? { tone: "warn", text: doubt } : { tone: "good", text: "healthy" };
 }
 

@@ -66,6 +66,7 @@ function Run({ session, network, tab, onTab, node, onNode, unknownNode, catchUp,
     setMedium(kind === "medium" ? name : undefined);
     if (kind === "node") onNode(name);
   };
+  const isOver = status.state === "ended";
   const showFrames = () => onTab("frames");
   return (
     <main class={status.stale ? "run-page stale" : "run-page"}>
@@ -93,13 +94,15 @@ function Run({ session, network, tab, onTab, node, onNode, unknownNode, catchUp,
         {unknownNode !== undefined && (
           <p class="notice">This link names the node {unknownNode}, which is not in this run.</p>
         )}
-        <Experiments experiments={outline.experiments} first={first} focus={focus} act={act} onShow={showFrames} />
+        {!isOver && (
+          <Experiments experiments={outline.experiments} first={first} focus={focus} act={act} onShow={showFrames} />
+        )}
       </div>
       <div class="columns">
         <div class="panes">
           <Card title="Topology" class="schematic" tools={<ActiveFaults status={status} act={act} />}>
             <Topology session={session} target={target} onPick={pick} />
-            <FaultBar outline={outline} target={target} act={act} />
+            {!isOver && <FaultBar outline={outline} target={target} act={act} />}
             <RoundTrips status={status} />
           </Card>
           <Splitter name="topology" />

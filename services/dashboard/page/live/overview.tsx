@@ -1,8 +1,9 @@
+import { SECOND } from "../../../../shared/kernel/time.ts";
 import { hasNoFigures, isStale, workingNodes } from "../../../../shared/lab/health.ts";
 import type { Experiment } from "../../../../shared/network/instrument.ts";
 import type { Outline } from "../../../../shared/report/model.ts";
 import type { NetworkBrief } from "../../updates.ts";
-import { formatBitRate, formatNumber, formatTime } from "../common/format.ts";
+import { formatBitRate, formatNumber, formatSpan, formatTime } from "../common/format.ts";
 import { Facts, Sparkline } from "../common/parts.tsx";
 import { Ending } from "./ending.tsx";
 import { Health, noticesOf } from "./health.tsx";
@@ -11,8 +12,6 @@ export interface Listing extends NetworkBrief {
   /** Absent while the network cannot say what it is. */
   readonly outline?: Outline;
 }
-
-const RECENT_SAMPLES = 10;
 
 const hasEnded = ({ status }: NetworkBrief) => status.state === "ended";
 
@@ -23,13 +22,14 @@ interface Props {
   onTry(network: string, experiment: Experiment): void;
 }
 
-function factsOf({ status, traffic }: Listing): Record<string, string> {
+function factsOf({ status, rate }: Listing): Record<string, string> {
   const { state, nodes, t, frames, lagMs, heldBackBy } = status;
   if (state === "ended") return { frames: formatNumber(frames), "virtual time": formatTime(t, 0) };
-  const recent = traffic.slice(-RECENT_SAMPLES);
   const ifLive = (figure: string) => (isStale(status) ? "?" : figure);
   return {
-    "frames/s": ifLive(formatNumber(recent.reduce((sum, rate) => sum + rate, 0) / Math.max(1, recent.length))),
+    [rate ? `frames/s, last ${formatSpan(Math.round(rate.spanNs / SECOND) * SECOND)}` : "frames/s"]: ifLive(
+      rate ? formatNumber(rate.perSecond) : "–",
+    ),
     "nodes on": ifLive(`${workingNodes(status).length} of ${nodes.length}`),
     "virtual time": hasNoFigures(status) ? "?" : formatTime(t, 0),
     lag: ifLive(`${formatNumber(lagMs)} ms${heldBackBy ? `, for ${heldBackBy.node}` : ""}`),

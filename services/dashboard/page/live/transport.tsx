@@ -5,6 +5,7 @@ import { stepText } from "../../../../shared/text/step.ts";
 import { formatNumber, formatTime } from "../common/format.ts";
 import { Choice } from "../common/parts.tsx";
 import { DownloadMenu } from "./downloads.tsx";
+import { SendButton } from "./send-button.tsx";
 
 const SPEEDS = ["0.001", "0.01", "0.1", "1", "10", "100", "1000", "max"];
 
@@ -32,14 +33,13 @@ function Controls({ status: { network, state, speed }, send, complain }: Props) 
   const speeds = [...new Set([...SPEEDS, String(speed)])];
   return (
     <>
-      <button
-        type="button"
+      <SendButton
         class={paused ? "run primary" : "run"}
         disabled={waiting}
-        onClick={() => send({ type: paused ? "resume" : "pause" })}
+        onSend={() => send({ type: paused ? "resume" : "pause" })}
       >
         {paused ? "Resume" : "Pause"}
-      </button>
+      </SendButton>
       <span class="choice">
         <button
           type="button"

@@ -1,6 +1,6 @@
 /** What a report is of, and the verdict of its whole run. */
 import type { Report, Synopsis } from "../../../../shared/report/model.ts";
-import { hasJudged, omissionLines } from "../../../../shared/text/coverage.ts";
+import { doubtOf, omissionLines } from "../../../../shared/text/coverage.ts";
 import { counted, formatNumber, formatTime } from "../common/format.ts";
 import { Badge, Facts, type Tone } from "../common/parts.tsx";
 
@@ -10,16 +10,12 @@ const MAX_FACT = 100;
 export const hasTrace = (data: Report | Synopsis): data is Report => "entries" in data;
 
 function standingOf({ verdict, checks }: Synopsis): [Tone, string] {
-  const { ok, violationCount, abandoned, cutOff, ended, warnings = [] } = verdict;
+  const { ok, violationCount, abandoned, cutOff, ended, warnings } = verdict;
   if (abandoned !== undefined) return ["bad", "abandoned"];
   if (!ok) return ["bad", `failed with ${counted(violationCount, "violation")}`];
   if (cutOff) return ["bad", "cut off"];
-  if (violationCount > 0) return ["warn", counted(violationCount, "known violation")];
-  if (checks.ran.length === 0) return ["warn", "nothing checked"];
-  if (!hasJudged(checks)) return ["warn", "nothing judged"];
-  if (checks.skipped.length > 0) return ["warn", `${counted(checks.skipped.length, "check")} skipped`];
-  if (checks.leftOut) return ["warn", "partly checked"];
-  if (warnings.length > 0) return ["warn", counted(warnings.length, "warning")];
+  const doubt = doubtOf({ known: violationCount, checks, warnings });
+  if (doubt) return ["warn", doubt];
   return ended ? ["good", "checks hold"] : ["idle", "checks hold so far"];
 }
 

@@ -1,11 +1,11 @@
-import { useEffect, useMemo, useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import UPlot from "uplot";
 import { SECOND } from "../../../../shared/kernel/time.ts";
 import type { Outline, Sample } from "../../../../shared/report/model.ts";
 import { formatNumber, formatTime } from "../common/format.ts";
 import { withUnit } from "../common/metric-label.ts";
 import { Sparkline, useSize } from "../common/parts.tsx";
-import { usePalette } from "../common/theme.tsx";
+import { PRINTED_WIDTH, usePalette, usePrinting } from "../common/theme.tsx";
 import { type Series, seriesOf } from "./metric-series.ts";
 
 const CHART_HEIGHT = 170;
@@ -18,10 +18,11 @@ const formatValue = (value: number | null, unit = "") =>
 
 function Chart({ series: { words, unit, points } }: { series: Series }) {
   const isWhole = points.every(([, value]) => Number.isInteger(value ?? 0));
-  const [box, { width }] = useSize();
+  const [box, size] = useSize();
+  const width = usePrinting() ? PRINTED_WIDTH : size.width;
   const palette = usePalette();
   const plot = useRef<UPlot | undefined>(undefined);
-  useEffect(() => {
+  useLayoutEffect(() => {
     if (!box.current || width === 0) return;
     const lines = { stroke: palette.rule, width: 1 };
     const axis = { stroke: palette.muted, font: palette.font, grid: lines, ticks: lines };
@@ -55,7 +56,7 @@ function Chart({ series: { words, unit, points } }: { series: Series }) {
     plot.current = new UPlot(options, [[], []], box.current);
     return () => plot.current?.destroy();
   }, [width, palette, words, unit, isWhole]);
-  useEffect(
+  useLayoutEffect(
     () => plot.current?.setData([points.map(([t]) => t), points.map(([, value]) => value)]),
     [points, width, palette, words, unit, isWhole],
   );

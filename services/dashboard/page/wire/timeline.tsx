@@ -4,7 +4,7 @@ import type { Mark } from "../../../../shared/report/marks.ts";
 import type { Entry, Outline } from "../../../../shared/report/model.ts";
 import { describeEntry, formatExactSpan, formatNumber, formatSpan, formatTime } from "../common/format.ts";
 import { Card, useSize } from "../common/parts.tsx";
-import { usePalette, usePrinting } from "../common/theme.tsx";
+import { PRINTED_WIDTH, usePalette, usePrinting } from "../common/theme.tsx";
 import type { Cursors, Focus } from "./focus.ts";
 import { useGestures } from "./gestures.ts";
 import { isWithinNode, MARKS, nodeOf, startOf } from "./past.ts";
@@ -14,8 +14,6 @@ import { describeWaveform, inCloseUp, type Waveform, waveformOf } from "./wavefo
 import { WAVEFORM_ROW_HEIGHT } from "./waveform-paint.ts";
 
 const LANE_HEIGHT = { least: 12, scrolling: 18, most: 30 };
-/** Paper has no scroll bar, and its width is not known until the page has been handed over. */
-const PRINTED_WIDTH = 720;
 const GLIDE_MS = 280;
 const HELP = "Drag or ← → to move; double-click, Ctrl-scroll or + − to zoom; End for the whole or the present";
 
