@@ -1,5 +1,6 @@
 /** The list of frames and events, newest first. On a screen, only the rows in sight exist. */
-import { useLayoutEffect, useMemo, useState } from "preact/hooks";
+import type { RefObject } from "preact";
+import { useEffect, useLayoutEffect, useMemo, useRef, useState } from "preact/hooks";
 import { printedLine } from "../../../../shared/engine/printed-line.ts";
 import { markOf } from "../../../../shared/report/marks.ts";
 import type { Entry, Gap } from "../../../../shared/report/model.ts";
@@ -82,9 +83,23 @@ function Unprinted({ count, which }: { count: number; which: string }) {
   return <p class="notice">Not printed: {counted(count, `${which} row`)}. Scroll or filter the list to print those.</p>;
 }
 
+/** Firefox may put a hidden box back at its top without a scroll event, which would leave the list blank. */
+function useKeptScroll(box: RefObject<HTMLElement | null>, scrollTop: number): void {
+  const kept = useRef(scrollTop);
+  kept.current = scrollTop;
+  useEffect(() => {
+    const observer = new IntersectionObserver(([entry]) => {
+      if (entry?.isIntersecting && entry.target.scrollTop === 0) entry.target.scrollTo({ top: kept.current });
+    });
+    if (box.current) observer.observe(box.current);
+    return () => observer.disconnect();
+  }, []);
+}
+
 function List({ rows, focus, withMedium, nodeWidth }: ListProps) {
   const [box, { width, height }] = useSize();
   const [scrollTop, setScrollTop] = useState(0);
+  useKeptScroll(box, scrollTop);
   const isPrinting = usePrinting();
   const isNarrow = width > 0 && width < WIDE_FROM;
   const rowHeight = ROW_HEIGHT[isNarrow ? "narrow" : "wide"];
