@@ -46,10 +46,13 @@ function noticesOf(data: Report | Synopsis): string[] {
 function factsOf(data: Report | Synopsis) {
   const { outline, seed, digest, version, finding, rerun, guests } = data;
   const { name } = outline.scenario;
+  // A record of a finding is named for that, and not for the file that it came from.
+  const source = rerun.origin?.endsWith(`${name}.yaml`)
+    ? rerun.origin
+    : [name, rerun.origin ?? []].flat().join(", from ");
   const programs = guests.map(({ node, command = "firmware" }) => `${node}: ${command}`).join("; ");
   return {
-    ...(finding ? { "found in": rerun.origin ?? finding.foundIn } : { scenario: name }),
-    ...(!finding && rerun.origin && { from: rerun.origin }),
+    ...(finding ? { "found in": rerun.origin ?? finding.foundIn } : { scenario: source }),
     ...(guests.length > 0 && { programs: programs.length > MAX_FACT ? `${programs.slice(0, MAX_FACT)}…` : programs }),
     seed,
     ...(hasTrace(data) && {
