@@ -2,14 +2,12 @@ import { pathToFileURL } from "node:url";
 import { stringify } from "yaml";
 import { rowWriter } from "../../shared/report/timeline-text.ts";
 import { counted } from "../../shared/text/counted.ts";
+import { alsoText, preemptText } from "../../shared/text/finding.ts";
 import type { DescribedFinding } from "./folder.ts";
 
 /** A finding that would not shrink has them all in its file. */
 const ENTRIES_SHOWN = 5;
 const ON_ONE_LINE = { collectionStyle: "flow", lineWidth: 0, doubleQuotedAsJSON: true } as const;
-
-const preemptLine = (nodes: readonly string[]) =>
-  `  It needs "preempt: true" on ${nodes.join(", ")}, so it is likely a race between threads or processes.`;
 
 export function findingLines(finding: DescribedFinding): string[] {
   const { check, weakness, allowed, also, cause, count, seed, entries, timeline, reproduce, show, report } = finding;
@@ -17,11 +15,11 @@ export function findingLines(finding: DescribedFinding): string[] {
   return [
     `${weakness ? `known (${weakness})` : allowed ? "allowed" : "FAILED"}: ${check}, in ${counted(count, "run")}`,
     ...(cause ? [`  ${cause}`] : []),
-    ...(also ? [`  The same cause also broke ${also.join(", ")}.`] : []),
+    ...(also ? [`  ${alsoText(also)}`] : []),
     `  Seed ${seed}, ${entries === 0 ? "with no fault and no command." : `in ${counted(entries, "script entry", "script entries")}:`}`,
     ...finding.script.slice(0, ENTRIES_SHOWN).map((entry) => `    - ${stringify(entry, ON_ONE_LINE).trim()}`),
     ...(entries > ENTRIES_SHOWN ? [`    - and ${entries - ENTRIES_SHOWN} more`] : []),
-    ...(finding.preempt?.length ? [preemptLine(finding.preempt)] : []),
+    ...(finding.preempt?.length ? [`  ${preemptText(finding.preempt)}`] : []),
     "  What happened:",
     ...timeline.map((moment) => `    ${row(moment)}`),
     `  ${reproduce ?? "Its scenario could not be written."}`,

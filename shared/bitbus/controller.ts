@@ -115,7 +115,7 @@ export class Controller implements LinkHost, RacHost {
   }
 
   dump(args: DumpArguments<Space>, reply: Reply): void {
-    answerDump(dumped(this.#memory, this.inspect().tasks as unknown as TaskView[]), args, reply);
+    answerDump(dumped(this.#memory, this.inspect().tasks as TaskView[]), args, reply);
   }
 
   get #state(): JsonObject {

@@ -6,7 +6,7 @@ import { isRecord, type Json } from "../kernel/json.ts";
 /** Shown of a stack whose base is unknown, since its task has moved it. */
 const MOVED_STACK_BYTES = 16;
 
-export interface TaskView {
+export type TaskView = {
   readonly id: number;
   readonly functionId: number;
   readonly priority: number;
@@ -18,7 +18,7 @@ export interface TaskView {
   readonly next?: readonly string[];
   readonly calling?: string;
   readonly fault?: string;
-}
+};
 
 export const stateOf = ({ state, calling }: TaskView) => (calling ? `${state} in ${calling}` : state);
 
@@ -63,6 +63,6 @@ export function inspectionText(value: Json | undefined): string | undefined {
   return [
     ...Object.entries(board).map(([name, item]) => `${name}: ${JSON.stringify(item)}`),
     ...(isRecord(pins) ? [`pins: ${pinsText(pins)}`] : []),
-    ...(tasks as unknown as TaskView[]).flatMap((task) => taskLines(task)),
+    ...(tasks as TaskView[]).flatMap((task) => taskLines(task)),
   ].join("\n");
 }

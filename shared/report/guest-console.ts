@@ -7,7 +7,7 @@ import type { Ns } from "../kernel/time.ts";
 import type { NoteEvent } from "../kernel/trace.ts";
 import { hasFirmware } from "../scenario/guests.ts";
 import type { ScenarioNode } from "../scenario/scenario.ts";
-import { newsOf } from "./moments.ts";
+import { newsOf, wordOf } from "./moments.ts";
 
 export interface GuestConsole {
   readonly kind: GuestKind;
@@ -34,8 +34,6 @@ const STARTED_AGAIN: Readonly<Record<GuestKind, string>> = {
 /** Whether a program has put the node's own code out of action. */
 export const isReplaced = (node: ScenarioNode) => isReplacedAt(node, (node.exec ?? node.peer)?.port);
 
-const quotedIfSpaced = (word: string) => (/^\S+$/.test(word) ? word : JSON.stringify(word));
-
 function acceptsLines({ type, settings }: ScenarioNode): boolean {
   if (!type.console) return false;
   try {
@@ -61,7 +59,7 @@ export function guestConsoleOf(node: ScenarioNode): GuestConsole | undefined {
     };
   }
   const input = `This program takes no input here.${takesLines ? ` Typed lines go to the node's ${type.console?.title}.` : ""}`;
-  if (exec) return { kind: "program", title: exec.command.map(quotedIfSpaced).join(" "), takesLines, remark: input };
+  if (exec) return { kind: "program", title: exec.command.map(wordOf).join(" "), takesLines, remark: input };
   const remark = `${input} What it prints stays where it runs.`;
   return peer && { kind: "peer", title: "A program over TCP", takesLines, remark };
 }

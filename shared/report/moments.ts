@@ -27,7 +27,8 @@ const PEER_NEWS = new Map([
   ["peer-left", "the program left"],
 ]);
 
-const wordOf = (value: Json | undefined) =>
+/** Quoted, unless it is one word. */
+export const wordOf = (value: Json | undefined) =>
   typeof value === "string" && /^\S+$/.test(value) ? value : JSON.stringify(value);
 
 /** As the command line takes them. */

@@ -13,7 +13,7 @@ import { Heading, hasTrace } from "./report/heading.tsx";
 import { Summary } from "./report/summary.tsx";
 import { useFocus } from "./wire/focus.ts";
 import { Frames } from "./wire/frames.tsx";
-import { goTo, splitAddress, useLink, useRoute } from "./wire/link.ts";
+import { goTo, linkTo, splitAddress, useLink, useRoute } from "./wire/link.ts";
 import { Metrics } from "./wire/metrics.tsx";
 import { Timeline } from "./wire/timeline.tsx";
 import { Violations } from "./wire/violations.tsx";
@@ -46,8 +46,7 @@ function ReportPage({ report }: { report: Report }) {
   const focus = useFocus(past, outline.faults, false);
   const isLost = useLink(focus);
   // Unlike a tab, a page is a step that Back undoes.
-  const linkTo = (page: string) => `#/${page}${splitAddress()[1] && "?"}${splitAddress()[1]}`;
-  const setTab = (name: string) => (route === SUMMARY ? location.assign(linkTo(name)) : goTo(`#/${name}`));
+  const setTab = (name: string) => (route === SUMMARY ? location.assign(linkTo(`#/${name}`)) : goTo(`#/${name}`));
   const onShow = (entry: Entry) => {
     focus.reveal(entry);
     setTab("frames");
@@ -81,10 +80,10 @@ function ReportPage({ report }: { report: Report }) {
     <>
       <Top>
         <nav aria-label="Pages">
-          <a href={linkTo(SUMMARY)} aria-current={route === SUMMARY ? "page" : undefined}>
+          <a href={linkTo(`#/${SUMMARY}`)} aria-current={route === SUMMARY ? "page" : undefined}>
             Summary
           </a>
-          <a href={linkTo("frames")} aria-current={route === SUMMARY ? undefined : "page"}>
+          <a href={linkTo("#/frames")} aria-current={route === SUMMARY ? undefined : "page"}>
             Timeline
           </a>
         </nav>

@@ -2,6 +2,7 @@
 import type { GuestOutline, Outline, Synopsis } from "../../../../shared/report/model.ts";
 import type { Moment } from "../../../../shared/report/moments.ts";
 import { BUILT_IN, HANG } from "../../../../shared/scenario/check-names.ts";
+import { alsoText, preemptText } from "../../../../shared/text/finding.ts";
 import { printable } from "../../../../shared/text/printable.ts";
 import { counted, formatTime } from "../common/format.ts";
 import { Badge } from "../common/parts.tsx";
@@ -39,9 +40,8 @@ function FindingNotes({ finding }: Pick<Synopsis, "finding">) {
   return (
     <p>
       A chaos campaign met this in {counted(runs, "run")}, and shrank it to the scenario below.
-      {also.length > 0 && ` The same cause also broke ${also.join(", ")}.`}
-      {preempt.length > 0 &&
-        ` It needs "preempt: true" on ${preempt.join(", ")}, so it is likely a race between threads or processes.`}
+      {also.length > 0 && ` ${alsoText(also)}`}
+      {preempt.length > 0 && ` ${preemptText(preempt)}`}
     </p>
   );
 }

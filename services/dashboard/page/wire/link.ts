@@ -15,11 +15,13 @@ export function splitAddress(): [route: string, query: string] {
   return [route, query.join("?")];
 }
 
-/** Keeps the view. */
-export function goTo(route: string): void {
+/** The address of another route, with the same view. */
+export function linkTo(route: string): string {
   const [, query] = splitAddress();
-  location.replace(query ? `${route}?${query}` : route);
+  return query ? `${route}?${query}` : route;
 }
+
+export const goTo = (route: string) => location.replace(linkTo(route));
 
 export function useRoute(): string[] {
   const [route, setRoute] = useState(splitAddress()[0]);
