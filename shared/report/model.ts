@@ -110,6 +110,8 @@ export interface Synopsis {
   /** These two are absent if the record was cut off. */
   readonly digest?: string;
   readonly version?: string;
+  /** How many events a record that was saved with `--recent` lacks at its start. */
+  readonly firstLine?: number;
   readonly guests: readonly GuestOutline[];
   /** `cutOff` is for a record without a summary, whose violations are those that its trace holds. */
   readonly verdict: Omit<Verdict, "checks"> & { readonly cutOff?: boolean };

@@ -60,8 +60,14 @@ export function outcomeOf(record: RecordReader, scenario: Scenario) {
   const { summary } = record;
   const checks = checksIn(summary, scenario);
   if (!summary) return { checks, verdict: cutOffVerdict(record) };
-  const { digest, version, ok, violations, violationCount, ended, abandoned, warnings } = summary;
-  return { checks, digest, version, verdict: { ok, violations, violationCount, ended, abandoned, warnings } };
+  const { digest, version, firstLine, ok, violations, violationCount, ended, abandoned, warnings } = summary;
+  return {
+    checks,
+    digest,
+    version,
+    firstLine,
+    verdict: { ok, violations, violationCount, ended, abandoned, warnings },
+  };
 }
 
 /** Only a guest can add to a story after its violation, by a crash report. */

@@ -140,6 +140,18 @@ test("an excerpt says that it is one, and gives the whole run's verdict", async 
   expect(await badgeOf(await exported(record, ["--to", "1s"]))).toContain("whole run: failed");
 });
 
+test("the report of a record that lacks its start says so, marks the gap, and promises no digest", async () => {
+  const record = await recorded(POLLED);
+  const recent = readJsonLines(record, "trace.jsonl").slice(-3);
+  writeFileSync(join(record, "trace.jsonl"), recent.map((event) => `${JSON.stringify(event)}\n`).join(""));
+  writeFileSync(join(record, "summary.json"), JSON.stringify({ ...readJson(record, "summary.json"), firstLine: 117 }));
+  const page = await exported(record);
+  await page.getByText("lacks its first 117 events").waitFor();
+  await page.getByText(/^Traffic not kept, from 0:00.000 to 0:03/).waitFor();
+  await page.getByRole("link", { name: "Summary" }).click();
+  expect(await page.getByRole("region", { name: "Run it again" }).innerText()).not.toContain("digest");
+});
+
 test("a lab that is still running has no final verdict, and what it was told needs its record", async () => {
   const lab = await startUp(tempFile("bench.json", { ...POLLED, duration: "1h" }));
   const record = join(tempFolder(), "saved");

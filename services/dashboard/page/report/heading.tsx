@@ -38,6 +38,8 @@ function noticesOf(data: Report | Synopsis): string[] {
     abandoned !== undefined && `The run was abandoned: ${abandoned}`,
     cutOff && "The record was cut off, so the run has no verdict.",
     isRunning && "The run had not ended when this was saved, so its verdict is not final.",
+    !!data.firstLine &&
+      `The record was saved with --recent, and lacks its first ${counted(data.firstLine, "event")}. The verdict covers them; the frames, the metrics, the legend and the digest do not.`,
     ...warnings.map((warning) => `Warning: ${warning}`),
     ...omissionLines(data.checks),
   ].filter((notice) => typeof notice === "string");

@@ -55,13 +55,15 @@ function Where({ rerun: { file, origin }, finding, guests }: Synopsis) {
   );
 }
 
-function outcomeOf({ verdict, story, guests, digest }: Synopsis): string {
+function outcomeOf({ verdict, story, guests, digest, firstLine }: Synopsis): string {
   const check = story?.violation.check;
   if (check === BUILT_IN.determinism) return "The two runs should be alike, and diff shows where they first are not.";
   if (check === HANG) return "It may never end. Ctrl-C stops it.";
   const status = !verdict.ok && verdict.violationCount > 0 ? "It fails until the cause is mended." : "";
   const same = guests.length > 0 ? "version and the same builds of the programs" : "version";
-  return digest && verdict.ended ? `${status} With the same ${same}, it ends with the digest above.` : status;
+  return digest && verdict.ended && !firstLine
+    ? `${status} With the same ${same}, it ends with the digest above.`
+    : status;
 }
 
 export function Rerun({ synopsis }: { synopsis: Synopsis }) {
