@@ -66,6 +66,38 @@ describe("a guest's output", () => {
     expect(run.frames.map(({ bytes }) => bytes).join("")).toBe(`${BYTES}ff`);
   });
 
+  test("stops after the current character when it is discarded, and a later write leaves whole", () => {
+    const run = sending([2.5, { discardUnsent: true }, { write: "aabb", at: 2.5 * MS }]);
+    expect(run.frames.map(({ bytes }) => bytes)).toEqual(["000102", "aabb"]);
+    expect(spans(run)).toEqual([
+      [0, 3, 3],
+      [3, 5, 2],
+    ]);
+  });
+
+  test("loses the writes that were queued when it is discarded, but not the settings that waited for them", () => {
+    const run = sending(
+      [1.5, { write: "eeee", at: 1.5 * MS }, { configure: FASTER }],
+      [2.5, { discardUnsent: true }],
+      [10, { write: "aabb", at: 10 * MS }],
+    );
+    expect(spans(run)).toEqual([
+      [0, 3, 3],
+      [10, 11, 2],
+    ]);
+  });
+
+  test("counts only the character on the wire as unsent, once the rest is discarded", () => {
+    const unsent = [];
+    const script = function* () {
+      yield { events: [WRITE], wakeAt: 2.5 * MS };
+      unsent.push((yield { events: [{ discardUnsent: true }], wakeAt: 2.7 * MS }).unsent);
+      unsent.push((yield { wakeAt: 3.5 * MS }).unsent);
+    };
+    simulate(alone(script));
+    expect(unsent).toEqual([1, 0]);
+  });
+
   test("can be discarded while a hold is stopping it", () => {
     const run = sending([9.2, { hold: true }], [9.4, { discardUnsent: true }], [50, { hold: false }]);
     expect(spans(run)).toEqual([[0, 10, 10]]);
@@ -100,6 +132,15 @@ describe("a guest gets a turn", () => {
 
   test("on input, only if it asks", () => {
     expect(turnsWanting({ onInput: true }, bus)).toMatchObject([{ received: [0x55], diskFailing: true }]);
+  });
+
+  test("with all the characters that came while it slept, and only once, so that it can flush them", () => {
+    const received = [];
+    const script = function* () {
+      for (const ms of [20, 30]) received.push((yield { wakeAt: ms * MS }).received);
+    };
+    simulate(withGuests(bus, { a: script }));
+    expect(received).toEqual([[0x55], []]);
   });
 
   test("when a line's carrier changes, only if it asks", () => {
