@@ -17,7 +17,7 @@ const ENTRIES = [
   "services/library/aesl",
   "services/library/colan",
   "services/node/linux/gdb-relay",
-  "shared/process/stall-thread",
+  "shared/process/watchdog-thread",
 ];
 
 /** What a run or a node's process loads. The others are loaded seldom, or look for files beside their own. */

@@ -31,6 +31,9 @@ const unlessEmpty = (field: string, items: readonly (JsonObject | string)[]) =>
 const DOCKER_HOST_NAME = "host.docker.internal";
 const PLAIN = { published: [], finite: false };
 
+/** The watchdog of a user's module ends its process by a signal, to which a container's first process is immune. */
+const UNDER_INIT = { init: true };
+
 const isLoopback = (host: string) => /^(localhost|127\.[\d.]+|0\.0\.0\.0|::1?)$/i.test(host);
 
 /** A container has a loopback of its own, and a port is published before the wire service could choose one. */
@@ -64,7 +67,7 @@ function networkProcesses(
   const ports = published.map((port) => `127.0.0.1:${port}:${port}`);
   const callsHost = scenario.nodes.some(({ peer }) => peer?.connect?.host === DOCKER_HOST_NAME);
   const finite = !scenario.openEnded;
-  const extra = unlessEmpty("volumes", volumes);
+  const extra = { ...unlessEmpty("volumes", volumes), ...(scenario.module !== undefined && UNDER_INIT) };
   return [
     {
       ...named("wire"),
@@ -110,6 +113,7 @@ function dashboardProcess(deployed: readonly Deployed[], guard: DashboardGuard):
         "volumes",
         withCode.flatMap(({ volumes }) => volumes),
       ),
+      ...(withCode.length > 0 && UNDER_INIT),
     },
   };
 }

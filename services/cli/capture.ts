@@ -19,7 +19,7 @@ interface Options extends LabOptions {
 async function capture(given: string, options: Options): Promise<void> {
   if (process.stdout.isTTY)
     throw new InputError(`this writes pcapng; pipe it, like: multidrop capture ${given} | wireshark -k -i -`);
-  const stop = await stopSignal();
+  const stop = stopSignal();
   return withLab(options, async (lab) => {
     const scenario = await loadWrittenScenario(await writtenScenarioOf(lab, given.toLowerCase()), options.module);
     const pcapng = new Pcapng(scenario, chosenMedia(scenario, options.medium));

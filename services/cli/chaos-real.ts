@@ -53,7 +53,7 @@ export async function chaosForReal(given: string, command: Command): Promise<boo
     import("../chaos/real/campaign.ts"),
     import("../chaos/real/report.ts"),
   ]);
-  const stop = await stopSignal();
+  const stop = stopSignal();
   void whenAborted(stop).then(() => tell("Stopping; the lab is being healed, saved and replayed."));
   const label = (done: number) => `${done} of ${kills} kills`;
   let toldAtMs = performance.now();

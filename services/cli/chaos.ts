@@ -98,7 +98,7 @@ async function chaos(given: string, options: Options, command: Command): Promise
     tell(`A campaign leaves out the real program on the TCP port of ${name}, and runs the emulated node instead.`);
   }
   const ending = new AbortController();
-  const interrupted = await stopSignal();
+  const interrupted = stopSignal();
   const source = { given, sets: options.set, chaos: scenario.chaos };
   const local = new ThreadPool(scenario, { source, hangMs }, Math.max(1, threads));
   void whenAborted(interrupted).then(() => {

@@ -19,7 +19,7 @@ interface Options extends ServingOptions {
 }
 
 async function dashboard(options: Options): Promise<void> {
-  const stop = await stopSignal();
+  const stop = stopSignal();
   const log = createLog();
   const serving = servingOf({ ...options, token: options.token ?? fileNamedBy("MULTIDROP_TOKEN_FILE") });
   const publishedOnLoopback = parseField(portField.optional(), options.publishedOnLoopback, [

@@ -1,7 +1,9 @@
 import { Command } from "commander";
 import { VERSION } from "../../shared/kernel/version.ts";
+import { watchdog } from "../../shared/kernel/watched.ts";
 import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { disablePretenuring } from "../../shared/process/gc.ts";
+import { allowWatchdog } from "../../shared/process/watchdog.ts";
 import { guardProcess, reportFailure } from "./failure.ts";
 import { GROUPS } from "./groups.ts";
 
@@ -25,6 +27,7 @@ export async function main(argv: readonly string[]): Promise<void> {
     .helpCommand(true)
     .exitOverride();
   guardProcess();
+  allowWatchdog();
   try {
     for (const { load, heading, example } of commandsFor(argv[2])) {
       (await load()).register(program);
@@ -35,6 +38,7 @@ export async function main(argv: readonly string[]): Promise<void> {
   } catch (error) {
     process.exitCode = reportFailure(error);
   }
-  // Only a command that listens for signals needs this, and it has loaded it already.
-  if (process.listenerCount("SIGINT") > 0) (await import("../../shared/process/stall-watch.ts")).limitLingering();
+  // The process lives on if a module has left anything open. A slow reader of the output is not the module's doing.
+  if (watchdog)
+    process.stdout.write("", () => watchdog?.enter("a timer, a socket or a call that the module left open"));
 }

@@ -31,7 +31,7 @@ function prepareEarly(node: string, log: Log): void {
 }
 
 async function node(given: string, givenName: string, options: Options): Promise<void> {
-  const stop = await stopSignal();
+  const stop = stopSignal();
   const address = requireBroker(options);
   const scenario = await loadScenarioOfNode(given, options.set);
   const network = scenario.network.name;

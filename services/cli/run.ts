@@ -43,7 +43,7 @@ const recording = ({ out, showOutput }: Options): RunOptions => ({ out, observer
 
 /** Shows its progress, and ends early with a whole record if it is told to stop. */
 async function runStoppably(given: string, scenario: Scenario, options: Options): Promise<Summary> {
-  const signal = await stopSignal();
+  const signal = stopSignal();
   const summary = await withClockProgress(scenario.durationNs, async (onProgress) => {
     const common: RunOptions = { ...recording(options), signal, onProgress };
     if (!options.distributed) return runToEnd(scenario, common);

@@ -53,7 +53,7 @@ async function sweep(given: string, options: Options): Promise<void> {
     firstSeed: parseField(seedField.optional(), options.seed, ["--seed"]),
     forNs: forNsOf(options),
   });
-  const stop = await stopSignal();
+  const stop = stopSignal();
   const folder = new SweepFolder(options.out, plan);
   const label = (done: number) => `${done} of ${plan.planned} runs`;
   let toldAtMs = performance.now();

@@ -56,7 +56,7 @@ async function afterEnd(dashboard: Dashboard, options: Options, stop: AbortSigna
 }
 
 async function up(given: string[], options: Options): Promise<void> {
-  const stop = await stopSignal();
+  const stop = stopSignal();
   const log = createLog();
   const names = given.length > 0 ? given : HISTORICAL.map(({ name }) => name);
   const scenarios = await Promise.all(names.map((name) => loadWithOverrides(name, options)));

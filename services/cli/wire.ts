@@ -33,7 +33,7 @@ interface Options extends Overrides {
 }
 
 async function wire(given: string, options: Options): Promise<void> {
-  const stop = await stopSignal();
+  const stop = stopSignal();
   const scenario = asLive(await loadWithOverrides(given, options));
   const network = scenario.network.name;
   const log = createLog().child({ network });

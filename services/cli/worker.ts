@@ -20,7 +20,7 @@ interface Options {
 }
 
 async function worker(named: string[], options: Options): Promise<void> {
-  const stop = await stopSignal();
+  const stop = stopSignal();
   const threads = parseField(integer(1, MAX_THREADS), options.workers ?? availableParallelism(), ["--workers"]);
   if (options.set && named.length === 0) throw new InputError("--set needs a scenario to change");
   // Each campaign reads them again. This is so that a mistake shows now.

@@ -3,14 +3,17 @@ import { existsSync } from "node:fs";
 import nodeModule from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { name } from "../../shared/fields/fields.ts";
+import { duration, name } from "../../shared/fields/fields.ts";
+import { parseField } from "../../shared/fields/parse.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord } from "../../shared/kernel/json.ts";
+import { MILLISECOND } from "../../shared/kernel/time.ts";
+import { watchdog } from "../../shared/kernel/watched.ts";
 import { defineNetwork, type Network } from "../../shared/network/definition.ts";
 import type { FaultDeclaration } from "../../shared/network/fault.ts";
 import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
-import { importStoppably } from "../../shared/process/stall-watch.ts";
+import { startWatchdog } from "../../shared/process/watchdog.ts";
 import { NETWORKS } from "../networks/index.ts";
 import { rs485With } from "../networks/rs485/network.ts";
 import { isProtocol, type Protocol } from "../networks/rs485/protocol.ts";
@@ -18,6 +21,14 @@ import { placeOfLoadFailure } from "./load-failure.ts";
 import * as hooks from "./module-hooks.ts";
 
 const REQUIRED = ["name", "nodeTypes", "standardNodes", "media"];
+
+/** Loading reads and compiles files, which is slow on a host that is starting many containers. */
+const LIMITS_FOR_LOADING = 6;
+
+function hangAfterMs(): number {
+  const given = process.env.MULTIDROP_HANG_AFTER || "10s";
+  return parseField(duration(100 * MILLISECOND), given, ["MULTIDROP_HANG_AFTER"]) / MILLISECOND;
+}
 
 let isHooked = false;
 
@@ -52,10 +63,12 @@ function networkIn(file: string, network: Record<string, unknown>): Network {
 async function importModule(file: string): Promise<Additions> {
   if (!existsSync(file)) throw new InputError(`cannot load ${file}: there is no such file`);
   registerHooks();
-  const loading = unlessDeadlocked(
-    importStoppably(pathToFileURL(file).href),
+  startWatchdog(hangAfterMs);
+  watchdog?.enter("loading the module", LIMITS_FOR_LOADING);
+  const loading = unlessDeadlocked<Record<string, unknown>>(
+    import(pathToFileURL(file).href),
     "an `await` at its top level can never end",
-  );
+  ).finally(() => watchdog?.leave());
   const exports = await loading.catch((error: unknown) => {
     const place = placeOfLoadFailure(error, resolve(file));
     throw new InputError(`cannot load ${file}: ${messageOf(error)}${place ? ` (${place})` : ""}`);

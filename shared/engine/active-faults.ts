@@ -5,7 +5,7 @@ import { delayOf } from "../faults/kinds/delay.ts";
 import { readFault } from "../faults/read.ts";
 import { reachOf } from "../faults/targets.ts";
 import { required } from "../kernel/assert.ts";
-import { crashOf } from "../kernel/crash.ts";
+import { guarded } from "../kernel/crash.ts";
 import { type EventQueue, RANK } from "../kernel/event-queue.ts";
 import type { JsonObject } from "../kernel/json.ts";
 import { Random } from "../kernel/random.ts";
@@ -129,11 +129,7 @@ export class ActiveFaults {
 
   #foresee(fault: Fault): string | undefined {
     const { wiring, queue } = this.#owner;
-    try {
-      return foreseenWarning(fault, wiring);
-    } catch (cause) {
-      throw crashOf(`fault ${fault.fault}`, queue.now, cause, wiring.module);
-    }
+    return guarded(`fault ${fault.fault}`, queue.now, wiring.module, () => foreseenWarning(fault, wiring));
   }
 
   #begin(inForce: FaultInForce): void {

@@ -1,10 +1,11 @@
 import { assert, required } from "../kernel/assert.ts";
 import { refusePromise } from "../kernel/boundary.ts";
-import { crashOf } from "../kernel/crash.ts";
+import { crashOf, guarded } from "../kernel/crash.ts";
 import type { Disks } from "../kernel/disk.ts";
 import { type EventQueue, RANK, type Timer } from "../kernel/event-queue.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { FrameMarks, TraceEvent, ViolationEvent } from "../kernel/trace.ts";
+import { watchdog } from "../kernel/watched.ts";
 import { type Assembler, NO_FRAMES, type WholeFrame } from "../network/assembly.ts";
 import type { Check, CheckContext } from "../network/definition.ts";
 import { contextOf, type Scenario } from "../scenario/scenario.ts";
@@ -94,11 +95,14 @@ export class Checker {
   #read(frames: readonly WholeFrame[], event?: TraceEvent, marks?: FrameMarks): void {
     for (const frame of frames) this.#observer.assembled?.(frame);
     for (const { name, reader } of this.#running) {
+      watchdog?.enter(`check ${name}`);
       try {
         for (const frame of frames) refusePromise(reader.frame?.(frame), "frame");
         if (event) refusePromise(reader.event?.(event, marks), "event");
       } catch (cause) {
-        throw this.#crash(`check ${name}`, cause);
+        throw crashOf(`check ${name}`, this.#queue.now, cause, this.#module);
+      } finally {
+        watchdog?.leave();
       }
     }
     if (this.#reported.length > 0) this.#emitReported();
@@ -120,20 +124,16 @@ export class Checker {
   }
 
   #assembling<T>(call: () => T): T {
-    try {
-      return call();
-    } catch (cause) {
-      throw this.#crash("the protocol", cause);
-    }
+    return guarded("the protocol", this.#queue.now, this.#module, call);
   }
 
   #guarded<T>(name: string, call: () => T): T {
     try {
-      const returned = call();
-      refusePromise(returned, "it");
-      return returned;
-    } catch (cause) {
-      throw this.#crash(`check ${name}`, cause);
+      return guarded(`check ${name}`, this.#queue.now, this.#module, () => {
+        const returned = call();
+        refusePromise(returned, "it");
+        return returned;
+      });
     } finally {
       this.#emitReported();
     }
@@ -141,9 +141,5 @@ export class Checker {
 
   #emitReported(): void {
     for (const violation of this.#reported.splice(0)) this.#observer.event(violation);
-  }
-
-  #crash(who: string, cause: unknown): Error {
-    return crashOf(who, this.#queue.now, cause, this.#module);
   }
 }

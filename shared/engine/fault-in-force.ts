@@ -3,7 +3,7 @@ import { countOf, type Fault } from "../faults/kind.ts";
 import { readFault } from "../faults/read.ts";
 import type { Wiring } from "../faults/targets.ts";
 import { refusePromise } from "../kernel/boundary.ts";
-import { crashOf } from "../kernel/crash.ts";
+import { guarded } from "../kernel/crash.ts";
 import { type EventQueue, RANK, type Timer } from "../kernel/event-queue.ts";
 import type { Random } from "../kernel/random.ts";
 import { MICROSECOND, type Ns } from "../kernel/time.ts";
@@ -109,12 +109,11 @@ export class FaultInForce {
   }
 
   #guarded<T>(call: () => T): T {
-    try {
+    const { queue, wiring } = this.#owner;
+    return guarded(`fault ${this.fault.fault}`, queue.now, wiring.module, () => {
       const returned = call();
       refusePromise(returned, "it");
       return returned;
-    } catch (cause) {
-      throw crashOf(`fault ${this.fault.fault}`, this.#owner.queue.now, cause, this.#owner.wiring.module);
-    }
+    });
   }
 }

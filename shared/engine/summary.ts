@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { crashOf } from "../kernel/crash.ts";
+import { guarded } from "../kernel/crash.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent, ViolationEvent } from "../kernel/trace.ts";
 import { VERSION } from "../kernel/version.ts";
@@ -87,12 +87,9 @@ export class Tally {
     this.#scenario = scenario;
     this.#warnings = new Warnings(scenario);
     this.#startNs = from?.t ?? 0;
-    try {
-      this.#readers = [scenario.network.metrics.start(context), commonMetrics.start(context)];
-      this.#assembler = inRun ? undefined : scenario.network.assembler?.(context, false);
-    } catch (cause) {
-      throw this.#crash(this.#startNs, cause);
-    }
+    const { network } = scenario;
+    this.#readers = this.#guarded(this.#startNs, () => [network.metrics.start(context), commonMetrics.start(context)]);
+    this.#assembler = inRun ? undefined : this.#guarded(this.#startNs, () => network.assembler?.(context, false));
   }
 
   event(event: TraceEvent): void {
@@ -102,32 +99,26 @@ export class Tally {
     if (event.type === "violation" && this.violations[event.known ? "known" : "unknown"]++ < MAX_LISTED_VIOLATIONS) {
       this.#listed.push(event);
     }
-    try {
+    this.#guarded(event.t, () => {
       for (const frame of this.#assembler?.event(event) ?? NO_FRAMES) this.frame(frame);
       for (const reader of this.#readers) reader.event?.(event);
-    } catch (cause) {
-      throw this.#crash(event.t, cause);
-    }
+    });
   }
 
   frame(frame: WholeFrame): void {
-    try {
+    this.#guarded(frame.endNs, () => {
       for (const reader of this.#readers) reader.frame?.(frame);
-    } catch (cause) {
-      throw this.#crash(frame.endNs, cause);
-    }
+    });
   }
 
   /** A ratio with nothing yet to divide by is `null`. */
   metrics(nowNs: Ns, ended = false): MetricValues {
-    try {
+    return this.#guarded(nowNs, () => {
       const assembler = this.#assembler;
       if (assembler) for (const frame of ended ? assembler.close(nowNs) : overdue(assembler, nowNs)) this.frame(frame);
       const values = this.#readers.flatMap((reader) => Object.entries(reader.read(nowNs - this.#startNs)));
       return Object.fromEntries(values.map(([name, value]) => [name, Number.isFinite(value) ? value : null]));
-    } catch (cause) {
-      throw this.#crash(nowNs, cause);
-    }
+    });
   }
 
   /** The same for an onlooker, who must not fail with a network's metrics. The run's end reports that crash. */
@@ -170,7 +161,7 @@ export class Tally {
     };
   }
 
-  #crash(t: Ns, cause: unknown): Error {
-    return crashOf("the metrics", t, cause, this.#scenario.module);
+  #guarded<T>(t: Ns, call: () => T): T {
+    return guarded("the metrics", t, this.#scenario.module, call);
   }
 }

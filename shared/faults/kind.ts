@@ -5,6 +5,7 @@ import { FieldProblem } from "../fields/problem.ts";
 import { describeThrow } from "../kernel/crash.ts";
 import { InputError } from "../kernel/errors.ts";
 import type { JsonObject } from "../kernel/json.ts";
+import { watched } from "../kernel/watched.ts";
 import type { FaultSpan, FaultTarget } from "../network/fault.ts";
 import type { BuiltInFault } from "./built-in.ts";
 
@@ -92,7 +93,7 @@ export function countOf({ kind: { span }, values }: Fault): number | undefined {
 /** Calls a part of a declaration outside a run, where a throw is a mistake in the user's module. */
 export function ask<T>({ name }: Pick<Kind, "name">, part: string, module: string | undefined, call: () => T): T {
   try {
-    return call();
+    return watched(`fault ${name}`, call);
   } catch (error) {
     if (error instanceof FieldProblem) throw error;
     throw new InputError(`fault ${name} crashed in "${part}": ${describeThrow(error, module)}`);

@@ -1,6 +1,7 @@
 /** Code that a network supplies has thrown: a node, a check, a metric. It is a bug, never an emulated event. */
 import { messageOf } from "./errors.ts";
 import { formatClock, type Ns } from "./time.ts";
+import { watched } from "./watched.ts";
 
 /** A stack frame's file, as a path or a URL, and its line. */
 const FRAME = /^\s+at (?:.*? \(|async )?((?:file:\/\/|\/|[A-Z]:\\).*):(\d+):\d+\)?$/gm;
@@ -60,4 +61,13 @@ export function crashMessage(who: string, t: Ns, cause: unknown, module: string 
 
 export function crashOf(who: string, t: Ns, cause: unknown, module: string | undefined): Crash {
   return cause instanceof Crash ? cause : new Crash(crashMessage(who, t, cause, module), module !== undefined, cause);
+}
+
+/** Calls code that a network supplies, under the watchdog. What it throws becomes a `Crash`. */
+export function guarded<T>(who: string, t: Ns, module: string | undefined, call: () => T): T {
+  try {
+    return watched(who, call);
+  } catch (cause) {
+    throw crashOf(who, t, cause, module);
+  }
 }

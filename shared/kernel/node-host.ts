@@ -23,6 +23,7 @@ import {
   unpackSense,
 } from "./step.ts";
 import type { Ns } from "./time.ts";
+import { watchdog, watched } from "./watched.ts";
 
 export interface NodeSpec {
   readonly name: string;
@@ -93,6 +94,9 @@ export class NodeHost {
     const outputs: NodeOutput[] = [];
     this.#outputs = outputs;
     this.#sense = sense;
+    // A real program's turn has a limit of its own, which a debugger lifts.
+    const watching = this.#occupant?.kind === "program" ? undefined : watchdog;
+    watching?.enter(`node ${this.#spec.name}`);
     try {
       const strayCall = this.#strayCall;
       this.#strayCall = undefined;
@@ -111,6 +115,7 @@ export class NodeHost {
       throw new NodeCrash(crashMessage(`node ${name}`, t, cause, module), module !== undefined, cause);
     } finally {
       this.#outputs = undefined;
+      watching?.leave();
     }
     this.#log?.see(step, outputs);
     return { outputs, wakeAt: this.#life?.clock.wakeAt };
@@ -131,7 +136,7 @@ export class NodeHost {
   /** Only onlookers ask, so a view that throws must not end the run. */
   #view(): JsonObject {
     try {
-      return takeObject(this.#life?.behaviour.view?.() ?? {}, "a view");
+      return takeObject(watched(`node ${this.#spec.name}`, () => this.#life?.behaviour.view?.()) ?? {}, "a view");
     } catch (cause) {
       return { error: `the view crashed: ${describeThrow(cause, this.#spec.module)}` };
     }

@@ -1,5 +1,6 @@
 import { refusePromise } from "../kernel/boundary.ts";
 import { describeThrow } from "../kernel/crash.ts";
+import { watched } from "../kernel/watched.ts";
 import type { DecodeContext, DecodedFrame, Network } from "./definition.ts";
 
 interface Decoding {
@@ -15,7 +16,7 @@ export function decodeSafely(
   context: Omit<DecodeContext, "options">,
 ): DecodedFrame {
   try {
-    const decoded = network.decode(new Uint8Array(bytes), { ...context, options });
+    const decoded = watched("decode", () => network.decode(new Uint8Array(bytes), { ...context, options }));
     refusePromise(decoded, "it");
     if (typeof decoded?.summary !== "string") throw new TypeError("it gave no summary");
     const { summary, fields = [], problems = [] } = decoded;

@@ -1,11 +1,10 @@
 import { once } from "node:events";
 import { constants } from "node:os";
-import { keepStoppable } from "./stall-watch.ts";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
 /** Aborts on Ctrl-C, SIGTERM, SIGHUP or the loss of a parent that forked us. A second Ctrl-C exits at once. */
-export async function stopSignal(): Promise<AbortSignal> {
+export function stopSignal(): AbortSignal {
   const controller = new AbortController();
   let firstAtMs = Infinity;
   for (const name of STOP_SIGNALS) {
@@ -18,7 +17,6 @@ export async function stopSignal(): Promise<AbortSignal> {
   }
   process.on("disconnect", () => controller.abort());
   process.channel?.unref();
-  await keepStoppable(controller.signal);
   return controller.signal;
 }
 

@@ -1,6 +1,6 @@
 /** Frames as pcapng blocks: one interface for each medium, and times in nanoseconds of virtual time. */
 import { concatBytes } from "../kernel/bytes.ts";
-import { crashOf } from "../kernel/crash.ts";
+import { guarded } from "../kernel/crash.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import { VERSION } from "../kernel/version.ts";
@@ -157,10 +157,6 @@ export class Pcapng {
     const [{ medium, break: isBreak }] = frame.pieces;
     const link = this.#interfaces.get(medium);
     if (!link || (isBreak && frame.bytes.length === 0)) return undefined;
-    try {
-      return packet(link, frame);
-    } catch (cause) {
-      throw crashOf("the capture", frame.endNs, cause, this.#module);
-    }
+    return guarded("the capture", frame.endNs, this.#module, () => packet(link, frame));
   }
 }

@@ -1,6 +1,6 @@
 /** The frames of a trace that is stored or watched, as its network puts them together. */
 import { toHex } from "../kernel/bytes.ts";
-import { crashOf } from "../kernel/crash.ts";
+import { guarded } from "../kernel/crash.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import { type Assembler, NO_FRAMES, overdue, type WholeFrame } from "../network/assembly.ts";
@@ -10,13 +10,7 @@ import type { Entry, Whole } from "./model.ts";
 /** If the network has one. What a user's protocol throws in it is a crash, with its place. */
 export function traceAssembler(scenario: Scenario): Assembler | undefined {
   const assembler = scenario.network.assembler?.(contextOf(scenario), false);
-  const guarded = (t: Ns, call: () => readonly WholeFrame[]) => {
-    try {
-      return call();
-    } catch (cause) {
-      throw crashOf("the protocol", t, cause, scenario.module);
-    }
-  };
+  const guard = (t: Ns, call: () => readonly WholeFrame[]) => guarded("the protocol", t, scenario.module, call);
   return (
     assembler && {
       disturbed: false,
@@ -24,8 +18,8 @@ export function traceAssembler(scenario: Scenario): Assembler | undefined {
         return assembler.dueNs;
       },
       began() {},
-      event: (event) => guarded(event.t, () => assembler.event(event)),
-      close: (nowNs) => guarded(nowNs, () => assembler.close(nowNs)),
+      event: (event) => guard(event.t, () => assembler.event(event)),
+      close: (nowNs) => guard(nowNs, () => assembler.close(nowNs)),
     }
   );
 }
