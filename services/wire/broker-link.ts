@@ -1,7 +1,7 @@
 /**
- * Reaches each node in a process of its own. One step is in flight at a time, and it is resent
- * until answered. A node is taken for dead only by silence while the broker is seen to work, so an
- * outage of the broker, or a pause of this process, holds the clock and kills no one.
+ * Reaches each node in a process of its own. One step is in flight at a time, and it is resent until it is answered. A
+ * node's silence counts against it only while the broker is seen to work. So an outage of the broker, or a pause of
+ * this process, stops the clock but loses no node.
  */
 import type { Broker } from "../../shared/broker/connection.ts";
 import {
@@ -40,18 +40,12 @@ const GRACE_MS = 5000;
 /** A node sends no heartbeat while its guest takes a turn, and a large program takes seconds to start. */
 const GUEST_SILENCE_MS = 10_000;
 
-interface NodeSubjects {
-  readonly step: string;
-  readonly reply: string;
-}
-
 interface InFlight {
   readonly step: Step;
   readonly lookahead: Lookahead | undefined;
-  readonly subjects: NodeSubjects;
   readonly resolve: (answer: StepAnswer | undefined) => void;
   readonly reject: (error: Error) => void;
-  /** Of the first sending, or the first since an outage of the broker. */
+  /** When the step was first sent, or first resent after an outage of the broker. Its round trip counts from then. */
   timedFromMs: number | undefined;
   sentAtMs: number;
   resendMs: number;
@@ -76,7 +70,6 @@ export class BrokerLink implements NodeLink {
   readonly #options: BrokerLinkOptions;
   readonly #wiring: string;
   readonly #leases: ReadonlyMap<string, NodeLease>;
-  readonly #nodeSubjects: ReadonlyMap<string, NodeSubjects>;
   readonly #unsubscribes: (() => void)[];
   readonly #roundTrips = new RoundTrips();
   readonly #tick = new Wakeup();
@@ -93,12 +86,6 @@ export class BrokerLink implements NodeLink {
     this.#wiring = wiringFingerprint(scenario);
     this.#leases = new Map(
       scenario.nodes.map((node) => [node.name, new NodeLease(hasGuest(node) ? GUEST_SILENCE_MS : undefined)]),
-    );
-    this.#nodeSubjects = new Map(
-      scenario.nodes.map(({ name }) => [
-        name,
-        { step: this.#subjects.node(name, "step"), reply: this.#subjects.node(name, "reply") },
-      ]),
     );
     this.#unsubscribes = [
       broker.subscribe(this.#subjects.node("*", "hello"), helloMessage, (hello, { subject }) =>
@@ -142,7 +129,10 @@ export class BrokerLink implements NodeLink {
     }
   }
 
-  /** Compared with the nodes that the run counts as absent: those newly lost (`true`) and those that are back. */
+  /**
+   * Given the nodes that the run counts as absent, maps each newly lost node to `true` and each that is back to
+   * `false`.
+   */
   changes(absent: readonly string[]): Map<string, boolean> {
     const changes = new Map<string, boolean>();
     for (const [node, nodeLease] of this.#leases) {
@@ -159,22 +149,13 @@ export class BrokerLink implements NodeLink {
   step(step: Step, lookahead?: Lookahead): Promise<StepAnswer | undefined> {
     this.crash = undefined;
     return new Promise((resolve, reject) => {
-      const subjects = required(this.#nodeSubjects.get(step.node), "a node");
-      this.#inFlight = {
-        step,
-        lookahead,
-        subjects,
-        resolve,
-        reject,
-        timedFromMs: undefined,
-        sentAtMs: 0,
-        resendMs: FIRST_RESEND_MS,
-      };
+      const timing = { timedFromMs: undefined, sentAtMs: 0, resendMs: FIRST_RESEND_MS };
+      this.#inFlight = { step, lookahead, resolve, reject, ...timing };
       this.#send();
     });
   }
 
-  /** Every step from now on finds its node gone. */
+  /** From now on, every step is answered as if its node had been lost. */
   close(): void {
     if (this.#closed) return;
     this.#closed = true;
@@ -195,13 +176,13 @@ export class BrokerLink implements NodeLink {
       flight.sentAtMs = performance.now();
       flight.timedFromMs ??= flight.sentAtMs;
       const message: StepMessage = { lease: nodeLease.id, number, t, sense, input, lull: flight.lookahead };
-      this.#broker.publish(flight.subjects.step, message);
+      this.#broker.publish(this.#subjects.node(node, "step"), message);
     }
   }
 
   #reply(subject: string, { lease, number, outputs, wakeAt, ahead, crash, cause }: ReplyMessage): void {
     const flight = this.#inFlight;
-    if (flight?.subjects.reply !== subject || flight.step.number !== number) return;
+    if (flight?.step.number !== number || subject !== this.#subjects.node(flight.step.node, "reply")) return;
     const { node } = flight.step;
     const nodeLease = this.#leases.get(node);
     if (nodeLease?.id !== lease) return;

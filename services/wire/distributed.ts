@@ -14,9 +14,9 @@ import { type RunOptions, runToEnd } from "../../shared/record/run-to-end.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { BrokerLink } from "./broker-link.ts";
 import { busPublisher } from "./bus-publisher.ts";
+import { CLOCK_EVERY_MS } from "./control-endpoint.ts";
 import { refuseSecondWire } from "./sole-wire.ts";
 
-const CLOCK_EVERY_MS = 250;
 const LONGEST_OUTAGE_MS = 20_000;
 
 /** Once told to stop, it waits this long for the step under way. */
@@ -42,7 +42,7 @@ export async function runDistributed(scenario: Scenario, options: DistributedOpt
     broker = await Broker.connect(url, { name: `${scenario.network.name} wire`, log: options.log });
     await refuseSecondWire(scenario.network.name, broker);
     const failures = scenario.nodes.map(async ({ name }) => {
-      // The address goes by the environment, where a password in it is not on show.
+      // The address may hold a password, which `ps` would show if it were an argument.
       const env = { MULTIDROP_LOG: "error", ...process.env, NATS_URL: url };
       const args = ["node", ...(options.sets ?? []).map((set) => `--set=${set}`), "--", options.file, name];
       const child = fork(MULTIDROP_BIN, args, {

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
 import type { Hello, Verdict } from "../../shared/broker/messages.ts";
 
-/** Six missed heartbeats. A network goes on without a node within 3 s of losing it. */
+/** This is six heartbeats, and lets a network go on within 3 s of losing a node. */
 const DEAD_AFTER_MS = 2400;
 
 /** A second process is refused once the holder has sent this many heartbeats since it appeared. */
@@ -11,7 +11,7 @@ const MAX_CONTENDERS = 64;
 interface Holder {
   readonly instance: string;
   readonly lease: string;
-  /** It has shown that it knows its lease. */
+  /** The process has sent its lease back in a heartbeat, so it is ready for steps. */
   confirmed: boolean;
   heartbeats: number;
 }
@@ -33,7 +33,7 @@ export class NodeLease {
     this.#deadAfterMs = deadAfterMs;
   }
 
-  /** Set once the holder is ready for steps. */
+  /** The current lease, once its holder has confirmed it. */
   get id(): string | undefined {
     return this.#holder?.confirmed ? this.#holder.lease : undefined;
   }
@@ -84,7 +84,10 @@ export class NodeLease {
     this.#contenders.clear();
   }
 
-  /** A quick restart looks like a second process until the first has had time to speak. */
+  /**
+   * A newcomer may be the holder's own replacement, so it is refused only once the holder has shown that it still
+   * lives.
+   */
   #contend(instance: string, holder: Holder): Verdict | undefined {
     if (this.#contenders.size >= MAX_CONTENDERS) this.#contenders.clear();
     const since = this.#contenders.get(instance) ?? holder.heartbeats;

@@ -8,7 +8,7 @@ const NEWEST_WEIGHT = 1 / 8;
 
 interface NodeTimes {
   meanMs: number;
-  /** In the present window. */
+  /** The time spent waiting for this node in the present window. */
   waitedMs: number;
 }
 
@@ -44,7 +44,7 @@ export class RoundTrips {
     return this.#nodes.get(node)?.meanMs;
   }
 
-  /** Over the last whole window, if that is recent. */
+  /** The waits in the last whole window, if that ended recently. */
   waits(nowMs: number): Waits | undefined {
     return this.#latest && nowMs - this.#latest.atMs < 2 * WINDOW_MS ? this.#latest.waits : undefined;
   }

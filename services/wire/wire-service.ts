@@ -1,10 +1,10 @@
 import type { Broker } from "../../shared/broker/connection.ts";
-import { isFinal, RefusedError } from "../../shared/broker/errors.ts";
+import { isFinal } from "../../shared/broker/errors.ts";
 import { isCluster, RetryingJetStream } from "../../shared/broker/jetstream.ts";
 import type { Summary, Verdict } from "../../shared/engine/summary.ts";
 import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
-import { type NetworkStatus, waitingForJetStream } from "../../shared/lab/control.ts";
+import { waitingForJetStream } from "../../shared/lab/control.ts";
 import { JetStreamStore } from "../../shared/lab/jetstream-store.ts";
 import { LiveNetwork } from "../../shared/lab/live-network.ts";
 import { MemoryStore } from "../../shared/lab/memory-store.ts";
@@ -38,27 +38,6 @@ export interface WireOptions {
   readonly stop: AbortSignal;
 }
 
-/**
- * As `serveControl`, with more in the last status: a broker's refusal, which would look like a run's orderly end, and
- * whether the record goes with this process.
- */
-function serveUntilEnd(live: Pick<LiveNetwork, "status" | "request">, broker: Broker, log: Log) {
-  const last: Partial<NetworkStatus> = {};
-  const controlled = {
-    get status() {
-      return { ...live.status, ...last };
-    },
-    request: live.request.bind(live),
-  };
-  const withdraw = serveControl(controlled, broker, log);
-  return (failure?: unknown) => {
-    if (failure instanceof RefusedError) last.abandoned = failure.message;
-    const { ending, storedRun } = live.status;
-    if (ending && storedRun === undefined) last.ending = { ...ending, discarded: true };
-    withdraw();
-  };
-}
-
 async function openStore(
   scenario: Scenario,
   broker: Broker,
@@ -72,7 +51,7 @@ async function openStore(
   }
   const jetStream = await RetryingJetStream.beside(broker, log, giveUp);
   const opening = stillOpening(scenario.network.name, () => waitingForJetStream(jetStream.trouble));
-  const withdraw = serveUntilEnd(opening, broker, log);
+  const withdraw = serveControl(opening, broker, log);
   const store = await JetStreamStore.open(jetStream, scenario, { replicas, fresh, log }).catch((error: unknown) => {
     withdraw(error);
     throw error;
@@ -86,7 +65,10 @@ async function openStore(
   return store;
 }
 
-/** Runs one network for nodes on a broker. Of a restarted run that is merely stopped it gives only the verdict. */
+/**
+ * Runs one network for nodes on a broker, and gives its summary. A run that was carried on from its store, and is
+ * stopped again without `out`, gives only its verdict.
+ */
 export async function serveWire(scenario: Scenario, broker: Broker, options: WireOptions): Promise<Summary | Verdict> {
   const { log, stop, out, speed } = options;
   const network = scenario.network.name;
@@ -94,7 +76,7 @@ export async function serveWire(scenario: Scenario, broker: Broker, options: Wir
   void whenAborted(stop).then(() => setTimeout(() => giveUp.abort(), LAST_WAIT_MS).unref());
   await refuseSecondWire(network, broker);
   const store = await openStore(scenario, broker, options, giveUp.signal);
-  // What a killed wire service left of this run's record is completed, not refused.
+  // If a killed wire service left an unfinished record of this run in `out`, that is replaced instead of refused.
   const completes = out !== undefined && store.resumed !== undefined && isCutOffRecordOf(out, scenario);
   if (out !== undefined && !completes) refuseToOverwrite(out);
 
@@ -104,12 +86,12 @@ export async function serveWire(scenario: Scenario, broker: Broker, options: Wir
   void whenAborted(giveUp.signal).then(() => link.close());
   const observers = [recorder ?? {}, busPublisher(network, broker)];
   const live = new LiveNetwork(scenario, { link, store, gateway, speed, observers });
-  const withdraw = serveUntilEnd(live, broker, log);
+  const withdraw = serveControl(live, broker, log);
   reportHealth(() => live.status.state !== "waiting");
   let failure: unknown;
   try {
     await live.serve(stop);
-    // After the last commit, so that a stopped run can still be carried on from where its guests were at work.
+    // Guests are stopped only after the last commit, so that a later wire service carries on with them still running.
     await live.run.stopGuests();
   } catch (error) {
     failure = error;

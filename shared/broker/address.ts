@@ -8,13 +8,13 @@ export interface ServerAddress {
 }
 
 export interface BrokerAddress {
-  /** Without any secret, for logs and messages. */
+  /** The address without any secret, for logs and messages. */
   readonly shown: string;
   readonly servers: readonly ServerAddress[];
   readonly login: { readonly user?: string; readonly pass?: string; readonly token?: string };
-  /** TLS is required. A server may still ask for it otherwise. */
+  /** Whether we insist on TLS. A server may demand it even if we do not. */
   readonly secure: boolean;
-  /** The authority's certificate, if not one of the system's. */
+  /** The certificate of the authority to trust, in place of the system's. */
   readonly ca?: string;
 }
 

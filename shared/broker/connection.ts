@@ -1,97 +1,58 @@
-import { createInbox, type Msg, type NatsConnection } from "@nats-io/transport-node";
+import { createInbox, type Msg } from "@nats-io/transport-node";
 import type * as z from "zod";
 import type { Log } from "../process/log.ts";
 import { settlesWithin } from "../process/within.ts";
 import { decodeJson, encodeJson } from "./json.ts";
 import { Joiner, split } from "./parts.ts";
-import { Reconnector, type ReconnectorOptions } from "./reconnector.ts";
+import { type BrokerOptions, Reconnector } from "./reconnector.ts";
 
 const NO_RESPONDERS = 503;
 const MALFORMED_LOGS_A_SECOND = 50;
 const ANNOUNCE_WITHIN_MS = 10;
 
-export type BrokerOptions = ReconnectorOptions;
-
 type Envelope = Pick<Msg, "subject" | "reply">;
 
-/** A connection that outlasts every passing error, and that checks every message against its schema. */
-export class Broker {
-  readonly #link: Reconnector;
-  readonly #log: Log;
-  readonly #connectAgain: (retryUntil?: AbortSignal) => Promise<Broker>;
+/** Carries JSON messages of any size over a lasting connection, and checks each that arrives against its schema. */
+export class Broker extends Reconnector {
+  readonly #url: string;
+  readonly #options: BrokerOptions;
   #second: Promise<Broker> | undefined;
   readonly #announcements: { readonly subject: string; readonly message: object }[] = [];
   #malformed = { second: 0, count: 0 };
 
   static async connect(url: string, options: BrokerOptions): Promise<Broker> {
-    return new Broker(await Reconnector.connect(url, options), url, options);
+    const broker = new Broker(url, options);
+    await broker.open();
+    return broker;
   }
 
-  private constructor(link: Reconnector, url: string, options: BrokerOptions) {
-    this.#link = link;
-    this.#log = options.log;
-    const second = { ...options, name: `${options.name} store` };
-    this.#connectAgain = (retryUntil) => Broker.connect(url, { ...second, retryUntil });
+  private constructor(url: string, options: BrokerOptions) {
+    super(url, options);
+    this.#url = url;
+    this.#options = options;
   }
 
-  /** One more connection with the same address and account, which is kept and is closed with this one. */
-  second(retryUntil?: AbortSignal): Promise<Broker> {
-    this.#second ??= this.#connectAgain(retryUntil && AbortSignal.any([retryUntil, this.#link.over])).catch(
-      (error: unknown) => {
-        this.#second = undefined;
-        throw error;
-      },
-    );
+  /** A second connection with the same address and account. It is made once, and is closed with this one. */
+  second(giveUp?: AbortSignal): Promise<Broker> {
+    const retryUntil = giveUp && AbortSignal.any([giveUp, this.over]);
+    const options = { ...this.#options, name: `${this.#options.name} store`, retryUntil };
+    this.#second ??= Broker.connect(this.#url, options).catch((error: unknown) => {
+      this.#second = undefined;
+      throw error;
+    });
     return this.#second;
-  }
-
-  /** The latest one, which is closed while the broker is away. */
-  get connection(): NatsConnection {
-    return this.#link.connection;
-  }
-
-  get address(): string {
-    return this.#link.address.shown;
-  }
-
-  /** How many servers the address lists. */
-  get serverCount(): number {
-    return this.#link.address.servers.length;
-  }
-
-  get connected(): boolean {
-    return !this.connection.isClosed();
-  }
-
-  /** Rises each time the connection is made again. */
-  get reconnections(): number {
-    return this.#link.reconnections;
-  }
-
-  /** What the server last announced of itself. */
-  get server(): Reconnector["server"] {
-    return this.#link.server;
   }
 
   get hasJetStream(): boolean {
     return this.server.jetstream === true;
   }
 
-  /** Aborts, with the error as its reason, on an error that no retry can cure. */
-  get failed(): AbortSignal {
-    return this.#link.failed;
-  }
-
-  get closed(): boolean {
-    return this.#link.closed;
-  }
-
-  /** As it stands in a status's `waitingFor`. */
+  /** Names the broker and what is wrong with it, in words that follow "waiting for". */
   get outage(): string {
-    return `the broker at ${this.address} (${this.connected ? "it does not answer" : this.#link.cause})`;
+    return `the broker at ${this.address} (${this.connected ? "it does not answer" : this.cause})`;
   }
 
-  /** At most once: what is published while the connection is down is dropped. */
+  /** A message that is published while the connection is down is dropped. */
   publish(subject: string, message: unknown): void {
     this.publishBytes(subject, encodeJson(message));
   }
@@ -115,14 +76,14 @@ export class Broker {
   /** Returns a function that ends the subscription. */
   subscribe<T>(subject: string, schema: z.ZodType<T>, onMessage: (message: T, envelope: Envelope) => void): () => void {
     const joiner = new Joiner();
-    return this.#link.subscribe(subject, (raw) => {
+    return this.listen(subject, (raw) => {
       const whole = joiner.add(raw.subject, raw);
       const message = whole && this.#parse(raw.subject, whole, schema);
       if (message !== undefined) onMessage(message, raw);
     });
   }
 
-  /** Either side may be of any size. Gives `undefined` if no one listens, or once `giveUp` aborts. */
+  /** Gives the reply, or `undefined` if no one listens or once `giveUp` aborts. */
   async request<T>(
     subject: string,
     message: object,
@@ -134,16 +95,16 @@ export class Broker {
     const answer = await new Promise<T | undefined>((resolve) => {
       const settle = (reply?: T) => {
         unsubscribe();
-        for (const signal of [giveUp, this.#link.over]) signal.removeEventListener("abort", abandon);
+        for (const signal of [giveUp, this.over]) signal.removeEventListener("abort", abandon);
         resolve(reply);
       };
       const abandon = () => settle();
-      const unsubscribe = this.#link.subscribe(inbox, (raw) => {
+      const unsubscribe = this.listen(inbox, (raw) => {
         if (raw.headers?.code === NO_RESPONDERS) return settle();
         const whole = joiner.add(inbox, raw);
         if (whole) settle(this.#parse(subject, whole, schema));
       });
-      for (const signal of [giveUp, this.#link.over]) signal.addEventListener("abort", abandon);
+      for (const signal of [giveUp, this.over]) signal.addEventListener("abort", abandon);
       if (this.connected && !giveUp.aborted && !this.failed.aborted)
         this.publishBytes(subject, encodeJson(message), inbox);
       else settle();
@@ -160,12 +121,12 @@ export class Broker {
     return parsed.data;
   }
 
-  /** A flood of bad messages must not become a flood of logs. */
+  /** Logs a message that was dropped, up to a limit, so that a flood of bad messages does not flood the log. */
   dropped(subject: string, problem: string): void {
     const second = Math.floor(performance.now() / 1000);
     this.#malformed = { second, count: second === this.#malformed.second ? this.#malformed.count + 1 : 1 };
     if (this.#malformed.count > MALFORMED_LOGS_A_SECOND) return;
-    this.#log.warn({ subject, problem: problem.slice(0, 200) }, "dropped a malformed message");
+    this.#options.log.warn({ subject, problem: problem.slice(0, 200) }, "dropped a malformed message");
   }
 
   /** Whether the broker answers in time, having taken everything published so far. */
@@ -173,10 +134,10 @@ export class Broker {
     return this.connected && (await settlesWithin(this.connection.flush(), limitMs).catch(() => false));
   }
 
-  async close(): Promise<void> {
+  override async close(): Promise<void> {
     this.#publishAnnouncements();
     await this.answers(1000);
-    await this.#link.close();
+    await super.close();
     const second = await this.#second?.catch(() => undefined);
     await second?.close();
   }

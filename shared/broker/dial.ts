@@ -1,4 +1,4 @@
-/** One connection to one server. It never reconnects, so its owner knows each address dialled and each failure. */
+/** Makes one connection to one server, with the client's own reconnecting turned off. `reconnector.ts` says why. */
 import { AsyncLocalStorage } from "node:async_hooks";
 import { subscribe, unsubscribe } from "node:diagnostics_channel";
 import { isIP, isIPv6, type Socket } from "node:net";
@@ -10,20 +10,20 @@ import { SMALLEST_PAYLOAD } from "./parts.ts";
 /** The client's defaults take minutes to notice a silent server. */
 const ALONE = { pingInterval: 1000, maxPingOut: 4, timeout: 4000 };
 
-/** With other servers to go to, leave a silent one before its clients are taken for dead. */
+/** Where there are other servers, leave a silent one before the wire service takes its nodes for dead. */
 const FAILING_OVER = { pingInterval: 350, maxPingOut: 2, timeout: 1500 };
 
 const NEW_SOCKETS = "net.client.socket";
 
 export interface Dialled {
   readonly connection: NatsConnection;
-  /** Ends it at once, without waiting for a server that may never read again. */
+  /** Closes the socket at once, without waiting for a server that may never read again. */
   destroy(): void;
 }
 
 /**
- * Adds to `sockets` those that `open` makes. The client leaves its socket open when a server never
- * greets it, which would keep the process alive, and it offers no way to close it.
+ * Adds to `sockets` those that `open` makes. When a server accepts a connection and never sends its greeting, the
+ * client times out but leaves the socket open, and offers no way to close it. That would keep the process alive.
  */
 async function noticingSockets<T>(sockets: Socket[], open: () => Promise<T>): Promise<T> {
   const inside = new AsyncLocalStorage<boolean>();
@@ -71,7 +71,8 @@ export async function dial(
     return { connection, destroy };
   } catch (error) {
     destroy();
-    // A server may ask for TLS unasked, and the client takes TLS options only where it is to insist on TLS.
+    // A server may demand TLS on a nats:// address. The client takes `host` only with options that insist on TLS, so
+    // that needs a second try.
     const wrongName = error instanceof Error && "code" in error && error.code === "ERR_TLS_CERT_ALTNAME_INVALID";
     if (wrongName && !secure) return await dial({ ...address, secure: true }, server, name, abandon);
     throw error;

@@ -1,6 +1,6 @@
 /**
- * Which of a broker's errors pass, and which no retry can cure. The codes are those of the NATS
- * server's list of JetStream errors, and the texts those of the client protocol's `-ERR`.
+ * Sorts a broker's errors into those that are temporary and those that no retry can cure. The codes are from the NATS
+ * server's list of JetStream errors, and the texts from the client protocol's `-ERR`.
  */
 import { JetStreamApiCodes, JetStreamApiError } from "@nats-io/jetstream";
 import {
@@ -12,7 +12,7 @@ import {
 } from "@nats-io/transport-node";
 import { InputError, messageOf, UnreachableError } from "../kernel/errors.ts";
 
-/** The broker was reached and said no, for good; exit status 3. */
+/** The broker was reached, and refused in a way that no retry can cure. The exit status is 3. */
 export class RefusedError extends UnreachableError {}
 
 export const isFinal = (error: unknown): boolean => error instanceof RefusedError || error instanceof InputError;
@@ -42,7 +42,10 @@ export function finalConnectionError(error: unknown, address: string): Error | u
   return undefined;
 }
 
-/** `lasting`: a cluster gives it briefly while a server starts or stops, and for good if it is set up wrongly. */
+/**
+ * A `passing` error is always tried again, and a `final` one never. A `lasting` one is tried again for a limited time:
+ * a cluster gives it briefly while a server starts or stops, but for ever if it is set up wrongly.
+ */
 export type Persistence = "passing" | "lasting" | "final";
 
 const STORE_IS_FULL = new Set([10002, 10023, 10027, 10028, 10047]);
@@ -64,13 +67,13 @@ export const isMissingStream = (error: unknown) => jetStreamErrorIn(error)?.code
 export const lacksServers = (error: unknown) =>
   jetStreamErrorIn(error)?.code === NO_SUITABLE_PEERS && !/storage/.test(messageOf(error));
 
-/** The server passes on the system's own words, under several codes. */
+/** The server reports a full disk under several codes, but always in the operating system's words. */
 const isDiskFull = (error: unknown) => /no space left|disk quota exceeded/i.test(messageOf(error));
 
 /** Most versions of the server go on failing, or hang, even once there is room. */
 const FREE_THE_DISK = "free some space there, and restart the broker";
 
-/** Time-outs, lost connections and requests that no one hears all pass. */
+/** An error without a JetStream code is a time-out, a lost connection or a request that no one heard, and passes. */
 export function persistenceOf(error: unknown): Persistence {
   const { code = 0, status = 503 } = jetStreamErrorIn(error) ?? {};
   if (code === 0 || PASSING.has(code) || status === 429) return "passing";

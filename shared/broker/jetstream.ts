@@ -20,10 +20,16 @@ const LOG_EVERY_MS = 10_000;
 /** An error that a starting cluster gives too is final once it has lasted this long. */
 const LASTING_MS = 20_000;
 
-/** Of JetStream's silence while its broker answers: when the likely cause is named, and when a lone server is given up. */
+/**
+ * How long JetStream may be silent while its broker answers: before we name the likely cause, and before we give up on
+ * a lone server.
+ */
 const SILENCE = { notableMs: 4000, finalMs: 12_000 };
 
-/** Two servers cannot outvote each other, so each of a pair has a JetStream of its own, under one of these domains. */
+/**
+ * A cluster of two has no majority once either is lost. So each server of a pair has a JetStream of its own, under one
+ * of these domains.
+ */
 export const PAIR_DOMAINS = ["multidrop-1", "multidrop-2"] as const;
 
 /** A stream does not hold what its user last saw in it. Trying the same call again cannot help. */
@@ -41,7 +47,7 @@ export function domainsOf({ server: { domain } }: Broker): (string | undefined)[
   return PAIR_DOMAINS.some((each) => each === domain) ? [...new Set([domain, ...PAIR_DOMAINS])] : [domain];
 }
 
-/** A leaf node names a cluster too, though it stores alone. */
+/** The leaf node of a pair names a cluster in its greeting too, but it is not part of one. */
 export const isCluster = (broker: Broker) => Boolean(broker.server.cluster) && domainsOf(broker).length === 1;
 
 /** The client says "not enabled" whenever no one hears a request, as while a stream's server is away. */
@@ -59,12 +65,12 @@ export class RetryingJetStream {
   readonly #log: Log;
   readonly #giveUp: AbortSignal;
   readonly #limitMs: number;
-  /** A connection that makes no calls, and so can tell a stuck JetStream from a broker that is away. */
+  /** The main connection. It makes no JetStream calls, so it can tell a stuck JetStream from a broker that is away. */
   #witness: Broker | undefined;
 
   /**
-   * On a second connection. A server reads nothing more from a client whose call is stuck, as on a full disk, so on
-   * the first that would silence the whole process. Without `limitMs`, it waits for the broker.
+   * Uses a second connection. A server reads nothing more from a client whose call is stuck, as on a full disk, so a
+   * stuck call on the main connection would silence the whole process. Without `limitMs`, this waits for the broker.
    */
   static async beside(
     broker: Broker,
@@ -129,7 +135,10 @@ export class RetryingJetStream {
     });
   }
 
-  /** It is all in the server that we talk to, so neither an election nor a partition can explain its silence. */
+  /**
+   * Whether JetStream runs only in the server that we talk to, so that no election or partition can explain its
+   * silence.
+   */
   get #isAlone(): boolean {
     return !isCluster(this.broker) && this.domain === this.broker.server.domain;
   }

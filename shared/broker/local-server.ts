@@ -28,7 +28,7 @@ export async function startLocalServer(flags: readonly string[] = []): Promise<L
   const server = spawn("nats-server", ["--addr", "127.0.0.1", "--port", "-1", ...flags], {
     env: serverEnvironment(),
     stdio: ["ignore", "ignore", "pipe"],
-    // Out of reach of Ctrl-C, so that the run can still end in order.
+    // Ctrl-C must not reach the server, since the run needs it to end in order.
     detached: true,
   });
   endWithThisProcess(server);
@@ -46,7 +46,7 @@ export async function startLocalServer(flags: readonly string[] = []): Promise<L
   return { url, process: server, stop: () => stopChild(server) };
 }
 
-/** The same, with the text of a nats.conf. */
+/** Starts a local server with `settings` as its nats.conf. */
 export async function startConfiguredServer(settings: string, flags: readonly string[] = []): Promise<LocalServer> {
   const folder = mkdtempSync(join(tmpdir(), "multidrop-nats-"));
   const forget = removeWithThisProcess(folder);

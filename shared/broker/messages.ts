@@ -118,7 +118,7 @@ export const helloMessage = z.object({
   leaving: z.boolean().optional(),
   /** Why the node is unwell. */
   failure: z.string().optional(),
-  /** Its program failed at its start, so it asks for a new lease, and with that a new power-on. */
+  /** The node's program could not start, so the node asks for a new lease, which brings a new power-on. */
   retry: z.boolean().optional(),
 });
 
@@ -131,7 +131,10 @@ export const verdictMessage = z.discriminatedUnion("type", [
 const lookahead = z.object({ fromNs: count, toNs: count, sense: count });
 const stepReply = z.object({ outputs: z.array(nodeOutput), wakeAt: count.optional() });
 
-/** `lull` is the lookahead's released name. This schema and the reply's are compiled, since every step waits for both. */
+/**
+ * The field for the lookahead was released as `lull`, and keeps that name. This schema and the reply's are compiled for
+ * speed, since every step is parsed by both.
+ */
 export const stepMessage = z.compile(
   z.object({ lease: token, number: count, t: count, sense: count, input: nodeInput, lull: lookahead.optional() }),
   { strict: true },
@@ -145,7 +148,10 @@ export const replyMessage = z.compile(
     ahead: z.array(stepReply).max(MAX_WAKES_AHEAD).optional(),
     /** The node's own code threw. */
     crash: z.string().optional(),
-    /** It was no bug: a real program could not be held, or this machine could not start it. */
+    /**
+     * Set if the crash was no bug in the node: the supervisor refused a real program, or this machine could not start
+     * it.
+     */
     cause: z.enum(["program", "environment"]).optional(),
   }),
   { strict: true },

@@ -26,7 +26,7 @@ export function split(data: Uint8Array, maxPayload: number): Part[] {
   });
 }
 
-/** Puts messages together again. One with a part missing is forgotten; its sender repeats it whole. */
+/** Puts messages together again. A message with a part missing is dropped, and its sender repeats the whole of it. */
 export class Joiner {
   readonly #begun = new Map<string, Uint8Array[]>();
 

@@ -1,6 +1,11 @@
 /**
- * Keeps a connection to one of a broker's servers, and its subscriptions with it. The client can
- * reconnect by itself, but then it hides why a try failed and which address it dialled.
+ * Keeps a connection to one of a broker's servers, and renews its subscriptions on each new connection.
+ *
+ * The NATS client can reconnect by itself, but version 3.3 falls short in these ways:
+ * - It does not say why a try failed. A certificate that can never be accepted is tried for ever, in silence.
+ * - Its wait for the first connection cannot be cancelled.
+ * - It gives up for good once one server has twice refused the credentials, though the others may only be restarting.
+ * - It never leaves a server that has stopped reading, because it first waits to write all that it has queued.
  */
 import { setMaxListeners } from "node:events";
 import { setTimeout as sleep } from "node:timers/promises";
@@ -16,13 +21,13 @@ const FIRST_RETRY_MS = 100;
 const LONGEST_RETRY_MS = 500;
 const LOG_EVERY_MS = 10_000;
 
-export interface ReconnectorOptions {
+export interface BrokerOptions {
   /** Shown in the broker's list of connections. */
   readonly name: string;
   readonly log: Log;
-  /** Wait for the first connection until this aborts. Without it, each server is tried once. */
+  /** Keep trying to make the first connection until this aborts. Without it, each server is tried once. */
   readonly retryUntil?: AbortSignal;
-  /** Where credentials are read from, if not from this process's. */
+  /** The variables from which credentials are read, by default those of this process. */
   readonly environment?: NodeJS.ProcessEnv;
 }
 
@@ -35,55 +40,68 @@ interface Listener {
   subscription?: Subscription;
 }
 
-export class Reconnector {
-  readonly address: BrokerAddress;
+export abstract class Reconnector {
+  /** How many times the connection has been made again. */
   reconnections = 0;
-  /** Why there is no connection. */
-  cause = "";
-  readonly #options: ReconnectorOptions;
+  /** Why the connection was lost, or why the latest try failed. */
+  protected cause = "";
+  readonly #address: BrokerAddress;
+  readonly #options: BrokerOptions;
   readonly #listeners = new Set<Listener>();
   readonly #failed = new AbortController();
   readonly #closed = new AbortController();
-  /** No connection will be made again. */
-  readonly over = AbortSignal.any([this.#failed.signal, this.#closed.signal]);
+  /** Aborts, with the error as its reason, on an error that no retry can cure. */
+  readonly failed: AbortSignal = this.#failed.signal;
+  /** Aborts once it has failed or been closed, after which no connection is made again. */
+  protected readonly over = AbortSignal.any([this.failed, this.#closed.signal]);
   #current: (Dialled & { readonly server: Server }) | undefined;
-  /** The server to try next. */
-  #turn = 0;
+  #nextServer = 0;
 
-  static async connect(url: string, options: ReconnectorOptions): Promise<Reconnector> {
-    const reconnector = new Reconnector(parseBrokerAddress(url, options.environment), options);
-    await reconnector.#connect(options.retryUntil);
-    void reconnector.#keepConnected();
-    return reconnector;
-  }
-
-  private constructor(address: BrokerAddress, options: ReconnectorOptions) {
-    this.address = address;
+  protected constructor(url: string, options: BrokerOptions) {
+    this.#address = parseBrokerAddress(url, options.environment);
     this.#options = options;
-    // Every request in flight listens for the end.
+    // Every request in flight listens to this signal.
     setMaxListeners(0, this.over);
   }
 
+  /** The address without its secrets. */
+  get address(): string {
+    return this.#address.shown;
+  }
+
+  /** How many servers the address lists. */
+  get serverCount(): number {
+    return this.#address.servers.length;
+  }
+
+  /** The latest connection, which is a closed one while the broker is away. */
   get connection(): NatsConnection {
     return required(this.#current, "a connection").connection;
   }
 
-  get server(): Server {
-    return required(this.#current, "a connection").server;
+  get connected(): boolean {
+    return !this.connection.isClosed();
   }
 
-  get failed(): AbortSignal {
-    return this.#failed.signal;
+  /** What the latest server said of itself in its greeting. */
+  get server(): Server {
+    return required(this.#current, "a connection").server;
   }
 
   get closed(): boolean {
     return this.#closed.signal.aborted;
   }
 
-  subscribe(subject: string, onMessage: Listener["onMessage"]): () => void {
+  protected async open(): Promise<void> {
+    await this.#connect(this.#options.retryUntil);
+    void this.#keepConnected();
+  }
+
+  /** Returns a function that ends the subscription. */
+  protected listen(subject: string, onMessage: Listener["onMessage"]): () => void {
     const listener: Listener = { subject, onMessage };
     this.#listeners.add(listener);
-    if (!this.connection.isClosed()) this.#listen(listener);
+    if (this.connected) this.#subscribe(listener);
     return () => {
       this.#listeners.delete(listener);
       listener.subscription?.unsubscribe();
@@ -96,39 +114,38 @@ export class Reconnector {
     this.#current?.destroy();
   }
 
-  #listen(listener: Listener): void {
+  #subscribe(listener: Listener): void {
     const callback = (error: Error | null, message: Msg) => void (error || listener.onMessage(message));
     listener.subscription = this.connection.subscribe(listener.subject, { callback });
   }
 
   async #connect(retryUntil: AbortSignal | undefined, loggedAtMs = -Infinity): Promise<void> {
-    const { shown } = this.address;
     for (let waitMs = FIRST_RETRY_MS; ; waitMs = Math.min(waitMs + FIRST_RETRY_MS, LONGEST_RETRY_MS)) {
       if (await this.#tryEachServer(retryUntil ?? this.#closed.signal)) return;
-      if (!retryUntil) throw new UnreachableError(`cannot reach the broker at ${shown}: ${this.cause}`);
+      if (!retryUntil) throw new UnreachableError(`cannot reach the broker at ${this.address}: ${this.cause}`);
       if (performance.now() - loggedAtMs > LOG_EVERY_MS) {
         loggedAtMs = performance.now();
-        this.#options.log.warn({ cause: this.cause }, `waiting for the broker at ${shown}`);
+        this.#options.log.warn({ cause: this.cause }, `waiting for the broker at ${this.address}`);
       }
       await sleep(waitMs, undefined, { signal: retryUntil });
     }
   }
 
-  /** One server's refusal is final only if every other refuses too, since they may be changed one at a time. */
+  /** A refusal is final only if every server refuses, since an operator may reconfigure them one at a time. */
   async #tryEachServer(abandon: AbortSignal): Promise<boolean> {
-    const { servers, shown } = this.address;
+    const { servers } = this.#address;
     const refusals: Error[] = [];
     for (const _ of servers) {
       abandon.throwIfAborted();
-      const server = required(servers[this.#turn++ % servers.length], "a server");
+      const server = required(servers[this.#nextServer++ % servers.length], "a server");
       try {
-        const dialled = await dial(this.address, server, this.#options.name, abandon);
+        const dialled = await dial(this.#address, server, this.#options.name, abandon);
         this.#current = { ...dialled, server: required(dialled.connection.info, "a greeting") };
         void this.#followStatus(dialled);
-        for (const listener of this.#listeners) this.#listen(listener);
+        for (const listener of this.#listeners) this.#subscribe(listener);
         return true;
       } catch (error) {
-        const refusal = error instanceof RefusedError ? error : finalConnectionError(error, shown);
+        const refusal = error instanceof RefusedError ? error : finalConnectionError(error, this.address);
         if (refusal) refusals.push(refusal);
         this.cause = refusals[0]?.message ?? (messageOf(error) || "no address of it answers");
       }
@@ -144,9 +161,9 @@ export class Reconnector {
       for (;;) {
         const error = await this.connection.closed();
         this.#current?.destroy();
-        if (this.closed || this.failed.aborted) return;
+        if (this.over.aborted) return;
         this.cause = error ? messageOf(error) : "the connection was lost";
-        log.warn({ cause: this.cause }, `waiting for the broker at ${this.address.shown}`);
+        log.warn({ cause: this.cause }, `waiting for the broker at ${this.address}`);
         await this.#connect(this.#closed.signal, performance.now());
         this.reconnections++;
         log.info("the broker is back");
@@ -158,10 +175,9 @@ export class Reconnector {
 
   async #followStatus({ connection, destroy }: Dialled): Promise<void> {
     for await (const status of connection.status()) {
-      // The client would first wait to write what it holds, to a server that has stopped reading.
       if (status.type === "staleConnection") destroy();
       if (status.type !== "error") continue;
-      const refusal = finalConnectionError(status.error, this.address.shown);
+      const refusal = finalConnectionError(status.error, this.address);
       if (refusal) this.#failed.abort(refusal);
       else this.#options.log.warn({ cause: messageOf(status.error) }, "the broker reported an error");
     }

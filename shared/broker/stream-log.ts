@@ -16,13 +16,16 @@ const READS_AT_ONCE = 8;
 
 export interface LogEntry {
   readonly data: Uint8Array;
-  /** Of its last part. */
+  /** The sequence number of the entry's last part. */
   readonly sequence: number;
 }
 
 export class StreamLog {
   #lastSequence = 0;
-  /** When the broker stored the last message of an earlier writer. Any later one is a successor's. */
+  /**
+   * When the broker stored the last message that `open` found. A later message from another writer means that we have
+   * been replaced.
+   */
   #inheritedUntilMs = 0;
   readonly #jetStream: RetryingJetStream;
   readonly #name: string;
@@ -37,7 +40,7 @@ export class StreamLog {
     this.#subject = subject;
   }
 
-  /** Of the last message, as far as this process knows. */
+  /** The sequence number of the last message, as far as this process knows. */
   get lastSequence(): number {
     return this.#lastSequence;
   }
@@ -62,7 +65,7 @@ export class StreamLog {
     return { firstSequence: Math.max(1, state.first_seq), note: last?.header.get(NOTE_HEADER) ?? "" };
   }
 
-  /** For the writer, once the broker may have lost messages or the whole stream. Gives whether it has. */
+  /** The writer calls this when the broker may have lost messages or the whole stream. Gives whether it has. */
   async reopen(replicas: number): Promise<boolean> {
     await this.create(replicas);
     const { state, last } = await this.#end();
@@ -91,8 +94,8 @@ export class StreamLog {
   }
 
   /**
-   * Gives where the entry begins. One whose writer dies before its last part is never read.
-   * After `StreamChanged`, call `reopen`.
+   * Gives the sequence number of the entry's first part. If the writer dies before the last part, readers never see the
+   * entry. After this throws `StreamChanged`, call `reopen`.
    */
   async append(entry: Uint8Array, note = ""): Promise<number> {
     const firstSequence = this.#lastSequence + 1;
@@ -105,13 +108,13 @@ export class StreamLog {
     // Asked to purge up to 1, some servers purge everything.
     if (seq <= 1) return;
     await this.#call(async (manager, retry) => {
-      // So they do if asked to purge beyond the end of a stream that has lost its newest messages.
+      // They also purge everything if `seq` is past the end, as it is once a stream has lost its newest messages.
       if (retry) await this.#requireOurEnd(manager);
       await manager.streams.purge(this.#name, { seq });
     });
   }
 
-  /** One that is gone already is no error, since an earlier try may have deleted it. */
+  /** A stream that is gone already is no error, since an earlier try may have deleted it. */
   async delete(): Promise<void> {
     await this.#jetStream.call(({ streams }) =>
       streams.delete(this.#name).catch((error: unknown) => isMissingStream(error) || Promise.reject(error)),
@@ -166,7 +169,7 @@ export class StreamLog {
     this.#lastSequence++;
   }
 
-  /** An earlier try may have been stored with its acknowledgement lost. A stray message is passed over. */
+  /** An earlier try may have been stored, and its acknowledgement lost. A message that is from no writer is skipped. */
   async #wasStored(manager: JetStreamManager): Promise<boolean> {
     await this.#requireOurEnd(manager);
     for (; ; this.#lastSequence++) {
