@@ -31,6 +31,11 @@ services:
       options:
         max-size: 5m
         max-file: "2"
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8222/healthz?js-enabled-only=true"]
+      interval: 5s
+      timeout: 5s
+      retries: 12
     restart: unless-stopped
   dashboard:
     <<: *multidrop

@@ -4,5 +4,3 @@ FROM ${NATS_IMAGE}
 COPY nats.conf start.sh fit-settings.sh /given/
 ENTRYPOINT ["sh", "/given/start.sh"]
 CMD []
-HEALTHCHECK --interval=5s --timeout=5s --retries=12 \
-  CMD ["wget", "-q", "-O", "/dev/null", "http://127.0.0.1:8222/healthz?js-enabled-only=true"]

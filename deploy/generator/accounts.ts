@@ -7,7 +7,7 @@ import type { Process } from "./compose-file.ts";
 /** A password of 192 random bits needs no stretching, and every reconnection pays for the hash. */
 const BCRYPT_COST = 4;
 
-/** Each also under a domain's name, by which one broker of a pair reaches the other's JetStream. */
+/** Each call has a plain subject, and one under a domain by which one broker of a pair reaches the other. */
 const api = (...calls: string[]) => calls.flatMap((call) => [`$JS.API.${call}`, `$JS.*.API.${call}`]);
 
 const READ_STREAMS = api("STREAM.NAMES", "STREAM.INFO.*", "STREAM.MSG.GET.*");
@@ -19,7 +19,8 @@ const CAMPAIGNS = [
   `${CHAOS.subjects}.>`,
   `${INBOX}.>`,
   `$JS.ACK.${CHAOS.stream}.>`,
-  // From 2.14, a domain and an account's hash may come first. It is too long for another stream's older form to match.
+  // From server 2.14, a domain and an account's hash may come before the stream's name. The pattern has so many tokens
+  // that no acknowledgement in the older form, for another stream, can match it.
   `$JS.ACK.*.*.${CHAOS.stream}.*.*.*.*.*.>`,
   ...api(...["CREATE", "PURGE"].map((call) => `STREAM.${call}.${CHAOS.stream}`)),
   ...api(...["CREATE", "DURABLE.CREATE", "INFO", "MSG.NEXT"].map((call) => `CONSUMER.${call}.${CHAOS.stream}.>`)),
@@ -28,7 +29,7 @@ const CAMPAIGNS = [
 export interface Account {
   readonly user: string;
   readonly password: string;
-  /** All that a broker holds, so that one host's bundle gives away no other's passwords. */
+  /** A broker is given only this hash, so that one host's bundle gives away no other host's passwords. */
   readonly hash: string;
   readonly publish: readonly string[];
   readonly subscribe: readonly string[];
@@ -41,9 +42,8 @@ function account(user: string, publish: readonly string[], subscribe: readonly s
 
 function nodeAccount(user: string, network: string, node: string): Account {
   const subjects = subjectsOf(network);
-  const [publish = [], subscribe = []] = [FROM_NODE, TO_NODE].map((list) =>
-    list.map((what) => subjects.node(node, what)),
-  );
+  const publish = FROM_NODE.map((what) => subjects.node(node, what));
+  const subscribe = TO_NODE.map((what) => subjects.node(node, what));
   return account(user, publish, subscribe);
 }
 
@@ -52,7 +52,7 @@ function wireAccount(user: string, network: string): Account {
   return account(user, [...own, ...READ_STREAMS, ...WRITE_STREAMS], own);
 }
 
-/** Watches everything and uses the control subjects, but can speak for no node and no wire. */
+/** An account that may hear everything and use the control subjects, but not publish as a node or a wire service. */
 function watcherAccount(user: string, more: readonly string[] = []): Account {
   return account(user, [subjectsOf("*").control, ...READ_STREAMS, ...more], ["multidrop.>", `${INBOX}.>`]);
 }

@@ -24,7 +24,10 @@ cluster {
 `;
 }
 
-/** A cluster of two would stop with either. As hub and leaf node they pass messages, and each stores for itself. */
+/**
+ * A cluster of two would stop if either server did. So a pair is a hub and a leaf node, which pass messages to each
+ * other and store separately.
+ */
 function pair(host: BrokerHost, hub: BrokerHost): string {
   if (host !== hub) {
     return `

@@ -14,27 +14,27 @@ export const STORE_VOLUME = "jetstream:/bundle/data";
 
 export const START_BROKER = ["sh", `${GIVEN}/start.sh`];
 
-/** For the first steps of `start.sh`. The server has none. */
+/** `start.sh` needs these to hand the files over and change user. The server itself then runs without any. */
 export const BROKER_CAPABILITIES = ["CHOWN", "DAC_OVERRIDE", "SETGID", "SETUID"];
 
-export const BROKER_FIELDS = { cap_drop: ["ALL"], cap_add: BROKER_CAPABILITIES, logging: LOGGING };
+/** What the broker's service has in every compose file and stack. */
+export const BROKER_FIELDS = {
+  cap_drop: ["ALL"],
+  cap_add: BROKER_CAPABILITIES,
+  logging: LOGGING,
+  healthcheck: {
+    test: ["CMD", "wget", "-q", "-O", "/dev/null", "http://127.0.0.1:8222/healthz?js-enabled-only=true"],
+    interval: "5s",
+    timeout: "5s",
+    retries: 12,
+  },
+};
 
-/** By name. */
+/** The text of each script that starts the broker, by its file's name. */
 export const brokerScripts = () =>
   new Map(["start.sh", "fit-settings.sh"].map((name) => [name, readFileSync(join(BROKER_FILES, name), "utf8")]));
 
-/** In a bundle or a stack, where the stock image is given its scripts and its settings. */
+/** The broker's service in a bundle or a stack, where the stock image is given its scripts and its settings. */
 export function brokerService(fields: JsonObject): JsonObject {
-  return {
-    image: variable("NATS_IMAGE", NATS_IMAGE),
-    entrypoint: START_BROKER,
-    ...fields,
-    ...BROKER_FIELDS,
-    healthcheck: {
-      test: ["CMD", "wget", "-q", "-O", "/dev/null", "http://127.0.0.1:8222/healthz?js-enabled-only=true"],
-      interval: "5s",
-      timeout: "5s",
-      retries: 12,
-    },
-  };
+  return { image: variable("NATS_IMAGE", NATS_IMAGE), entrypoint: START_BROKER, ...fields, ...BROKER_FIELDS };
 }

@@ -13,7 +13,7 @@ export interface Certificate {
 
 const createKeys = () => webcrypto.subtle.generateKey(ALGORITHM, true, ["sign", "verify"]);
 
-/** Valid from yesterday, for a host whose clock is behind. */
+/** A certificate is valid from yesterday, in case a host's clock is behind. */
 function commonFields() {
   const [notBefore, notAfter] = [-1, VALID_DAYS].map((days) => new Date(Date.now() + days * DAY_MS));
   return { serialNumber: `01${randomBytes(15).toString("hex")}`, notBefore, notAfter, signingAlgorithm: ALGORITHM };
@@ -34,7 +34,7 @@ export async function createAuthority() {
   });
   return {
     certificate: `${authority.toString("pem")}\n`,
-    /** For a broker, which is a client of the other brokers as well as a server. */
+    /** Issues a broker's certificate. A broker is a client of the other brokers as well as a server. */
     async issue(host: string, names: readonly string[]): Promise<Certificate> {
       const own = await createKeys();
       const certificate = await x509.X509CertificateGenerator.create({

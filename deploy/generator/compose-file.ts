@@ -8,7 +8,7 @@ export const NODE_IMAGE = "node:24-slim";
 /** A variable that Compose fills in, with a default. */
 export const variable = (name: string, fallback: string) => `\${${name}:-${fallback}}`;
 
-/** Users' text, kept from being read as a variable. */
+/** Escapes a user's text, so that Compose does not read a `$` in it as a variable. */
 export const literal = (text: string) => text.replaceAll("$", "$$$$");
 
 /** Compose 1.29 reads YAML 1.1, in which an unquoted `no` is false. */
@@ -32,7 +32,7 @@ export interface Process {
 
 export const mount = (source: string, target: string) => ({ type: "bind", source, target, read_only: true });
 
-/** Docker starts a process for each check. Dozens at once stall a small host, so no two neighbours keep step. */
+/** Docker starts a process for each health check, and dozens at once stall a small host. So the intervals differ. */
 const healthInterval = (index: number) => `${15_000 + 500 * (index % 40)}ms`;
 
 export interface ComposeParts {
@@ -77,7 +77,7 @@ export function composeFile({ comment, broker, image, build, common: given, proc
     Seq(_, list) {
       list.flow = list.items.every((item) => isScalar(item) && !String(item.value).includes("\n"));
       if (!list.flow) return;
-      // Python's parser, in Compose 1.29, takes more characters for syntax between brackets.
+      // Within brackets, the YAML parser of Compose 1.29 takes more characters for syntax than others do.
       for (const item of list.items)
         if (isScalar(item) && /[^\w./-]/.test(String(item.value))) item.type = "QUOTE_DOUBLE";
     },

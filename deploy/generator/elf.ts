@@ -23,7 +23,7 @@ function neededIn(file: Buffer): string[] {
   return names;
 }
 
-/** Gives nothing for a file that is not a whole program for x86-64's or arm64's kind of ELF. */
+/** Gives `undefined` unless the file is a whole 64-bit, little-endian ELF file, as for x86-64 and arm64. */
 export function neededLibraries(file: Buffer): string[] | undefined {
   if (file.toString("latin1", 0, MAGIC_64_BIT_LITTLE_ENDIAN.length) !== MAGIC_64_BIT_LITTLE_ENDIAN) return undefined;
   try {

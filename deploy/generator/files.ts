@@ -3,12 +3,12 @@ import { dirname, join } from "node:path";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { makeFolder, writing } from "../../shared/process/writing.ts";
 
-/** One file or link, or a folder without what is in it. */
+/** A copy of one file or link. For a folder, only the folder itself is made. */
 interface Copy {
   readonly copyOf: string;
 }
 
-/** By path within a folder. */
+/** The contents of files, by their paths within a folder. */
 export type Files = Map<string, string | Uint8Array>;
 export type Tree = Map<string, string | Uint8Array | Copy>;
 
@@ -47,7 +47,7 @@ export function writeFolder(folder: string, files: Tree): void {
   }
 }
 
-/** A folder with anything in it is refused. */
+/** Writes the files into `out`, which must be empty or not yet exist. */
 export function writeDeployment(out: string, what: string, files: Tree): void {
   writing(`${what} in ${out}`, () => {
     makeFolder(out);

@@ -9,7 +9,7 @@ import { IMAGE } from "./compose-file.ts";
 const PLAN_FORMAT = 1;
 const MAX_HOSTS = 32;
 
-/** The bundle for people, beside those for hosts. */
+/** The name of the bundle for the people who operate the lab, which lies beside the hosts' bundles. */
 export const OPERATOR = "operator";
 export const OPERATOR_FILE = `${OPERATOR}/operator.env`;
 
@@ -36,7 +36,7 @@ export interface Host extends z.output<typeof hostFields> {
 export interface HostPlan {
   readonly image: string;
   readonly hosts: readonly Host[];
-  /** By a process's path, such as `aesl/master`. */
+  /** The host of each process, by a path such as `aesl/master`. */
   readonly placement: ReadonlyMap<string, Host>;
 }
 

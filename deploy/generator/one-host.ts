@@ -21,7 +21,7 @@ export interface Source {
   readonly shippedName?: string;
 }
 
-/** Relative for the current folder and what is in it, where the file is expected to be saved. */
+/** A path within the current folder is made relative, since the compose file is expected to be saved there. */
 function hostPath(path: string): string {
   const inside = relative(process.cwd(), path);
   if (inside === "") return ".";
@@ -34,7 +34,10 @@ const ourBuild = (args: JsonObject = {}) => ({
   args: { NODE_IMAGE: variable("NODE_IMAGE", NODE_IMAGE), ...args },
 });
 
-/** Ours again, with packages. One that began `FROM` ours could come first, since Compose builds side by side. */
+/**
+ * A program that needs packages gets its own build of our Dockerfile. An image that began `FROM` ours would not do:
+ * Compose builds in parallel, so ours might not exist yet.
+ */
 function imageOf({ exec: { image, packages = [] } }: Program, service: string): JsonObject {
   if (image) return { image: literal(image) };
   if (packages.length === 0) return {};

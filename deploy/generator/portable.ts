@@ -13,9 +13,9 @@ import { scenarioFiles } from "./scenario-files.ts";
 
 export interface Portable {
   readonly deployed: Deployed[];
-  /** `scenarios/`, which every container has at its root. */
+  /** The files of `scenarios/`, which every container has at its root. */
   readonly contents: Files;
-  /** By service, `programs/SERVICE/`, from which its image is built. */
+  /** For each service that needs an image of its own, the files of `programs/SERVICE/`, from which it is built. */
   readonly contexts: Map<string, Tree>;
 }
 

@@ -7,7 +7,7 @@ import { type Process, variable } from "./compose-file.ts";
 /** A scenario as containers will find it. */
 export interface Deployed {
   readonly scenario: Scenario;
-  /** What stands for it, and for any module that it names, on a command line in a container. */
+  /** What names the scenario on a command line in a container. `module` does the same for its module. */
   readonly argument: string;
   readonly module?: string;
   readonly volumes: readonly JsonObject[];
@@ -36,7 +36,10 @@ const UNDER_INIT = { init: true };
 
 const isLoopback = (host: string) => /^(localhost|127\.[\d.]+|0\.0\.0\.0|::1?)$/i.test(host);
 
-/** A container has a loopback of its own, and a port is published before the wire service could choose one. */
+/**
+ * The ports on which nodes listen. Refuses what cannot work in a container, which has a loopback of its own and has its
+ * ports published before the wire service starts.
+ */
 function publishedPorts({ name: scenario, nodes }: Scenario): number[] {
   return nodes.flatMap(({ name, peer: { listen, connect } = {} }) => {
     const refuse = (field: string, why: string) => new InputError(`${scenario}: nodes.${name}.tcp.${field}: ${why}`);

@@ -1,4 +1,4 @@
-/** What would keep a node's program from starting in a container, as far as that shows from outside. */
+/** Refuses a node's program that would not start in a container, as far as its files and settings show. */
 
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, isAbsolute, resolve } from "node:path";
@@ -23,7 +23,7 @@ export interface Program {
   readonly exec: ExecSettings;
   /** The files of the scenario's folder that its command names. */
   readonly files: readonly string[];
-  /** That one of them which is run, unless it is yet to be built. */
+  /** The one of those files that is run, unless it is yet to be built. */
   readonly executable?: string;
 }
 
@@ -63,7 +63,7 @@ class Checks {
     return this.#refusal(field, `containers have only the scenario's folder, and will not find ${path}; ${fix}`);
   }
 
-  /** An absolute path elsewhere may well be one of the image's. */
+  /** An absolute path outside the scenario's folder does not count, since it may well name a file of the image. */
   #namesFile(word: string): boolean {
     const path = resolve(this.#folder, word);
     return isFile(path) && (!isAbsolute(word) || isWithin(this.#home, path));

@@ -7,12 +7,12 @@ import { isWithin } from "../../shared/scenario/origin.ts";
 import type { Tree } from "./files.ts";
 import { OPERATOR_FILE } from "./host-plan.ts";
 
-/** More than this is likelier a home folder than a project. */
+/** A folder that holds more than this is more likely a home folder than a project. */
 const MOST = { entries: 100_000, bytes: 1024 ** 3 };
 
 const NEVER_TAKEN = ["**/.git", "node_modules/multidrop"];
 
-/** Bundles or a stack from before, which hold every host's secrets. */
+/** Bundles or a stack that were written earlier hold every host's secrets, and must stay out of any image. */
 const isDeployment = (folder: string) => existsSync(join(folder, OPERATOR_FILE));
 
 /** Files, folders and links, by their paths within `home`. A folder comes before what is in it. */

@@ -48,7 +48,7 @@ function digestOf(text: string, home: string, entries: readonly string[]): strin
 }
 
 export interface ProgramImage {
-  /** It follows the content, so that no host takes an older program for this one. */
+  /** The tag includes a digest of the content, so that no host takes an older image for this one. */
   readonly tag: string;
   /** What it is built from. */
   readonly context: Tree;

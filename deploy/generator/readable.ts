@@ -15,7 +15,7 @@ function allows(path: string, access: number): boolean {
   return ((mode >> shift) & access) === access;
 }
 
-/** Refuses a file within the mounted folder `home` that containers could not use so. */
+/** Refuses a file in the mounted folder `home` unless the containers' user can reach it and has this access to it. */
 export function requireAccess(home: string, file: string, access = READ): void {
   // Elsewhere Docker runs in a virtual machine, which gives every container the user's own rights.
   if (process.platform !== "linux") return;

@@ -5,7 +5,7 @@ import { type Scenario, toYaml, writeScenario } from "../../shared/scenario/scen
 import { type Files, within } from "./files.ts";
 import { moduleFiles } from "./module-files.ts";
 
-/** By path within `scenarios/`, with the module's own file first. */
+/** The module's files by their paths within `scenarios/`, with its main file first. */
 async function copyModule(module: string, network: string): Promise<Files> {
   const { root, files } = await moduleFiles(module);
   const extension = extname(module) === ".js" ? ".mjs" : extname(module);

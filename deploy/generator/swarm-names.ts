@@ -1,7 +1,7 @@
 /** Swarm's rules for names: at most 63 characters with the stack's name before them, and a letter or digit at each end. */
 import { sha256 } from "../../shared/kernel/fingerprint.ts";
 
-/** It leaves 14 for the stack's name. */
+/** This leaves 14 characters for the stack's name. */
 const LONGEST = 48;
 const DIGEST_LENGTH = 8;
 

@@ -23,10 +23,13 @@ const BROKERS = [1, 2, 3].map((n) => ({ name: `nats-${n}`, address: `nats-${n}`,
 /** Swarm's limit on a config or a secret. */
 const MAX_OBJECT_BYTES = 500 * 1024;
 
-/** Swarm builds nothing, and its configs are too small for a program. So Compose builds their images, from this. */
+/**
+ * Swarm builds no images, and its configs are too small for a program. So Compose builds the programs' images from this
+ * file.
+ */
 const PROGRAMS_FILE = "programs.yml";
 
-/** A run that ends with a violation exits with 1, which must not begin it again for ever. */
+/** A run that ends with a violation exits with 1, and Swarm would otherwise restart it for ever. */
 const RESTARTS_OF_A_FINITE_RUN = 5;
 
 const DEPLOY_SCRIPT = `#!/bin/sh
@@ -48,7 +51,10 @@ class StackObjects {
   readonly files: Tree = new Map();
   readonly declared: Record<"configs" | "secrets", Record<string, JsonObject>> = { configs: {}, secrets: {} };
 
-  /** Gives what a service lists to have it at `target`. Swarm never changes one, so its name follows its content. */
+  /**
+   * Adds a file, and gives the entry by which a service mounts it at `target`. Swarm never updates a config or a
+   * secret, so its name includes a digest of its content.
+   */
   add(kind: "configs" | "secrets", file: string, content: string | Uint8Array, target: string): JsonObject {
     if (Buffer.byteLength(content) >= MAX_OBJECT_BYTES)
       throw new InputError(`${file} is too large for Swarm, which takes files of up to 500 KB; make it smaller`);
@@ -63,7 +69,7 @@ class StackObjects {
   }
 }
 
-/** Not through the routing mesh, which needs IPVS in every host's kernel. */
+/** Publishes a port on the container's own host. Swarm's routing mesh would need IPVS in every host's kernel. */
 const onItsHost = (target: number, published = target) => ({ target, published, mode: "host" });
 
 const onHost = ({ name }: Host) => ({ placement: { constraints: [`node.hostname == ${name}`] } });
@@ -77,7 +83,7 @@ function yaml(content: JsonObject): string {
 function processService(process: Process & { account: Account }, objects: StackObjects, index: number): JsonObject {
   const { service, command, account, published, finite } = process;
   const isDashboard = process.path === "dashboard";
-  // Each starts with another broker, which spreads the load.
+  // The processes take turns at which broker they try first, to spread the load.
   const servers = BROKERS.flatMap((_, offset) => BROKERS[(index + offset) % BROKERS.length] ?? []);
   const restart = finite ? { condition: "on-failure", max_attempts: RESTARTS_OF_A_FINITE_RUN } : { condition: "any" };
   return {
@@ -128,6 +134,7 @@ export async function writeStack(
     const host = brokerHosts[index];
     // A store belongs to its host, so a broker takes that host's name. No two share a host, since they publish one port.
     services[broker.name] = brokerService({
+      // The server parses a variable's value as it does nats.conf, so without quotes a host's name might be a number.
       environment: { SERVER_NAME: '"{{.Node.Hostname}}"' },
       configs: [
         ca(`${GIVEN}/tls/ca.pem`),
