@@ -9,13 +9,14 @@ import { makeFolder, replaceFile, requireWritableFolder, writeFailure, writing }
 import { RecordReader } from "../../shared/record/reader.ts";
 import { runToEnd } from "../../shared/record/run-to-end.ts";
 import { violationMoment } from "../../shared/report/moments.ts";
-import { runCommand, shellWord, toShortYaml } from "../../shared/report/rerun.ts";
+import { runCommand, toShortYaml } from "../../shared/report/rerun.ts";
 import { storyOf } from "../../shared/report/story.ts";
 import { eventsAround } from "../../shared/report/synopsis.ts";
 import { hasGuests } from "../../shared/scenario/guests.ts";
 import { seenFrom } from "../../shared/scenario/origin.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { shellWord } from "../../shared/text/shell-word.ts";
 import { entriesIn, type Finding } from "./campaign.ts";
 import { scriptOf } from "./causes.ts";
 import { type Mappings, preempted } from "./drafts.ts";

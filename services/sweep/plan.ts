@@ -9,6 +9,7 @@ import { VERSION } from "../../shared/kernel/version.ts";
 import { metricSummaries } from "../../shared/network/common-metrics.ts";
 import { parseOverride, splitOverride, valueAt } from "../../shared/scenario/overrides.ts";
 import { type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
+import { shellWord } from "../../shared/text/shell-word.ts";
 import { loadScenario } from "../loader/scenarios.ts";
 import { type AxisValue, pointCount, type Results, valuesAt } from "./model.ts";
 import { readDurationNs, valuesOf } from "./values.ts";
@@ -111,11 +112,8 @@ export async function planSweep(request: Request): Promise<Plan> {
   };
 }
 
-const quoted = (word: string) =>
-  /^[\w%+,./:@-][\w%+,./:=@-]*$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
-
 export function commandOf({ given, sets, seed, forNs }: Job): string {
   const words = [given.replace(/^-/, "./-"), ...sets.flatMap((set) => ["--set", set]), "--seed", String(seed)];
   if (forNs !== undefined) words.push("--for", formatDuration(forNs));
-  return `multidrop run ${words.map(quoted).join(" ")}`;
+  return `multidrop run ${words.map(shellWord).join(" ")}`;
 }

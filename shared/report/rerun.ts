@@ -2,12 +2,11 @@
 import { Document, isMap, isSeq } from "yaml";
 import { isRecord, type JsonObject } from "../kernel/json.ts";
 import { type Origin, projectOf, seenFrom } from "../scenario/origin.ts";
+import { shellWord } from "../text/shell-word.ts";
 import type { Rerun } from "./model.ts";
 
 /** It holds the largest firmware, and a browser still lays it out at once. */
 const MAX_CHARACTERS = 2_000_000;
-
-export const shellWord = (word: string) => (/^[\w./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`);
 
 export const runCommand = (scenario: string) => `multidrop run ${shellWord(scenario)}`;
 

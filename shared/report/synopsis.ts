@@ -7,10 +7,11 @@ import type { RecordReader } from "../record/reader.ts";
 import { BUILT_IN } from "../scenario/check-names.ts";
 import { guestOf, hasGuests } from "../scenario/guests.ts";
 import { type Scenario, writeScenario } from "../scenario/scenario.ts";
+import { shellWord } from "../text/shell-word.ts";
 import type { Excerpt } from "./excerpt.ts";
 import type { GuestOutline, Rerun, Synopsis } from "./model.ts";
 import { outlineOf } from "./outline.ts";
-import { rerunOf, shellWord } from "./rerun.ts";
+import { rerunOf } from "./rerun.ts";
 import { CAPACITY } from "./retention.ts";
 import { type Play, storyOf } from "./story.ts";
 
