@@ -45,12 +45,12 @@ export class TimingFaults {
 
   /** The longest that the node's adapter has held what it heard, at any time since. */
   batchNs(sinceNs: Ns, medium: string, node: string | undefined): Ns {
-    return sum(this.#sizes("batch", sinceNs, node, medium));
+    return this.#total("batch", sinceNs, node, medium);
   }
 
   /** The longest that a frame of the node's has been held back since, or may be at present. */
   delayNs(sinceNs: Ns, medium: string, node: string | undefined): Ns {
-    return sum(this.#sizes("delay", sinceNs, node, medium));
+    return this.#total("delay", sinceNs, node, medium);
   }
 
   /** The most that both have added to an exchange between these nodes. */
@@ -60,15 +60,16 @@ export class TimingFaults {
 
   /** The most by which a span that the node has timed since may be too long or too short. */
   errorNs(sinceNs: Ns, node: string | undefined, spanNs: Ns): Ns {
-    const drift = Math.min(MAX_DRIFT_PPM / 1e6, sum(this.#sizes("drift", sinceNs, node)));
+    const drift = Math.min(MAX_DRIFT_PPM / 1e6, this.#total("drift", sinceNs, node));
     return Math.ceil((spanNs * drift) / (1 - drift));
   }
 
-  #sizes(kind: Kind, sinceNs: Ns, node: string | undefined, medium?: string): number[] {
+  #total(kind: Kind, sinceNs: Ns, node: string | undefined, medium?: string): number {
+    if (this.#spells.length === 0) return 0;
     return this.#spells
       .filter((spell) => spell.kind === kind && spell.node === node && spell.endNs >= sinceNs)
       .filter((spell) => (spell.medium ?? medium) === medium)
-      .map(({ size }) => size);
+      .reduce((total, { size }) => total + size, 0);
   }
 
   #waitingDelays(): Spell[] {

@@ -1,9 +1,9 @@
 const HEX_OF_BYTE = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
 
 /** Two small hex digits a byte, as the trace writes frames. */
-export function toHex(bytes: Iterable<number>): string {
+export function toHex(bytes: ArrayLike<number>): string {
   let hex = "";
-  for (const byte of bytes) hex += HEX_OF_BYTE[byte];
+  for (let at = 0; at < bytes.length; at++) hex += HEX_OF_BYTE[bytes[at] ?? 0];
   return hex;
 }
 

@@ -42,11 +42,13 @@ class Scheduled implements Timer {
   }
 }
 
+const inOrder = (a: Scheduled, b: Scheduled) => a.t - b.t || a.rank - b.rank || a.sequence - b.sequence;
+
 /** A clock that jumps from event to event. */
 export class EventQueue {
   now: Ns;
   #sequence = 0;
-  readonly #heap = new TinyQueue<Scheduled>([], (a, b) => a.t - b.t || a.rank - b.rank || a.sequence - b.sequence);
+  readonly #heap = new TinyQueue<Scheduled>([], inOrder);
 
   constructor(startNs: Ns = 0) {
     this.now = startNs;

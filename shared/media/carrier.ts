@@ -73,7 +73,7 @@ export class CarrierSense {
 
   /** A transmission has begun or ended. */
   expect(transmission: Transmission): void {
-    if (this.#cable.spec.kind === "line") return;
+    if (this.#watches.size === 0 || this.#cable.spec.kind === "line") return;
     for (const [tap, watch] of this.#watches) {
       if (watch.on !== transmission.ended) continue;
       const edgeNs = watch.on ? transmission.carrierEndNs : transmission.startNs;

@@ -43,7 +43,6 @@ export function interceptQueued(
   options: SendOptions,
   dueNs: Ns,
 ): QueuedSend[] {
-  if (interceptors.length === 0) return [{ bytes, options, notBeforeNs: dueNs, delayedNs: 0, stray: false }];
   let delayedNs = 0;
   const strays = { before: [] as Uint8Array[], after: [] as Uint8Array[] };
   for (const interceptor of interceptors) {

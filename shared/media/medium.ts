@@ -198,17 +198,14 @@ export class Medium {
   #ended(transmission: Transmission): void {
     const { spec } = this.#cable;
     const { tap, endNs } = transmission;
-    for (const position of transmission.flips ?? []) {
-      if (position >= transmission.bitsOut) transmission.flips?.delete(position);
-    }
-    if (transmission.flips?.size === 0) transmission.flips = undefined;
+    transmission.forgetUnsentFlips();
     applyNoise(transmission, this.#cable.conditions.noises, this.#random, transmission.bitsOut);
     const holdNs = spec.kind === "bus" ? spec.carrierHoldNs : 0;
     transmission.carrierEndNs = holdNs > 0 ? Math.max(endNs, transmission.lastFallingEdgeNs + holdNs) : endNs;
     this.#carrier.expect(transmission);
     const frame = frameEvent(this.name, this.#cable, transmission);
     this.#observer.ended(frame, this.#marker.marksOf(transmission, frame));
-    const lateNs = interceptEnded(transmission);
+    const lateNs = tap.interceptors.length > 0 ? interceptEnded(transmission) : 0;
     this.#drivers.ended(tap, tap.powered && !transmission.dropped && !frame.undriven ? lateNs : 0);
   }
 

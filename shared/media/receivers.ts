@@ -39,7 +39,7 @@ export class Receivers {
   }
 
   deliver(burst: Burst): void {
-    const [first] = burst.members;
+    const first = burst.members[0];
     if (!first || first.dropped) return;
     const { startNs, endNs, flips, truncated } = first;
     const alone = burst.members.length === 1 && !this.#cable.conditions.disturbs(startNs, endNs);
@@ -121,8 +121,9 @@ export class Receivers {
     const candidates = this.#cable.spec.framing.addressing === "first-byte" ? FIRST_BYTE : marked;
     const from = addresses === "all" ? 0 : candidates?.find((index) => addresses.includes(bytes[index] ?? -1));
     if (from === undefined) return undefined;
+    if (from === 0) return heard;
     return {
-      bytes: from === 0 ? bytes : bytes.slice(from),
+      bytes: bytes.slice(from),
       marked: indexesFrom(from, marked),
       broken: indexesFrom(from, broken),
       badParity: indexesFrom(from, badParity),

@@ -23,8 +23,8 @@ const STUFFING = Uint8Array.from({ length: 5 * 256 }, (_, index) => {
 function insertedZeros(bytes: Uint8Array): number {
   let inserted = 0;
   let entry = 0;
-  for (const byte of bytes) {
-    entry = STUFFING[256 * (entry & 7) + byte] ?? 0;
+  for (let at = 0; at < bytes.length; at++) {
+    entry = STUFFING[256 * (entry & 7) + (bytes[at] ?? 0)] ?? 0;
     inserted += entry >> 3;
   }
   return inserted;

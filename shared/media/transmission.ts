@@ -114,6 +114,13 @@ export class Transmission {
     this.flips.add(position);
   }
 
+  /** A transmission that is cut short may have flips on bits that never left. */
+  forgetUnsentFlips(): void {
+    if (!this.flips) return;
+    const sent = [...this.flips].filter((position) => position < this.bitsOut);
+    this.flips = sent.length > 0 ? new Set(sent) : undefined;
+  }
+
   get lastFallingEdgeNs(): Ns {
     const levels = this.levels;
     let at = this.bitsOut - 1;

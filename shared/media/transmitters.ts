@@ -80,6 +80,11 @@ export class Transmitters {
 
   #enqueue(tap: Tap, bytes: Uint8Array, options: SendOptions): void {
     const dueNs = this.#queue.now + Math.round(options.delayNs ?? 0);
+    if (tap.interceptors.length === 0) {
+      const sent = withinDataBits(bytes, tap.framing);
+      tap.queue.push({ bytes: sent, options, notBeforeNs: dueNs, delayedNs: 0, stray: false });
+      return;
+    }
     for (const send of interceptQueued(tap.interceptors, bytes, options, dueNs)) {
       tap.queue.push({ ...send, bytes: withinDataBits(send.bytes, tap.framing) });
     }
@@ -109,7 +114,7 @@ export class Transmitters {
     tap.queue.shift();
     const transmission = new Transmission(tap, next, this.#queue.now);
     if (behind?.tampered && next.notBeforeNs < this.#queue.now) transmission.tampered = true;
-    interceptBegun(transmission);
+    if (tap.interceptors.length > 0) interceptBegun(transmission);
     transmission.endTimer = this.#queue.at(transmission.endNs, RANK.medium, () => this.#end(transmission));
     this.#begin(transmission);
   }

@@ -40,6 +40,7 @@ export class Uarts {
   /** Some UART has yet to read the wire from this time on. */
   get busyFromNs(): number {
     let fromNs = Infinity;
+    if (this.#isUnused) return fromNs;
     for (const uart of this.#perCharacter.values()) fromNs = Math.min(fromNs, uart.busyFromNs);
     for (const { uart } of this.#groups) fromNs = Math.min(fromNs, uart.busyFromNs);
     return fromNs;
@@ -72,6 +73,7 @@ export class Uarts {
 
   /** A transmission or a jam has begun. */
   wake(): void {
+    if (this.#isUnused) return;
     this.#joinResting();
     this.regroup();
     for (const uart of this.#perCharacter.values()) uart.wake();
@@ -94,6 +96,10 @@ export class Uarts {
         this.#splitAll((tap) => cut.separates(place ?? tap.place, tap.place));
       }
     }
+  }
+
+  get #isUnused(): boolean {
+    return this.#perCharacter.size === 0 && this.#groups.length === 0;
   }
 
   #startAlone(tap: Tap, startBits: boolean): Uart {

@@ -101,7 +101,7 @@ export class OrderDesk {
 
   /** Orders to one node keep their order, and a reset goes alone. */
   #takeSendable(): Request | undefined {
-    if (this.#inHand.length >= MAX_IN_HAND) return undefined;
+    if (this.#waiting.length === 0 || this.#inHand.length >= MAX_IN_HAND) return undefined;
     const blocked: number[] = [];
     for (const [index, { order }] of this.#waiting.entries()) {
       if (blocked.includes(order.node)) continue;
@@ -149,7 +149,7 @@ export class OrderDesk {
 
   /** One timer for all orders: it is set for the oldest, and set again if that one has ended. */
   #watch(): void {
-    const [oldest] = this.#inHand;
+    const oldest = this.#inHand[0];
     if (!oldest || this.#watchdog) return;
     const leftNs = Math.max(0, oldest.sinceNs + patienceNs(this.#env.options) - this.#env.now());
     this.#watchdog = this.#env.after(leftNs, () => {

@@ -76,14 +76,20 @@ export const runsOnce: Check<FirmwareOptions> = {
         }
       }
     };
+    /** Whether the order that a slave has just taken is one that its adapter was holding. */
+    const takeHeld = (station: Station) => {
+      const [earliest, ...later] = stillHeld(station);
+      if (later.length > 0) held.set(station, later);
+      else held.delete(station);
+      return earliest !== undefined;
+    };
     const judge = (station: Station) => {
       const frame = lastFrame.get(station.medium);
       const order = latest.get(station);
-      const [earlier, ...later] = stillHeld(station);
-      held.set(station, later);
-      if (earlier === undefined && frame?.from === INJECTOR) return;
+      const wasHeld = held.has(station) && takeHeld(station);
+      if (!wasHeld && frame?.from === INJECTOR) return;
       context.judged();
-      if (earlier !== undefined || (order && ++order.runs === 1)) return;
+      if (wasHeld || (order && ++order.runs === 1)) return;
       const isMadeByDamage = frame && misheard(frame).some(([address]) => address === station.address);
       context.report(
         `${station.node} took ${order ? `one order ${order.runs} times` : "an order that the master never sent"}`,

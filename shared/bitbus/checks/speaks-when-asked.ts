@@ -1,4 +1,5 @@
 import { TimingFaults } from "../../faults/timing-faults.ts";
+import { remove } from "../../kernel/lists.ts";
 import { MILLISECOND, type Ns } from "../../kernel/time.ts";
 import type { FrameEvent, FrameMarks } from "../../kernel/trace.ts";
 import type { Check } from "../../network/definition.ts";
@@ -19,6 +20,16 @@ interface Prompt {
   readonly weakness?: keyof typeof LINK_WEAKNESSES;
 }
 
+/** What the check remembers of one slave. */
+interface Speaker {
+  /** The prompts that it has not yet answered. */
+  readonly prompts: Prompt[];
+  /** When its latest frame ended. */
+  endNs: Ns;
+  /** When that frame was due or, if it queued behind others, when the first of those was. */
+  dueNs: Ns;
+}
+
 export const speaksWhenAsked: Check<FirmwareOptions> = {
   name: "speaks-when-asked",
   summary: "A slave sends one frame for each frame addressed to it, and none otherwise",
@@ -28,45 +39,55 @@ export const speaksWhenAsked: Check<FirmwareOptions> = {
     const { turnaround, preambleBytes } = context.options;
     const stations = new Stations(context);
     const timing = new TimingFaults();
-    const prompts = new Map<Station, Prompt[]>();
-    /** Each slave's latest frame: when it ended, and when the first of those that it queued behind was due. */
-    const sent = new Map<Station, { readonly endNs: Ns; readonly dueNs: Ns }>();
+    const speakers = new Map<Station, Speaker>();
 
-    const prompt = (station: Station, given: Prompt) => {
-      const open = prompts.get(station) ?? [];
-      if (open.push(given) > MAX_PROMPTS) open.shift();
-      prompts.set(station, open);
+    const speakerAt = (station: Station) => {
+      const known = speakers.get(station);
+      if (known) return known;
+      const speaker: Speaker = { prompts: [], endNs: -Infinity, dueNs: -Infinity };
+      speakers.set(station, speaker);
+      return speaker;
     };
-    const judge = (speaker: Station, { t, start, delayed = 0 }: FrameEvent) => {
-      const { medium, node } = speaker;
-      const before = sent.get(speaker);
-      const dueNs = Math.min(start - delayed, before?.endNs === start ? before.dueNs : Infinity);
-      sent.set(speaker, { endNs: t, dueNs });
-      const open = prompts.get(speaker) ?? [];
-      const isStale = ({ atNs }: Prompt) =>
-        dueNs - atNs >
-        turnaround + SLACK_NS + timing.errorNs(atNs, node, turnaround) + timing.batchNs(atNs, medium, node);
-      while (open[0] && isStale(open[0])) open.shift();
-      const asked = open.findIndex(({ weakness }) => !weakness);
+    const prompt = (station: Station, given: Prompt) => {
+      const { prompts } = speakerAt(station);
+      if (prompts.push(given) > MAX_PROMPTS) prompts.shift();
+    };
+    const isStale = ({ atNs }: Prompt, { medium, node }: Station, dueNs: Ns) =>
+      dueNs - atNs >
+      turnaround + SLACK_NS + timing.errorNs(atNs, node, turnaround) + timing.batchNs(atNs, medium, node);
+    const reportUnasked = (node: string, prompts: Prompt[], startNs: Ns) => {
       // Even a clock that runs fast leaves half of the turnaround.
-      const isRipe = ({ atNs, weakness }: Prompt) => weakness === "undetected-error" || start - atNs >= turnaround / 2;
-      const index = asked < 0 ? open.findIndex(isRipe) : asked;
-      const [cause] = index < 0 ? [] : open.splice(index, 1);
+      const cause = prompts.find(
+        ({ atNs, weakness }) => weakness === "undetected-error" || startNs - atNs >= turnaround / 2,
+      );
+      if (cause) remove(prompts, cause);
+      context.report(`${node} spoke unasked`, cause?.weakness);
+    };
+    const judge = (station: Station, { t, start, delayed = 0 }: FrameEvent) => {
+      const speaker = speakerAt(station);
+      const { prompts } = speaker;
+      speaker.dueNs = Math.min(start - delayed, speaker.endNs === start ? speaker.dueNs : Infinity);
+      speaker.endNs = t;
+      while (prompts[0] && isStale(prompts[0], station, speaker.dueNs)) prompts.shift();
+      const asked = prompts.find(({ weakness }) => !weakness);
       context.judged();
-      if (asked < 0) context.report(`${node} spoke unasked`, cause?.weakness);
+      if (asked) remove(prompts, asked);
+      else reportUnasked(station.node, prompts, start);
     };
     const follow = (frame: FrameEvent, marks: FrameMarks | undefined) => {
       const { t: atNs, medium } = frame;
-      const speaker = stations.senderOf(frame);
-      if (speaker) judge(speaker, frame);
-      if (speaker && marks?.echoed) prompt(speaker, { atNs, weakness: "own-echo" });
+      const sender = stations.senderOf(frame);
+      if (sender) judge(sender, frame);
+      if (sender && marks?.echoed) prompt(sender, { atNs, weakness: "own-echo" });
       if (frame.dropped) return;
-      const hearers = (address: number) =>
-        stations.at(medium, address).filter((each) => each !== speaker && !marks?.unheardBy.includes(each.node));
-      for (const station of hearers(byteOf(frame, 0))) prompt(station, { atNs, weakness: speaker && "shared-address" });
-      for (const [address = 0] of mistakenFor(frame, preambleBytes)) {
-        for (const station of hearers(address)) prompt(station, { atNs, weakness: "undetected-error" });
-      }
+      const promptAt = (address: number, weakness: Prompt["weakness"]) => {
+        for (const station of stations.at(medium, address)) {
+          if (station !== sender && !marks?.unheardBy.includes(station.node)) prompt(station, { atNs, weakness });
+        }
+      };
+      promptAt(byteOf(frame, 0), sender && "shared-address");
+      if (!frame.damaged) return;
+      for (const [address = 0] of mistakenFor(frame, preambleBytes)) promptAt(address, "undetected-error");
     };
     return {
       event(event, marks) {

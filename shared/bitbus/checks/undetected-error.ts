@@ -9,8 +9,8 @@ import { hasGoodFcs } from "../frame.ts";
  * neither a receiver that skips the FCS is excused, nor damage that the trace cannot rebuild.
  */
 export function mistakenFor(frame: FrameEvent, preambleBytes: number): Uint8Array[] {
+  if (!frame.flips && !frame.framingFlips) return [];
   const { flips = [], framingFlips = [] } = frame;
-  if (flips.length + framingFlips.length === 0) return [];
   const framing = sdlc({ preambleBytes });
   const { bits, dataAt } = framing.layout(fromHex(frame.bytes), 0);
   const flipped = new Set([...flips.map((bit) => dataAt[bit]), ...framingFlips]);

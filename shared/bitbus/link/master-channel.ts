@@ -185,7 +185,7 @@ export class Channel {
     if (oldest && this.#phase === "offline") this.#machine?.send({ type: "order waiting" });
 
     if (this.#phase === "DISC" || this.#phase === "SNRM") return { type: this.#phase };
-    const [first] = this.#waiting;
+    const first = this.#waiting[0];
     if (first && this.#maySendOrder) {
       this.#firstIsSent = true;
       return { type: "I", nr: this.#nr, ns: this.#ns, information: emitMessage(first.order) };

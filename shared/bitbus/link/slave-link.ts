@@ -72,7 +72,7 @@ export class SlaveLink implements SlaveStation {
   }
 
   answer(frame: SlaveEvent): void {
-    const [reply] = this.#replies;
+    const reply = this.#replies[0];
     if (reply && frame.type !== "RNR") {
       this.#firstReplyIsSent = true;
       this.#send({ type: "I", nr: this.#nr, ns: this.#ns, information: emitMessage({ ...reply, track: false }) });
