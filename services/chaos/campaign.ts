@@ -8,11 +8,11 @@ import { whenAborted } from "../../shared/process/stop-signal.ts";
 import { hasFirmware } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { byCause, faultsIn, scriptOf } from "./causes.ts";
-import { seedScenario } from "./checks.ts";
 import { CoverageIndex, type MachineCoverage } from "./coverage.ts";
 import { type Example, Explorer, type SeedResult, type WorkerPool } from "./explorer.ts";
 import { type Failure, failsCampaign, HANG } from "./failure.ts";
 import { type CheckCoverage, Judging } from "./judging.ts";
+import { seedScenario } from "./seed-scenario.ts";
 
 export const DEFAULT_HANG_MS = 5000;
 

@@ -8,18 +8,12 @@ import { DETERMINISM, runsUsersCode } from "./determinism.ts";
 import { Drafts } from "./drafts.ts";
 import { CRASH, HANG, NO_RECOVERY } from "./failure.ts";
 import { Recovery } from "./recovery.ts";
+import { seedScenario } from "./seed-scenario.ts";
 
 /** A program on a TCP port cannot be run faster than real time, or twice alike. */
 export function programsLeftOut({ nodes }: Scenario): string[] {
   const reached = nodes.filter(({ peer }) => peer);
   return reached.map(({ name }) => `the real program on the TCP port of ${name}`);
-}
-
-/** A campaign's runs are not quite the scenario, so neither are their checks. */
-export function seedScenario(base: Scenario): Scenario {
-  const drafts = new Drafts(base);
-  const draft = drafts.forSeed(base.seed);
-  return drafts.scenario(hasGuests(base) ? new Recovery(drafts).judged(draft) : draft);
 }
 
 export function unwatchedPrograms(base: Scenario): string[] {

@@ -2,7 +2,7 @@
 import { type Burst, GuestTraffic } from "../../shared/engine/guest-traffic.ts";
 import { MILLISECOND, type Ns } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
-import type { ScenarioNode } from "../../shared/scenario/scenario.ts";
+import type { ScenarioNode } from "../../shared/scenario/scenario-node.ts";
 
 /** All four are ours. */
 const TIMES_FOR_A_HABIT = 3;

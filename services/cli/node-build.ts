@@ -10,7 +10,8 @@ import { endOf } from "../../shared/process/children.ts";
 import { removeWithThisProcess } from "../../shared/process/leftovers.ts";
 import { writing } from "../../shared/process/writing.ts";
 import { withFolder } from "../../shared/scenario/exec-settings.ts";
-import type { Scenario, ScenarioNode } from "../../shared/scenario/scenario.ts";
+import type { Scenario } from "../../shared/scenario/scenario.ts";
+import type { ScenarioNode } from "../../shared/scenario/scenario-node.ts";
 
 const BUILD_LIMIT_MS = 3_600_000;
 

@@ -22,7 +22,8 @@ import { ExitWatch } from "../../shared/lab/exit-watch.ts";
 import type { Log } from "../../shared/process/log.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
 import { hostOf } from "../../shared/scenario/occupants.ts";
-import { type Scenario, type ScenarioNode, wiringFingerprint } from "../../shared/scenario/scenario.ts";
+import { type Scenario, wiringFingerprint } from "../../shared/scenario/scenario.ts";
+import type { ScenarioNode } from "../../shared/scenario/scenario-node.ts";
 import { NodeHealth } from "./node-health.ts";
 
 const HEARTBEAT_MS = 400;

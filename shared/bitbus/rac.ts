@@ -3,7 +3,7 @@
  * replies in the order's buffer. While protected, it refuses whatever touches memory or I/O.
  */
 import { toUtf8 } from "../kernel/bytes.ts";
-import type { TaskDescriptor } from "./executive/descriptors.ts";
+import type { TaskDescriptor } from "./executive/task.ts";
 import { type Calls, EVENT, type System } from "./executive/task.ts";
 import { IO_BASE } from "./hardware/memory.ts";
 import { HEADER_BYTES, isSlaveAddress, type Message, RAC, replyTo, STATUS } from "./message.ts";

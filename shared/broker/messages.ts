@@ -1,11 +1,12 @@
 /** The messages between a wire service and its nodes: JSON, with bytes as hex. */
 import * as z from "zod";
+import { isFitForNote } from "../kernel/boundary.ts";
 import { fromPackedHex } from "../kernel/bytes.ts";
 import { lineSettings, recordedTurn, turnCue } from "../kernel/guest.ts";
 import { guestState } from "../kernel/guest-log.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import { MAX_WAKES_AHEAD } from "../kernel/lookahead.ts";
-import { DRIVER_MODES, isFitForNote, type NodeInput, type NodeOutput, type StepAnswer } from "../kernel/step.ts";
+import { DRIVER_MODES, type NodeInput, type NodeOutput, type StepAnswer } from "../kernel/step.ts";
 import { LONGEST_RUN_NS } from "../kernel/time.ts";
 
 export const count = z.int().nonnegative();

@@ -6,10 +6,11 @@
 
 import { RESTART } from "../faults/catalog.ts";
 import { assert, required } from "../kernel/assert.ts";
+import type { DiskWrite } from "../kernel/disk.ts";
 import { applyWrite, type Files } from "../kernel/disk.ts";
 import { EventQueue, RANK } from "../kernel/event-queue.ts";
 import { Random } from "../kernel/random.ts";
-import type { DiskWrite, Lookahead, NodeInput, NodeOutput, Step, StepReply } from "../kernel/step.ts";
+import type { Lookahead, NodeInput, NodeOutput, Step, StepReply } from "../kernel/step.ts";
 import { formatClock, type Ns } from "../kernel/time.ts";
 import type { FrameMarks, TraceEvent } from "../kernel/trace.ts";
 import { Medium } from "../media/medium.ts";

@@ -5,7 +5,7 @@ import { MILLISECOND, type Ns } from "../kernel/time.ts";
 import { type FrameEvent, isClean } from "../kernel/trace.ts";
 import { INJECTOR } from "../media/medium.ts";
 import { guestOf } from "../scenario/guests.ts";
-import type { ScenarioNode } from "../scenario/scenario.ts";
+import type { ScenarioNode } from "../scenario/scenario-node.ts";
 
 /** Transmissions of one sender that are no further apart make one burst, such as a frame written in pieces. Ours. */
 const BURST_GAP_NS = 10 * MILLISECOND;

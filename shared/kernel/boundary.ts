@@ -1,11 +1,10 @@
 /**
- * What a node gives or is given is taken by value, here, before it meets a function call or a broker. So both carry
- * the same thing, and what `broker/messages.ts` would refuse is refused at the node's own call. These are plain
- * functions and not schemas because every step runs them.
+ * Copies and checks the values that a node hands over or is handed. A node then behaves alike whether a function call or
+ * a broker lies between it and the wire, and what `broker/messages.ts` would refuse is refused at the node's own call.
+ * These are plain functions and not schemas, because every step runs them.
  */
 import { toHex } from "./bytes.ts";
 import { isRecord, type Json, type JsonObject } from "./json.ts";
-import { type IdleTimes, isFitForNote, type Listening, type Reception, type SendOptions } from "./step.ts";
 import { LONGEST_RUN_NS, type Ns } from "./time.ts";
 
 /** Deep enough for any data, so that only a value which contains itself gets here. */
@@ -17,7 +16,7 @@ function kindOf(value: unknown): string {
   return `${/^[aeiou]/i.test(kind) ? "an" : "a"} ${kind}`;
 }
 
-function refusal(what: string, rule: string, given: unknown): TypeError {
+export function refusal(what: string, rule: string, given: unknown): TypeError {
   return new TypeError(`${what} must be ${rule}, not ${kindOf(given)}`);
 }
 
@@ -53,6 +52,11 @@ export function takeObject(value: unknown, what: string): JsonObject {
   return copy as JsonObject;
 }
 
+/** A note's details share a trace line with its own fields. */
+export function isFitForNote(details: JsonObject): boolean {
+  return !("t" in details || "type" in details || "node" in details || "what" in details);
+}
+
 export function takeDetails(details: unknown): JsonObject {
   const copy = takeObject(details, "a note's details");
   if (!isFitForNote(copy)) throw new TypeError("a note's details may not be named t, type, node or what");
@@ -75,60 +79,9 @@ export function takeBytes(bytes: unknown, what: string): Uint8Array {
   throw refusal(what, "a Uint8Array", bytes);
 }
 
-export function takeSendOptions({ delayNs, marked, readBack, report }: SendOptions): SendOptions {
-  if (delayNs !== undefined && !Number.isFinite(delayNs)) throw refusal("delayNs", "a finite number", delayNs);
-  if (marked !== undefined && !(Number.isSafeInteger(marked) && marked >= 0)) {
-    throw refusal("marked", "a count of characters", marked);
-  }
-  return { delayNs, marked, readBack: readBack ? true : undefined, report: report ? true : undefined };
-}
-
-function takeAddresses(addresses: Listening["addresses"]): Listening["addresses"] {
-  if (addresses === "all") return addresses;
-  const list = typeof addresses?.[Symbol.iterator] === "function" ? [...addresses] : undefined;
-  if (!list?.every(Number.isFinite)) throw new TypeError(`addresses must be "all" or a list of numbers`);
-  return list;
-}
-
 export function takeSpan(ns: Ns, what: string, minNs = 0, maxNs = LONGEST_RUN_NS): Ns {
   if (typeof ns === "number" && ns >= minNs && ns <= maxNs) return ns;
   throw refusal(what, `a time from ${minNs} to ${maxNs} ns`, ns);
-}
-
-function takeIdleTimes({ afterNs, gapNs }: IdleTimes): IdleTimes {
-  return {
-    afterNs: takeSpan(afterNs, "afterNs", 1),
-    gapNs: gapNs === undefined ? undefined : takeSpan(gapNs, "gapNs", 0, afterNs),
-  };
-}
-
-function takePatterns(patterns: unknown): number[][] {
-  if (!Array.isArray(patterns)) throw refusal("patterns", "a list", patterns);
-  return patterns.map((pattern) => [...takeBytes(pattern, "a pattern")]);
-}
-
-/** Every field but `addresses`, `idle` and `patterns` is a flag. */
-export function takeListening(
-  current: Listening,
-  { addresses, idle, patterns, ...flags }: Partial<Listening>,
-): Listening {
-  const taken: Record<string, unknown> = {};
-  for (const [key, value] of Object.entries(flags)) if (value !== undefined) taken[key] = Boolean(value);
-  if (addresses !== undefined) taken.addresses = takeAddresses(addresses);
-  if (idle !== undefined) taken.idle = idle ? takeIdleTimes(idle) : false;
-  if (patterns !== undefined) taken.patterns = patterns ? takePatterns(patterns) : false;
-  return { ...current, ...taken };
-}
-
-/** One reception may go to several nodes. Every field but `bytes` is a number or a list of indexes. */
-export function copyReception(reception: Reception): Reception {
-  const copy: Reception & Record<string, unknown> = { bytes: new Uint8Array(reception.bytes) };
-  for (const key in reception) {
-    const indexes = reception[key as keyof Reception];
-    if (Array.isArray(indexes)) copy[key] = [...indexes];
-    else if (typeof indexes === "number") copy[key] = indexes;
-  }
-  return copy;
 }
 
 /** A node's own copy of its settings or options. An instance of a class cannot be copied, and is left as it is. */

@@ -1,11 +1,16 @@
 import { takeBytes, takeText } from "./boundary.ts";
 import { concatBytes } from "./bytes.ts";
-import type { DiskWrite } from "./step.ts";
 
 export type Files = Map<string, Uint8Array>;
 
 /** Every node's files, by node. */
 export type Disks = ReadonlyMap<string, ReadonlyMap<string, Uint8Array>>;
+
+export interface DiskWrite {
+  readonly type: "write" | "append" | "remove";
+  readonly file: string;
+  readonly bytes: Uint8Array;
+}
 
 export function applyWrite(files: Files, { type, file, bytes }: DiskWrite): void {
   if (type === "remove") files.delete(file);

@@ -1,13 +1,6 @@
-import {
-  copyReception,
-  refusePromise,
-  takeBytes,
-  takeListening,
-  takeSendOptions,
-  takeSpan,
-  takeText,
-} from "./boundary.ts";
+import { refusePromise, takeBytes, takeSpan, takeText } from "./boundary.ts";
 import { type LineSettings, lineSettings } from "./guest.ts";
+import { copyReception, takeListening, takeSendOptions } from "./port-values.ts";
 import type { DriverMode, Listening, PortRequest, PortSignal, Reception, SendOptions, SendOutcome } from "./step.ts";
 import { DEFAULT_LISTENING, DRIVER_MODES, SENSE } from "./step.ts";
 import type { Ns } from "./time.ts";

@@ -4,6 +4,7 @@
  * whether a function call or a broker lies between them.
  */
 
+import type { DiskWrite } from "./disk.ts";
 import type { LineSettings, RecordedTurn, TurnCue } from "./guest.ts";
 import type { Json, JsonObject } from "./json.ts";
 import type { Ns } from "./time.ts";
@@ -111,12 +112,6 @@ export type PortSignal =
 export type CommandOutcome =
   { readonly ok: true; readonly value: Json } | { readonly ok: false; readonly error: string };
 
-export interface DiskWrite {
-  readonly type: "write" | "append" | "remove";
-  readonly file: string;
-  readonly bytes: Uint8Array;
-}
-
 /** The state that faults, and a real program's connection, have put a node's hardware in. */
 export interface Hardware {
   readonly driftPpm: number;
@@ -158,11 +153,6 @@ export type NodeOutput =
   | { readonly type: "fault"; readonly name: string }
   | { readonly type: "note"; readonly what: string; readonly details: JsonObject }
   | { readonly type: "result"; readonly id: number; readonly outcome: CommandOutcome };
-
-/** A note's details share a trace line with its own fields. */
-export function isFitForNote(details: JsonObject): boolean {
-  return !("t" in details || "type" in details || "node" in details || "what" in details);
-}
 
 /** Status bits of one port. */
 export const SENSE = { carrier: 1, receiving: 2, buffered: 4 } as const;

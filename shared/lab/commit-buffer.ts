@@ -1,6 +1,6 @@
 import type { JournalEntry } from "../engine/journal.ts";
 import type { Run, RunObserver } from "../engine/run.ts";
-import type { DiskWrite } from "../kernel/step.ts";
+import type { DiskWrite } from "../kernel/disk.ts";
 import type { TraceEvent } from "../kernel/trace.ts";
 import { VERSION } from "../kernel/version.ts";
 import { ChunkHasher } from "../record/chunks.ts";

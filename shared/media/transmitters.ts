@@ -1,9 +1,9 @@
 import { type EventQueue, RANK } from "../kernel/event-queue.ts";
 import { remove } from "../kernel/lists.ts";
 import type { SendOptions, SendOutcome } from "../kernel/step.ts";
+import { interceptBegun, interceptQueued } from "./apply-interceptors.ts";
 import type { Cable } from "./cable.ts";
 import type { Framing } from "./framing.ts";
-import { interceptBegun, interceptQueued } from "./interception.ts";
 import type { Tap } from "./tap.ts";
 import { Break, type Burst, Transmission } from "./transmission.ts";
 

@@ -6,7 +6,7 @@ import { isReplacedAt } from "../kernel/node-host.ts";
 import type { Ns } from "../kernel/time.ts";
 import type { NoteEvent } from "../kernel/trace.ts";
 import { hasFirmware } from "../scenario/guests.ts";
-import type { ScenarioNode } from "../scenario/scenario.ts";
+import type { ScenarioNode } from "../scenario/scenario-node.ts";
 import { newsOf, wordOf } from "./moments.ts";
 
 export interface GuestConsole {

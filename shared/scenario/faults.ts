@@ -6,10 +6,12 @@ import type { FieldPath } from "../fields/problem.ts";
 import type { FaultNode } from "../network/fault.ts";
 import { DISK } from "./exec-settings.ts";
 import { guestOf, hasFirmware, hasGuest } from "./guests.ts";
-import type { Scenario, ScenarioNode } from "./scenario.ts";
+import type { ScenarioNode } from "./scenario-node.ts";
 
 /** What a fault may name. */
-export type FaultTargets = Pick<Scenario, "network" | "module" | "options" | "nodes" | "media">;
+export interface FaultTargets extends Omit<Wiring, "nodes"> {
+  readonly nodes: readonly ScenarioNode[];
+}
 
 function faultNode(node: ScenarioNode): FaultNode {
   const { name, typeName, type, settings, peer, exec } = node;

@@ -12,7 +12,8 @@ import { withFolder } from "./exec-settings.ts";
 import { located, type Origin, originIn, originOf } from "./origin.ts";
 import { blameOverride, isWithin, type Override, valueAt, withOverrides } from "./overrides.ts";
 import { resolveScenario } from "./resolve.ts";
-import type { Scenario, ScenarioNode } from "./scenario.ts";
+import type { Scenario } from "./scenario.ts";
+import type { ScenarioNode } from "./scenario-node.ts";
 import { readBytes, readCsvFile, readSourceText, readTextFile } from "./text-file.ts";
 
 const ITEM_LIMITS = new Map([

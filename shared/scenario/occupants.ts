@@ -5,7 +5,8 @@ import type { Inspector } from "../kernel/machines.ts";
 import { NodeHost } from "../kernel/node-host.ts";
 import { firmwareAt, guestAt, type Occupant, peerAt } from "../kernel/occupant.ts";
 import { guestOf } from "./guests.ts";
-import type { Scenario, ScenarioNode } from "./scenario.ts";
+import type { Scenario } from "./scenario.ts";
+import type { ScenarioNode } from "./scenario-node.ts";
 import { commandTimes } from "./script.ts";
 
 function refuseToLaunch({ node }: GuestSite): never {

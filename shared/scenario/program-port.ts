@@ -2,7 +2,7 @@
 import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
 import type { Network } from "../network/definition.ts";
 import { checkExec } from "./exec-settings.ts";
-import type { ScenarioNode } from "./scenario.ts";
+import type { ScenarioNode } from "./scenario-node.ts";
 
 type NodeTypes = Network["nodeTypes"];
 

@@ -5,15 +5,15 @@ import { writeFields } from "../fields/parse.ts";
 import { fingerprint } from "../kernel/fingerprint.ts";
 import type { GuestLauncher } from "../kernel/guest.ts";
 import type { JsonObject } from "../kernel/json.ts";
-import type { NodeSpec } from "../kernel/node-host.ts";
 import { formatDuration, type Ns } from "../kernel/time.ts";
 import type { MediumSpec } from "../media/spec.ts";
 import type { Network, RunContext } from "../network/definition.ts";
 import { mediumSettings, settingsOf } from "../network/medium-settings.ts";
 import { type ExecSettings, execSettings, withFolder } from "./exec-settings.ts";
 import { hasGuest } from "./guests.ts";
+import type { ScenarioNode } from "./scenario-node.ts";
 import { type ScriptEntry, writeEntry } from "./script.ts";
-import { type TcpSettings, tcpSettings } from "./tcp-settings.ts";
+import { tcpSettings } from "./tcp-settings.ts";
 import { type VerdictSettings, writeVerdictSettings } from "./verdict-settings.ts";
 
 export const SCENARIO_FORMAT = 1;
@@ -21,14 +21,6 @@ export const SCENARIO_FORMAT = 1;
 const anyNumber = decimal(-Number.MAX_VALUE, Number.MAX_VALUE);
 
 export const boundFields = z.object({ min: anyNumber.optional(), max: anyNumber.optional() });
-
-export interface ScenarioNode extends NodeSpec {
-  readonly typeName: string;
-  readonly peer?: TcpSettings;
-  readonly exec?: ExecSettings;
-  /** What the scenario puts on the node's disk, beyond what its type does. */
-  readonly files: ReadonlyMap<string, Uint8Array>;
-}
 
 /** A scenario with every name checked and every default filled in. */
 export interface Scenario extends VerdictSettings {

@@ -15,7 +15,6 @@ import type {
 import type { FaultDeclaration } from "../../../shared/network/fault.ts";
 import type { Instrument } from "../../../shared/network/instrument.ts";
 import type { BusContext, BusFrame, FrameRules } from "./bus-frame.ts";
-import { refuseMistakes } from "./protocol-mistakes.ts";
 
 /** Judges whole frames, and any other event of the trace. Unless `wireOnly` is false, it runs beside real programs. */
 export interface ProtocolCheck<Content = undefined, Options = unknown> extends Omit<Check<Options>, "start"> {
@@ -29,7 +28,7 @@ export interface ProtocolMetrics<Content = undefined, Options = unknown> {
   start(context: BusContext<Options>): Reader<BusFrame<Content>> & { read(elapsedNs: Ns): MetricValues };
 }
 
-interface Draft<Content, OptionsSchema extends z.ZodObject, Options = z.output<OptionsSchema>> {
+export interface Draft<Content, OptionsSchema extends z.ZodObject, Options = z.output<OptionsSchema>> {
   /** What a scenario gives as `options.protocol`. */
   readonly name: string;
   readonly title?: string;
@@ -89,15 +88,6 @@ interface Draft<Content, OptionsSchema extends z.ZodObject, Options = z.output<O
 /** A protocol for the network `rs485`. `defineProtocol` makes one. */
 export interface Protocol extends Draft<unknown, z.ZodObject> {
   readonly kind: "protocol";
-}
-
-/** Checks a protocol's parts, and forgets the types of its content and options so that protocols can share a list. */
-export function defineProtocol<Content = undefined, OptionsSchema extends z.ZodObject = z.ZodObject>(
-  draft: Draft<Content, OptionsSchema>,
-): Protocol {
-  const protocol = { ...draft, kind: "protocol" } as unknown as Protocol;
-  refuseMistakes(protocol);
-  return protocol;
 }
 
 export const isProtocol = (given: unknown): given is Protocol => isRecord(given) && given.kind === "protocol";

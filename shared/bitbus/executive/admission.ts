@@ -1,6 +1,6 @@
 /** Whether the executive can take one more task (section 7.1). Initialisation and CREATE_TASK ask alike. */
 import { STATUS } from "../message.ts";
-import type { TaskDescriptor } from "./descriptors.ts";
+import type { TaskDescriptor } from "./task.ts";
 import { PRIVATE_FUNCTION } from "./task.ts";
 
 export const MAX_TASKS = 8;

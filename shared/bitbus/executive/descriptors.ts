@@ -10,17 +10,7 @@ import { FREE_BYTES } from "../buffer-pool.ts";
 import type { Memory } from "../hardware/memory.ts";
 import { DEFAULT_MESSAGE_LENGTH, HEADER_BYTES } from "../message.ts";
 import { type Admitted, admit } from "./admission.ts";
-import { INTERRUPT, PRIVATE_FUNCTION, type TaskDefinition } from "./task.ts";
-
-export interface TaskDescriptor {
-  readonly entry: number;
-  readonly stackBytes: number;
-  readonly functionId: number;
-  readonly registerBank: number | undefined;
-  readonly priority: number;
-  /** Bit `n` stands for interrupt `n`. */
-  readonly interrupts: number;
-}
+import { INTERRUPT, PRIVATE_FUNCTION, type TaskDefinition, type TaskDescriptor } from "./task.ts";
 
 interface Configuration {
   clockUnitUs: number;

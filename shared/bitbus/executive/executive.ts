@@ -19,9 +19,9 @@ import type { BufferPool } from "../buffer-pool.ts";
 import { type Message, STATUS } from "../message.ts";
 import type { FirmwareOptions } from "../settings.ts";
 import { type Admitted, admit, MAX_TASKS } from "./admission.ts";
-import type { TaskDescriptor } from "./descriptors.ts";
 import { InterruptRequests, sourcesIn, withBits } from "./interrupt-requests.ts";
 import { SystemClock } from "./system-clock.ts";
+import type { TaskDescriptor } from "./task.ts";
 import { EVENT, INTERRUPT, WAIT_FOREVER, type Wakening } from "./task.ts";
 import { TaskFaults } from "./task-faults.ts";
 

@@ -1,14 +1,12 @@
 import { assert } from "../../kernel/assert.ts";
+import { takeInteger } from "../../kernel/boundary.ts";
 import type { JsonObject } from "../../kernel/json.ts";
-import type { BufferPool } from "../buffer-pool.ts";
 import { EXTERNAL_INTERRUPTS, noPinFor } from "../hardware/interrupt-pins.ts";
-import type { Memory } from "../hardware/memory.ts";
 import type { Leds } from "../hardware/power-up-test.ts";
 import { type Message, STATUS } from "../message.ts";
-import type { Chip } from "../native/chip.ts";
+import type { Chip, ChipParts } from "../native/chip.ts";
 import { NativeTask } from "../native/native-task.ts";
-import type { ReservedMemory } from "../reserved-memory.ts";
-import { descriptorAddress, entryAddress, readTaskDescriptor, type TaskDescriptor } from "./descriptors.ts";
+import { descriptorAddress, entryAddress, readTaskDescriptor } from "./descriptors.ts";
 import type { Executive, Task, TaskCode } from "./executive.ts";
 import {
   type Calls,
@@ -16,6 +14,7 @@ import {
   LAST_INTERRUPT,
   type System,
   type TaskDefinition,
+  type TaskDescriptor,
   WAIT_FOREVER,
   type Wakening,
 } from "./task.ts";
@@ -24,12 +23,7 @@ import {
 const MASTER_CLOCK_UNIT_US = 1000;
 
 /** The parts of a running controller that system calls reach. */
-export interface Firmware {
-  readonly executive: Executive;
-  readonly pool: BufferPool;
-  readonly memory: Memory;
-  readonly reserved: ReservedMemory;
-  readonly leds: Leds;
+export interface Firmware extends ChipParts {
   readonly tasks: readonly TaskDefinition[];
   /** Made when the first 8051 task needs it. */
   chip(): Chip;
@@ -71,11 +65,6 @@ function* runToEnd(definition: Pick<TaskDefinition, "run">, system: System): Cal
   yield* system.deleteTask(system.taskId);
 }
 
-function checkRange(what: string, value: number, min: number, max: number): void {
-  if (Number.isInteger(value) && value >= min && value <= max) return;
-  throw new Error(`a task gave ${value} as ${what}; use ${min} to ${max}`);
-}
-
 /** Each call takes effect and then yields, which is where the executive may switch tasks. */
 class SystemCalls implements System {
   readonly taskId: number;
@@ -101,7 +90,7 @@ class SystemCalls implements System {
   }
 
   set clockUnitUs(unitUs: number) {
-    checkRange("the clock unit", unitUs, 1, 0xffff);
+    takeInteger(unitUs, "a task's clock unit", 1, 0xffff);
     this.#executive.clock.adjust(unitUs);
     const { isMaster, map } = this.#firmware.reserved.layout;
     if (!isMaster || unitUs === MASTER_CLOCK_UNIT_US) return;
@@ -171,20 +160,20 @@ class SystemCalls implements System {
   }
 
   *setInterval(ticks: number): Calls {
-    checkRange("an interval", ticks, 0, 0xff);
+    takeInteger(ticks, "a task's interval", 0, 0xff);
     this.#task.interval = ticks === 0 ? undefined : { ticks, nextTick: this.#executive.clock.tick + ticks };
     yield;
   }
 
   *wait(events: number, timeoutTicks = WAIT_FOREVER): Calls<Wakening> {
-    checkRange("a time-out", timeoutTicks, 0, WAIT_FOREVER);
+    takeInteger(timeoutTicks, "a task's time-out", 0, WAIT_FOREVER);
     this.#executive.sleep(this.#task, events, timeoutTicks);
     yield;
     return this.#executive.collect(this.#task, events);
   }
 
   *#setInterruptEnabled(interrupt: number, enabled: boolean): Calls {
-    checkRange("an interrupt", interrupt, 0, LAST_INTERRUPT);
+    takeInteger(interrupt, "a task's interrupt", 0, LAST_INTERRUPT);
     if (interrupt === INTERRUPT.serial && !enabled) {
       const what = "disabled the serial interrupt, which the link needs";
       this.#task.faults.report({ fault: "firmware-register", address: interrupt, what });

@@ -79,3 +79,14 @@ export interface TaskDefinition {
   readonly initial?: boolean;
   run(system: System): Calls;
 }
+
+/** A task as the executive reads it from code memory, whichever kind of code it runs. */
+export interface TaskDescriptor {
+  readonly entry: number;
+  readonly stackBytes: number;
+  readonly functionId: number;
+  readonly registerBank: number | undefined;
+  readonly priority: number;
+  /** Bit `n` stands for interrupt `n`. */
+  readonly interrupts: number;
+}

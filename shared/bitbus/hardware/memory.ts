@@ -1,5 +1,4 @@
 /** The address spaces of the DCM core (section 11.3.4). A device smaller than its site repeats across it. */
-import type { CoreSettings } from "../settings.ts";
 
 export const INTERNAL_BYTES = 192;
 export const ROM_BYTES = 0x1000;
@@ -23,6 +22,16 @@ export interface IoDevice {
   reset?(): void;
 }
 
+/** What is in a board's two sockets, and how they are jumpered. */
+interface MemorySettings {
+  readonly dataMemory: `${number}k`;
+  readonly codeMemory: `${number}k`;
+  readonly codeDevice: "ram" | "eprom" | "nvram";
+  readonly memoryOption: keyof typeof CODE_SITE;
+  /** The user's Intel HEX, if the code site holds any. */
+  readonly code?: string;
+}
+
 const bytesIn = (size: string) => 1024 * Number.parseInt(size, 10);
 
 export class Memory {
@@ -38,10 +47,10 @@ export class Memory {
   onCodeWritten?: (cell: number) => void;
   readonly #rom = new Map<number, number>();
   readonly #data: Uint8Array;
-  readonly #settings: CoreSettings;
+  readonly #settings: MemorySettings;
   readonly #devices: readonly IoDevice[];
 
-  constructor(settings: CoreSettings, devices: readonly IoDevice[]) {
+  constructor(settings: MemorySettings, devices: readonly IoDevice[]) {
     this.#settings = settings;
     this.#devices = devices;
     this.#data = new Uint8Array(bytesIn(settings.dataMemory));

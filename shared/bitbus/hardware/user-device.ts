@@ -1,6 +1,7 @@
 /** A user's own hardware in the I/O page. */
 
 import { assert } from "../../kernel/assert.ts";
+import { takeInteger } from "../../kernel/boundary.ts";
 import { hex } from "../../kernel/bytes.ts";
 import type { JsonObject } from "../../kernel/json.ts";
 import type { NodeEnv } from "../../kernel/node.ts";
@@ -76,9 +77,7 @@ export function fitDevice(
     note: (what, details) => env.note(what, details),
     random: env.random,
     interrupt(source) {
-      const isKnown = Number.isInteger(source) && source >= 0 && source <= LAST_INTERRUPT;
-      if (!isKnown) throw new Error(`device ${name} raised interrupt ${source}; use 0 to ${LAST_INTERRUPT}`);
-      interrupt(source);
+      interrupt(takeInteger(source, `the interrupt that device ${name} raised`, 0, LAST_INTERRUPT));
     },
     holdInterrupt(source, isHeld) {
       if (!EXTERNAL_INTERRUPTS.includes(source)) throw new Error(`device ${name}: ${noPinFor(source)}`);
@@ -90,9 +89,7 @@ export function fitDevice(
   return {
     read(offset) {
       if (!has(offset) || !device.read) return undefined;
-      const byte = device.read(offset - at);
-      if (Number.isInteger(byte) && byte >= 0 && byte <= 0xff) return byte;
-      throw new Error(`device ${name} gave ${byte} for register ${offset - at}; give 0 to 255`);
+      return takeInteger(device.read(offset - at), `register ${offset - at} of device ${name}`, 0, 0xff);
     },
     write: (offset, byte) => has(offset) && device.write?.(offset - at, byte),
     reset: () => device.reset?.(),

@@ -29,7 +29,7 @@ export const CALLS: Readonly<Record<CallName, (caller: Caller) => Calls>> = {
     cpu.a = yield* system.createTask(cpu.dptr);
   },
   *RQDEALLOCATE({ system, cpu, chip, refuse }) {
-    if (chip.firmware.pool.isTaken(cpu.a)) yield* system.deallocate(cpu.a);
+    if (chip.pool.isTaken(cpu.a)) yield* system.deallocate(cpu.a);
     else yield* refuse(cpu.a, `deallocated ${hex(cpu.a, 2)}, which is not a buffer in use`);
   },
   *RQDELETETASK({ system, cpu }) {

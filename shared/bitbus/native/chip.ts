@@ -1,10 +1,11 @@
 /** What a controller's 8051 tasks share. A controller that has none makes none of this. */
 import type { NodeEnv } from "../../kernel/node.ts";
-import type { Task } from "../executive/executive.ts";
-import type { Firmware } from "../executive/system-calls.ts";
+import type { BufferPool } from "../buffer-pool.ts";
+import type { Executive, Task } from "../executive/executive.ts";
 import type { System } from "../executive/task.ts";
 import { INTERNAL_BYTES, type Memory } from "../hardware/memory.ts";
 import type { ParallelPorts } from "../hardware/parallel-ports.ts";
+import type { Leds } from "../hardware/power-up-test.ts";
 import { ACCESS } from "../mcs51/registers.ts";
 import type { ReservedMemory } from "../reserved-memory.ts";
 import { BANK_BYTES, type CallName, entryPointsOf, type FirmwareMap, FREE_START, USER_BITS } from "./firmware-map.ts";
@@ -12,6 +13,15 @@ import { MessagesInRam } from "./messages-in-ram.ts";
 import { Overlaps } from "./overlaps.ts";
 import { Peripherals } from "./peripherals.ts";
 import type { Hardware } from "./speculation.ts";
+
+/** The parts of a running controller that 8051 code reaches. */
+export interface ChipParts {
+  readonly executive: Executive;
+  readonly pool: BufferPool;
+  readonly memory: Memory;
+  readonly reserved: ReservedMemory;
+  readonly leds: Leds;
+}
 
 export interface ChipOptions {
   readonly ports?: ParallelPorts;
@@ -25,7 +35,8 @@ export interface Stack {
 }
 
 export class Chip implements Hardware {
-  readonly firmware: Firmware;
+  readonly executive: Executive;
+  readonly pool: BufferPool;
   readonly memory: Memory;
   readonly ports: ParallelPorts | undefined;
   readonly peripherals: Peripherals;
@@ -38,10 +49,11 @@ export class Chip implements Hardware {
   /** As last put in RQCLOCKUNIT, or taken from it. */
   #clockUnitUs = 0;
 
-  constructor(env: Pick<NodeEnv, "now" | "after">, firmware: Firmware, options: ChipOptions) {
-    const { memory, executive, pool, leds, reserved } = firmware;
+  constructor(env: Pick<NodeEnv, "now" | "after">, parts: ChipParts, options: ChipOptions) {
+    const { memory, executive, pool, leds, reserved } = parts;
     const { systemCalls = {} } = options;
-    this.firmware = firmware;
+    this.executive = executive;
+    this.pool = pool;
     this.memory = memory;
     this.ports = options.ports;
     this.peripherals = new Peripherals(env, executive, leds);

@@ -75,7 +75,7 @@ export class NativeTask implements NativeCode, Caller, Watcher {
 
   *run(): TaskCode {
     const { chip, cpu, system } = this;
-    const { executive } = chip.firmware;
+    const { executive } = chip;
     this.#hasBegun = true;
     for (;;) {
       chip.showVariables(this.#task, system);

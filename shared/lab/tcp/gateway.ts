@@ -2,7 +2,8 @@ import type { PeerEvent } from "../../engine/journal.ts";
 import type { RunObserver } from "../../engine/run.ts";
 import { type Ns, SECOND } from "../../kernel/time.ts";
 import type { Log } from "../../process/log.ts";
-import type { Scenario, ScenarioNode } from "../../scenario/scenario.ts";
+import type { Scenario } from "../../scenario/scenario.ts";
+import type { ScenarioNode } from "../../scenario/scenario-node.ts";
 import { TcpPort } from "./tcp-port.ts";
 
 function nsPerByte({ ports, peer, type }: ScenarioNode): number {

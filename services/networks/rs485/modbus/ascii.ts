@@ -1,6 +1,7 @@
 /** *MODBUS over Serial Line* V1.02, section 2.5.2. */
 import { SECOND } from "../../../../shared/kernel/time.ts";
-import { defineProtocol, type ProtocolCheck } from "../protocol.ts";
+import { defineProtocol } from "../define-protocol.ts";
+import type { ProtocolCheck } from "../protocol.ts";
 import { COLON, CR, LF, leadingBytes, MAX_FRAME_CHARACTERS, parseText, textOf } from "./ascii-frame.ts";
 import { AsciiLink, asciiMachine, PAUSE_CHARACTERS } from "./ascii-link.ts";
 import { asciiCapture } from "./capture.ts";

@@ -2,7 +2,7 @@
  * A bare bus, on which each transmission is a frame and nothing is judged. Scenarios have always been free to put the
  * Modbus RTU nodes on it, to set RTU's option and to bound Modbus's metrics, which stay at nothing. So it keeps those.
  */
-import { defineProtocol } from "../protocol.ts";
+import { defineProtocol } from "../define-protocol.ts";
 import { ROLE_OF_TYPE } from "./exchanges.ts";
 import { metrics } from "./metrics.ts";
 import { modbusRtu } from "./rtu.ts";

@@ -1,5 +1,5 @@
 import type { BusContext } from "../bus-frame.ts";
-import { defineProtocol } from "../protocol.ts";
+import { defineProtocol } from "../define-protocol.ts";
 import { rtuCapture } from "./capture.ts";
 import { exchangeChecks } from "./checks.ts";
 import { BIT_RATE, modbusOn } from "./common.ts";

@@ -137,7 +137,9 @@ describe("a user's device", () => {
   });
 
   test("must give bytes, and have a place of its own", () => {
-    expect(() => runOn([order(RAC.EXT_IO_WRITE, "80ff")])).toThrow("device converter gave 510 for register 0");
+    expect(() => runOn([order(RAC.EXT_IO_WRITE, "80ff")])).toThrow(
+      "register 0 of device converter is 510; use 0 to 255",
+    );
     const fit = (...devices) => withBoards({ board: { devices } });
     expect(() => fit({ ...converter, at: 0xbf })).toThrow("from offset 40 to BF");
     expect(() => fit(converter, { ...converter, name: "twin", at: 0x81 })).toThrow(

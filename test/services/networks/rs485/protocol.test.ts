@@ -255,7 +255,7 @@ test("the shipped protocols import nothing of ours that a module could not", () 
   const imported = files.flatMap((file) =>
     listed(join(folder, file), "import").filter((each) => !(file.startsWith("device/") && isHelper(each))),
   );
-  expect(imported).toContain("services/networks/rs485/protocol.ts defineProtocol");
+  expect(imported).toContain("services/networks/rs485/define-protocol.ts defineProtocol");
   expect(imported.filter((each) => !each.startsWith(folder) && !offered.includes(each))).toEqual([]);
 });
 
