@@ -2,17 +2,26 @@
  * Reads YAML or JSON into plain values and remembers where each came from. A scalar becomes a number
  * only if that loses nothing, so `0010` and `1e5` reach their field as written and it decides.
  */
-import { YAMLError } from "yaml";
+import {
+  type Alias,
+  isAlias,
+  isMap,
+  isScalar,
+  isSeq,
+  type ParsedNode,
+  type Scalar,
+  YAMLError,
+  type YAMLMap,
+} from "yaml";
 import { LIMITS } from "../fields/limits.ts";
 import { type FieldPath, FieldProblem } from "../fields/problem.ts";
 import { InputError } from "../kernel/errors.ts";
 import { isRecord } from "../kernel/json.ts";
 import { findUnreadable } from "../kernel/text.ts";
 import { NOT_UTF8 } from "./text-file.ts";
-import { findExcess, type ItemLimits } from "./yaml-size.ts";
-import { readYamlTree, type YamlNode } from "./yaml-tree.ts";
+import { type ItemLimits, parseYaml, TooLarge } from "./yaml.ts";
 
-type Contents = Exclude<YamlNode, { alias: string }>;
+const textOf = ({ value }: Scalar.Parsed) => String(value ?? "");
 
 export function scalarValue(text: string, plain: boolean): unknown {
   if (!plain) return text;
@@ -35,7 +44,7 @@ export class SourceDocument {
   readonly #file: string;
   readonly #text: string;
   readonly #hasUnreadable: boolean;
-  readonly #tree: YamlNode | null;
+  readonly #tree: ParsedNode | null;
   /** `undefined` while its own contents are being read. */
   readonly #anchors = new Map<string, { value: unknown; values: number; height: number } | undefined>();
   readonly #size = { values: 0, deepest: 0 };
@@ -48,9 +57,7 @@ export class SourceDocument {
     if (comment !== undefined) {
       throw this.#refusal(comment, "JSON has no // or /* comments; remove this one, or begin it with # as in YAML");
     }
-    const excess = findExcess(text, limits);
-    if (excess) throw this.#refusal(excess.offset, excess.problem);
-    this.#tree = this.#parse();
+    this.#tree = this.#parse(limits);
     this.value = this.interpret(() => this.#convert(this.#tree, [], 0));
   }
 
@@ -64,10 +71,11 @@ export class SourceDocument {
     }
   }
 
-  #parse(): YamlNode | null {
+  #parse(limits: ItemLimits): ParsedNode | null {
     try {
-      return readYamlTree(this.#text);
+      return parseYaml(this.#text, limits);
     } catch (error) {
+      if (error instanceof TooLarge) throw this.#refusal(error.offset, error.message);
       if (!(error instanceof YAMLError)) throw error;
       const [offset] = error.pos;
       const line = this.#text.slice(this.#text.lastIndexOf("\n", offset) + 1).split("\n", 1)[0] ?? "";
@@ -80,13 +88,12 @@ export class SourceDocument {
     let node = this.#tree;
     let offset = 0;
     for (const step of path) {
-      if (!node || !("items" in node)) break;
-      const { items, map } = node;
-      const isKey = (item: YamlNode | null, at: number) =>
-        at % 2 === 0 && item !== null && "text" in item && item.text.toLowerCase() === String(step).toLowerCase();
-      const index = map ? items.findLastIndex(isKey) : Number(step);
-      offset = items[index]?.offset ?? offset;
-      node = (items[index] && items[map ? index + 1 : index]) ?? null;
+      const name = String(step).toLowerCase();
+      const pair = isMap(node) && node.items.findLast(({ key }) => isScalar(key) && textOf(key).toLowerCase() === name);
+      const found = pair ? pair.key : isSeq(node) && node.items[Number(step)];
+      if (!found) break;
+      offset = found.range[0];
+      node = pair ? pair.value : found;
     }
     return offset;
   }
@@ -98,14 +105,15 @@ export class SourceDocument {
   }
 
   /** Bytes of a legacy code page do no harm in a comment, but in a key or a value we cannot know what they mean. */
-  #readable({ text, offset }: { text: string; offset: number }): string {
-    const at = this.#hasUnreadable && findUnreadable(text) >= 0 ? findUnreadable(this.#text, offset) : -1;
+  #readable(scalar: Scalar.Parsed): string {
+    const text = textOf(scalar);
+    const at = this.#hasUnreadable && findUnreadable(text) >= 0 ? findUnreadable(this.#text, scalar.range[0]) : -1;
     if (at < 0) return text;
     throw this.#refusal(at, NOT_UTF8);
   }
 
-  #convert(node: YamlNode | null, path: FieldPath, depth: number): unknown {
-    if (node && "alias" in node) return this.#expand(node.alias, path, depth);
+  #convert(node: ParsedNode | null, path: FieldPath, depth: number): unknown {
+    if (isAlias(node)) return this.#expand(node.source, path, depth);
     this.#count(1, depth, path);
     if (!node) return null;
     if (!node.anchor) return this.#convertContents(node, path, depth);
@@ -143,22 +151,21 @@ export class SourceDocument {
     }
   }
 
-  #convertContents(node: Contents, path: FieldPath, depth: number): unknown {
-    if ("text" in node) return scalarValue(this.#readable(node), node.plain);
-    if (node.map) return this.#convertMap(node.items, path, depth);
+  #convertContents(node: Exclude<ParsedNode, Alias>, path: FieldPath, depth: number): unknown {
+    if (isScalar(node)) return scalarValue(this.#readable(node), node.type === "PLAIN");
+    if (isMap(node)) return this.#convertMap(node, path, depth);
     return node.items.map((item, index) => this.#convert(item, [...path, index], depth + 1));
   }
 
-  #convertMap(items: readonly (YamlNode | null)[], path: FieldPath, depth: number): unknown {
+  #convertMap({ items }: YAMLMap.Parsed, path: FieldPath, depth: number): unknown {
     const own = new Map<string, unknown>();
     const merged: unknown[] = [];
-    for (let index = 0; index < items.length; index += 2) {
-      const keyNode = items[index];
-      if (!keyNode || !("text" in keyNode)) throw new FieldProblem(path, "has a key that is not a plain name");
-      const key = this.#readable(keyNode);
+    for (const pair of items) {
+      if (!isScalar(pair.key)) throw new FieldProblem(path, "has a key that is not a plain name");
+      const key = this.#readable(pair.key);
       const at = key === "<<" ? path : [...path, key];
       if (own.has(key)) throw new FieldProblem(at, `is a duplicate key; keep one "${key}"`);
-      const converted = this.#convert(items[index + 1] ?? null, at, depth + 1);
+      const converted = this.#convert(pair.value, at, depth + 1);
       if (key === "<<") merged.push(converted);
       else own.set(key, converted);
     }
