@@ -22,7 +22,7 @@
 
 enum { FOLDER = 1, DEVICE, BIT_RATE, FORMAT, DIRECTION, SEED, PREEMPT, DEBUG, PROGRAM, CWD, EXECUTABLE, NAME };
 
-/* Node has no function for this. */
+/* Node.js cannot make a named pipe, so the host runs the supervisor once to do that. */
 static int make_pipes(char **paths) {
   for (; *paths; paths++) {
     if (mkfifo(*paths, 0600) < 0) return EXIT_FAILURE;

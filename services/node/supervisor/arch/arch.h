@@ -8,7 +8,7 @@
 
 #if defined(__x86_64__) && defined(__LP64__)
 #define ARCH_AUDIT AUDIT_ARCH_X86_64
-#define ARCH_CLONE_CHILD_TID 3 /* Which argument of clone that is. */
+#define ARCH_CLONE_CHILD_TID 3 /* Which argument of clone is the address for the child's id. */
 #define ARCH_CALLS "arch/x86-64.def"
 #elif defined(__aarch64__) && defined(__AARCH64EL__)
 #define ARCH_AUDIT AUDIT_ARCH_AARCH64
@@ -32,7 +32,10 @@ struct syscall arch_syscall(const registers *state);
 long arch_result(const registers *state);
 address arch_stack(const registers *state);
 
-/* Each of these loads a stopped thread with the registers that it had at a call's entry, altered as it says. */
+/*
+ * Each of these gives a stopped thread the registers from its call's entry, altered so that it makes another call,
+ * returns a result, or makes its own call again.
+ */
 void arch_replace_call(pid_t tid, const registers *entry, const struct syscall *call);
 void arch_return(pid_t tid, const registers *entry, long number, long result);
 void arch_repeat_call(pid_t tid, const registers *entry);
@@ -43,12 +46,12 @@ address arch_instruction_pointer(const registers *state);
 void arch_answer_counter(pid_t tid, const registers *state, const uint8_t code[4], int64_t nanoseconds);
 
 /*
- * The processor's own random numbers cannot be made to fault, but on x86-64 asking for its features often can, and we
- * answer that it has no such numbers. The call that sets this up is NULL where there is none.
+ * The processor's random-number instructions cannot be made to fault. But on x86-64 cpuid often can, and we then answer
+ * that the processor lacks them. The first function returns the call that makes cpuid fault, or NULL if there is none.
  */
 const struct syscall *arch_call_to_trap_features(void);
 void arch_trap_own_features(bool trap);
-/* Gives whether the instruction asked for them. */
+/* Emulates the instruction if it is cpuid, and returns whether it was. */
 bool arch_answer_features(pid_t tid, const registers *state, const uint8_t code[4]);
 
 /* Machine code for a function that returns four bytes from getrandom, or NULL where none is needed. */

@@ -5,7 +5,7 @@
 #include <sys/ptrace.h>
 #include <sys/uio.h>
 
-/* gdb has x0 to x30, sp, pc and the low half of pstate; then v0 to v31, fpsr and fpcr. So has the kernel. */
+/* gdb and the kernel both order them as x0 to x30, sp, pc and the low half of pstate; then v0 to v31, fpsr and fpcr. */
 #define GENERAL_BYTES (33 * 8 + 4)
 #define FLOATING_BYTES (ARCH_REGISTER_BYTES - GENERAL_BYTES)
 

@@ -80,7 +80,7 @@ bool arch_answer_features(pid_t tid, const registers *state, const uint8_t code[
   return false;
 }
 
-/* Here the C++ library asks the kernel for its randomness. */
+/* On arm64 the C++ library already asks the kernel for its randomness. */
 const uint8_t *arch_getrandom_function(size_t *size) {
   *size = 0;
   return NULL;

@@ -34,11 +34,11 @@ address arch_thread_table(pid_t tid);
 struct watch {
   address at;
   unsigned size;
-  bool on_read; /* As well as on a write. */
+  bool on_read; /* It also watches reads. Writes are always watched. */
 };
 
-/* Replaces all of a thread's watches. Gives whether the processor took them. */
+/* Replaces all of a thread's watches. Returns whether the processor took them. */
 bool arch_set_watches(pid_t tid, const struct watch *watches, size_t count);
 
-/* Which of them raised this SIGTRAP, or -1. */
+/* The index of the watch that raised this SIGTRAP, or -1. */
 int arch_watch_hit(pid_t tid, const siginfo_t *trap, const struct watch *watches, size_t count);

@@ -90,7 +90,7 @@ long old_select(struct thread *thread, uint64_t *args) {
   return result;
 }
 
-/* What remained is rounded to the nearest second, but never down to none. */
+/* As on Linux, the time that remained is rounded to the nearest second, but never down to 0. */
 long old_alarm(struct thread *thread, uint64_t *args) {
   int64_t remained_ns = alarm_set(thread, (unsigned)args[0] * SECOND);
   return remained_ns == 0 ? 0 : MAX(1, (remained_ns + SECOND / 2) / SECOND);

@@ -23,7 +23,9 @@ static void move(struct cursor *cursor, void *field, size_t size, size_t room) {
   cursor->at += room;
 }
 
-/* The kernel has one bit for each x87 register, which says that it is in use. gdb has the processor's two. */
+/*
+ * The kernel has one tag bit for each x87 register, which says that it is in use. gdb expects the processor's two bits.
+ */
 static void move_tags(struct cursor *cursor, struct user_fpregs_struct *floating) {
   uint16_t tags = 0;
   for (int index = 0; index < X87_REGISTERS; index++) tags |= floating->ftw >> index & 1 ? 0 : X87_EMPTY << 2 * index;

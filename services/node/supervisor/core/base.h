@@ -1,4 +1,10 @@
-/* What every file of the supervisor uses. A function that can fail gives a negative errno, as the kernel does. */
+/*
+ * What every file of the supervisor uses.
+ *
+ * In the comments, "we" are the supervisor, "the program" is all the processes that it supervises, and "the host" is
+ * the Node.js process that started it. The "real" id, path or time of something is the one that the kernel knows, and
+ * the program sees a "virtual" one. A function that can fail returns a negative errno, as the kernel does.
+ */
 #pragma once
 
 #include <errno.h>
@@ -13,7 +19,7 @@
 #include <sys/types.h>
 #include <unistd.h>
 
-/* In the program's memory. */
+/* An address in the program's memory, which we cannot dereference. */
 typedef uint64_t address;
 
 #define MICROSECOND INT64_C(1000)
@@ -24,11 +30,11 @@ typedef uint64_t address;
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 #define PRINTF(format_index, first_value) __attribute__((format(printf, format_index, first_value)))
 
-/* Zeroed memory. Neither of these returns if there is none. */
+/* `allocate` zeroes the memory. If memory runs out, both functions end the run. */
 void *allocate(size_t size);
 void *reallocate(void *memory, size_t size);
 
-/* Like snprintf. Gives whether it all fitted. */
+/* Like snprintf, but returns whether all of the text fitted. */
 bool text_format(char *text, size_t size, const char *format, ...) PRINTF(3, 4);
 
 /* FNV-1a. */
@@ -40,5 +46,5 @@ bool is_within(const char *path, const char *folder);
 /* Reads the start of a file as a string, which is empty if the file cannot be read. */
 void read_text(char *text, size_t size, const char *path_format, ...) PRINTF(3, 4);
 
-/* What follows a name such as "SigCgt:" in the text of a file in /proc, or 0. */
+/* The number that follows a name such as "SigCgt:" in the text of a file in /proc, or 0 if the name is not there. */
 uint64_t field_of(const char *text, const char *name, int base);

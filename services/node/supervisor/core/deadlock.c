@@ -8,7 +8,7 @@
 
 #define MAX_NAMED 6
 
-/* What a thread waits for, if only another thread can bring that about. */
+/* Describes what a thread waits for, if only another thread can end that wait. Otherwise it returns NULL. */
 static const char *dependence_of(const struct thread *thread) {
   switch (thread->waiting) {
     case WAIT_FUTEX: return "a lock, a condition or another thread";
@@ -22,7 +22,7 @@ static const char *dependence_of(const struct thread *thread) {
   }
 }
 
-/* A lone thread may be waiting for its own signal handler to tell it to end. */
+/* A program with one thread is not deadlocked if it only waits for its own SIGTERM handler to wake it. */
 static bool awaits_sigterm(void) {
   return !threads->next && (threads->waiting & (WAIT_FUTEX | WAIT_PIPE | WAIT_PEER)) &&
          signal_is_caught(threads, SIGTERM);

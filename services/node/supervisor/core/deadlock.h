@@ -1,4 +1,4 @@
 #pragma once
 
-/* Every thread waits, with no time limit. Refuses the program if each waits for another. */
+/* Call it when every thread waits with no time limit. It ends the run if each thread waits for another one. */
 void deadlock_check(void);

@@ -15,7 +15,10 @@
 #include "process/signal.h"
 #include "time/clock.h"
 
-/* Machines differ in how often a program asks for the processor's features, so only a loop of that takes time. */
+/*
+ * How often a program runs cpuid depends on the machine, so the first of them cost no virtual time. Those beyond this
+ * number do, or a loop of them would never end.
+ */
 #define FREE_QUESTIONS 1000
 
 enum answer { NO_ANSWER, FREE_ANSWER, CHARGED_ANSWER };
@@ -27,7 +30,7 @@ static void map_scratch(struct thread *thread) {
   thread->process->scratch = at;
 }
 
-/* execve lets a program ask for the processor's features again, and on arm64 read its time counter. */
+/* execve stops cpuid from faulting, and on arm64 the time counter too, so each new program must be set up again. */
 static void prepare_new_program(struct thread *thread) {
   map_scratch(thread);
   tracer_call(thread, SYSCALL(SYS_prctl, PR_SET_TSC, PR_TSC_SIGSEGV));
@@ -64,7 +67,7 @@ static void begin_call(struct thread *thread) {
   thread->spins = thread->questions = 0;
 }
 
-/* Some instructions have been made to fault, so that we can answer them. */
+/* Emulates cpuid or a reading of the time counter, if one of those caused the signal. We have made them fault. */
 static enum answer answer_instruction(struct thread *thread, int signal) {
   registers state;
   siginfo_t info;

@@ -3,8 +3,8 @@
 
 #include "core/thread.h"
 
-/* Runs the handler of the thread's call. Gives whether the call is over, so that the thread can go on. */
+/* Runs the handler of the thread's call. Returns whether the call is over, so that the thread can go on. */
 bool dispatch_call(struct thread *thread);
 
-/* Runs the thread's own code until it makes a trapped call, spins or ends. */
+/* Runs the thread's own code until it makes a trapped call, is interrupted by the watchdog, or ends. */
 void dispatch_run(struct thread *thread);

@@ -19,7 +19,7 @@ static const struct sock_filter START[] = {
     SKIP_IF_EQUAL(ARCH_AUDIT, 1),
     RETURN(SECCOMP_RET_TRAP),
     LOAD(nr),
-    /* Only the mapping of code is of interest, and allocators map much else. */
+    /* mmap is trapped only when it maps code. Allocators call it often for data, which does not concern us. */
     SKIP_UNLESS_EQUAL(SYS_mmap, 4),
     LOAD(args[2]),
     BPF_JUMP(BPF_JMP | BPF_JSET | BPF_K, PROT_EXEC, 0, 1),
@@ -38,7 +38,10 @@ int filter_install(void) {
   }
   code[length++] = (struct sock_filter)RETURN(SECCOMP_RET_TRACE);
   if (prctl(PR_SET_NO_NEW_PRIVS, 1, 0, 0, 0) < 0) return -1;
-  /* The filter is no sandbox, so it need not bring the costly guards against speculation that older kernels add. */
+  /*
+   * Older kernels turn on costly Spectre mitigations for a filtered process. The filter is no sandbox, so we decline
+   * them.
+   */
   return (int)syscall(SYS_seccomp, SECCOMP_SET_MODE_FILTER, SECCOMP_FILTER_FLAG_SPEC_ALLOW,
                       &(struct sock_fprog){length, code});
 }

@@ -3,8 +3,10 @@
 
 #include "core/thread.h"
 
-/* For the calling process and all that it starts. Gives 0, or -1 with errno. */
+/* Installs the filter for the calling process and all that it starts. Returns 0, or -1 with errno set. */
 int filter_install(void);
 
-/* Whether the SIGSYS at which the thread has stopped came from the filter. */
+/*
+ * Whether the filter raised the thread's SIGSYS, as it does for a call of another architecture, such as a 32-bit one.
+ */
 bool filter_has_met_other_architecture(const struct thread *thread);

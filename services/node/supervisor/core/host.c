@@ -15,7 +15,7 @@ struct header {
   int64_t value;
 };
 
-/* A turn's messages leave together, since each write wakes the host. */
+/* A turn's messages are collected here and written together, since each write wakes the host. */
 static char outbox[2 * MAX_PAYLOAD];
 static size_t outbox_size;
 
@@ -72,7 +72,9 @@ void host_warn(const char *format, ...) {
   host_send(MESSAGE_WARN, 0, text, strlen(text));
 }
 
-/* Exiting removes the node's folder, from which the host may still want the disk. */
+/*
+ * We wait for the host before exiting, since exiting removes the node's folder, and the host may still need its files.
+ */
 void host_finish(enum message_type type, int64_t value, const char *text) {
   host_send(type, value, text, strlen(text));
   for (;;) host_receive();

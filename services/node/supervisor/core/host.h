@@ -1,4 +1,4 @@
-/* The link to the node's process, the host. ../../linux/protocol.ts is the other end. */
+/* The messages to and from the host, over two pipes. ../../linux/protocol.ts is the other end. */
 #pragma once
 
 #include "core/base.h"
@@ -22,15 +22,17 @@ enum message_type {
   MESSAGE_FAIL,        /* This machine cannot supervise a program. The payload says why. */
 };
 
-/* What ends a wait early. */
+/* The events for which the host is to begin the next turn before the time that we asked for. */
 enum interest { INTEREST_INPUT = 1, INTEREST_SENT = 2, INTEREST_CARRIER = 4 };
 
 enum { TURN_CARRIER = 1, TURN_UNPLUGGED = 2, TURN_DISK_FAILING = 4, TURN_LAST = 8 };
 
-/* Above the eight bits of a received character. */
+/* These flags lie above the eight bits of a received character. */
 enum { CHARACTER_FRAMING_ERROR = 0x100, CHARACTER_PARITY_ERROR = 0x200, CHARACTER_BREAK = 0x400 };
 
-/* What the RS-485 driver is to do. If it follows the output, `is_on` is its state while sending. */
+/*
+ * What the RS-485 driver is to do. With `follows_output`, it turns round by itself, and `is_on` is its sending state.
+ */
 struct direction {
   bool is_on, follows_output, hears_itself;
   uint8_t before_ms, after_ms;
@@ -53,7 +55,7 @@ const struct turn *host_receive(void);
 
 void host_exit_if_gone(void);
 
-/* The same text is given only once. It goes in the trace, so it must be the same in every run. */
+/* Warns the user, once for each text. The text goes in the trace, so it must be the same in every run. */
 void host_warn(const char *format, ...) PRINTF(1, 2);
 
 /* These send their message, and exit once the host has closed its pipe. */

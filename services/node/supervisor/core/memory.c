@@ -4,7 +4,9 @@
 
 #include "core/host.h"
 
-/* Most paths are shorter, and a read that crosses into an unmapped page is only cut short. */
+/*
+ * A path is read in pieces of this size, and most need only one. A piece that runs into an unmapped page is cut short.
+ */
 #define PATH_PIECE 256
 
 void memory_open(struct process *process) {

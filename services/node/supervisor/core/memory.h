@@ -8,8 +8,8 @@
 #include "core/thread.h"
 
 /*
- * Mapped in each process, to hold the arguments of the calls that we make in its name. Its threads share it, so
- * nothing stays there across a wait.
+ * The scratch area, which we map in each of the program's processes. It holds the arguments of the calls that we have a
+ * thread make. All the threads of a process share it, so its contents do not last across a wait.
  */
 struct scratch {
   char paths[2][PATH_MAX];
@@ -26,17 +26,17 @@ struct scratch {
 /* Call it for a new process, and after execve. */
 void memory_open(struct process *process);
 
-/* These give 0 or -EFAULT. */
+/* These return 0 or -EFAULT. */
 int memory_read(const struct thread *thread, address from, void *to, size_t size);
 int memory_write(const struct thread *thread, address to, const void *from, size_t size);
 
-/* May also give -ENAMETOOLONG. */
+/* Reads a string. Returns 0, -EFAULT or -ENAMETOOLONG. */
 int memory_read_path(const struct thread *thread, address from, char to[PATH_MAX]);
 
 #define READ(thread, from, variable) memory_read(thread, from, &(variable), sizeof(variable))
 #define WRITE(thread, to, variable) memory_write(thread, to, &(variable), sizeof(variable))
 
-/* For an argument that may be null. */
+/* Writes nothing if the program passed a null pointer. */
 #define WRITE_IF_ASKED(thread, to, variable) ((to) ? WRITE(thread, to, variable) : 0)
 
 int memory_write_int(const struct thread *thread, address to, int value);

@@ -1,6 +1,6 @@
 /*
- * The supervisor and the program take turns, so they run on one processor. Waking another for each call would cost
- * several times as much as the call.
+ * The supervisor and the program never run at the same time, so they are bound to one processor. To wake a second
+ * processor for each call would cost several times as much as the call.
  */
 #pragma once
 
@@ -9,6 +9,9 @@
 /* Moves a thread that is about to run to the supervisor's processor. */
 void processor_bind(struct thread *thread);
 
-/* Called around each wait for the host. At times they let the kernel choose afresh, so that parallel runs spread. */
+/*
+ * Call these before and after each wait for the host. Now and then they unbind us and let the kernel choose a processor
+ * again, so that parallel runs spread over the machine.
+ */
 void processor_release(void);
 void processor_choose(void);

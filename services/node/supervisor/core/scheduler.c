@@ -11,10 +11,12 @@
 #include "time/timer.h"
 #include "tty/tty.h"
 
-/* A thread that never blocks makes way after so many calls. */
+/* A thread that never blocks must let another run after this many calls. */
 #define CALLS_IN_A_SLICE 200
 
-/* When preempting, a thread is at times also held up, as on a busy machine, so that sleepers can overtake it. */
+/*
+ * With `preempt`, a thread is sometimes also delayed, as on a busy machine, so that a sleeping thread can overtake it.
+ */
 #define SWITCH_ONE_IN 3
 #define HOLD_UP_ONE_IN 16
 #define LONGEST_HOLD_UP_NS (200 * MICROSECOND)

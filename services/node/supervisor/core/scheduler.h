@@ -6,7 +6,7 @@
 /* With `preempt`, threads may be switched at every trapped call, and not only when one blocks. */
 _Noreturn void scheduler_run(bool preempt);
 
-/* The running thread makes way for the others, once its call is answered. */
+/* Lets another thread run once the present call has been answered. */
 void scheduler_yield(void);
 
 /* When a sleeping thread, a timer or the device next needs attention. */

@@ -3,7 +3,7 @@
 
 #include "core/thread.h"
 
-/* Every processor has given the same numbers to the calls added since Linux 5.1. Older headers lack some. */
+/* Older headers lack these numbers. Calls added since Linux 5.1 have the same number on every processor. */
 #ifndef SYS_close_range
 #define SYS_close_range 436
 #endif
@@ -25,7 +25,10 @@
 
 #define SYSCALL_LIMIT 512
 
-/* Gives the call's result, or one of the values in wait.h. It may change `args`, for a call made in its place. */
+/*
+ * Returns the call's result, or WAITING, PASS_ON or NO_RESULT from wait.h. `args` are those of `thread->call.asked`, so
+ * a handler may change them and then have the kernel run that call.
+ */
 typedef long syscall_handler(struct thread *thread, uint64_t *args);
 
 struct syscall_entry {
@@ -35,7 +38,7 @@ struct syscall_entry {
   bool passes, warns;
 };
 
-/* One that the table lacks has no name, and fails with ENOSYS. */
+/* A call that is not in the table gets an entry with no name, which fails with ENOSYS. */
 const struct syscall_entry *syscall_entry_of(long number);
 
 #define NOTE(text)

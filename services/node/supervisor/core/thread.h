@@ -10,16 +10,16 @@ struct process {
   struct process *next;
   pid_t pid, parent_pid;
   int thread_count;
-  int memory;          /* Its /proc/PID/mem. */
+  int memory;          /* Our descriptor for its /proc/PID/mem. */
   unsigned space;      /* Equal for processes that share their memory. */
-  address scratch;     /* Of its `struct scratch`, or 0 before that is mapped. */
-  int64_t cpu_ns;      /* What its calls have cost. */
-  unsigned free_calls; /* How many it has made since the program last made progress. */
+  address scratch;     /* The address of its `struct scratch`, or 0 before that is mapped. */
+  int64_t cpu_ns;      /* The virtual time that its calls have cost. */
+  unsigned free_calls; /* How many calls have cost no time since the program last made progress. */
   int unreported;      /* A wait status that says it was stopped or continued, or 0. */
-  bool stopped;        /* By job control. */
+  bool stopped;        /* Job control has stopped it. */
   bool signalled;      /* Another process of the program has sent it a signal. */
-  bool holds_parent;   /* It came from vfork, and has not called execve yet. */
-  bool in_execve;      /* So its other threads may end without it. */
+  bool holds_parent;   /* It came from vfork and has not called execve yet, so its parent waits. */
+  bool in_execve;      /* While it is in execve, its other threads end but the process goes on. */
   bool debugged;       /* It is part of gdb's inferior. */
   bool ended;
 };
@@ -45,12 +45,12 @@ enum wait_reason {
   WAIT_PEER = 1 << 16, /* The other end of a connection. */
 };
 
-/* Only the kernel knows when these are over, so they are tried again after anything that may have ended them. */
+/* Only the kernel knows when these waits are over, so their calls are tried again after anything that may end them. */
 #define KERNEL_WAITS                                                                                          \
   (WAIT_POLL | WAIT_PIPE | WAIT_NAMED_PIPE | WAIT_SOCKET | WAIT_PEER | WAIT_LOCK | WAIT_CHILD | WAIT_SIGNAL | \
    WAIT_OTHER_FILE)
 
-/* A private futex is an address in a space. A shared one is an offset in a file. */
+/* Identifies a futex: a private one by its address space and address, and a shared one by its file and offset. */
 struct futex_key {
   uint64_t device, object, offset;
 };
@@ -59,10 +59,10 @@ struct futex_key {
 struct call {
   struct syscall made;  /* As the program made it. */
   struct syscall asked; /* As its handler reads it: an old call is put in its modern form. */
-  bool again;           /* It has waited. */
+  bool again;           /* Its handler has run before, and waited. */
   int64_t deadline_ns;
   size_t done;
-  address mask; /* Of the signal mask that it waits under, or 0. */
+  address mask; /* The address of the signal mask that it waits under, or 0. */
   union {
     struct {
       struct futex_key key;
@@ -75,7 +75,7 @@ struct call {
   };
 };
 
-/* Where ptrace has stopped a thread. */
+/* Where ptrace has stopped a thread, in relation to a system call. */
 enum position { AT_CALL_ENTRY, WITHIN_CALL, AT_CALL_EXIT, OUTSIDE_CALLS };
 
 struct thread {
@@ -83,28 +83,28 @@ struct thread {
   struct process *process;
   pid_t tid;
   enum position position;
-  registers entry; /* As they were at its call's entry. */
+  registers entry; /* Its registers at the entry of its call. */
   bool in_call;    /* Its call has yet to be answered. */
   struct call call;
   enum wait_reason waiting;
   int64_t wake_ns;
   int64_t cpu_ns;
-  address clear_tid;  /* Zeroed and woken when it ends. */
+  address clear_tid;  /* A futex that is zeroed and woken when the thread ends, for pthread_join. */
   unsigned spins;     /* How often in a row it was interrupted for making no call. */
-  unsigned questions; /* How often it has asked for the processor's features since its last call. */
+  unsigned questions; /* How often it has run cpuid since its last call. */
   struct {
     int fd;
     bool is_held, has_met;
   } named_pipe;
-  int processor;      /* The one that it is bound to. */
-  bool check_signals; /* One may be pending. */
-  bool takes_signal;  /* It must run before the other threads of its process. */
-  bool frozen;        /* The program itself has attached to it with ptrace. */
+  int processor;      /* The processor that it is bound to, or -1. */
+  bool check_signals; /* A signal may be pending for it. */
+  bool takes_signal;  /* It is to take a signal, so it must run before the other threads of its process. */
+  bool frozen;        /* It must not run: the program has attached to it with ptrace, or its process is exiting. */
   bool exits_alone;
   bool ended;
 };
 
-/* In order of creation. Those that have ended stay, unseen by these loops, until `threads_free_ended`. */
+/* Both lists are in order of creation. Ended entries stay until `threads_free_ended`, but the loops below skip them. */
 extern struct thread *threads;
 extern struct process *processes;
 
@@ -122,8 +122,9 @@ struct thread *thread_find(pid_t tid);
 void threads_free_ended(void);
 
 /*
- * The program sees ids of ours, which are the same in every run. They lie above the kernel's largest, so one that
- * reached the kernel by mistake would name no process. Both functions give 0 for an id that is not the program's.
+ * The program sees virtual ids, which are the same in every run. They lie above the kernel's largest, so one that
+ * reached the kernel by mistake would name no process. `id_of` turns a real id into a virtual one, and `real_id` does
+ * the reverse. Both return 0 for an id that is not the program's.
  */
 #define SUPERVISOR_ID 4194304
 pid_t id_of(pid_t real);

@@ -10,7 +10,7 @@
 #include "core/watchdog.h"
 #include "process/exit.h"
 
-/* With PTRACE_O_TRACESYSGOOD. */
+/* The signal of a stop at a system call, under PTRACE_O_TRACESYSGOOD. */
 #define SYSCALL_TRAP (SIGTRAP | 0x80)
 
 /* A new thread may stop before its parent has reported it. */
@@ -30,7 +30,10 @@ static struct thread *thread_of_exec(pid_t pid) {
   return thread;
 }
 
-/* Takes one report from the kernel. Threads that end do so unasked, so any thread may be its subject. */
+/*
+ * Handles one report from the kernel, and returns the thread that has stopped, if any. The report may be of any thread,
+ * since threads can end without having been resumed.
+ */
 static struct thread *next_stop(struct thread *running, int *stop) {
   int status;
   pid_t tid = waitpid(-1, &status, __WALL);
@@ -91,7 +94,7 @@ void tracer_registers(const struct thread *thread, registers *state) {
   ptrace(PTRACE_GETREGSET, thread->tid, NT_PRSTATUS, &(struct iovec){state, sizeof *state});
 }
 
-/* Signals are blocked on the way, since no handler may run in the middle of a call. */
+/* Signals are blocked meanwhile, since the program's handlers must not run in the middle of its call. */
 void tracer_reenter(struct thread *thread) {
   uint64_t mask = 0, all = UINT64_MAX;
   if (thread->position == AT_CALL_ENTRY) return;
@@ -133,8 +136,10 @@ long tracer_try(struct thread *thread, const struct syscall *call) {
 }
 
 /*
- * The kernel restarts only a call that it has run, and on arm64 with the first argument of the last that it ran. A call
- * with its own signal mask has just been tried with that argument, and one more would take the mask away.
+ * The kernel restarts a call only if the thread has really been through one, and on arm64 it restores the first
+ * argument of the last call that it ran. So before a restart we run a harmless getpid with the program's first
+ * argument. A call with its own signal mask is the exception: it has just been tried with that argument, and another
+ * call would undo the mask.
  */
 void tracer_answer(struct thread *thread, long result) {
   bool restarts = asks_restart(result);

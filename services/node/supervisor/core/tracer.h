@@ -13,11 +13,11 @@
 
 #define SYSCALL(number, ...) (&(struct syscall){number, {__VA_ARGS__}})
 
-/* Besides these, a stop is a PTRACE_EVENT_* shifted left by eight bits, or the signal that is about to be delivered. */
+/* Why a thread stopped: one of these, a STOP_EVENT, or the number of a signal that is about to be delivered. */
 enum { STOP_ENDED = -1, STOP_CALL_EXIT = -2 };
 #define STOP_EVENT(event) ((event) << 8)
 
-/* Resumes the thread with PTRACE_CONT or PTRACE_SYSCALL, and gives its next stop. */
+/* Resumes the thread with PTRACE_CONT, PTRACE_SYSCALL or PTRACE_SINGLESTEP, and returns its next stop. */
 int tracer_resume(struct thread *thread, int request, int signal);
 
 /* Waits for the first stop of a thread that has just been made. */
@@ -28,17 +28,17 @@ void tracer_reap(struct process *process);
 
 void tracer_registers(const struct thread *thread, registers *state);
 
-/* Brings a thread back to the entry of its call, after others were made in its place. */
+/* Brings a thread back to the entry of its own call, after we have had it make other calls. */
 void tracer_reenter(struct thread *thread);
 
-/* Makes a thread that is in a call begin this one in its place. Gives its next stop. */
+/* Has a thread that is in a call begin another call instead. Returns its next stop. */
 int tracer_begin(struct thread *thread, const struct syscall *call);
 long tracer_result(const struct thread *thread);
 
-/* The same, to its end, for a call that cannot block. Gives the result. */
+/* Has the thread make a call that cannot block, and returns the result. */
 long tracer_call(struct thread *thread, const struct syscall *call);
 
-/* The same for any other call. Where that would have blocked, it gives WOULD_BLOCK. */
+/* Has the thread make a call that may block. Returns WOULD_BLOCK instead of blocking. */
 #define WOULD_BLOCK (-ERESTARTSYS)
 long tracer_try(struct thread *thread, const struct syscall *call);
 

@@ -11,7 +11,7 @@
 #include "time/clock.h"
 #include "tty/tty.h"
 
-/* Within a turn, each call moves the program's clock ahead of the bus, but only this far in all. */
+/* Within a turn, calls move the program's clock ahead of the bus's. The turn ends once it is this far ahead. */
 #define MAX_LEAD_NS (100 * MICROSECOND)
 
 /* How long the program has to end, after SIGTERM. */
@@ -24,7 +24,7 @@ static size_t printed;
 
 bool turn_is_last(void) { return grace_ends_ns != FOREVER; }
 
-/* Every process is asked, as a service manager asks, so that a wrapper script need not pass the signal on. */
+/* SIGTERM goes to every process, as from a service manager, so a wrapper script need not pass it on. */
 static void begin_last(void) {
   grace_ends_ns = clock_now() + GRACE_NS;
   FOR_EACH_PROCESS (process) {
@@ -49,7 +49,7 @@ void turn_begin_first(void) {
   begin(turn);
 }
 
-/* The bus has stopped, so time passes here alone, and whatever is written leaves at once. */
+/* After the last turn has begun the host gives no more, so we move the clock ourselves, and output counts as sent. */
 static void pass_grace(int64_t until_ns) {
   if (tty_forget_output()) return;
   if (until_ns >= grace_ends_ns) exit_end_grace();

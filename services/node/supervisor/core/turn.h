@@ -5,14 +5,14 @@
 
 void turn_begin_first(void);
 
-/* No thread can run. Returns at that time, or sooner if the device has news. */
+/* Call it when no thread can run. Returns at that time, or sooner if something happens on the serial port. */
 void turn_wait(int64_t until_ns);
 
 /* Lets the bus catch up, if the program's clock has run ahead of it. */
 void turn_keep_pace(void);
 
-/* The run is over, and the program has been asked to end. */
+/* Whether the run is over, and the program has been sent SIGTERM. */
 bool turn_is_last(void);
 
-/* Sends on what the program printed. */
+/* Passes what the program printed to the host, and to gdb. */
 void turn_print(const void *text, size_t length);

@@ -12,7 +12,10 @@
 
 #define CHECKS_A_SECOND 10
 
-/* Processor time without a trapped call, before a thread is interrupted. A lone one has nobody to make way for. */
+/*
+ * A thread is interrupted after this much processor time without a trapped call. A program's only thread gets longer,
+ * since it keeps no other from running.
+ */
 #define SLICE_SECONDS 1
 #define LONE_SLICE_SECONDS 3
 #define MAX_SPINS 10
@@ -20,7 +23,7 @@
 /* Each further interruption makes the thread wait twice as long, so the tenth comes after five virtual seconds. */
 #define FIRST_PAUSE_NS (10 * MILLISECOND)
 
-/* Real time in which the thread used no processor time. */
+/* The run ends if a thread neither stops nor uses the processor for this much real time. */
 #define MAX_BLOCKED_SECONDS 20
 
 static int64_t first_cpu_ns, last_cpu_ns;

@@ -1,4 +1,4 @@
-/* Watches, in real time, a thread that runs on without a trapped call. Nothing else here reads the real clock. */
+/* Catches a thread that runs for too much real time without a trapped call. */
 #pragma once
 
 #include "core/thread.h"
@@ -6,14 +6,17 @@
 /* From now on, the supervisor's blocking calls fail with EINTR several times a second. */
 void watchdog_start(void);
 
-/* A wait for the kernel begins. */
+/* Call it before waiting for a thread to stop. */
 void watchdog_begin(void);
 
-/* That wait was interrupted. `running` is the thread that it is for, if any. */
+/* Call it each time that wait fails with EINTR. `running` is the thread that is waited for, or NULL. */
 void watchdog_check(struct thread *running);
 
 /* Whether the thread that last stopped was stopped by the watchdog. */
 bool watchdog_has_interrupted(void);
 
-/* Lets other threads run and time pass, in case the thread spins until they do. Refuses one that spins on. */
+/*
+ * Pauses an interrupted thread, in case it spins until another thread or a timer acts. Ends the run if it keeps
+ * spinning.
+ */
 void watchdog_preempt(struct thread *thread);

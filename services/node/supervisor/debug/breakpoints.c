@@ -40,7 +40,7 @@ void breakpoint_remove(address at) {
   if (found) *found = breakpoints[--breakpoint_count];
 }
 
-/* The longest start of a range that one debug register can watch. */
+/* How many bytes at the start of a range one debug register can watch. */
 static unsigned first_piece(address at, uint64_t size) {
   unsigned piece = WIDEST_WATCH;
   while (piece > size || at % piece != 0) piece /= 2;
@@ -86,7 +86,7 @@ void breakpoints_insert(const struct thread *thread) {
   if (watch_count > 0) arch_set_watches(thread->tid, watches, watch_count);
 }
 
-/* A thread that has ended may have left its memory to others. */
+/* If the thread has ended, the breakpoints must still be taken out of its memory, through another that shares it. */
 static const struct thread *thread_in_space(unsigned space) {
   FOR_EACH_THREAD (thread) {
     if (thread->process->space == space) return thread;

@@ -6,7 +6,7 @@
 
 #include "core/thread.h"
 
-/* These give whether it can be set. `thread` is any of the inferior's. */
+/* These return whether it could be set. `thread` is any thread of the inferior. */
 bool breakpoint_add(const struct thread *thread, address at);
 bool watchpoint_add(const struct thread *thread, address at, uint64_t size, bool on_read);
 
@@ -14,14 +14,14 @@ void breakpoint_remove(address at);
 void watchpoint_remove(address at, uint64_t size, bool on_read);
 void breakpoints_forget(void);
 
-/* Around one run of the thread, which may have ended in it. */
+/* Call these before and after each run of the thread, even if the thread has ended meanwhile. */
 void breakpoints_insert(const struct thread *thread);
 void breakpoints_withdraw(const struct thread *thread);
 
 #define MAX_REASON 32
 
 /*
- * The thread has stopped with this signal. If one of ours is the cause, this gives true, and says which in the words of
- * a stop reply. The thread is put back at a breakpoint's address.
+ * Returns whether a breakpoint or a watchpoint caused the signal at which the thread has stopped. If so, `reason` says
+ * which, in the form of gdb's stop reply, and a thread that hit a breakpoint is moved back to its address.
  */
 bool breakpoints_explain(const struct thread *thread, int signal, char reason[MAX_REASON]);

@@ -9,7 +9,7 @@
 #include "debug/queries.h"
 #include "debug/signal-numbers.h"
 
-/* The kinds in a Z packet. For one that watches reads alone, gdb falls back on the last. */
+/* The kinds in a Z packet. We offer no watchpoint on reads alone, so gdb uses the last kind for that. */
 enum { SOFTWARE_BREAKPOINT = 0, WRITE_WATCHPOINT = 2, ACCESS_WATCHPOINT = 4 };
 
 static void send_outcome(bool is_done) { packet_send("%s", is_done ? "OK" : "E01"); }
@@ -17,7 +17,7 @@ static void send_outcome(bool is_done) { packet_send("%s", is_done ? "OK" : "E01
 /* An empty answer says that a packet is not known. */
 static void send_unknown(void) { packet_send("%s", ""); }
 
-/* A thread in a call may hold the registers of another that we made in its place. */
+/* The registers of a thread that is in a call may be those of a call that we had it make, so we show the saved ones. */
 static void read_registers(const struct thread *thread) {
   registers state = thread->entry;
   uint8_t packed[ARCH_REGISTER_BYTES];

@@ -24,7 +24,7 @@ static address step_start;
 /* A thread whose new program gdb has yet to be told of, or 0. */
 static pid_t unannounced;
 
-/* The thread to look at, if the program is refused. */
+/* The thread to show in gdb if the program is refused. */
 static pid_t last_run;
 
 void debugger_start(const char *program) {
@@ -49,7 +49,7 @@ static address position_of(const struct thread *thread) {
   return arch_instruction_pointer(&state);
 }
 
-/* Tells gdb of a stop, and returns once it has let the inferior go on. Gives `asked.signal`. */
+/* Tells gdb of a stop, and waits until gdb lets the inferior go on. Returns `asked.signal`. */
 static int stop(const struct thread *thread, int signal, const char *reason) {
   packet_send("T%02x%sthread:" THREAD_FORMAT ";", signal_to_gdb(signal), reason, THREAD_VALUES(thread));
   asked = commands_serve(thread);
@@ -59,13 +59,13 @@ static int stop(const struct thread *thread, int signal, const char *reason) {
   return asked.signal;
 }
 
-/* Gives the signal that gdb wants the thread to take, or 0. */
+/* Returns the signal that gdb wants the thread to take, or 0. */
 static int stop_at_trap(const struct thread *thread, const char *reason) {
   int signal = stop(thread, SIGTRAP, reason);
   return signal == NOT_RESUMED ? 0 : signal;
 }
 
-/* gdb takes SIGINT and SIGTRAP for its own and withholds them, but these are the program's. */
+/* gdb assumes that SIGINT and SIGTRAP are its own, and does not pass them on. Here they are the program's, so we do. */
 static int stop_at_signal(const struct thread *thread, int signal) {
   int chosen = stop(thread, signal, "");
   return chosen == NOT_RESUMED || (chosen == 0 && (signal == SIGINT || signal == SIGTRAP)) ? signal : chosen;
@@ -81,13 +81,16 @@ static void announce_program(const struct thread *thread) {
   stop_at_trap(thread, reason);
 }
 
-/* gdb may ask for one thread alone to run, but the order of threads is the seed's. The others then run unseen. */
+/*
+ * Whether the thread may stop for gdb. gdb may ask for one thread alone to run, but that would change the order that
+ * the seed gives. So the others still run, and only ignore breakpoints.
+ */
 static bool is_seen(const struct thread *thread) {
   const struct thread *only = thread_find(asked.only);
   return is_on && thread->process->debugged && (!only || !only->process->debugged || only == thread);
 }
 
-/* The thread that a stop is put down to, if `running` is not its cause. NULL if gdb has nothing to look at. */
+/* Chooses the thread to show for a stop that no thread caused, preferring `running`. Returns NULL if there is none. */
 static const struct thread *thread_to_show(const struct thread *running) {
   if (!is_on || thread_find(unannounced)) return NULL;
   if (running && !running->ended && is_seen(running)) return running;
@@ -107,14 +110,17 @@ static void stop_if_wanted(const struct thread *running) {
 
 void debugger_poll(void) { stop_if_wanted(NULL); }
 
-/* A step over a call that we never see ends, on arm64, with a signal from no process. */
+/* On arm64, a step over a call that is not trapped ends with a SIGTRAP that has SI_USER and no sender. */
 static bool is_end_of_step(const struct thread *thread) {
   siginfo_t trap;
   if (ptrace(PTRACE_GETSIGINFO, thread->tid, 0, &trap) < 0) return false;
   return trap.si_code == SI_USER ? trap.si_pid == 0 : trap.si_code > 0 && trap.si_code != SI_KERNEL;
 }
 
-/* Gives the thread's next stop. A step that is in a call ends with the call. */
+/*
+ * Runs the thread with breakpoints in place, and returns its next stop. A step that begins in a call ends with the
+ * call.
+ */
 static int run_seen(struct thread *thread, bool steps, int signal) {
   int step = thread->position == AT_CALL_ENTRY ? PTRACE_SYSCALL : PTRACE_SINGLESTEP;
   breakpoints_insert(thread);
@@ -131,7 +137,7 @@ int debugger_resume(struct thread *thread, int signal) {
   for (;;) {
     char reason[MAX_REASON];
     bool seen = is_seen(thread), steps = seen && thread->tid == asked.stepping;
-    /* The instruction was one that we answered: a system call, or a reading of the processor's counter. */
+    /* The step is already over, since we emulated its instruction: a system call, or a reading of the time counter. */
     if (steps && !signal && thread->position != AT_CALL_ENTRY && position_of(thread) != step_start) {
       signal = stop_at_trap(thread, "");
       continue;
@@ -149,7 +155,9 @@ void debugger_note_exec(struct thread *thread) {
   if (is_on && inferior_consider(thread)) unannounced = thread->tid;
 }
 
-/* gdb would leave if it were told of an exit, and a wrapper or a later life may start the program again. */
+/*
+ * We only print the exit. If gdb were told of it, it would leave, and a wrapper or a power-on may restart the program.
+ */
 void debugger_note_end(const struct process *process, int status) {
   if (!is_on || !process->debugged) return;
   if (WIFEXITED(status)) say("[Process %d exited with status %d]\n", id_of(process->pid), WEXITSTATUS(status));

@@ -9,13 +9,13 @@
 /* `program` is as for `inferior_choose_by`. */
 void debugger_start(const char *program);
 
-/* Runs the thread's own code, as `tracer_resume` does with PTRACE_CONT. It gives no stop that was for gdb. */
+/* Runs the thread's own code, as `tracer_resume` does with PTRACE_CONT. Stops that are for gdb are handled inside. */
 int debugger_resume(struct thread *thread, int signal);
 
 /* Whether Ctrl-C was pressed in gdb. */
 bool debugger_wants_stop(void);
 
-/* Stops for that, if so. No thread is running. */
+/* Stops for gdb if Ctrl-C was pressed there. Call it while no thread is running. */
 void debugger_poll(void);
 
 void debugger_note_exec(struct thread *thread);
@@ -24,5 +24,5 @@ void debugger_note_end(const struct process *process, int status);
 /* Shows in gdb what the program printed. */
 void debugger_echo(const void *text, size_t length);
 
-/* The program cannot go on, since it does this. gdb may look at it first. */
+/* Tells gdb why the program is refused, and lets the user look at the program before the run ends. */
 void debugger_show_refusal(const char *reason);

@@ -4,7 +4,7 @@
 static const char *const WRAPPERS[] = {"sh",   "dash",  "bash",   "zsh",    "ksh",     "busybox", "env",   "timeout",
                                        "nice", "nohup", "stdbuf", "setsid", "taskset", "chrt",    "flock", "make"};
 
-/* Where the tools lie that a script runs on its way. */
+/* Programs in these folders are taken for tools that a script runs, and not for the user's own. */
 static const char *const SYSTEM_FOLDERS[] = {"/bin", "/sbin", "/usr/bin", "/usr/sbin", "/usr/lib", "/usr/libexec"};
 
 /* Linux cuts a process's name to this length. */
@@ -21,7 +21,7 @@ void inferior_executable(const struct thread *thread, char path[PATH_MAX]) {
   path[MAX(length, 0)] = '\0';
 }
 
-/* The name by which it was started may be that of a link, as python3 is. */
+/* The name that a program was started by may be that of a link, such as python3, and differ from its file's. */
 static bool was_started_as(const struct thread *thread, const char *name) {
   char started[64];
   read_text(started, sizeof started, "/proc/%d/comm", thread->tid);

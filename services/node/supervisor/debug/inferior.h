@@ -6,7 +6,7 @@
 
 #include "core/thread.h"
 
-/* The id is the same for every program that takes the inferior's place, since gdb follows it as through an execve. */
+/* gdb is always given this process id, so that a restart of the program looks to it like an execve. */
 #define INFERIOR_ID (SUPERVISOR_ID + 1)
 
 /* How a thread is named in a packet. */
@@ -16,13 +16,13 @@
 /* The program to debug is the one with this name or, if that is empty, the first that seems to be the user's. */
 void inferior_choose_by(const char *name);
 
-/* The thread has called execve. Gives whether its new program is now the inferior. */
+/* Call it after the thread's execve. Returns whether its new program is now the inferior. */
 bool inferior_consider(struct thread *thread);
 
-/* Its first thread, or NULL if there is no inferior. */
+/* The inferior's first thread, or NULL if there is no inferior. */
 struct thread *inferior_first_thread(void);
 
-/* Reads a thread's name from a packet. Gives its real id, ALL_THREADS, or 0 if it is none of the inferior's. */
+/* Reads a thread's name from a packet. Returns its real id, ALL_THREADS, or 0 if it is not one of the inferior's. */
 #define ALL_THREADS (-1)
 pid_t inferior_parse_thread(const char *text);
 

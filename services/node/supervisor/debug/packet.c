@@ -14,7 +14,7 @@
 
 static bool is_interrupted;
 
-/* Gives EOF once gdb has gone. */
+/* Returns EOF once gdb has gone. */
 static int next_byte(bool waits) {
   static uint8_t buffer[MAX_PACKET];
   static ssize_t next, size;
@@ -41,7 +41,7 @@ static void write_all(const char *bytes, size_t size) {
   }
 }
 
-/* TCP loses and alters nothing, so checksums and gdb's acknowledgements are passed over. */
+/* TCP neither loses nor alters bytes, so we ignore checksums and gdb's acknowledgements. */
 char *packet_receive(void) {
   static char packet[MAX_PACKET + 1];
   size_t length = 0;
@@ -73,7 +73,7 @@ static void send_framed(const char *body, size_t length) {
   write_all(framed, length + strlen("$#00"));
 }
 
-/* The longest holds a path in hex. */
+/* The longest packet holds a path in hex. */
 void packet_send(const char *format, ...) {
   char body[3 * PATH_MAX];
   va_list values;

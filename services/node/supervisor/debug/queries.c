@@ -28,7 +28,7 @@ static void send_part(char *request, const void *object, size_t size) {
   packet_send_binary(offset + length < size ? "m" : "l", (const char *)object + offset, length);
 }
 
-/* gdb learns from this where the program and its loader lie. The kernel's copy still has the vDSO. */
+/* gdb finds the program and its loader from this. The kernel's copy still names the vDSO, so we hide that again. */
 static void send_auxiliary_vector(const struct thread *thread, char *request) {
   char path[64];
   Elf64_auxv_t entries[MAX_AUXILIARY_ENTRIES] = {0};
@@ -97,7 +97,7 @@ static void run_monitor_command(const char *hex) {
 void query_answer(const struct thread *thread, char *packet) {
   char *rest;
   if (text_after(packet, "qSupported")) packet_send("PacketSize=%x;" FEATURES, MAX_PACKET);
-  /* So that quitting gdb detaches, and the run goes on. */
+  /* We say that gdb attached to the program, so that quitting gdb detaches, and the run goes on. */
   else if (text_after(packet, "qAttached")) packet_send("1");
   else if (strcmp(packet, "qC") == 0) packet_send("QC" THREAD_FORMAT, THREAD_VALUES(thread));
   else if (strcmp(packet, "qfThreadInfo") == 0) send_threads(true);

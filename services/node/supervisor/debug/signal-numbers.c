@@ -2,7 +2,7 @@
 
 #include <signal.h>
 
-/* Linux's first and last real-time signals came to gdb later than those between. */
+/* gdb numbers the real-time signals 33 to 63 in order, but gives 32 and 64 numbers apart from those. */
 enum { FIRST_REAL_TIME = 32, LAST_REAL_TIME = 64 };
 enum { GDB_SIG33 = 45, GDB_SIG32 = 77, GDB_SIG64 = 78 };
 

@@ -1,5 +1,6 @@
-/* gdb's protocol numbers signals in a way of its own. Both functions give 0 for 0, and for a signal that the other
- * lacks. */
+/*
+ * Converts between Linux's signal numbers and gdb's. Both return 0 for 0, and for a signal that the other side lacks.
+ */
 #pragma once
 
 int signal_to_gdb(int signal);

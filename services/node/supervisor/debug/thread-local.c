@@ -7,14 +7,14 @@
 #include "debug/inferior.h"
 #include "debug/packet.h"
 
-/* glibc says here where a library's `struct link_map` has its number among those with thread-local variables. */
+/* Each library with thread-local variables has a module number. This symbol gives its offset in `struct link_map`. */
 static const char SYMBOL[] = "_thread_db_link_map_l_tls_modid";
 
 struct field_description {
   uint32_t bits, count, offset;
 };
 
-/* Each thread has a table of these, with one for each such library. The program's own is the first. */
+/* Each thread has a table of these, indexed by module number. The executable's own number is 1. */
 struct block {
   address at, to_free;
 };
@@ -23,7 +23,7 @@ struct block {
 
 static address symbol_address;
 
-/* The offer is ":", and an answer is ADDRESS:NAME. */
+/* gdb first sends ":" to offer a look-up, and then answers ours with ADDRESS:NAME. */
 void thread_local_ask_for_symbol(char *answer) {
   if (strcmp(answer, ":") == 0) {
     packet_send_hex("qSymbol:", SYMBOL, strlen(SYMBOL));

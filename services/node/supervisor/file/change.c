@@ -40,7 +40,7 @@ long sys_renameat(struct thread *thread, uint64_t *args) {
   return result;
 }
 
-/* A call with an empty path, or none, is for the descriptor that would have been its folder. */
+/* If the path is empty or null, the call acts on the descriptor `folder` itself. */
 static long call_for_file(struct thread *thread, uint64_t folder, uint64_t *text, bool follow, struct stat *before) {
   struct path path;
   int error = prepare(thread, folder, text, follow, 0, &path);
@@ -100,7 +100,7 @@ long sys_utimensat(struct thread *thread, uint64_t *args) {
   return result;
 }
 
-/* A power cut here loses nothing that was written, so to wait for a real disk would only waste time. */
+/* An emulated power cut loses nothing that was written, so there is no need to wait for the real disk. */
 long sys_fsync(struct thread *thread, uint64_t *args) {
   struct stat status;
   if (file_stat(thread, (int)args[0], &status) < 0) return -EBADF;

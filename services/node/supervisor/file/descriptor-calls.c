@@ -57,11 +57,13 @@ static bool is_held_by_own_process(struct thread *thread, int fd, address wanted
   if (READ(thread, wanted, lock) < 0 || WRITE(thread, SCRATCH(thread, data), lock) < 0) return true;
   if (tracer_call(thread, SYSCALL(SYS_fcntl, fd, F_GETLK, SCRATCH(thread, data))) < 0) return true;
   READ(thread, SCRATCH(thread, data), lock);
-  /* One that belongs to an open file names no process. */
+  /* An OFD lock has no process id, so we assume that it is the program's. */
   return lock.l_type != F_UNLCK && (lock.l_pid < 0 || process_find(lock.l_pid));
 }
 
-/* Parallel runs lock gcov's files for a moment each. Nothing would wake us when they let go, so we wait in real time.
+/*
+ * A process outside the node may hold the lock, as parallel runs do briefly with gcov's files. Nothing would wake us
+ * when it lets go, so we poll for it in real time.
  */
 static long await_record_lock(struct thread *thread, int fd, address wanted) {
   for (int waited_ms = 0; !thread->call.again && waited_ms < OUTSIDE_LOCK_MS; waited_ms++) {
@@ -87,7 +89,7 @@ static long find_lock(struct thread *thread, address at) {
   return WRITE(thread, at, lock);
 }
 
-/* An owner gets SIGIO. A negative one is a process group. */
+/* Sets the process or group that gets SIGIO for the descriptor. */
 static long set_owner(struct thread *thread, int fd, struct f_owner_ex owner) {
   if (owner.pid != 0 && !real_id(owner.pid)) return -ESRCH;
   owner.pid = real_id(owner.pid);

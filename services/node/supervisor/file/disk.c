@@ -19,7 +19,7 @@ bool disk_fails_descriptor(const struct thread *thread, int fd) {
   return is_failing && path_of_descriptor(thread, fd, seen) == 0 && is_within(seen, DISK_PATH);
 }
 
-/* Another thread may be waiting on inotify. */
+/* Waits are tried again, since another thread may be watching the file with inotify. */
 void disk_note_change(const struct stat *file, enum change change) {
   times_note(file, change);
   wake_kernel_waits();

@@ -1,4 +1,4 @@
-/* What the program's changes to files mean: to its disk, to their times, and to other runs. */
+/* Keeps track of the program's changes to files: their times, and whether other runs would see them. */
 #pragma once
 
 #include "file/path.h"
@@ -11,11 +11,11 @@ bool disk_fails_descriptor(const struct thread *thread, int fd);
 
 void disk_note_change(const struct stat *file, enum change change);
 
-/* The program may change this file. If other runs would see that, the host is told. */
+/* Call it when the program may change this file. The host is told if the file is not the node's own. */
 void disk_note_shared(const struct path *path);
 
-/* Both of those. */
+/* Calls both `disk_note_change` and `disk_note_shared`. */
 void disk_note_change_at(const struct path *path, enum change change);
 
-/* The path has been made or removed, which changes its folder. */
+/* Call it when the path has been made or removed, which changes its folder. */
 void disk_note_entry(const struct path *path);

@@ -1,6 +1,6 @@
 /*
- * The open files that we emulate. Each has a real descriptor, so that dup, fork, execve, poll and epoll are the
- * kernel's own. We know it by its inode, and keep no table of descriptors.
+ * The open files that we emulate. Each has a real descriptor in the program, so the kernel does the work of dup, fork,
+ * execve, poll and epoll. We recognise a file by its inode, and keep no table of descriptors.
  */
 #pragma once
 
@@ -21,11 +21,11 @@ struct file_type {
   long (*ioctl)(struct thread *thread, struct file *file, unsigned request, uint64_t argument);
   /* Alters what fstat says of the real descriptor. */
   void (*describe)(const struct file *file, struct stat *status);
-  /* Its last descriptor has been closed. Without this, it is kept for good. */
+  /* Called when the last descriptor has been closed. A file whose type lacks it is never freed. */
   void (*release)(struct file *file);
 };
 
-/* The first member of an allocated structure, which is freed after `release`. */
+/* This is the first member of a larger allocated structure, which is freed after `release`. */
 struct file {
   struct file *next;
   const struct file_type *type;
@@ -41,18 +41,18 @@ extern struct file *files;
 
 void file_add(struct file *file, const struct file_type *type, const struct stat *status);
 
-/* Of the real descriptor. Gives 0 or -EBADF. */
+/* Like fstat on the program's real descriptor. Returns 0 or -EBADF. */
 int file_stat(const struct thread *thread, int fd, struct stat *status);
 
-/* These give NULL for a file that is the kernel's alone. */
+/* These return NULL for a file that we do not emulate. */
 struct file *file_with(const struct stat *status);
 struct file *file_of(const struct thread *thread, int fd);
 
-/* Gives 0, -EBADF or `if_other`. */
+/* Finds the file of a descriptor. Returns 0, -EBADF, or `if_other` if the file is not of that type. */
 int file_of_type(const struct thread *thread, int fd, const struct file_type *type, int if_other, struct file **file);
 
 /* Sets `held` on each file that some process has open, leaving out one process unless that is NULL. */
 void files_mark_held(const struct process *left_out);
 
-/* Call it when descriptors of ours may have been closed. */
+/* Call it when the program may have closed a file that we emulate. */
 void files_release_closed(void);

@@ -64,7 +64,7 @@ static int compare(const void *left, const void *right) {
   return a->d_off != b->d_off ? (a->d_off > b->d_off) - (a->d_off < b->d_off) : strcmp(a->d_name, b->d_name);
 }
 
-/* Entries with one offset go together, since no read could begin between them. */
+/* Entries whose names have the same hash are returned together, since no later read could begin between them. */
 static long copy_out(struct thread *thread, const struct listing *listing, off_t *offset, address to, size_t room) {
   size_t size = 0, whole = 0;
   const off_t start = *offset;

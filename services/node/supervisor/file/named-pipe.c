@@ -1,6 +1,6 @@
 /*
- * An open that is interrupted lets go of the pipe, so two that were only tried would never meet. While a thread
- * waits, we hold its end open in its place.
+ * We only ever try an open, and one that would block closes its end again. So a reader and a writer would never have
+ * the pipe open at the same time. To let them meet, we hold a waiting thread's end open for it.
  */
 #include "file/named-pipe.h"
 
@@ -35,7 +35,9 @@ static void meet_waiters(const char *path, int mode) {
 }
 
 long named_pipe_open(struct thread *thread, const char *path, int flags) {
-  /* The other end may have come and gone while this thread waited for its turn. */
+  /*
+   * The other end may have been opened and closed again before this thread ran. We then open it, so the call succeeds.
+   */
   int other_end = thread->named_pipe.has_met ? open(path, O_RDWR | OWN_FLAGS) : -1;
   long fd = wait_in_kernel(thread, &thread->call.asked, WAIT_NAMED_PIPE, -ERESTARTSYS, 0);
   if (other_end >= 0) close(other_end);

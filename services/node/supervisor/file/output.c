@@ -25,8 +25,8 @@ static long print(struct thread *thread, struct file *file, const struct transfe
 }
 
 /*
- * Each line should bear the time at which it was printed, but should have no colours. For a device of this kind, glibc
- * flushes at each line's end without asking isatty, which still says no.
+ * The trace needs each line at the time that it was printed, and without colours. If fstat shows a pseudo-terminal,
+ * glibc flushes every line without asking isatty. Programs that choose colours do ask isatty, which still says no.
  */
 static void describe(const struct file *file, struct stat *status) {
   (void)file;
@@ -36,7 +36,7 @@ static void describe(const struct file *file, struct stat *status) {
 
 static const struct file_type OUTPUT = {.write = print, .describe = describe};
 
-/* A pipe that stays empty, so that it always polls as writable, and can be opened again as /dev/stdout. */
+/* The descriptor is a pipe that stays empty, so it always polls as writable, and can be opened again as /dev/stdout. */
 int output_create(void) {
   static struct file file;
   struct stat status;

@@ -1,4 +1,4 @@
 #pragma once
 
-/* Gives the descriptor for the program's standard output and error. What is written there goes to the host. */
+/* Returns the descriptor for the program's standard output and error. What is written there goes to the host. */
 int output_create(void);

@@ -11,7 +11,7 @@
 
 #define OPEN_FOLDERS 16
 
-/* Each covers all that lies below it. */
+/* The paths that are redirected into the node's folder, each with all that lies below it. */
 static const char *const COVERED[] = {
     DISK_PATH,
     TEMPORARY_PATH,
@@ -23,11 +23,11 @@ static const char *const COVERED[] = {
     "/sys/dev/char/188:*",
     "/sys/bus/usb-serial",
     "/sys/devices/multidrop",
-    /* Its processors. */
+    /* The lists of the machine's processors. */
     "/sys/devices/system/cpu/online",
     "/sys/devices/system/cpu/possible",
     "/sys/devices/system/cpu/present",
-    /* Files that are named after a port or a process id, which are the same in every run. */
+    /* Files that are named after a port or a process id. Parallel runs would choose the same names. */
     "/run/lock",
     "/var/lock",
     "/tmp/hsperfdata_*",
@@ -50,7 +50,7 @@ void overlay_claim(const char *path) {
   claimed[claimed_count++] = strcpy(allocate(strlen(path) + 1), path);
 }
 
-/* Shared memory is the node's own, but a user may keep files of theirs there too. */
+/* A path in /dev/shm is redirected unless it already exists on the machine, since a user may keep files there. */
 static bool is_own_shared_memory(const char *path) {
   char first[PATH_MAX];
   const size_t start = strlen("/dev/shm/");
@@ -92,7 +92,7 @@ static void make_folders_above(const char *path, char real[PATH_MAX]) {
   }
 }
 
-/* A new file each time, so that whoever has the old one open can finish reading it. */
+/* The file is replaced and not rewritten, so that whoever has the old one open can finish reading it. */
 void overlay_add_file(const char *path, const char *text) {
   char real[PATH_MAX];
   make_folders_above(path, real);
@@ -159,7 +159,7 @@ void overlay_create(const char *folder) {
   add_shared_folder("/tmp");
   add_shared_folder(TEMPORARY_PATH);
   add_shared_folder("/sys/class/tty");
-  /* An address that is kept for examples, so that asking for a name fails in one way on every machine. */
+  /* This address is reserved for documentation, so a name look-up fails in the same way on every machine. */
   overlay_add_file("/etc/resolv.conf", "nameserver 192.0.2.53\n");
   overlay_add_link("/var/lock", "../run/lock");
   for (size_t index = 0; index < COUNT(PROCESSOR_LISTS); index++) {

@@ -1,6 +1,7 @@
 /*
- * The program sees this machine's files, but for some paths, which lie in a folder of the node's own: its disk, its
- * serial ports, and places where parallel runs would clash. No namespace is needed, since we rewrite its calls' paths.
+ * The program sees this machine's files, except for some paths that we redirect into a folder of the node's own, the
+ * overlay. They are its disk, its serial ports, and places where parallel runs would clash. We rewrite the paths in its
+ * calls, so no mount namespace is needed.
  */
 #pragma once
 
@@ -12,22 +13,22 @@
 #define DISK_PATH "/multidrop-disk"
 #define TEMPORARY_PATH "/multidrop-tmp"
 
-/* The folder exists, and is removed when the supervisor exits. */
+/* The folder must exist. It is removed when the supervisor exits. */
 void overlay_create(const char *folder);
 
-/* Makes one more path the node's own. */
+/* Redirects one more path into the overlay. */
 void overlay_claim(const char *path);
 
 /* These take an absolute path, as the program sees it, with no links in it. */
 bool overlay_covers(const char *path);
 
-/* Gives whether the real path is another. */
+/* Finds where the path really lies. Returns whether it is redirected. */
 bool overlay_locate(const char *path, char real[PATH_MAX]);
 
-/* Where the path would lie if it were the node's own. */
+/* Finds where the path would lie in the overlay, whether or not it is redirected. */
 void overlay_place(const char *path, char real[PATH_MAX]);
 
-/* The reverse: gives the end of a real path that the program should see. */
+/* The reverse of `overlay_place`: returns the part of a real path that the program should see. */
 const char *overlay_unplace(const char *real);
 
 /* These make the folders above the path too. */

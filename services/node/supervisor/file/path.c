@@ -52,7 +52,7 @@ static bool append(char *seen, const char *separator, const char *text, size_t l
   return text_format(seen + end, PATH_MAX - end, "%s%.*s", separator, (int)length, text);
 }
 
-/* The links of a process in /proc lead to an open file even if it has no name, so only the kernel can follow them. */
+/* A link such as /proc/PID/fd/N leads to an open file even if that has no name, so only the kernel can follow it. */
 static bool is_for_kernel(const char *seen, const char *target, bool is_last) {
   if (!proc_is_of_process(seen) || strcmp(target, tty_path()) == 0) return false;
   return is_last || target[0] != '/';
@@ -73,7 +73,7 @@ static int walk(const struct thread *thread, char pending[PATH_MAX], bool follow
     if (!*rest && !follow) break;
     int error = path_read_link(thread, path->seen, target);
     if (error == -EINVAL) continue;
-    /* The kernel will name the error. */
+    /* After an error we stop following the path, and leave the kernel to report the error. */
     if (error || is_for_kernel(path->seen, target, !*rest)) break;
     if (++links > MAX_LINKS) return -ELOOP;
     if (!append(target, "", rest, strlen(rest))) return -ENAMETOOLONG;

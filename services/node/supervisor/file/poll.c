@@ -10,9 +10,9 @@
 #include "time/clock.h"
 
 /*
- * Most serial programs wait on their port alone, once for each character. We know the answer for a few stand-ins
- * without the kernel, which would cost three more stops of the thread. These give the count that are ready, or
- * ASK_KERNEL.
+ * Most serial programs wait on their port alone, once for each character. If a call names only a few stand-ins, we can
+ * answer it without the kernel, which saves three stops of the thread. Functions of this type do that. They return how
+ * many descriptors are ready, or ASK_KERNEL.
  */
 typedef long own_answer(const struct thread *thread, const struct syscall *call);
 
@@ -81,7 +81,9 @@ static void clear_set(const struct thread *thread, address set, int descriptors)
   }
 }
 
-/* The kernel leaves the sets alone when it is interrupted. */
+/*
+ * We try the call by interrupting it, and the kernel then leaves the sets as they were. So at a time-out we clear them.
+ */
 long select_descriptors(struct thread *thread, const struct syscall *pselect, int64_t timeout_ns) {
   int descriptors = (int)pselect->args[0];
   if (descriptors == 0 && !thread->call.mask) return poll_descriptors(thread, SYSCALL(SYS_ppoll, 0), timeout_ns);
@@ -127,7 +129,7 @@ long sys_epoll_pwait2(struct thread *thread, uint64_t *args) {
   return wait_on_epoll(thread, args, read_timeout(thread, args[3]));
 }
 
-/* A call that never blocks, but may end another thread's wait. */
+/* Serves any call that never blocks, but may end another thread's wait. */
 long sys_waking(struct thread *thread, uint64_t *args) {
   (void)thread;
   (void)args;

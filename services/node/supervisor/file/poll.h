@@ -1,4 +1,6 @@
-/* Waiting for any of several descriptors. Each takes the call to try in the kernel, with no time-out in it. */
+/*
+ * Waiting for any of several descriptors. The call that is passed in is tried in the kernel, and must have no time-out.
+ */
 #pragma once
 
 #include "core/thread.h"

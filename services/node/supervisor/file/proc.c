@@ -126,7 +126,7 @@ static void write_process_stat(FILE *out, const char *real) {
   }
 }
 
-/* As seen from outside a pid namespace, the lines that begin with NS keep the real ids. */
+/* The lines that begin with NS keep the real ids, as they do for a reader outside a pid namespace. */
 static void write_process_status(FILE *out, const char *real) {
   char text[8192], *place;
   read_text(text, sizeof text, "%s", real);

@@ -35,7 +35,9 @@ static long read_random(struct thread *thread, const struct transfer *rest, void
   return transfer_scatter(thread, rest, bytes, size);
 }
 
-/* A terminal takes nothing from a writer that has been interrupted, so it is kept from blocking in the usual way. */
+/*
+ * A terminal takes no bytes from an interrupted writer, so `tracer_try` cannot serve. We set O_NONBLOCK for the call.
+ */
 static long write_to_device(struct thread *thread, int fd, const struct syscall *call) {
   long flags = tracer_call(thread, SYSCALL(SYS_fcntl, fd, F_GETFL));
   tracer_call(thread, SYSCALL(SYS_fcntl, fd, F_SETFL, flags | O_NONBLOCK));
@@ -72,7 +74,7 @@ static long read_in_kernel(struct thread *thread, const struct transfer *transfe
   return size;
 }
 
-/* Gives PASS_ON for a file that the kernel can serve at once. */
+/* Returns PASS_ON for a file that the kernel can serve at once. */
 static long move(struct thread *thread, const struct transfer *transfer, bool is_positioned) {
   struct stat status;
   if (file_stat(thread, transfer->fd, &status) < 0) return -EBADF;
@@ -102,7 +104,7 @@ static long move_vector(struct thread *thread, const uint64_t *args, bool writes
   return error ? error : move(thread, &transfer, is_positioned);
 }
 
-/* Its flags mean nothing to files of ours, which is an answer that callers expect. */
+/* For preadv2 and pwritev2. We support no flags on a file that may block, and callers expect EOPNOTSUPP for that. */
 static long move_with_flags(struct thread *thread, const uint64_t *args, bool writes) {
   struct stat status;
   if (args[5] != 0 && file_stat(thread, (int)args[0], &status) == 0 && !never_blocks(&status)) return -EOPNOTSUPP;
@@ -120,7 +122,7 @@ long sys_pwritev(struct thread *thread, uint64_t *args) { return move_vector(thr
 long sys_preadv2(struct thread *thread, uint64_t *args) { return move_with_flags(thread, args, false); }
 long sys_pwritev2(struct thread *thread, uint64_t *args) { return move_with_flags(thread, args, true); }
 
-/* Between two ordinary files. */
+/* Lets the kernel copy from a regular file to a file that cannot block. */
 static long copy_in_kernel(struct thread *thread, int from, int to) {
   struct stat source, target;
   if (file_stat(thread, from, &source) < 0 || file_stat(thread, to, &target) < 0) return -EBADF;
@@ -134,7 +136,7 @@ long sys_copy_file_range(struct thread *thread, uint64_t *args) {
   return copy_in_kernel(thread, (int)args[0], (int)args[2]);
 }
 
-/* To anything but a file, it goes piece by piece through the scratch area, as a read and a write. */
+/* If the target may block, the data goes piece by piece through the scratch area, as a read and a write. */
 long sys_sendfile(struct thread *thread, uint64_t *args) {
   struct stat source, target;
   struct transfer piece;

@@ -8,7 +8,7 @@
 #include "core/tracer.h"
 #include "core/wait.h"
 
-/* More than a socket with the smallest buffer takes before it is no longer writable. */
+/* This many bytes fill a socket that has the smallest send buffer, so that it no longer polls as writable. */
 #define FILLING_BYTES 2048
 
 /* A message of one byte and one descriptor, with its pointers into the memory at `base`. */
@@ -48,7 +48,7 @@ static void pack(struct parcel *parcel, address base, int fd) {
   memcpy(parcel->control + CMSG_LEN(0), &fd, sizeof fd);
 }
 
-/* Any process of this machine could have connected. */
+/* Any process of this machine could have connected to the listener, so other connections are closed. */
 static int accept_from(const struct process *process) {
   for (;;) {
     struct ucred peer = {0};
@@ -69,7 +69,10 @@ static int receive_descriptor(int from) {
   return fd;
 }
 
-/* The program connects to us, and sends its end through itself. pidfd_getfd would do, but containers forbid it. */
+/*
+ * We need both ends of the socket. So the thread connects to us, and sends its own end over that same connection.
+ * pidfd_getfd would be simpler, but containers forbid it.
+ */
 long stand_in_open(struct thread *thread, struct stand_in *own, const struct file_type *type, int flags) {
   struct parcel parcel;
   struct stat status;
@@ -117,7 +120,7 @@ void stand_in_set_ready(struct stand_in *own, short events, bool new_input) {
   if (gained) wake_kernel_waits();
 }
 
-/* Closing a socket that has unread data makes its peer fail. */
+/* We close the far end with a byte unread, which makes the program's end report an error as well as a hang-up. */
 void stand_in_hang_up(struct stand_in *own) {
   if (own->far < 0) return;
   send(own->near, "", 1, MSG_DONTWAIT);

@@ -1,6 +1,7 @@
 /*
- * The real descriptor of a file whose data is ours: one end of a Unix socket. We hold both ends, and so can make it
- * readable or writable for poll and epoll. No data passes through it.
+ * A stand-in is the real descriptor that the program gets for a file that we emulate. It is one end of a Unix socket.
+ * We hold both ends, so we can make it readable or writable for poll and epoll. The file's data never passes through
+ * it.
  */
 #pragma once
 
@@ -8,11 +9,11 @@
 
 struct stand_in {
   struct file file;
-  int near, far; /* `near` is the program's own open file. `far` is -1 once it has hung up. */
+  int near, far; /* `near` is our copy of the program's end. `far` is the other, or -1 after a hang-up. */
   short ready;
 };
 
-/* Gives the program's new descriptor. Of the flags, O_NONBLOCK and O_CLOEXEC count. */
+/* Returns the program's new descriptor. Of the flags, O_NONBLOCK and O_CLOEXEC count. */
 long stand_in_open(struct thread *thread, struct stand_in *own, const struct file_type *type, int flags);
 void stand_in_close(struct stand_in *own);
 
@@ -25,5 +26,5 @@ void stand_in_hang_up(struct stand_in *own);
 /* The events that poll would find, or -1 unless the descriptor is a stand-in that has not hung up. */
 int stand_in_poll(const struct thread *thread, int fd);
 
-/* Whether it is without O_NONBLOCK. */
+/* Whether the program's descriptor is in blocking mode. */
 bool stand_in_blocks(const struct stand_in *own);

@@ -34,7 +34,7 @@ static long stat_into(struct thread *thread, address to) {
   return WRITE(thread, to, status);
 }
 
-/* A loop may be waiting for the device to be plugged in. */
+/* Looking at the device takes time, since the program may be looping until the device is plugged in. */
 static int look_up(struct thread *thread, int folder, uint64_t *text, uint64_t flags, struct path *path) {
   int error = path_resolve_argument(thread, folder, text, !(flags & AT_SYMLINK_NOFOLLOW), 0, path);
   if (!error && strcmp(path->seen, tty_path()) == 0) clock_charge(thread, 1);

@@ -26,7 +26,10 @@ static struct times *find(const struct stat *file) {
   return found ? *found : NULL;
 }
 
-/* Older files keep their times, which caches such as Python's compare with those that they stored. */
+/*
+ * A file that is older than the run keeps its real times, since caches such as Python's compare them with stored ones.
+ * A newer file seems to date from the node's power-on.
+ */
 static struct timespec unless_recent(struct timespec time) {
   bool is_older =
       time.tv_sec != real_start.tv_sec ? time.tv_sec < real_start.tv_sec : time.tv_nsec < real_start.tv_nsec;

@@ -7,13 +7,13 @@
 
 enum change { CHANGED_STATUS, CHANGED_DATA, CREATED };
 
-/* A real time from this one on can only have come from the run. */
+/* Sets the real time at which the run began. Later real times differ from run to run, so they are hidden. */
 void times_begin(const struct timespec *real_time);
 
 void times_note(const struct stat *file, enum change change);
 
-/* `times` are as for utimensat, and `file` is as it was before that. */
+/* `times` are as for utimensat, and `file` is the file's status from before that call. */
 void times_set(const struct stat *file, const struct timespec times[2]);
 
-/* Puts in the times that the program should see. */
+/* Replaces the times in `file` by those that the program should see. */
 void times_describe(struct stat *file);

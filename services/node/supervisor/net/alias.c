@@ -6,7 +6,10 @@
 #include "core/memory.h"
 #include "core/tracer.h"
 
-/* From the machine and not the seed, since parallel runs may have one seed. The program never sees it. */
+/*
+ * A number that is unique to this supervisor. It is truly random, since parallel runs may have the same seed. The
+ * program never sees it.
+ */
 static uint64_t own_node(void) {
   static uint64_t node;
   while (node == 0) {

@@ -28,7 +28,10 @@ long sys_bind(struct thread *thread, uint64_t *args) {
   return socket->kind == KIND_UNIX ? unix_bind(thread, (int)args[0], &name) : loopback_bind(socket, &name);
 }
 
-/* TCP makes a client wait and try again when the backlog is full, so the largest backlog is the nearest thing. */
+/*
+ * The program's backlog is ignored. A TCP client retries when the backlog is full, so the largest comes closest to
+ * that.
+ */
 long sys_listen(struct thread *thread, uint64_t *args) {
   struct socket *socket;
   long result = socket_of(thread, (int)args[0], &socket);
@@ -53,7 +56,7 @@ static long connect_to_alias(struct thread *thread, int fd, const struct socket 
                     socket->options.send_timeout_ns);
 }
 
-/* A refusal is told at once even to a socket that does not block, since a Unix socket cannot show POLLERR. */
+/* Even a non-blocking connect fails at once if it is refused, since a Unix socket cannot report POLLERR later. */
 static long connect_tcp(struct thread *thread, int fd, struct socket *socket, const struct name *name) {
   struct alias own = alias_of(true, socket->serial);
   if (socket->is_connecting) {
@@ -82,7 +85,7 @@ long sys_connect(struct thread *thread, uint64_t *args) {
   struct alias alias;
   int fd = (int)args[0], error = socket_and_name(thread, args, &socket, &name);
   if (error) return error;
-  /* A loop may be waiting for a server to start. */
+  /* The call takes time, since the program may be looping until a server starts. */
   clock_charge(thread, 1);
   if (socket->family == AF_NETLINK) return 0;
   if (socket->kind == KIND_DATAGRAM) return udp_connect(socket, &name);

@@ -15,7 +15,7 @@ struct datagram {
   uint8_t bytes[];
 };
 
-/* An error shows as POLLIN, since a stand-in cannot show POLLERR and recover. */
+/* An error shows as POLLIN, since a stand-in can show POLLERR only by hanging up for good. */
 static void update(struct socket *socket, bool is_news) {
   bool is_readable = socket->datagrams || socket->error || socket->cannot_receive;
   stand_in_set_ready(&socket->stand_in, POLLOUT | (is_readable ? POLLIN : 0), is_news);

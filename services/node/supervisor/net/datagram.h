@@ -3,13 +3,13 @@
 
 #include "net/socket.h"
 
-/* One that finds the buffer full is lost. */
+/* A datagram that finds the receiver's buffer full is lost. */
 void datagram_deliver(struct socket *receiver, const struct name *from, const void *bytes, size_t size);
 
 long datagram_receive(struct thread *thread, struct socket *socket, struct message *message);
 int datagram_next_size(const struct socket *socket);
 
-/* The error that is pending. Taking it clears it. */
+/* These set the socket's pending error, and take it, which clears it. */
 void datagram_set_error(struct socket *socket, int error);
 int datagram_take_error(struct socket *socket);
 

@@ -16,8 +16,8 @@
 #define HARDWARE_ADDRESS_SIZE 6
 
 /*
- * The second is the one that Debian gives a machine's own name. Without it, the C library would take the node to lack
- * IPv4, and fail any getaddrinfo with AI_ADDRCONFIG, even for localhost.
+ * The second address is the one that Debian gives to a machine's own name. With only 127.0.0.1, the C library would
+ * decide that the node has no IPv4, and fail any getaddrinfo with AI_ADDRCONFIG, even for localhost.
  */
 static const struct {
   uint8_t family, prefix, bytes[16];
@@ -78,7 +78,7 @@ static void list_addresses(struct socket *socket, const struct nlmsghdr *request
   }
 }
 
-/* Any other list, such as that of routes, is empty. */
+/* Only links and addresses are listed. Any other list, such as that of routes, is empty. */
 long netlink_send(struct thread *thread, struct socket *socket, const struct message *message) {
   struct {
     struct nlmsghdr header;

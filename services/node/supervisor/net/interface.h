@@ -3,7 +3,7 @@
 
 #include "net/socket.h"
 
-/* Answers at once, with datagrams. */
+/* Takes a request, and at once queues the datagrams that answer it. */
 long netlink_send(struct thread *thread, struct socket *socket, const struct message *message);
 struct name netlink_name(uint32_t port);
 

@@ -5,7 +5,7 @@
 #include "core/host.h"
 #include "net/options.h"
 
-/* Linux's usual range. They are given out in turn. */
+/* Linux's usual range of ephemeral ports. We hand them out in order. */
 #define FIRST_EPHEMERAL_PORT 32768
 #define EPHEMERAL_PORTS 28232
 
@@ -129,7 +129,7 @@ int loopback_route(struct socket *socket, const struct name *name, struct endpoi
   return error;
 }
 
-/* The one that names more of the two ends wins. */
+/* If several match, a connected socket wins, and then one that is bound to a particular address. */
 struct socket *loopback_find(enum socket_kind kind, const struct endpoint *from, const struct endpoint *to) {
   struct socket *best = NULL;
   int best_score = -1;

@@ -8,11 +8,11 @@ bool endpoint_equals(const struct endpoint *left, const struct endpoint *right);
 
 int loopback_bind(struct socket *socket, const struct name *name);
 
-/* Gives the socket a port, unless it has one. */
+/* Returns the socket a port, unless it has one. */
 int loopback_ensure_port(struct socket *socket);
 
 /* Works out both ends of what the socket would send to that name, and gives it a port. */
 int loopback_route(struct socket *socket, const struct name *name, struct endpoint *from, struct endpoint *to);
 
-/* The listener or the UDP socket that would get it, or NULL. */
+/* Finds the TCP listener or the UDP socket that would get what is sent from `from` to `to`, or returns NULL. */
 struct socket *loopback_find(enum socket_kind kind, const struct endpoint *from, const struct endpoint *to);

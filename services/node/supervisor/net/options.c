@@ -13,7 +13,7 @@
 #define USUAL_BUFFER_SIZE 212992
 #define SMALLEST_BUFFER_SIZE 2304
 
-/* What TCP and UDP sockets keep, with Linux's defaults. Most can have no effect on a loopback that takes no time. */
+/* The options that we store for TCP and UDP sockets, with Linux's defaults. Most have no effect on our loopback. */
 static const struct kept {
   int level, name, usual;
 } KEPT[] = {
@@ -55,7 +55,7 @@ static const struct kept {
 
 _Static_assert(COUNT(KEPT) <= MAX_OPTIONS, "each has a place in `struct options`");
 
-/* Besides those above, a Unix socket's own. Any other could tell a real time or a real process. */
+/* The kernel handles these for a Unix socket, and those above too. Others could reveal a real time or a real id. */
 static const int LEFT_TO_KERNEL[] = {SO_TYPE,     SO_DOMAIN,   SO_PROTOCOL, SO_ERROR,    SO_ACCEPTCONN, SO_LINGER,
                                      SO_PASSCRED, SO_RCVLOWAT, SO_SNDLOWAT, SO_PEEK_OFF, SO_PEERGROUPS, SO_PEERSEC};
 
@@ -130,7 +130,7 @@ long sys_setsockopt(struct thread *thread, uint64_t *args) {
   if (level == SOL_SOCKET && name == SO_LINGER)
     return take(thread, args, &socket->options.linger, sizeof(struct linger));
   if (place_of(level, name) >= 0) return set_number(thread, args, socket, place_of(level, name));
-  /* What we lack is already off. Java turns such options off on every datagram socket. */
+  /* Turning off an option that we do not support succeeds, since Java does that on every datagram socket. */
   if ((socklen_t)args[4] == sizeof value && READ(thread, args[3], value) == 0 && value == 0) return 0;
   host_warn("the program sets socket option %d of level %d, which is not supported, so that failed", name, level);
   return -ENOPROTOOPT;
@@ -148,7 +148,7 @@ static long give_number(const struct thread *thread, const uint64_t *args, int v
   return give(thread, args, &value, sizeof value);
 }
 
-/* A stream's reset is ours to tell. The kernel may know of the same one, so its error is taken too. */
+/* We report a stream's reset ourselves. The kernel may hold an error for the same reset, so we clear that one too. */
 static long give_error(struct thread *thread, const uint64_t *args, struct socket *socket) {
   if (socket->kind == KIND_DATAGRAM) return give_number(thread, args, datagram_take_error(socket));
   if (!socket->error) return PASS_ON;

@@ -5,5 +5,5 @@
 
 void options_reset(struct options *options);
 
-/* For an option that is kept as a number. */
+/* Returns an option that is stored as a number. */
 int option_of(const struct socket *socket, int level, int name);

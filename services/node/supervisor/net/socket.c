@@ -43,7 +43,7 @@ static long control(struct thread *thread, struct file *file, unsigned request, 
   }
 }
 
-/* A linger of no time makes closing a reset, of which a Unix socket knows nothing. */
+/* Closing a TCP socket with a linger of 0 resets the connection. A Unix socket has no reset, so we mark the peer. */
 static void reset_peer(const struct socket *socket) {
   FOR_EACH_SOCKET (peer) {
     if (peer->kind != KIND_TCP || !endpoint_equals(&peer->local, &socket->peer) ||

@@ -1,6 +1,6 @@
 /*
- * The node's sockets. None is on the machine's network. A Unix or TCP socket is carried by a real Unix socket with an
- * abstract name of ours, and a UDP or netlink socket is ours alone.
+ * The node's sockets. None is on the machine's network. A Unix or TCP socket is carried by a real Unix socket, bound to
+ * a name that alias.h describes. UDP and netlink sockets are emulated wholly, behind stand-ins.
  */
 #pragma once
 
@@ -10,10 +10,10 @@
 #include "file/stand-in.h"
 #include "file/transfer.h"
 
-/* A Unix socket is of the first kind, whatever its type. */
+/* A Unix socket is KIND_UNIX even if it carries datagrams. KIND_DATAGRAM is UDP or netlink. */
 enum socket_kind { KIND_UNIX, KIND_TCP, KIND_DATAGRAM };
 
-/* An IPv4 host is held as IPv6 maps it. A port of 0 is none. */
+/* An IPv4 host is held as an IPv4-mapped IPv6 address. A port of 0 means that there is none yet. */
 struct endpoint {
   struct in6_addr host;
   uint32_t port; /* Wider than need be, so that the structure has no padding. */
@@ -33,9 +33,9 @@ struct name {
 
 #define MAX_OPTIONS 48
 
-/* What an accepted socket has from its listener. */
+/* A socket's options. An accepted socket inherits them from its listener. */
 struct options {
-  int64_t receive_timeout_ns, send_timeout_ns; /* 0 is none. */
+  int64_t receive_timeout_ns, send_timeout_ns; /* 0 means no time-out. */
   struct linger linger;
   int values[MAX_OPTIONS];
 };
@@ -43,7 +43,7 @@ struct options {
 struct datagram;
 
 struct socket {
-  struct stand_in stand_in; /* Only a datagram socket uses more of it than the file. */
+  struct stand_in stand_in; /* Other kinds than KIND_DATAGRAM use only its `file`. */
   enum socket_kind kind;
   int family, type;
   uint32_t serial;
@@ -53,7 +53,7 @@ struct socket {
   bool is_connecting; /* It has connected, but the program was told EINPROGRESS. */
   bool cannot_send;   /* It has been shut down, or has learnt that its peer is gone. */
   bool cannot_receive;
-  int error; /* One that is pending, and that the kernel does not know of. */
+  int error; /* A pending error that the kernel does not know of. */
   struct datagram *datagrams;
   size_t queued_size;
 };
@@ -72,13 +72,13 @@ struct message {
 
 struct socket *socket_after(const struct socket *previous);
 
-/* Gives 0, -EBADF or -ENOTSOCK. */
+/* Returns 0, -EBADF or -ENOTSOCK. */
 int socket_of(const struct thread *thread, int fd, struct socket **socket);
 
-/* Gives the error that is pending, and clears it. */
+/* Returns the error that is pending, and clears it. */
 int socket_take_error(struct socket *socket);
 
-/* Makes the record of a real socket that the thread has just got. Gives NULL if the thread has ended. */
+/* Makes the record of a real socket that the thread has just got. Returns NULL if the thread has ended. */
 struct socket *socket_adopt(const struct thread *thread, int fd, enum socket_kind kind, int family, int type);
 
 /* Makes a call that may block, under the socket's time-out. */
@@ -92,5 +92,5 @@ long socket_receive(struct thread *thread, struct socket *socket, struct message
 
 int name_read(const struct thread *thread, address from, uint64_t size, struct name *name);
 
-/* `size_at` holds the room, and is given the name's whole size. `to` may be null. */
+/* Writes a name as getsockname does: `size_at` holds the buffer's size, and gets the name's. `to` may be null. */
 int name_write(const struct thread *thread, address to, address size_at, const struct name *name);

@@ -34,7 +34,7 @@ static long send_some(struct thread *thread, const struct transfer *rest, void *
     header.msg_controllen = message->control_size;
   }
   if (error) return error;
-  /* TCP learns that its peer has closed only from the answer to what it sends next, so that much seems to go. */
+  /* TCP learns that its peer has closed only when it next sends, so the first write after that seems to succeed. */
   bool is_unaware = socket->kind == KIND_TCP && !socket->cannot_send;
   int flags = message->flags | (is_unaware || thread->call.done > 0 ? MSG_NOSIGNAL : 0);
   WRITE(thread, SCRATCH(thread, message), header);

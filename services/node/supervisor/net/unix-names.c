@@ -24,7 +24,7 @@ static bool is_valid(const struct name *name) {
   return name->size >= UNNAMED_SIZE && name->size <= sizeof name->local && name->any.sa_family == AF_UNIX;
 }
 
-/* These give `count` if there is none. */
+/* These two return an index in `bindings`, or `count` if there is no match. */
 static uint32_t find_abstract(const struct name *name) {
   uint32_t index = 0;
   while (index < count &&
@@ -51,7 +51,7 @@ static int make_file(const struct thread *thread, const struct name *name, struc
   error = overlay_add_socket(path.seen, status);
   if (error) return error;
   disk_note_change(status, CREATED);
-  /* The kernel may give the number of a file that was removed to this one. */
+  /* The kernel may have reused the inode of a socket file that was removed, so that file's binding is forgotten. */
   if (find_file(status) < count) bindings[find_file(status)].inode = 0;
   return 0;
 }

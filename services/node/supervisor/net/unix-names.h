@@ -8,5 +8,7 @@ long unix_bind(struct thread *thread, int fd, const struct name *name);
 /* Finds the alias of a name that is to be connected or sent to. */
 int unix_find(const struct thread *thread, const struct name *name, struct alias *alias);
 
-/* The program's name for the alias that a call has left in the scratch area. It has only a family if there is none. */
+/*
+ * Turns the alias that a call has left in the scratch area into the program's name for it, or into an unnamed address.
+ */
 struct name unix_collect_name(const struct thread *thread);

@@ -12,7 +12,10 @@
 #define NAMESPACES \
   (CLONE_NEWNS | CLONE_NEWCGROUP | CLONE_NEWUTS | CLONE_NEWIPC | CLONE_NEWUSER | CLONE_NEWPID | CLONE_NEWNET)
 
-/* These are slow for us too, so a loop that does nothing else must not take long to use up a run. */
+/*
+ * Creating a thread or a process takes us much real time. It costs the virtual time of this many calls, so that a loop
+ * which does nothing else reaches the end of the run soon enough.
+ */
 #define CALLS_FOR_A_THREAD 5
 #define CALLS_FOR_A_PROCESS 50
 
@@ -37,7 +40,7 @@ static struct process *add_child_process(const struct process *parent, pid_t pid
   return child;
 }
 
-/* The kernel has written real ids where the call asked for them. */
+/* Starts to supervise the child. Where the call asked for its id in memory, the virtual id replaces the real one. */
 static pid_t adopt_child(struct thread *parent, const uint64_t *args) {
   unsigned long tid = 0;
   uint64_t flags = args[0];
@@ -71,7 +74,7 @@ long sys_clone(struct thread *thread, uint64_t *args) {
   }
   refuse_flood(args[0] & CLONE_THREAD);
   clock_charge(thread, args[0] & CLONE_THREAD ? CALLS_FOR_A_THREAD : CALLS_FOR_A_PROCESS);
-  /* The child inherits the registers of the call that is made, so that is the program's own, even an old one. */
+  /* The child inherits the registers of this call, so we make it as the program did, even if that was fork or vfork. */
   struct syscall call = thread->call.made;
   if (call.number == SYS_clone) call.args[0] &= ~(uint64_t)CLONE_UNTRACED;
   if (tracer_begin(thread, &call) == STOP_ENDED || thread->position == AT_CALL_EXIT) return tracer_result(thread);

@@ -12,7 +12,7 @@
 
 #define OPEN_FOLDERS 16
 
-/* Its name is as the machine's core_pattern says, so it is known by its contents. */
+/* A dump's name depends on the machine's core_pattern, so we recognise it by its contents. */
 static bool is_core_dump(const char *path) {
   Elf64_Ehdr header;
   int fd = open(path, O_RDONLY | O_CLOEXEC);

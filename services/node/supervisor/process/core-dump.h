@@ -1,6 +1,5 @@
-/* The kernel writes a core dump as `ulimit -c` says. That is a setting of the user's shell, so no run may depend on it.
- */
+/* Whether the kernel writes a core dump depends on the user's `ulimit -c`, so the program must never see one. */
 #pragma once
 
-/* A signal has ended a process. Moves any core dump out of the node's own folders, for the host to take. */
+/* Call it when a signal has ended a process. It moves any core dump out of the node's folders, for the host to take. */
 void core_dumps_set_aside(void);

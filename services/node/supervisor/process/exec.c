@@ -35,7 +35,7 @@ static address auxiliary_vector(const struct thread *thread) {
   return at + sizeof word;
 }
 
-/* Without the vDSO, reading a clock is a system call. */
+/* Hides the vDSO, so that reading a clock is a system call, and makes the program's randomness follow the seed. */
 static void edit_auxiliary_vector(struct thread *thread) {
   Elf64_auxv_t entry;
   for (address at = auxiliary_vector(thread); READ(thread, at, entry) == 0 && entry.a_type != AT_NULL;
@@ -53,7 +53,7 @@ static void edit_auxiliary_vector(struct thread *thread) {
   }
 }
 
-/* A container may forbid turning this off, and a program may turn it on again. */
+/* We turn address randomisation off, but a container may forbid that, and a program may turn it on again. */
 static void report_random_addresses(const struct process *process) {
   char flags[32];
   read_text(flags, sizeof flags, "/proc/%d/personality", process->pid);

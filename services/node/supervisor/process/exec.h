@@ -2,8 +2,8 @@
 
 #include "core/thread.h"
 
-/* The thread has stopped at PTRACE_EVENT_EXEC. Prepares the new program for virtual time. */
+/* Call it when the thread has stopped at PTRACE_EVENT_EXEC. It prepares the new program for virtual time. */
 void exec_complete(struct thread *thread);
 
-/* A new name for the memory of a process that shares it with no other. */
+/* Returns a new value for a process's `space`, when it shares its memory with no other. */
 unsigned exec_new_space(void);

@@ -25,7 +25,7 @@ static bool first_has_failed;
 
 static void kill_all(void) {
   FOR_EACH_PROCESS (process) kill(process->pid, SIGKILL);
-  /* One that was being made just then is known only by its first stop. */
+  /* A process that was being created just then is not in our list. We learn of it when it first stops. */
   for (;;) {
     int status;
     pid_t tid = waitpid(-1, &status, __WALL);
@@ -59,8 +59,8 @@ void exit_begin(struct thread *thread) {
 }
 
 /*
- * A daemon goes on after its first process has exited with 0, and then its last one gives the status. But a helper
- * that the program itself told to end has not failed.
+ * The program's status is that of its first process, unless that exits with 0 and leaves others running, as a daemon
+ * does. Then the last process to end gives the status. One that the program itself signalled counts as 0.
  */
 static void note_status(const struct process *process, int status) {
   if (first_has_failed) return;
@@ -100,7 +100,10 @@ static _Noreturn void report_exit(void) {
   host_finish(MESSAGE_EXIT, WIFEXITED(final_status) ? WEXITSTATUS(final_status) : -WTERMSIG(final_status), "");
 }
 
-/* SIGTERM ends a wrapper script at once, and the program that it started must still have its time to leave. */
+/*
+ * A failure of the first process ends the program, except in the last turn. There SIGTERM ends a wrapper script at
+ * once, and the program that the script started must still get its time to exit.
+ */
 void exit_report_if_over(void) {
   if (!processes || (first_has_failed && !turn_is_last())) report_exit();
 }
@@ -115,7 +118,10 @@ long sys_exit_group(struct thread *thread, uint64_t *args) {
   return tty_drain_before_exit(thread) == WAITING ? WAITING : PASS_ON;
 }
 
-/* The kernel would clear the thread's id at a moment of its own, when the memory may have been used again. */
+/*
+ * The kernel would zero `clear_tid` at an unpredictable moment, perhaps after that memory has been reused. So we tell
+ * it not to, and `exit_begin` does it instead.
+ */
 long sys_exit(struct thread *thread, uint64_t *args) {
   if (thread->process->thread_count == 1 && sys_exit_group(thread, args) == WAITING) return WAITING;
   tracer_call(thread, SYSCALL(SYS_set_tid_address, 0));

@@ -12,7 +12,7 @@
 
 #define LOCK_PI_MONOTONIC 13
 
-/* The word must be looked up among the process's mappings, unless the program says that it is private. */
+/* Other processes may map the same word at another address, so we look it up in /proc/PID/maps unless it is private. */
 static struct futex_key key_of(const struct thread *thread, address word, bool is_private) {
   struct futex_key key = {0, thread->process->space, word};
   char path[64], line[PATH_MAX + 128];
@@ -143,7 +143,7 @@ static long change_and_wake(struct thread *thread, const struct request *request
   return count + wake_on(thread, request, request->other_word, request->other_count, FUTEX_BITSET_MATCH_ANY);
 }
 
-/* A priority-inheriting word holds its owner's id. It goes straight to the first waiter. */
+/* A priority-inheriting futex holds its owner's id. When it is unlocked, the first waiter becomes its owner at once. */
 static void hand_over(struct thread *owner, address word, bool is_private, uint32_t flags) {
   struct futex_key key = key_of(owner, word, is_private);
   struct thread *next = first_waiter(key, FUTEX_BITSET_MATCH_ANY);

@@ -1,4 +1,4 @@
-/* Futexes are ours alone. Only one thread runs, so reading a word and writing it back is atomic. */
+/* We emulate futexes without the kernel. Only one thread runs at a time, so reading a word and writing it is atomic. */
 #pragma once
 
 #include "core/thread.h"

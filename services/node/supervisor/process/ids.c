@@ -11,7 +11,7 @@
 
 #define IOPRIO_WHO_PROCESS 1
 
-/* Replaces an id, unless it is 0 for the caller. Gives whether it names a thread that lives. */
+/* Replaces a virtual id by the real one, except for 0, which means the caller. Returns whether the thread exists. */
 static bool translate(uint64_t *id) {
   if ((pid_t)*id == 0) return true;
   *id = real_id((pid_t)*id);
@@ -53,13 +53,13 @@ long sys_setsid(struct thread *thread, uint64_t *args) {
   return as_id(tracer_call(thread, &thread->call.asked));
 }
 
-/* A call whose first argument is a thread. */
+/* Serves any call whose first argument is a thread's id. */
 long sys_for_thread(struct thread *thread, uint64_t *args) {
   if ((pid_t)args[0] == 0) return PASS_ON;
   return translate(&args[0]) ? tracer_call(thread, &thread->call.asked) : -ESRCH;
 }
 
-/* The priorities of a user would reach beyond the node. */
+/* PRIO_USER is refused, since it would affect all of the user's processes, and not only the node's. */
 long sys_priority(struct thread *thread, uint64_t *args) {
   long number = thread->call.asked.number;
   int kind = (int)args[0] - (number == SYS_ioprio_get || number == SYS_ioprio_set ? IOPRIO_WHO_PROCESS : PRIO_PROCESS);

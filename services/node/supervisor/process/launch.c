@@ -17,7 +17,7 @@
 
 #define VARIABLE_PREFIX "GUEST_"
 
-/* With EXITKILL, no process outlives the supervisor, however that ends. */
+/* With EXITKILL, no process outlives the supervisor, even if the supervisor is killed. */
 #define OPTIONS                                                                                                  \
   (PTRACE_O_TRACESECCOMP | PTRACE_O_TRACECLONE | PTRACE_O_TRACEFORK | PTRACE_O_TRACEVFORK | PTRACE_O_TRACEEXEC | \
    PTRACE_O_TRACEEXIT | PTRACE_O_TRACESYSGOOD | PTRACE_O_EXITKILL)
@@ -28,7 +28,7 @@ struct failure {
   int error;
 };
 
-/* The prefix keeps variables such as LD_PRELOAD from acting on the supervisor. */
+/* The host prefixed the program's variables, so that LD_PRELOAD and the like would not act on us. This undoes that. */
 static void keep_guest_variables(void) {
   char **kept = environ;
   for (char **each = environ; *each; each++) {
@@ -60,11 +60,11 @@ static _Noreturn void become_program(int channel, int output, const char *cwd, c
   reset_signals();
   keep_guest_variables();
   if (chdir(cwd) < 0) fail(channel, NO_FOLDER);
-  /* Either may be forbidden or missing. docs/programs.md says what then repeats less well. */
+  /* A machine may forbid or lack either of these. docs/programs.md says how runs may then differ. */
   personality(ADDR_NO_RANDOMIZE);
   prctl(PR_SET_TSC, PR_TSC_SIGSEGV);
   if (filter_install() < 0) fail(channel, NO_FILTER);
-  /* As a shell does, this gives a script without a first line to /bin/sh. */
+  /* Like a shell, execvp runs a script that has no #! line with /bin/sh. */
   execvp(file, words);
   fail(channel, NO_EXEC);
 }
@@ -91,9 +91,11 @@ static void raise_own_file_limit(void) {
 /* The processor switches between us and the program at every trapped call. These make that a good deal cheaper. */
 static void make_switches_cheap(void) {
   sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL, .sa_flags = SA_NOCLDSTOP}, NULL);
-  /* If other instructions faulted for us than for the program, each switch would write a control register. */
+  /*
+   * The same instructions are made to fault for us as for the program, or each switch would write a control register.
+   */
   arch_trap_own_features(true);
-#ifndef __SANITIZE_ADDRESS__ /* Only a sanitizer reads the counter here. */
+#ifndef __SANITIZE_ADDRESS__ /* The sanitizer's own code reads the time counter. */
   prctl(PR_SET_TSC, PR_TSC_SIGSEGV);
 #endif
 }

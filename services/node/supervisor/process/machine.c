@@ -67,7 +67,7 @@ long sys_sysinfo(struct thread *thread, uint64_t *args) {
 long sys_prctl(struct thread *thread, uint64_t *args) {
   (void)thread;
   switch ((int)args[0]) {
-    /* We could not look into a process that is not dumpable. */
+    /* These are ignored. We could not read the memory of a process that is not dumpable. */
     case PR_SET_DUMPABLE:
     case PR_SET_PTRACER: return 0;
     case PR_SET_SECCOMP:
@@ -89,7 +89,7 @@ static long write_registers(const struct thread *thread, const struct thread *ta
   return memory_write(thread, (address)wanted.iov_base, bytes, got.iov_len) < 0 ? -EFAULT : WRITE(thread, to, wanted);
 }
 
-/* A thread has only one tracer, and that is us. To be attached to, it need only be kept from running. */
+/* A thread can have only one tracer, which is us. So we emulate an attach by keeping the thread from running. */
 long sys_ptrace(struct thread *thread, uint64_t *args) {
   struct thread *target = thread_find(real_id((pid_t)args[1]));
   if (args[0] != PTRACE_ATTACH && args[0] != PTRACE_DETACH && args[0] != PTRACE_GETREGSET) {

@@ -9,7 +9,7 @@
 #include "process/signal.h"
 #include "time/clock.h"
 
-/* Has the sender make the call, so that the signal bears its name. */
+/* The sending thread makes the call itself, so that the signal's details name it as the sender. */
 static long send_to(struct thread *sender, struct process *target, int signal, const struct syscall *call) {
   bool is_own = target == sender->process;
   if (signal == 0) clock_charge(sender, 1);
@@ -64,7 +64,7 @@ long sys_kill(struct thread *thread, uint64_t *args) {
   return is_zombie(real_id(id)) ? 0 : -ESRCH;
 }
 
-/* `args` are a thread or a process, and then the signal. */
+/* `args` are the id of a thread or a process, and then the signal. */
 static long send_to_named(struct thread *thread, uint64_t *args) {
   struct process *target = process_named((pid_t)args[0]);
   if (!target) return (pid_t)args[0] <= 0 ? -EINVAL : -ESRCH;
@@ -108,7 +108,7 @@ void signal_translate_signalfd(const struct thread *thread, address records, siz
     signal_translate(thread->process, &info);
     if (is_of_timer) record.ssi_overrun = info.si_overrun;
     else record.ssi_pid = info.si_pid;
-    /* The kernel took the status in one of ours for a queued value. */
+    /* For a SIGCHLD that we queued, the kernel has put the child's status in the field of a queued value. */
     if (record.ssi_code < 0 && info.si_code != record.ssi_code && record.ssi_signo == SIGCHLD)
       record.ssi_status = record.ssi_int;
     record.ssi_code = info.si_code;

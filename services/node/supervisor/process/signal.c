@@ -12,7 +12,10 @@
 #define IGNORED_BY_DEFAULT (BIT(SIGCHLD) | BIT(SIGCONT) | BIT(SIGURG) | BIT(SIGWINCH))
 #define CONTINUED_STATUS 0xffff
 
-/* Only the kernel may send SIGCHLD with a child's details, so ours bears this code, and its own in `si_errno`. */
+/*
+ * Only the kernel may send a signal with a code such as CLD_STOPPED. So the SIGCHLD that we queue has this code
+ * instead, and carries the true one in `si_errno` until `signal_translate` puts it back.
+ */
 #define JOB_CONTROL_CODE (-100)
 
 struct dispositions {
@@ -68,7 +71,7 @@ void signals_note_sent(void) { review_is_due = true; }
 void signals_expect_sigio(void) { expects_sigio = true; }
 void signals_note_io(void) { review_is_due |= expects_sigio; }
 
-/* Whichever thread runs first takes a signal that is for its process. Linux prefers the first thread, and so do we. */
+/* A signal for a process goes to whichever thread runs first. Like Linux, we prefer the oldest that can take it. */
 void signals_review(void) {
   if (!review_is_due) return;
   review_is_due = false;
@@ -85,7 +88,10 @@ void signals_review(void) {
   }
 }
 
-/* A thread that waits in sigwait or on a signalfd has the signal blocked, so only the kernel can say that it came. */
+/*
+ * A thread in sigwait or on a signalfd has the signal blocked, so `signals_review` would not wake it. Its call is
+ * retried.
+ */
 static void note_sent_by_us(void) {
   signals_note_sent();
   wake_kernel_waits();
@@ -116,7 +122,10 @@ siginfo_t signal_of_job_control(const struct process *child) {
   return info;
 }
 
-/* A stop in the kernel would be reported to us and not to the parent, so we only keep the process from running. */
+/*
+ * The kernel would report a real stop to us and not to the parent. So we only keep the process from running, and tell
+ * the parent ourselves.
+ */
 static void set_stopped(struct process *process, int signal) {
   if (process->stopped == (signal != SIGCONT)) return;
   process->stopped = signal != SIGCONT;

@@ -1,6 +1,6 @@
 /*
- * Signals are the kernel's, but a stopped thread does not wake for one. So after anything that may have sent a signal,
- * we look for the threads that should take it.
+ * The kernel queues and delivers signals, but a thread that ptrace has stopped does not wake for one. So after anything
+ * that may have sent a signal, we look for the threads that should take it.
  */
 #pragma once
 
@@ -15,7 +15,7 @@
 bool signal_is_due(struct thread *thread);
 bool signal_is_caught(const struct thread *thread, int signal);
 
-/* Whether it is ignored or blocked. */
+/* Whether the thread ignores or blocks the signal. */
 bool signal_is_shut_out(const struct thread *thread, int signal);
 
 void signals_note_sent(void);
@@ -27,24 +27,24 @@ void signals_note_io(void);
 /* Wakes the threads that have a signal to take. */
 void signals_review(void);
 
-/* From the kernel, as the program sees it. */
+/* These send a signal that the program sees as coming from the kernel. */
 void signal_send(struct process *process, int signal);
 void signal_send_to_group(pid_t group, int signal);
 
-/* For one thread, unless `tid` is 0. Gives whether it was queued. */
+/* Queues a signal for one thread, or for the process if `tid` is 0. Returns whether it was queued. */
 bool signal_queue(struct process *process, pid_t tid, const siginfo_t *info);
 
-/* Does what sending this signal does at once, which is to stop or continue. Gives whether it must still be sent. */
+/* Stops or continues the process, if the signal would. Returns whether the signal must still be sent. */
 bool signal_controls_job(struct process *process, int signal);
 
-/* What a child that was stopped or continued tells its parent. */
+/* The details of the SIGCHLD for a child that was stopped or continued. */
 siginfo_t signal_of_job_control(const struct process *child);
 
 /* Puts virtual ids and times in the details of a signal that the process takes. */
 void signal_translate(const struct process *process, siginfo_t *info);
 
-/* The same for what it has read from a signalfd. */
+/* Does the same for the records that the thread has read from a signalfd. */
 void signal_translate_signalfd(const struct thread *thread, address records, size_t size);
 
-/* The thread has stopped to take this signal. Gives the one to deliver, or 0. */
+/* Call it when the thread has stopped to take this signal. Returns the signal to deliver, or 0. */
 int signal_prepare_delivery(struct thread *thread, int signal);

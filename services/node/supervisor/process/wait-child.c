@@ -33,7 +33,7 @@ static void clear_usage(const struct thread *thread, address to) {
   if (to) write_usage(thread, to, 0);
 }
 
-/* A shell would print it, and the trace would then depend on `ulimit -c`. */
+/* Clears the "core dumped" flag. A shell would print it, and the trace would then depend on `ulimit -c`. */
 static void hide_core_dump(const struct thread *thread, address status_at) {
   int status;
   if (status_at && READ(thread, status_at, status) == 0 && WIFSIGNALED(status)) {

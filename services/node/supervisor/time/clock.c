@@ -9,7 +9,10 @@
 #define CALENDAR_START_NS (1577836800 * SECOND)
 #define UPTIME_AT_POWER_ON_NS (10 * SECOND)
 
-/* A busy loop takes longer strides as it goes on, so that it costs few turns. Its first calls are all short. */
+/*
+ * A charged call takes 1 µs at first. After SHORT_CALLS of them without progress, each takes longer than the last, up
+ * to 1 ms, so that a busy loop gets through virtual time in few turns.
+ */
 #define SHORTEST_CALL_NS MICROSECOND
 #define LONGEST_CALL_NS MILLISECOND
 #define SHORT_CALLS 10000
@@ -36,7 +39,7 @@ int64_t clock_calendar_at_power_on_ns(void) { return CALENDAR_START_NS + power_o
 void clock_charge(struct thread *thread, int calls) {
   if (thread->in_call && thread->call.again) return;
   int64_t cost_ns = calls * MIN(MAX(busy_ns / SHORT_CALLS, SHORTEST_CALL_NS), LONGEST_CALL_NS);
-  /* A long stride must not make another thread wake late. */
+  /* A long call must not make another thread wake late. */
   if (cost_ns > SHORTEST_CALL_NS) cost_ns = MAX(SHORTEST_CALL_NS, MIN(cost_ns, scheduler_next_event_ns() - now_ns));
   now_ns += cost_ns;
   busy_ns += cost_ns;
@@ -54,7 +57,9 @@ void clock_note_progress(void) {
   FOR_EACH_PROCESS (process) process->free_calls = 0;
 }
 
-/* Paths are remembered by a short hash, so even a loop that always finds new ones soon stops counting as progress. */
+/*
+ * Only a 16-bit hash of each path is kept, so even a loop that always opens new paths soon stops counting as progress.
+ */
 void clock_note_opened(const char *path) {
   static bool is_known[1 << 16];
   bool *entry = &is_known[text_hash(path) % COUNT(is_known)];
@@ -119,7 +124,7 @@ int write_timespec(const struct thread *thread, address to, int64_t ns) {
   return WRITE(thread, to, time);
 }
 
-/* musl's structure goes on beyond the kernel's. */
+/* musl's `struct rusage` is longer than the kernel's, so only the kernel's part is written. */
 int write_usage(const struct thread *thread, address to, int64_t cpu_ns) {
   struct rusage usage = {.ru_utime = to_timeval(cpu_ns)};
   return memory_write(thread, to, &usage, offsetof(struct rusage, ru_nivcsw) + sizeof usage.ru_nivcsw);

@@ -12,7 +12,7 @@ struct signal_timer {
   struct timer timer;
   struct signal_timer *next;
   struct process *process;
-  pid_t tid; /* Of the one thread that is to get the signal, or 0. */
+  pid_t tid; /* The one thread that is to get the signal, or 0. */
   int id, signal;
   union sigval value;
   bool queued;

@@ -5,10 +5,10 @@
 
 #include "core/thread.h"
 
-/* Sets ITIMER_REAL, and gives the time that it had left. */
+/* Sets ITIMER_REAL, and returns the time that it had left. */
 int64_t alarm_set(struct thread *thread, int64_t value_ns);
 
-/* A POSIX timer's signal is being taken, so its count of overruns is now known. */
+/* Call it when a POSIX timer's signal is delivered. It fills in the count of overruns, which is known only then. */
 void signal_timer_complete(const struct process *process, siginfo_t *info);
 
 /* POSIX timers end with execve, and itimers with their process. */

@@ -7,7 +7,7 @@
 
 static bool is_breaking;
 
-/* It ends a timed break even if the thread that sent it has gone. */
+/* A timer ends a timed break, so that the break ends even if the thread that sent it has gone. */
 static struct timer timer;
 
 static void end_timed(void) {
@@ -39,7 +39,7 @@ void break_set(bool is_on) {
 
 bool break_is_timed(void) { return timer.due_ns != FOREVER; }
 
-/* As send_break in tty_io.c, which a signal cuts short. */
+/* This follows send_break in Linux's tty_io.c, where a signal cuts the break short. */
 long break_send(struct thread *thread, int64_t length_ns) {
   if (thread->call.deadline_ns == FOREVER) {
     if (break_is_timed()) return wait_for(thread, WAIT_DEVICE_OUTPUT, -EINTR);
@@ -54,7 +54,7 @@ long break_send(struct thread *thread, int64_t length_ns) {
 }
 
 void break_note_close(void) {
-  /* The host judges a break that is on when the run ends. */
+  /* If the run ends during a break, it is the host that decides whether to warn. */
   if (is_breaking && !break_is_timed() && !turn_is_last()) {
     host_warn("the program began a break and never ended it, so it lasted until the device was closed");
   }

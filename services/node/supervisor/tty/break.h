@@ -5,17 +5,17 @@
 
 void break_create(void);
 
-/* As when the adapter has just been plugged in. The host has then done the same. */
+/* Forgets any break, when the adapter is unplugged. The host does the same by itself, so it is not told. */
 void break_reset(void);
 
-/* TIOCSBRK and TIOCCBRK. */
+/* Serves TIOCSBRK and TIOCCBRK. */
 void break_set(bool is_on);
 
-/* TCSBRK and TCSBRKP, once the output has left. Gives the call's result, or WAITING. */
+/* Serves TCSBRK and TCSBRKP, once the output has left. Returns the call's result, or WAITING. */
 long break_send(struct thread *thread, int64_t length_ns);
 
-/* While `break_send` lasts, it keeps writers out. */
+/* Whether a break from `break_send` is under way. Writers must wait until it ends. */
 bool break_is_timed(void);
 
-/* The last close ends a break. */
+/* Call it at the port's last close, which ends any break. */
 void break_note_close(void);

@@ -12,7 +12,7 @@ static struct direction told;
 
 void direction_reset(void) { told = (struct direction){0}; }
 
-/* In RS-485 mode, uart_update_mctrl remembers what the program asks of RTS but leaves the pin to the driver. */
+/* In RS-485 mode the pin follows the output, whatever the program asks of RTS, as in Linux's uart_update_mctrl. */
 static struct direction wanted(void) {
   const struct serial_rs485 *mode = &uart.rs485;
   if (!(mode->flags & SER_RS485_ENABLED)) return (struct direction){.is_on = uart.modem_outputs & TIOCM_RTS};

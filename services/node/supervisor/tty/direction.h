@@ -1,4 +1,4 @@
-/* The RTS pin, where it is wired to the enable of an RS-485 driver. The host is told of it only then. */
+/* Tells the host about the RTS pin, if that is wired to the enable input of an RS-485 driver. */
 #pragma once
 
 #include "core/base.h"
@@ -6,7 +6,7 @@
 /* The scenario says `direction: rts`. */
 extern bool rts_enables_driver;
 
-/* As when the adapter has just been plugged in. The host has then done the same. */
+/* Turns the driver off, when the adapter is unplugged. The host does the same by itself, so it is not told. */
 void direction_reset(void);
 
 /* Call it after a change to the modem outputs or to the RS-485 mode. */

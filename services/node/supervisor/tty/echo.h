@@ -1,18 +1,18 @@
-/* What the far end is shown of its own typing. These echo whatever ECHO says, so the caller asks that. */
+/* Echoes received characters back to their sender. These functions do not test ECHO, so the caller must. */
 #pragma once
 
 #include "core/base.h"
 
-/* As it is, but for the output flags. */
+/* Echoes the byte unchanged, apart from what the output flags do to it. */
 void echo_plain(uint8_t byte);
 
 /* Under ECHOCTL, a control character is shown as ^X. */
 void echo_character(uint8_t byte);
 
-/* Takes back the last character of the line, which is `size` bytes long and comes after `kept` others. */
+/* Shows that the line's last character was erased. That character is `size` bytes long, and follows `kept` bytes. */
 void echo_erase(const uint8_t *line, size_t kept, size_t size, bool is_by_erase_key);
 
-/* Under ECHOPRT, erased characters are shown between a backslash and a slash. This closes them. */
+/* Under ECHOPRT, erased characters are shown between a backslash and a slash. This writes the slash. */
 void echo_end_erasing(void);
 
 void echo_reset(void);

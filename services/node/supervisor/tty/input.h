@@ -1,12 +1,15 @@
-/* What the settings do to received characters. A program that forgets to make its port raw meets them as on Linux. */
+/*
+ * Applies the termios settings to received characters, so a program that forgets to make its port raw suffers as on
+ * Linux.
+ */
 #pragma once
 
 #include "tty/settings.h"
 
-/* A character of a turn, with its errors. */
+/* Takes one received character, with its error flags. */
 void input_receive(uint16_t character);
 
-/* Whether a character may have an effect as it comes, though nobody reads. */
+/* Whether a character may have an effect as it arrives, such as an echo or a signal, even if no thread is reading. */
 bool input_reacts(void);
 
 void input_follow_settings(const struct termios2 *before);

@@ -1,4 +1,4 @@
-/* The port's requests, as in ioctl_tty(2). */
+/* The serial port's ioctl requests, as in ioctl_tty(2). */
 #include <asm/ioctls.h>
 #include <linux/tty.h>
 #include <signal.h>
@@ -30,7 +30,7 @@ static const struct setter {
     {TCSETS2, FORM_TERMIOS2, TCSANOW}, {TCSETSW2, FORM_TERMIOS2, TCSADRAIN}, {TCSETSF2, FORM_TERMIOS2, TCSAFLUSH},
 };
 
-/* Libraries ask these of any descriptor, to learn what it is. */
+/* Libraries try these on any descriptor to learn what it is, so they fail without a warning. */
 static const unsigned PROBES[] = {TIOCGPTN, TIOCGPTLCK, TIOCGPKT, FIOQSIZE};
 
 static long set_settings(struct thread *thread, const struct setter *setter, address from) {
@@ -62,7 +62,7 @@ static long set_discipline(const struct thread *thread, address from) {
   return -EINVAL;
 }
 
-/* This wait is not restarted after a signal. */
+/* Waits for the output to leave. Linux does not restart this wait after a signal. */
 static long drain(struct thread *thread) { return uart.unsent > 0 ? wait_for(thread, WAIT_DEVICE_OUTPUT, -EINTR) : 0; }
 
 static long send_break(struct thread *thread, int64_t length_ns) {

@@ -65,7 +65,7 @@ long tty_flock(struct thread *thread, struct opening *opening, int operation) {
 static long find_lock(struct thread *thread, int holder, struct flock *lock, address to) {
   if (fcntl(holder, F_OFD_GETLK, lock) < 0) return -errno;
   for (struct owner *owner = owners; owner < owners + COUNT(owners) && lock->l_type != F_UNLCK; owner++) {
-    /* The lock is in everyone's way but its owner's. */
+    /* The kernel does not name the owner, so we look for the one process that the lock does not block. */
     struct flock same = {F_WRLCK, SEEK_SET, lock->l_start, lock->l_len, 0};
     bool may_own = owner->process && fcntl(owner->holder, F_OFD_GETLK, &same) == 0 && same.l_type == F_UNLCK;
     if (may_own) lock->l_pid = id_of(owner->process->pid);

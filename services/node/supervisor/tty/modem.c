@@ -11,7 +11,7 @@
 #define CARRIER_INPUTS (TIOCM_CD | TIOCM_DSR | TIOCM_CTS)
 
 #define RS485_FLAGS (SER_RS485_ENABLED | SER_RS485_RTS_ON_SEND | SER_RS485_RTS_AFTER_SEND)
-/* uart_check_rs485_flags lets a program ask any driver for these. The last is SER_RS485_TERMINATE_BUS. */
+/* Linux's uart_check_rs485_flags accepts these flags for any driver. The last is SER_RS485_TERMINATE_BUS. */
 #define RS485_LEGACY_FLAGS (RS485_FLAGS | SER_RS485_RX_DURING_TX | 1 << 5)
 #define RS485_LONGEST_DELAY_MS 100u
 
@@ -29,7 +29,7 @@ static long wait_for_change(struct thread *thread, uint64_t lines) {
   return wait_for(thread, WAIT_CARRIER, -ERESTARTSYS);
 }
 
-/* As uart_sanitize_serial_rs485 does, it drops what the driver lacks, and tells the program what is left. */
+/* Like Linux's uart_sanitize_serial_rs485, this drops what the driver cannot do, and writes back what is left. */
 static long set_rs485(const struct thread *thread, address at) {
   struct serial_rs485 wanted;
   if (READ(thread, at, wanted) < 0) return -EFAULT;

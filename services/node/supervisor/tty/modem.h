@@ -1,7 +1,7 @@
-/* The requests that only a UART answers: its modem lines, its counters, RS-485 and setserial's. */
+/* The ioctl requests that only a UART answers: for its modem lines, its counters, RS-485 mode and setserial. */
 #pragma once
 
 #include "core/thread.h"
 
-/* Gives PASS_ON for any other request. */
+/* Returns PASS_ON for any other request. */
 long modem_ioctl(struct thread *thread, unsigned request, uint64_t argument);

@@ -31,7 +31,10 @@ static const char *const ATTRIBUTES[][2] = {
 static const char *const SERIAL_PORTS[] = {"/dev/tty[A-Za-z]*", "/dev/serial[0-9]*", "/dev/serial/*/?*",
                                            "/dev/rfcomm*"};
 
-/* `named` is the path in the scenario. Where udev would have made that a link, it is one here too. */
+/*
+ * `named` is the device's path in the scenario, and `path` is the device itself. They differ if the scenario names a
+ * path in /dev/serial, which udev would have made a link.
+ */
 static char named[PATH_MAX], path[PATH_MAX];
 static struct stat identity;
 static bool is_plugged_in;
@@ -120,7 +123,7 @@ bool tty_note_missing_port(struct thread *thread, const char *seen) {
   bool is_own = strcmp(seen, path) == 0 || strcmp(seen, named) == 0 || strcmp(seen, BY_ID) == 0, is_port = is_own;
   for (size_t index = 0; index < COUNT(SERIAL_PORTS); index++) is_port |= fnmatch(SERIAL_PORTS[index], seen, 0) == 0;
   if (!is_port) return false;
-  /* A loop may be waiting for it to be plugged in. */
+  /* The call takes time, since the program may be looping until the device is plugged in. */
   clock_charge(thread, 1);
   if (is_own || has_warned) return true;
   host_warn("the program opens %s, but its device is %s; set `device` to that path", seen, named);

@@ -8,5 +8,5 @@ void node_plug_in(void);
 void node_unplug(void);
 bool node_is_plugged_in(void);
 
-/* Opens the ordinary file that holds the device node's place. */
+/* Opens the ordinary file that stands for the device in /dev. */
 int node_open_placeholder(void);

@@ -98,7 +98,7 @@ long tty_fcntl(struct thread *thread, struct opening *opening, int command, uint
   return locks_fcntl(thread, opening, command, argument);
 }
 
-/* What has not left by the end of the wait is lost. */
+/* Waits for the output to leave, for the port's closing wait at most. What has not left by then is discarded. */
 static long drain(struct thread *thread, long if_signalled) {
   unsigned limit = uart.serial.closing_wait;
   wait_limit(thread, limit == ASYNC_CLOSING_WAIT_INF ? FOREVER : limit * 10 * MILLISECOND);
@@ -110,7 +110,7 @@ static long drain(struct thread *thread, long if_signalled) {
 
 long tty_drain_on_close(struct thread *thread) { return tty_is_open() ? 0 : drain(thread, 0); }
 
-/* Linux would have ended the other threads by now, so they must not run meanwhile. */
+/* On Linux the process's other threads would have ended before this wait, so they are kept from running during it. */
 long tty_drain_before_exit(struct thread *thread) {
   if (uart.unsent == 0 || !tty_is_open()) return 0;
   files_mark_held(thread->process);

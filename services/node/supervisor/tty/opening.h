@@ -1,4 +1,4 @@
-/* The open files of the port. */
+/* An opening is one open file of the serial port, which several descriptors may share. */
 #pragma once
 
 #include "file/stand-in.h"
@@ -11,20 +11,20 @@ struct opening {
   bool is_async, is_hung_up;
 };
 
-/* Those that have not been hung up. */
+/* Loops over the openings that have not been hung up. */
 #define FOR_EACH_OPENING(each) for (struct opening *each = opening_after(NULL); each; each = opening_after(each))
 
 struct opening *opening_after(const struct opening *previous);
 
-/* TIOCEXCL. */
+/* Set by TIOCEXCL, after which no one else can open the port. */
 extern bool port_is_exclusive;
 
-/* Makes poll and epoll tell the truth. Call it after anything that may have changed what they should report. */
+/* Updates what poll and epoll report for the port. Call it after any change to its input or output queue. */
 void openings_update(bool new_input);
 
 void openings_hang_up(void);
 
-/* For O_ASYNC. Unless the file has an owner, the caller's process gets the signals. */
+/* Sets or clears O_ASYNC. SIGIO goes to the caller's process, unless the file already has an owner. */
 void opening_set_async(const struct thread *thread, struct opening *opening, bool is_async);
 
 long opening_read(struct thread *thread, struct file *file, const struct transfer *transfer);

@@ -9,7 +9,7 @@ bool is_control(uint8_t byte) { return byte < ' ' || byte == 0x7f; }
 bool is_lower(uint8_t byte) { return (byte >= 'a' && byte <= 'z') || (byte >= 0xdf && byte != 0xf7); }
 bool is_upper(uint8_t byte) { return byte != 0xff && !(byte & CASE_BIT) && is_lower(byte | CASE_BIT) && byte != 0xdf; }
 
-/* Gives how many bytes it becomes, which is a tab's width at most. */
+/* Writes to `out` what the output flags make of the byte. Returns its length, which is TAB_WIDTH at most. */
 static size_t process(uint8_t byte, uint8_t *out) {
   size_t size = 0, spaces = TAB_WIDTH - output_column % TAB_WIDTH;
   switch (byte) {

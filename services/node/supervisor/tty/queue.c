@@ -9,7 +9,9 @@ struct queue queue;
 
 static bool is_throttled;
 
-/* Stopping a line that has not ended would stop it for good. */
+/*
+ * In canonical mode we never stop the sender during the first line. It could not be read, so the stop would never end.
+ */
 static void update_throttle(void) {
   bool is_full = QUEUE_SIZE - queue.size < THROTTLE_MARGIN && (!LOCAL_FLAG(ICANON) || queue.line_start > 0);
   bool throttles = is_throttled ? queue_available() > THROTTLE_MARGIN : is_full;
@@ -68,7 +70,7 @@ long queue_take(uint8_t *to, size_t size) {
 
 void queue_clear(void) { drop(queue.size); }
 
-/* What was received without lines counts as one line. */
+/* On a change to canonical mode, all that has been received so far counts as one line. */
 void queue_change_mode(void) {
   memset(queue.ends_line, false, queue.size);
   queue.line_start = LOCAL_FLAG(ICANON) ? queue.size : 0;

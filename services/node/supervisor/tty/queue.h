@@ -5,14 +5,14 @@
 
 #define QUEUE_SIZE 4096
 
-/* What stands for VEOF, as the end of a line. It is not read. */
+/* VEOF is stored as this byte at the end of a line. A read does not return it. */
 #define END_OF_FILE 0
 
 struct queue {
   uint8_t bytes[QUEUE_SIZE];
   bool ends_line[QUEUE_SIZE];
   size_t size;
-  size_t line_start; /* Of the line that is being typed. */
+  size_t line_start; /* Where the line that is being typed begins. */
 };
 
 extern struct queue queue;
@@ -24,13 +24,13 @@ void queue_end_line(uint8_t byte);
 /* Whether poll should report POLLIN. */
 bool queue_is_ready(void);
 
-/* For FIONREAD. */
+/* How many bytes can be read, as FIONREAD reports it. */
 size_t queue_available(void);
 
-/* Takes what one read may have. Gives -EAGAIN if there is nothing, since 0 is an end of file. */
+/* Takes as many bytes as one read may return. If there are none it returns -EAGAIN, since 0 means an end of file. */
 long queue_take(uint8_t *to, size_t size);
 
 void queue_clear(void);
 
-/* ICANON has changed. */
+/* Call it when ICANON has changed. */
 void queue_change_mode(void);

@@ -49,7 +49,9 @@ static long write_some(struct thread *thread, const struct transfer *rest, void 
   if (opening->is_hung_up) return -EIO;
   long size = transfer_gather(thread, rest, bytes, MIN(sizeof bytes, rest->size));
   if (size <= 0) return size;
-  /* A signal wakes a writer too, and then it must not take the room that has come since. */
+  /*
+   * Linux wakes a blocked writer only at the low-water mark. One that is woken sooner, as by a signal, writes no more.
+   */
   bool is_early = thread->call.again && thread->call.done > 0 && uart.unsent >= UART_LOW_WATER;
   size_t taken = is_early || break_is_timed() ? 0 : output_write(bytes, size);
   openings_update(false);

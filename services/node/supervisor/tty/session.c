@@ -8,7 +8,7 @@
 #include "process/signal.h"
 #include "tty/tty.h"
 
-/* Real ids, or 0. */
+/* The real ids of the session that the port controls and of its foreground group, or 0. */
 static pid_t session, foreground;
 
 static struct winsize window;
@@ -24,7 +24,7 @@ static int take(const struct process *process) {
 
 void session_note_open(const struct process *process) { take(process); }
 
-/* No parent in the session could continue such a group, so Linux does not stop it. */
+/* A group is orphaned if no parent in its session could continue it. Linux does not stop such a group. */
 static bool is_orphaned(pid_t group) {
   FOR_EACH_PROCESS (process) {
     struct process *parent = getpgid(process->pid) == group ? process_find(process->parent_pid) : NULL;

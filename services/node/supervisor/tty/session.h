@@ -1,14 +1,14 @@
-/* The port as a controlling terminal. Sessions and groups are the kernel's; which of them has the port is ours. */
+/* The port as a controlling terminal. The kernel keeps sessions and groups, and we keep track of which has the port. */
 #pragma once
 
 #include "core/thread.h"
 
-/* The process has opened the port without O_NOCTTY. */
+/* Call it when the process has opened the port without O_NOCTTY. */
 void session_note_open(const struct process *process);
 
 /*
- * Holds back a process that is in the background, with SIGTTIN or SIGTTOU. Gives 0 if the call may go on, and otherwise
- * its result, or WAITING.
+ * Sends the signal, SIGTTIN or SIGTTOU, if the process uses the port from the background. Returns 0 if the call may go
+ * on, and otherwise the call's result, or WAITING.
  */
 long session_check_access(struct thread *thread, int signal);
 
@@ -16,5 +16,5 @@ void session_signal_foreground(int signal);
 void session_hang_up(void);
 void session_process_ended(const struct process *process);
 
-/* Gives PASS_ON for a request that is not about sessions or the window. */
+/* Returns PASS_ON for a request that is not about sessions or the window size. */
 long session_ioctl(struct thread *thread, unsigned request, uint64_t argument);

@@ -7,14 +7,17 @@
 
 #define CONTROL(letter) ((letter) ^ 0x40)
 
-/* The rates that have a code, in order: 0 to 017, and then CBAUDEX with 1 to 017. BOTHER lies between. */
+/*
+ * The rates that have a B… constant. The first 16 have the codes 0 to 15, and the rest have those codes with CBAUDEX
+ * added. The second 0 is at the place of BOTHER.
+ */
 static const uint32_t RATES[] = {0,       50,      75,      110,     134,     150,     200,     300,
                                  600,     1200,    1800,    2400,    4800,    9600,    19200,   38400,
                                  0,       57600,   115200,  230400,  460800,  500000,  576000,  921600,
                                  1000000, 1152000, 1500000, 2000000, 2500000, 3000000, 3500000, 4000000};
 #define PLAIN_CODES 16
 
-/* The oldest form. Newer C libraries no longer declare it. */
+/* This is `struct termio`, the oldest form of the settings, which newer C libraries no longer declare. */
 struct short_settings {
   uint16_t iflag, oflag, cflag, lflag;
   uint8_t line, cc[8];
@@ -58,7 +61,7 @@ void settings_create(uint32_t bit_rate, const char *format) {
   if (strchr("OM", format[1])) initial.c_cflag |= PARODD;
   if (strchr("MS", format[1])) initial.c_cflag |= CMSPAR;
   if (format[2] == '2') initial.c_cflag |= CSTOPB;
-  /* Linux starts every port so. It has an effect only where RTS is wired to something. */
+  /* Linux starts every port with HUPCL. It has an effect only where RTS is wired to something. */
   if (rts_enables_driver) initial.c_cflag |= HUPCL;
   initial.c_ispeed = initial.c_ospeed = bit_rate;
   settings_reset();

@@ -13,12 +13,12 @@ extern struct termios2 settings;
 #define CONTROL_FLAG(flag) ((settings.c_cflag & (flag)) != 0)
 #define LOCAL_FLAG(flag) ((settings.c_lflag & (flag)) != 0)
 
-/* Whether the byte is that control character. One that is set to 0 is disabled. */
+/* Whether the byte is the control character at that index of c_cc. One that is set to 0 is disabled. */
 bool is_character(uint8_t byte, int index);
 
 void settings_create(uint32_t bit_rate, const char *format);
 
-/* As when the adapter has just been plugged in. */
+/* Restores the settings that the port has when it is first plugged in. */
 void settings_reset(void);
 
 void settings_apply(const struct termios2 *wanted);
@@ -28,5 +28,5 @@ enum settings_form { FORM_TERMIO, FORM_TERMIOS, FORM_TERMIOS2 };
 
 int settings_give(const struct thread *thread, enum settings_form form, address to);
 
-/* What the form lacks is taken from the present settings. */
+/* Reads settings from the program. Any field that the form lacks is taken from the present settings. */
 int settings_take(const struct thread *thread, enum settings_form form, address from, struct termios2 *wanted);

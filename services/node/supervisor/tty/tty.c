@@ -55,7 +55,7 @@ bool tty_may_signal(void) {
   return is_any_async();
 }
 
-/* Characters that could wake nobody wait with the host until the next turn, which costs less and changes nothing. */
+/* We ask for a turn only when it could change something. Other characters wait in the host until the next turn. */
 uint8_t tty_interests(void) {
   bool hears = is_any_waiting(WAIT_DEVICE_INPUT | WAIT_POLL) || input_reacts() || is_any_async();
   bool heeds_carrier = is_any_waiting(WAIT_CARRIER) || CONTROL_FLAG(CRTSCTS) || !CONTROL_FLAG(CLOCAL);

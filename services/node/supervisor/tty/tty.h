@@ -16,35 +16,37 @@ void tty_begin_turn(const struct turn *turn);
 uint8_t tty_interests(void);
 int64_t tty_next_event_ns(void);
 
-/* The bus has stopped, so what is unsent counts as sent. Gives whether there was any. */
+/* For the last turn, when the bus has stopped: counts unsent output as sent. Returns whether there was any. */
 bool tty_forget_output(void);
 
-/* Whether the port could send a signal to a program in which nothing waits on it. */
+/* Whether the port could yet send the program a signal, and so end what looks like a deadlock. */
 bool tty_may_signal(void);
 
 const char *tty_path(void);
 bool tty_is_node(const struct stat *status);
 void tty_describe_node(struct stat *status);
 
-/* The program failed to open this path. Gives whether it names a serial port, and warns if that is not the node's. */
+/*
+ * Call it when a path to be opened does not exist. Returns whether it names a serial port, and warns if not the node's.
+ */
 bool tty_note_missing_port(struct thread *thread, const char *seen);
 
 long tty_open(struct thread *thread, int flags);
 bool tty_is_open(void);
 
-/* Gives NULL for any other file, or for none. */
+/* Returns NULL if the file is NULL, or is not the serial port. */
 struct opening *tty_opening(struct file *file);
 
 long tty_flock(struct thread *thread, struct opening *opening, int operation);
 
-/* Gives PASS_ON for a command that is the same for every file. */
+/* Returns PASS_ON for a command that is the same for every file. */
 long tty_fcntl(struct thread *thread, struct opening *opening, int command, uint64_t argument);
 
-/* The last close waits for the output to leave. These give 0 or WAITING. */
+/* The last close waits for the output to leave. These return 0 or WAITING. */
 long tty_drain_on_close(struct thread *thread);
 long tty_drain_before_exit(struct thread *thread);
 
-/* Whether it is the process's controlling terminal. */
+/* Whether the port is the process's controlling terminal. */
 bool tty_controls(const struct process *process);
 void tty_process_ended(const struct process *process);
 

@@ -28,7 +28,7 @@ static enum { SHUT_DOWN, OPEN, CLOSING } state;
 static unsigned stop_causes;
 static bool has_begun, was_sending, needs_recount;
 
-/* When the last character should have left. The host gives only a count, which corrects this. */
+/* Our estimate of when the last character will have left. Each turn corrects it by the host's count of unsent bytes. */
 static int64_t empty_at_ns;
 
 static char parity(void) {
@@ -37,7 +37,7 @@ static char parity(void) {
   return CONTROL_FLAG(PARODD) ? 'O' : 'E';
 }
 
-/* setserial's way to rates that have no code is to stand them in for 38,400. A rate of 0 leaves the UART as it was. */
+/* setserial can make 38,400 stand for a rate that has no code of its own. A rate of 0 leaves the UART as it was. */
 static uint32_t bit_rate(void) {
   int divisor = uart.serial.custom_divisor;
   if (settings.c_ospeed == 0) return line.bit_rate;
@@ -145,7 +145,7 @@ size_t uart_room(void) { return BUFFER_SIZE - MIN(uart.unsent, BUFFER_SIZE); }
 void uart_transmit(const uint8_t *bytes, size_t size) {
   size = MIN(size, uart_room());
   if (size == 0) return;
-  /* Where the host works the driver, it keeps both delays itself. */
+  /* Where RTS enables the driver, the host applies the delays before and after sending. */
   int64_t delay_ns = uart.unsent == 0 && !rts_enables_driver ? uart.rs485.delay_rts_before_send * MILLISECOND : 0;
   host_send(MESSAGE_WRITE, clock_now() + delay_ns, bytes, size);
   empty_at_ns = (uart.unsent == 0 ? clock_now() + delay_ns : empty_at_ns) + (int64_t)size * character_ns();
@@ -158,7 +158,7 @@ void uart_transmit_control(int index) {
   if (settings.c_cc[index]) uart_transmit(&settings.c_cc[index], 1);
 }
 
-/* A character that has begun goes on, and only the host knows whether one has. */
+/* A character that has begun is sent whole. Only the host knows whether one has, so we count one and ask it at once. */
 void uart_discard(void) {
   if (uart.unsent == 0) return;
   host_send(MESSAGE_DISCARD, 0, NULL, 0);

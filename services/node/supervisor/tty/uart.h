@@ -6,7 +6,7 @@
 #include "core/host.h"
 #include "tty/settings.h"
 
-/* An FT232's, which is also the highest rate that the port takes. */
+/* The clock of an FT232, which is also the highest rate that the port takes. */
 #define UART_CLOCK_RATE 24000000
 
 /* Linux wakes writers, and reports POLLOUT, once fewer characters than this are unsent. */
@@ -23,12 +23,14 @@ struct uart {
 
 extern struct uart uart;
 
-/* As when the adapter has just been plugged in. The host has then done the same. */
+/*
+ * Restores the state of an adapter that has just been plugged in. The host does the same by itself, so it is not told.
+ */
 void uart_reset(void);
 
 void uart_open(bool is_first);
 
-/* For the last close. The port is shut down once its output has left. */
+/* Call it at the last close. The port is shut down once its output has left. */
 void uart_close(void);
 
 /* Ends any break, and lowers DTR and RTS under HUPCL. */
@@ -42,12 +44,12 @@ void uart_follow_settings(const struct termios2 *before);
 /* When the host should next be asked how much is unsent. */
 int64_t uart_next_event_ns(void);
 
-/* Whether the end of a transmission matters, though no thread waits for it. */
+/* Whether we need a turn when a transmission ends, even if no thread waits for that. */
 bool uart_awaits_output(void);
 
 size_t uart_room(void);
 
-/* What does not fit is lost. */
+/* Bytes that do not fit in the transmit buffer are lost. */
 void uart_transmit(const uint8_t *bytes, size_t size);
 
 /* Sends VSTART or VSTOP, unless that is disabled. */
