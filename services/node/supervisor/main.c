@@ -11,7 +11,6 @@
 #include <stdio.h>
 #include <sys/stat.h>
 
-#include "core/host.h"
 #include "core/random.h"
 #include "core/scheduler.h"
 #include "core/watchdog.h"

@@ -74,9 +74,7 @@ const struct syscall *arch_call_to_trap_features(void) { return NULL; }
 void arch_trap_own_features(bool trap) { (void)trap; }
 
 bool arch_answer_features(pid_t tid, const registers *state, const uint8_t code[4]) {
-  (void)tid;
-  (void)state;
-  (void)code;
+  (void)tid, (void)state, (void)code;
   return false;
 }
 

@@ -12,11 +12,7 @@ void *reallocate(void *memory, size_t size) {
   return larger;
 }
 
-void *allocate(size_t size) {
-  void *memory = calloc(1, size ? size : 1);
-  if (!memory) host_fail("the supervisor has run out of memory");
-  return memory;
-}
+void *allocate(size_t size) { return memset(reallocate(NULL, size), 0, size); }
 
 bool text_format(char *text, size_t size, const char *format, ...) {
   va_list values;
@@ -24,6 +20,14 @@ bool text_format(char *text, size_t size, const char *format, ...) {
   int length = vsnprintf(text, size, format, values);
   va_end(values);
   return length >= 0 && (size_t)length < size;
+}
+
+const char *format_short_path(char *path, const char *format, ...) {
+  va_list values;
+  va_start(values, format);
+  vsnprintf(path, SHORT_PATH_SIZE, format, values);
+  va_end(values);
+  return path;
 }
 
 uint32_t text_hash(const char *text) {
@@ -37,17 +41,15 @@ bool is_within(const char *path, const char *folder) {
   return strncmp(path, folder, length) == 0 && (path[length] == '\0' || path[length] == '/');
 }
 
-void read_text(char *text, size_t size, const char *path_format, ...) {
-  char path[PATH_MAX];
-  va_list values;
-  va_start(values, path_format);
-  vsnprintf(path, sizeof path, path_format, values);
-  va_end(values);
+size_t read_file(const char *path, void *to, size_t size) {
   int fd = open(path, O_RDONLY | O_CLOEXEC);
-  ssize_t length = fd < 0 ? 0 : read(fd, text, size - 1);
-  text[MAX(length, 0)] = '\0';
-  if (fd >= 0) close(fd);
+  if (fd < 0) return 0;
+  ssize_t length = read(fd, to, size);
+  close(fd);
+  return MAX(length, 0);
 }
+
+void read_text(const char *path, char *text, size_t size) { text[read_file(path, text, size - 1)] = '\0'; }
 
 uint64_t field_of(const char *text, const char *name, int base) {
   const char *found = strstr(text, name);

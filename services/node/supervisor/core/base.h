@@ -43,8 +43,14 @@ uint32_t text_hash(const char *text);
 /* Whether the path is that folder, or lies within it. */
 bool is_within(const char *path, const char *folder);
 
-/* Reads the start of a file as a string, which is empty if the file cannot be read. */
-void read_text(char *text, size_t size, const char *path_format, ...) PRINTF(3, 4);
+/* Formats a path that holds only numbers, such as one in /proc. It is valid until the end of the enclosing block. */
+#define SHORT_PATH(...) format_short_path((char[SHORT_PATH_SIZE]){0}, __VA_ARGS__)
+#define SHORT_PATH_SIZE 64
+const char *format_short_path(char *path, const char *format, ...) PRINTF(2, 3);
+
+/* These read the start of a file, as bytes or as a string. A file that cannot be read counts as empty. */
+size_t read_file(const char *path, void *to, size_t size);
+void read_text(const char *path, char *text, size_t size);
 
 /* The number that follows a name such as "SigCgt:" in the text of a file in /proc, or 0 if the name is not there. */
 uint64_t field_of(const char *text, const char *name, int base);

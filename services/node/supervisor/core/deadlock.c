@@ -9,7 +9,7 @@
 #define MAX_NAMED 6
 
 /* Describes what a thread waits for, if only another thread can end that wait. Otherwise it returns NULL. */
-static const char *dependence_of(const struct thread *thread) {
+static const char *awaited_by(const struct thread *thread) {
   switch (thread->waiting) {
     case WAIT_FUTEX: return "a lock, a condition or another thread";
     case WAIT_LOCK: return "a file lock or a semaphore";
@@ -32,17 +32,14 @@ void deadlock_check(void) {
   char list[768] = "";
   int count = 0;
   FOR_EACH_THREAD (thread) {
-    if (!dependence_of(thread)) return;
+    if (!awaited_by(thread)) return;
   }
   if (tty_may_signal() || awaits_sigterm()) return;
   FOR_EACH_THREAD (thread) {
-    char name[32];
     size_t length = strlen(list);
     if (++count > MAX_NAMED) continue;
-    read_text(name, sizeof name, "/proc/%d/comm", thread->tid);
-    name[strcspn(name, "\n")] = '\0';
     text_format(list + length, sizeof list - length, "%sthread %d (%s) waits for %s", length ? "; " : "",
-                id_of(thread->tid), name, dependence_of(thread));
+                id_of(thread->tid), thread_name(thread), awaited_by(thread));
   }
   host_refuse("is deadlocked: %s%s", list, count > MAX_NAMED ? "; and so do the rest" : "");
 }

@@ -19,7 +19,7 @@
  * How often a program runs cpuid depends on the machine, so the first of them cost no virtual time. Those beyond this
  * number do, or a loop of them would never end.
  */
-#define FREE_QUESTIONS 1000
+#define FREE_CPUIDS 1000
 
 enum answer { NO_ANSWER, FREE_ANSWER, CHARGED_ANSWER };
 
@@ -41,8 +41,7 @@ static long handle(struct thread *thread) {
   long number = thread->call.made.number;
   const struct syscall_entry *entry = syscall_entry_of(number);
   if (entry->handler) return entry->handler(thread, thread->call.asked.args);
-  if (entry->warns && entry->name)
-    host_warn("the program called %s, which is not supported, so it failed", entry->name);
+  if (entry->warns) host_warn("the program called %s, which is not supported, so it failed", entry->name);
   if (!entry->name) host_warn("the program made system call %ld, which is not supported, so it failed", number);
   return -entry->error;
 }
@@ -64,7 +63,7 @@ static void begin_call(struct thread *thread) {
   tracer_registers(thread, &thread->entry);
   thread->call = (struct call){.made = arch_syscall(&thread->entry), .deadline_ns = FOREVER};
   thread->in_call = true;
-  thread->spins = thread->questions = 0;
+  thread->spins = thread->cpuid_count = 0;
 }
 
 /* Emulates cpuid or a reading of the time counter, if one of those caused the signal. We have made them fault. */
@@ -76,7 +75,7 @@ static enum answer answer_instruction(struct thread *thread, int signal) {
   tracer_registers(thread, &state);
   if (READ(thread, arch_instruction_pointer(&state), code) < 0) return NO_ANSWER;
   bool features = arch_answer_features(thread->tid, &state, code);
-  if (features && ++thread->questions <= FREE_QUESTIONS) return FREE_ANSWER;
+  if (features && ++thread->cpuid_count <= FREE_CPUIDS) return FREE_ANSWER;
   if (!features && !arch_counter_instruction(code)) return NO_ANSWER;
   clock_charge(thread, 1);
   if (!features) arch_answer_counter(thread->tid, &state, code, clock_uptime_ns());

@@ -10,10 +10,8 @@
 #define PATH_PIECE 256
 
 void memory_open(struct process *process) {
-  char path[64];
   if (process->memory >= 0) close(process->memory);
-  text_format(path, sizeof path, "/proc/%d/mem", process->pid);
-  process->memory = open(path, O_RDWR | O_CLOEXEC);
+  process->memory = open(SHORT_PATH("/proc/%d/mem", process->pid), O_RDWR | O_CLOEXEC);
   if (process->memory < 0) {
     host_refuse("cannot be supervised, since its memory cannot be opened (%m); its executable must be readable");
   }

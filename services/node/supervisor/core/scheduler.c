@@ -84,7 +84,7 @@ void scheduler_run(bool preempt) {
   for (;;) {
     threads_free_ended();
     exit_report_if_over();
-    turn_keep_pace();
+    turn_end_if_ahead();
     debugger_poll();
     timers_fire();
     signals_review();

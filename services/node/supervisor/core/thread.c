@@ -57,6 +57,13 @@ struct thread *thread_find(pid_t tid) {
   return NULL;
 }
 
+const char *thread_name(const struct thread *thread) {
+  static char name[32];
+  read_text(SHORT_PATH("/proc/%d/comm", thread->tid), name, sizeof name);
+  name[strcspn(name, "\n")] = '\0';
+  return name;
+}
+
 void threads_free_ended(void) {
   for (struct thread **link = &threads, *thread; (thread = *link);) {
     if (thread->ended) {

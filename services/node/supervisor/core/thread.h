@@ -89,9 +89,9 @@ struct thread {
   enum wait_reason waiting;
   int64_t wake_ns;
   int64_t cpu_ns;
-  address clear_tid;  /* A futex that is zeroed and woken when the thread ends, for pthread_join. */
-  unsigned spins;     /* How often in a row it was interrupted for making no call. */
-  unsigned questions; /* How often it has run cpuid since its last call. */
+  address clear_tid;    /* A futex that is zeroed and woken when the thread ends, for pthread_join. */
+  unsigned spins;       /* How often in a row it was interrupted for making no call. */
+  unsigned cpuid_count; /* How often it has run cpuid since its last call. */
   struct {
     int fd;
     bool is_held, has_met;
@@ -120,6 +120,9 @@ struct thread *thread_add(struct process *process, pid_t tid);
 struct process *process_find(pid_t pid);
 struct thread *thread_find(pid_t tid);
 void threads_free_ended(void);
+
+/* The name that ps would show. It is valid until the next call. */
+const char *thread_name(const struct thread *thread);
 
 /*
  * The program sees virtual ids, which are the same in every run. They lie above the kernel's largest, so one that

@@ -94,6 +94,12 @@ void tracer_registers(const struct thread *thread, registers *state) {
   ptrace(PTRACE_GETREGSET, thread->tid, NT_PRSTATUS, &(struct iovec){state, sizeof *state});
 }
 
+registers tracer_own_registers(const struct thread *thread) {
+  registers state = thread->entry;
+  if (!thread->in_call) tracer_registers(thread, &state);
+  return state;
+}
+
 /* Signals are blocked meanwhile, since the program's handlers must not run in the middle of its call. */
 void tracer_reenter(struct thread *thread) {
   uint64_t mask = 0, all = UINT64_MAX;

@@ -28,6 +28,9 @@ void tracer_reap(struct process *process);
 
 void tracer_registers(const struct thread *thread, registers *state);
 
+/* The registers as the program left them. A thread that is in a call may hold those of one that we had it make. */
+registers tracer_own_registers(const struct thread *thread);
+
 /* Brings a thread back to the entry of its own call, after we have had it make other calls. */
 void tracer_reenter(struct thread *thread);
 

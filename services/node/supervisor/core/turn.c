@@ -50,7 +50,7 @@ void turn_begin_first(void) {
 }
 
 /* After the last turn has begun the host gives no more, so we move the clock ourselves, and output counts as sent. */
-static void pass_grace(int64_t until_ns) {
+static void wait_in_last_turn(int64_t until_ns) {
   if (tty_forget_output()) return;
   if (until_ns >= grace_ends_ns) exit_end_grace();
   clock_move_to(until_ns);
@@ -59,7 +59,7 @@ static void pass_grace(int64_t until_ns) {
 
 static void end(int64_t wake_ns, uint8_t interests) {
   if (turn_is_last()) {
-    pass_grace(wake_ns);
+    wait_in_last_turn(wake_ns);
     return;
   }
   host_send(MESSAGE_WAIT, wake_ns == FOREVER ? -1 : wake_ns, &interests, sizeof interests);
@@ -72,7 +72,7 @@ void turn_wait(int64_t until_ns) {
   clock_note_progress();
 }
 
-void turn_keep_pace(void) {
+void turn_end_if_ahead(void) {
   if (clock_now() - began_ns >= MAX_LEAD_NS) end(clock_now(), 0);
 }
 

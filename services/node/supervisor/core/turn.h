@@ -9,7 +9,7 @@ void turn_begin_first(void);
 void turn_wait(int64_t until_ns);
 
 /* Lets the bus catch up, if the program's clock has run ahead of it. */
-void turn_keep_pace(void);
+void turn_end_if_ahead(void);
 
 /* Whether the run is over, and the program has been sent SIGTERM. */
 bool turn_is_last(void);

@@ -95,13 +95,14 @@ static const struct thread *thread_in_space(unsigned space) {
 }
 
 void breakpoints_withdraw(const struct thread *thread) {
-  const struct thread *heir = thread_in_space(thread->process->space);
-  for (size_t index = 0; heir && index < breakpoint_count; index++) {
+  const struct thread *sharer = thread_in_space(thread->process->space);
+  for (size_t index = 0; sharer && index < breakpoint_count; index++) {
     struct breakpoint *each = &breakpoints[index];
     uint8_t code[ARCH_BREAKPOINT_BYTES];
     /* The program may have put something else there meanwhile. */
-    bool is_there = each->is_inserted && READ(heir, each->at, code) == 0 && !memcmp(code, ARCH_BREAKPOINT, sizeof code);
-    if (is_there) WRITE(heir, each->at, each->code);
+    bool is_there =
+        each->is_inserted && READ(sharer, each->at, code) == 0 && !memcmp(code, ARCH_BREAKPOINT, sizeof code);
+    if (is_there) WRITE(sharer, each->at, each->code);
   }
   if (watch_count > 0 && !thread->ended) arch_set_watches(thread->tid, NULL, 0);
 }

@@ -17,11 +17,9 @@ static void send_outcome(bool is_done) { packet_send("%s", is_done ? "OK" : "E01
 /* An empty answer says that a packet is not known. */
 static void send_unknown(void) { packet_send("%s", ""); }
 
-/* The registers of a thread that is in a call may be those of a call that we had it make, so we show the saved ones. */
 static void read_registers(const struct thread *thread) {
-  registers state = thread->entry;
+  registers state = tracer_own_registers(thread);
   uint8_t packed[ARCH_REGISTER_BYTES];
-  if (!thread->in_call) tracer_registers(thread, &state);
   arch_pack_registers(thread->tid, &state, packed);
   packet_send_hex("", packed, sizeof packed);
 }

@@ -44,8 +44,7 @@ PRINTF(1, 2) static void say(const char *format, ...) {
 }
 
 static address position_of(const struct thread *thread) {
-  registers state = thread->entry;
-  if (!thread->in_call) tracer_registers(thread, &state);
+  registers state = tracer_own_registers(thread);
   return arch_instruction_pointer(&state);
 }
 
@@ -85,7 +84,7 @@ static void announce_program(const struct thread *thread) {
  * Whether the thread may stop for gdb. gdb may ask for one thread alone to run, but that would change the order that
  * the seed gives. So the others still run, and only ignore breakpoints.
  */
-static bool is_seen(const struct thread *thread) {
+static bool stops_for_gdb(const struct thread *thread) {
   const struct thread *only = thread_find(asked.only);
   return is_on && thread->process->debugged && (!only || !only->process->debugged || only == thread);
 }
@@ -93,9 +92,9 @@ static bool is_seen(const struct thread *thread) {
 /* Chooses the thread to show for a stop that no thread caused, preferring `running`. Returns NULL if there is none. */
 static const struct thread *thread_to_show(const struct thread *running) {
   if (!is_on || thread_find(unannounced)) return NULL;
-  if (running && !running->ended && is_seen(running)) return running;
+  if (running && !running->ended && stops_for_gdb(running)) return running;
   FOR_EACH_THREAD (thread) {
-    if (is_seen(thread)) return thread;
+    if (stops_for_gdb(thread)) return thread;
   }
   return NULL;
 }
@@ -121,7 +120,7 @@ static bool is_end_of_step(const struct thread *thread) {
  * Runs the thread with breakpoints in place, and returns its next stop. A step that begins in a call ends with the
  * call.
  */
-static int run_seen(struct thread *thread, bool steps, int signal) {
+static int run_with_breakpoints(struct thread *thread, bool steps, int signal) {
   int step = thread->position == AT_CALL_ENTRY ? PTRACE_SYSCALL : PTRACE_SINGLESTEP;
   breakpoints_insert(thread);
   int next = tracer_resume(thread, steps ? step : PTRACE_CONT, signal);
@@ -133,19 +132,19 @@ int debugger_resume(struct thread *thread, int signal) {
   if (!is_on) return tracer_resume(thread, PTRACE_CONT, signal);
   last_run = thread->tid;
   if (thread->tid == unannounced) announce_program(thread);
-  if (signal_to_gdb(signal) && is_seen(thread)) signal = stop_at_signal(thread, signal);
+  if (signal_to_gdb(signal) && stops_for_gdb(thread)) signal = stop_at_signal(thread, signal);
   for (;;) {
     char reason[MAX_REASON];
-    bool seen = is_seen(thread), steps = seen && thread->tid == asked.stepping;
+    bool is_debugged = stops_for_gdb(thread), steps = is_debugged && thread->tid == asked.stepping;
     /* The step is already over, since we emulated its instruction: a system call, or a reading of the time counter. */
     if (steps && !signal && thread->position != AT_CALL_ENTRY && position_of(thread) != step_start) {
       signal = stop_at_trap(thread, "");
       continue;
     }
-    int next = seen ? run_seen(thread, steps, signal) : tracer_resume(thread, PTRACE_CONT, signal);
+    int next = is_debugged ? run_with_breakpoints(thread, steps, signal) : tracer_resume(thread, PTRACE_CONT, signal);
     signal = 0;
     if (next == STOP_EVENT(PTRACE_EVENT_STOP) && !watchdog_has_interrupted() && is_on) stop_if_wanted(thread);
-    else if (seen && breakpoints_explain(thread, next, reason)) signal = stop_at_trap(thread, reason);
+    else if (is_debugged && breakpoints_explain(thread, next, reason)) signal = stop_at_trap(thread, reason);
     else if (next == SIGTRAP && steps && is_end_of_step(thread)) signal = stop_at_trap(thread, "");
     else if (next != STOP_CALL_EXIT) return next;
   }

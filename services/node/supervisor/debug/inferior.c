@@ -15,25 +15,16 @@ static const char *wanted;
 void inferior_choose_by(const char *name) { wanted = name; }
 
 void inferior_executable(const struct thread *thread, char path[PATH_MAX]) {
-  char link[64];
-  text_format(link, sizeof link, "/proc/%d/exe", thread->tid);
-  ssize_t length = readlink(link, path, PATH_MAX - 1);
+  ssize_t length = readlink(SHORT_PATH("/proc/%d/exe", thread->tid), path, PATH_MAX - 1);
   path[MAX(length, 0)] = '\0';
-}
-
-/* The name that a program was started by may be that of a link, such as python3, and differ from its file's. */
-static bool was_started_as(const struct thread *thread, const char *name) {
-  char started[64];
-  read_text(started, sizeof started, "/proc/%d/comm", thread->tid);
-  started[strcspn(started, "\n")] = '\0';
-  return strncmp(started, name, NAME_LENGTH) == 0;
 }
 
 static bool is_wanted(const struct thread *thread) {
   char path[PATH_MAX];
   inferior_executable(thread, path);
   const char *name = strrchr(path, '/') ? strrchr(path, '/') + 1 : path;
-  if (*wanted) return strcmp(name, wanted) == 0 || was_started_as(thread, wanted);
+  /* The thread has the name that the program was started by, which may be that of a link such as python3. */
+  if (*wanted) return strcmp(name, wanted) == 0 || strncmp(thread_name(thread), wanted, NAME_LENGTH) == 0;
   for (size_t index = 0; index < COUNT(WRAPPERS); index++) {
     if (strcmp(name, WRAPPERS[index]) == 0) return false;
   }
@@ -46,15 +37,10 @@ static bool is_wanted(const struct thread *thread) {
 
 bool inferior_consider(struct thread *thread) {
   thread->process->debugged = false;
-  thread->process->debugged = !inferior_first_thread() && is_wanted(thread);
-  return thread->process->debugged;
-}
-
-struct thread *inferior_first_thread(void) {
-  FOR_EACH_THREAD (thread) {
-    if (thread->process->debugged) return thread;
+  FOR_EACH_THREAD (other) {
+    if (other->process->debugged) return false;
   }
-  return NULL;
+  return thread->process->debugged = is_wanted(thread);
 }
 
 pid_t inferior_parse_thread(const char *text) {

@@ -19,9 +19,6 @@ void inferior_choose_by(const char *name);
 /* Call it after the thread's execve. Returns whether its new program is now the inferior. */
 bool inferior_consider(struct thread *thread);
 
-/* The inferior's first thread, or NULL if there is no inferior. */
-struct thread *inferior_first_thread(void);
-
 /* Reads a thread's name from a packet. Returns its real id, ALL_THREADS, or 0 if it is not one of the inferior's. */
 #define ALL_THREADS (-1)
 pid_t inferior_parse_thread(const char *text);

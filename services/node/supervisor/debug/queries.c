@@ -1,7 +1,6 @@
 #include "debug/queries.h"
 
 #include <elf.h>
-#include <fcntl.h>
 #include <sys/ptrace.h>
 
 #include "arch/debug.h"
@@ -30,16 +29,12 @@ static void send_part(char *request, const void *object, size_t size) {
 
 /* gdb finds the program and its loader from this. The kernel's copy still names the vDSO, so we hide that again. */
 static void send_auxiliary_vector(const struct thread *thread, char *request) {
-  char path[64];
   Elf64_auxv_t entries[MAX_AUXILIARY_ENTRIES] = {0};
-  text_format(path, sizeof path, "/proc/%d/auxv", thread->tid);
-  int fd = open(path, O_RDONLY | O_CLOEXEC);
-  ssize_t size = fd < 0 ? 0 : read(fd, entries, sizeof entries);
-  if (fd >= 0) close(fd);
+  size_t size = read_file(SHORT_PATH("/proc/%d/auxv", thread->tid), entries, sizeof entries);
   for (size_t index = 0; index < COUNT(entries); index++) {
     if (entries[index].a_type == AT_SYSINFO_EHDR) entries[index] = (Elf64_auxv_t){.a_type = AT_IGNORE};
   }
-  send_part(request, entries, MAX(size, 0));
+  send_part(request, entries, size);
 }
 
 static void send_executable(const struct thread *thread, char *request) {
@@ -68,15 +63,13 @@ static void send_threads(bool from_first) {
 }
 
 static void describe_thread(const char *name_in_packet) {
-  char name[32], text[96];
+  char text[96];
   const struct thread *thread = thread_find(inferior_parse_thread(name_in_packet));
   if (!thread) {
     packet_send("E01");
     return;
   }
-  read_text(name, sizeof name, "/proc/%d/comm", thread->tid);
-  name[strcspn(name, "\n")] = '\0';
-  text_format(text, sizeof text, "%s, of process %d%s", name, id_of(thread->process->pid),
+  text_format(text, sizeof text, "%s, of process %d%s", thread_name(thread), id_of(thread->process->pid),
               thread->waiting ? ", waiting" : "");
   packet_send_hex("", text, strlen(text));
 }

@@ -15,12 +15,12 @@
 #define OUTSIDE_LOCK_MS 3000
 
 /* The last close of the device waits for its output to leave, so the result is kept across that wait. */
-static long close_some(struct thread *thread, const struct syscall *call, bool may_close_ours) {
+static long close_some(struct thread *thread, bool may_close_ours) {
   if (!thread->call.again) {
     wake_kernel_waits();
     if (!may_close_ours) return PASS_ON;
     bool was_open = tty_is_open();
-    long result = tracer_call(thread, call);
+    long result = tracer_call(thread, &thread->call.made);
     files_release_closed();
     if (result < 0 || !was_open || tty_is_open()) return result;
     thread->call.done = result;
@@ -34,16 +34,14 @@ static bool is_releasable(const struct thread *thread, int fd) {
 }
 
 long sys_close(struct thread *thread, uint64_t *args) {
-  return close_some(thread, &thread->call.made, is_releasable(thread, (int)args[0]));
+  return close_some(thread, is_releasable(thread, (int)args[0]));
 }
 
-long sys_dup3(struct thread *thread, uint64_t *args) {
-  return close_some(thread, &thread->call.made, is_releasable(thread, (int)args[1]));
-}
+long sys_dup3(struct thread *thread, uint64_t *args) { return close_some(thread, is_releasable(thread, (int)args[1])); }
 
 long sys_close_range(struct thread *thread, uint64_t *args) {
   (void)args;
-  return close_some(thread, &thread->call.made, true);
+  return close_some(thread, true);
 }
 
 static long lock_in_kernel(struct thread *thread) {

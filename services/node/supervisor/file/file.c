@@ -11,9 +11,7 @@ void file_add(struct file *file, const struct file_type *type, const struct stat
 }
 
 int file_stat(const struct thread *thread, int fd, struct stat *status) {
-  char path[64];
-  text_format(path, sizeof path, "/proc/%d/fd/%d", thread->tid, fd);
-  return stat(path, status) < 0 ? -EBADF : 0;
+  return stat(SHORT_PATH("/proc/%d/fd/%d", thread->tid, fd), status) < 0 ? -EBADF : 0;
 }
 
 struct file *file_with(const struct stat *status) {
@@ -36,10 +34,8 @@ int file_of_type(const struct thread *thread, int fd, const struct file_type *ty
 }
 
 static void mark_held_by(const struct thread *thread) {
-  char path[64];
   struct stat status;
-  text_format(path, sizeof path, "/proc/%d/fd", thread->tid);
-  DIR *descriptors = opendir(path);
+  DIR *descriptors = opendir(SHORT_PATH("/proc/%d/fd", thread->tid));
   if (!descriptors) return;
   for (struct dirent *entry; (entry = readdir(descriptors));) {
     struct file *file = fstatat(dirfd(descriptors), entry->d_name, &status, 0) == 0 ? file_with(&status) : NULL;

@@ -18,10 +18,8 @@
 
 static long open_existing(struct thread *thread, const struct path *path, const struct stat *status, int flags) {
   bool is_device = S_ISCHR(status->st_mode) || S_ISBLK(status->st_mode);
-  if (tty_is_node(status)) return tty_open(thread, flags);
-  if (S_ISCHR(status->st_mode) && status->st_rdev == CONTROLLING_TERMINAL && tty_controls(thread->process)) {
-    return tty_open(thread, flags);
-  }
+  bool is_dev_tty = S_ISCHR(status->st_mode) && status->st_rdev == CONTROLLING_TERMINAL;
+  if (tty_is_node(status) || (is_dev_tty && tty_controls(thread->process))) return tty_open(thread, flags);
   if (S_ISFIFO(status->st_mode)) return named_pipe_open(thread, path->real, flags);
   if (S_ISREG(status->st_mode) && disk_fails_path(path)) return -EIO;
   long fd = tracer_call(thread, &thread->call.asked);
@@ -52,16 +50,16 @@ long sys_openat(struct thread *thread, uint64_t *args) {
   int flags = (int)args[2];
   bool is_exclusive = (flags & (O_CREAT | O_EXCL)) == (O_CREAT | O_EXCL);
   bool follow = !(flags & O_NOFOLLOW) && !is_exclusive;
+  bool opens_data = !(flags & (O_PATH | O_DIRECTORY)) && !is_exclusive;
   int error = path_resolve_argument(thread, (int)args[0], &args[1], follow, 0, &path);
   if (error) return error;
   if ((flags & O_TMPFILE) == O_TMPFILE) return create(thread, &path, false);
-  if (!(flags & (O_PATH | O_DIRECTORY)) && !is_exclusive && proc_substitute(path.seen, path.real)) {
+  if (opens_data && proc_substitute(path.seen, path.real)) {
     clock_charge(thread, 1);
     args[1] = SCRATCH(thread, paths);
     memory_write(thread, args[1], path.real, strlen(path.real) + 1);
   }
   if (fstatat(AT_FDCWD, path.real, &status, follow ? 0 : AT_SYMLINK_NOFOLLOW) == 0) {
-    bool opens_data = !(flags & (O_PATH | O_DIRECTORY)) && !is_exclusive;
     return opens_data ? open_existing(thread, &path, &status, flags) : tracer_call(thread, &thread->call.asked);
   }
   if (errno == ENOENT && tty_note_missing_port(thread, path.seen)) return -ENOENT;

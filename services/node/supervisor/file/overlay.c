@@ -39,8 +39,6 @@ static const char *const COVERED[] = {
     "/run/systemd/userdb",
 };
 
-static const char *const PROCESSOR_LISTS[] = {"online", "possible", "present"};
-
 static char root[PATH_MAX], **claimed;
 static size_t claimed_count;
 
@@ -129,9 +127,7 @@ static int unlock(const char *path, const struct stat *status, int kind, struct 
 }
 
 static int remove_one(const char *path, const struct stat *status, int kind, struct FTW *where) {
-  (void)status;
-  (void)kind;
-  (void)where;
+  (void)status, (void)kind, (void)where;
   remove(path);
   return 0;
 }
@@ -147,7 +143,6 @@ void overlay_remove(const char *path) {
 static void remove_all(void) { overlay_remove(""); }
 
 void overlay_create(const char *folder) {
-  char path[PATH_MAX];
   struct stat status;
   if (!realpath(folder, root) || stat(root, &status) < 0) host_fail("cannot open %s: %m", folder);
   atexit(remove_all);
@@ -162,8 +157,7 @@ void overlay_create(const char *folder) {
   /* This address is reserved for documentation, so a name look-up fails in the same way on every machine. */
   overlay_add_file("/etc/resolv.conf", "nameserver 192.0.2.53\n");
   overlay_add_link("/var/lock", "../run/lock");
-  for (size_t index = 0; index < COUNT(PROCESSOR_LISTS); index++) {
-    text_format(path, sizeof path, "/sys/devices/system/cpu/%s", PROCESSOR_LISTS[index]);
-    overlay_add_file(path, "0\n");
-  }
+  overlay_add_file("/sys/devices/system/cpu/online", "0\n");
+  overlay_add_file("/sys/devices/system/cpu/possible", "0\n");
+  overlay_add_file("/sys/devices/system/cpu/present", "0\n");
 }

@@ -35,9 +35,8 @@ int path_read_link(const struct thread *thread, const char *seen, char target[PA
 }
 
 int path_of_descriptor(const struct thread *thread, int fd, char seen[PATH_MAX]) {
-  char real[64];
-  if (fd == AT_FDCWD) text_format(real, sizeof real, "/proc/%d/cwd", thread->tid);
-  else text_format(real, sizeof real, "/proc/%d/fd/%d", thread->tid, fd);
+  pid_t tid = thread->tid;
+  const char *real = fd == AT_FDCWD ? SHORT_PATH("/proc/%d/cwd", tid) : SHORT_PATH("/proc/%d/fd/%d", tid, fd);
   return read_real_link(real, seen) < 0 ? -EBADF : 0;
 }
 

@@ -131,8 +131,7 @@ long sys_epoll_pwait2(struct thread *thread, uint64_t *args) {
 
 /* Serves any call that never blocks, but may end another thread's wait. */
 long sys_waking(struct thread *thread, uint64_t *args) {
-  (void)thread;
-  (void)args;
+  (void)thread, (void)args;
   wake_kernel_waits();
   return PASS_ON;
 }

@@ -109,7 +109,7 @@ static const char *state_of(pid_t tid) {
 
 static void write_process_stat(FILE *out, const char *real) {
   char text[2048], *place;
-  read_text(text, sizeof text, "%s", real);
+  read_text(real, text, sizeof text);
   char *name = strchr(text, '('), *name_end = strrchr(text, ')');
   if (!name || !name_end) return;
   pid_t tid = atoi(text);
@@ -129,7 +129,7 @@ static void write_process_stat(FILE *out, const char *real) {
 /* The lines that begin with NS keep the real ids, as they do for a reader outside a pid namespace. */
 static void write_process_status(FILE *out, const char *real) {
   char text[8192], *place;
-  read_text(text, sizeof text, "%s", real);
+  read_text(real, text, sizeof text);
   pid_t tid = (pid_t)field_of(text, "\nPid:", 10);
   for (char *line = strtok_r(text, "\n", &place); line; line = strtok_r(NULL, "\n", &place)) {
     char *value = line + strcspn(line, ":");

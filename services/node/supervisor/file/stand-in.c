@@ -12,7 +12,7 @@
 #define FILLING_BYTES 2048
 
 /* A message of one byte and one descriptor, with its pointers into the memory at `base`. */
-struct parcel {
+struct fd_message {
   struct msghdr message;
   struct iovec part;
   _Alignas(struct cmsghdr) char control[CMSG_SPACE(sizeof(int))];
@@ -35,17 +35,17 @@ static int listener(void) {
   return fd;
 }
 
-static void pack(struct parcel *parcel, address base, int fd) {
+static void pack(struct fd_message *fd_message, address base, int fd) {
   struct cmsghdr header = {.cmsg_len = CMSG_LEN(sizeof fd), .cmsg_level = SOL_SOCKET, .cmsg_type = SCM_RIGHTS};
-  *parcel = (struct parcel){
-      .message = {.msg_iov = (void *)(base + offsetof(struct parcel, part)),
+  *fd_message = (struct fd_message){
+      .message = {.msg_iov = (void *)(base + offsetof(struct fd_message, part)),
                   .msg_iovlen = 1,
-                  .msg_control = (void *)(base + offsetof(struct parcel, control)),
-                  .msg_controllen = sizeof parcel->control},
-      .part = {(void *)(base + offsetof(struct parcel, byte)), 1},
+                  .msg_control = (void *)(base + offsetof(struct fd_message, control)),
+                  .msg_controllen = sizeof fd_message->control},
+      .part = {(void *)(base + offsetof(struct fd_message, byte)), 1},
   };
-  memcpy(parcel->control, &header, sizeof header);
-  memcpy(parcel->control + CMSG_LEN(0), &fd, sizeof fd);
+  memcpy(fd_message->control, &header, sizeof header);
+  memcpy(fd_message->control + CMSG_LEN(0), &fd, sizeof fd);
 }
 
 /* Any process of this machine could have connected to the listener, so other connections are closed. */
@@ -61,11 +61,11 @@ static int accept_from(const struct process *process) {
 }
 
 static int receive_descriptor(int from) {
-  struct parcel parcel;
+  struct fd_message fd_message;
   int fd;
-  pack(&parcel, (address)&parcel, -1);
-  if (recvmsg(from, &parcel.message, MSG_CMSG_CLOEXEC) != 1) return -1;
-  memcpy(&fd, parcel.control + CMSG_LEN(0), sizeof fd);
+  pack(&fd_message, (address)&fd_message, -1);
+  if (recvmsg(from, &fd_message.message, MSG_CMSG_CLOEXEC) != 1) return -1;
+  memcpy(&fd, fd_message.control + CMSG_LEN(0), sizeof fd);
   return fd;
 }
 
@@ -74,13 +74,16 @@ static int receive_descriptor(int from) {
  * pidfd_getfd would be simpler, but containers forbid it.
  */
 long stand_in_open(struct thread *thread, struct stand_in *own, const struct file_type *type, int flags) {
-  struct parcel parcel;
+  struct fd_message fd_message;
   struct stat status;
   listener();
   long fd = tracer_call(thread, SYSCALL(SYS_socket, AF_UNIX, SOCK_STREAM | (flags & (O_NONBLOCK | O_CLOEXEC)), 0));
-  if (fd < 0) return fd;
-  pack(&parcel, SCRATCH(thread, data), (int)fd);
-  WRITE(thread, SCRATCH(thread, data), parcel);
+  if (fd < 0) {
+    free(own);
+    return fd;
+  }
+  pack(&fd_message, SCRATCH(thread, data), (int)fd);
+  WRITE(thread, SCRATCH(thread, data), fd_message);
   WRITE(thread, SCRATCH(thread, name), listener_name);
   tracer_try(thread, SYSCALL(SYS_connect, fd, SCRATCH(thread, name), listener_name_size));
   tracer_try(thread, SYSCALL(SYS_sendmsg, fd, SCRATCH(thread, data), MSG_NOSIGNAL));
@@ -89,6 +92,7 @@ long stand_in_open(struct thread *thread, struct stand_in *own, const struct fil
   if (fstat(own->near, &status) < 0) {
     close(own->far);
     tracer_call(thread, SYSCALL(SYS_close, fd));
+    free(own);
     return -ENFILE;
   }
   setsockopt(own->near, SOL_SOCKET, SO_SNDBUF, &(int){0}, sizeof(int));

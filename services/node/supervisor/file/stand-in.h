@@ -13,7 +13,10 @@ struct stand_in {
   short ready;
 };
 
-/* Returns the program's new descriptor. Of the flags, O_NONBLOCK and O_CLOEXEC count. */
+/*
+ * Returns the program's new descriptor. `own` begins an allocated structure, which is freed if this fails. Of the
+ * flags, only O_NONBLOCK and O_CLOEXEC count.
+ */
 long stand_in_open(struct thread *thread, struct stand_in *own, const struct file_type *type, int flags);
 void stand_in_close(struct stand_in *own);
 

@@ -43,8 +43,8 @@ long sys_listen(struct thread *thread, uint64_t *args) {
   struct alias alias = alias_of(true, socket->serial);
   result = loopback_ensure_port(socket);
   if (result < 0) return result;
-  struct socket *rival = loopback_find(KIND_TCP, NULL, &socket->local);
-  if (rival && !option_of(rival, SOL_SOCKET, SO_REUSEPORT)) return -EADDRINUSE;
+  struct socket *listener = loopback_find(KIND_TCP, NULL, &socket->local);
+  if (listener && !option_of(listener, SOL_SOCKET, SO_REUSEPORT)) return -EADDRINUSE;
   result = alias_bind(thread, (int)args[0], &alias);
   if (result == 0) result = tracer_call(thread, SYSCALL(SYS_listen, args[0], SOMAXCONN));
   socket->is_listening = result == 0;

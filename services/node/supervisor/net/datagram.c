@@ -16,9 +16,9 @@ struct datagram {
 };
 
 /* An error shows as POLLIN, since a stand-in can show POLLERR only by hanging up for good. */
-static void update(struct socket *socket, bool is_news) {
+static void update(struct socket *socket, bool new_input) {
   bool is_readable = socket->datagrams || socket->error || socket->cannot_receive;
-  stand_in_set_ready(&socket->stand_in, POLLOUT | (is_readable ? POLLIN : 0), is_news);
+  stand_in_set_ready(&socket->stand_in, POLLOUT | (is_readable ? POLLIN : 0), new_input);
 }
 
 int datagram_take_error(struct socket *socket) {

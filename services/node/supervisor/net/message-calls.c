@@ -1,7 +1,6 @@
 /* The forms in which a program can send or receive one message. */
 #include "core/memory.h"
 #include "core/syscalls.h"
-#include "core/wait.h"
 #include "net/socket.h"
 
 long sys_sendto(struct thread *thread, uint64_t *args) {

@@ -17,7 +17,6 @@
 #include "net/loopback.h"
 #include "net/options.h"
 #include "process/signal.h"
-#include "time/clock.h"
 
 #define TYPE_FLAGS (SOCK_NONBLOCK | SOCK_CLOEXEC)
 
@@ -101,10 +100,7 @@ struct socket *socket_adopt(const struct thread *thread, int fd, enum socket_kin
 }
 
 static long open_datagram(struct thread *thread, int family, int flags) {
-  struct socket *socket = create(KIND_DATAGRAM, family, SOCK_DGRAM);
-  long fd = stand_in_open(thread, &socket->stand_in, &SOCKET, flags);
-  if (fd < 0) free(socket);
-  return fd;
+  return stand_in_open(thread, &create(KIND_DATAGRAM, family, SOCK_DGRAM)->stand_in, &SOCKET, flags);
 }
 
 static long refuse(int family, int type, int error) {

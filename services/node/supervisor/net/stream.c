@@ -1,7 +1,6 @@
 /* Sending and receiving on the sockets that the kernel carries, which are TCP and Unix ones. */
 #include "core/memory.h"
 #include "core/tracer.h"
-#include "core/wait.h"
 #include "net/control.h"
 #include "net/datagram.h"
 #include "net/interface.h"
@@ -35,14 +34,14 @@ static long send_some(struct thread *thread, const struct transfer *rest, void *
   }
   if (error) return error;
   /* TCP learns that its peer has closed only when it next sends, so the first write after that seems to succeed. */
-  bool is_unaware = socket->kind == KIND_TCP && !socket->cannot_send;
-  int flags = message->flags | (is_unaware || thread->call.done > 0 ? MSG_NOSIGNAL : 0);
+  bool thinks_peer_open = socket->kind == KIND_TCP && !socket->cannot_send;
+  int flags = message->flags | (thinks_peer_open || thread->call.done > 0 ? MSG_NOSIGNAL : 0);
   WRITE(thread, SCRATCH(thread, message), header);
   long size = socket_try(thread, SYSCALL(SYS_sendmsg, rest->fd, SCRATCH(thread, message), flags), WAIT_PEER,
                          socket->options.send_timeout_ns);
   if (size >= 0 && header.msg_control) control_note_sent(thread, message);
   if (size == -ENOTCONN && socket->kind == KIND_TCP) return -EPIPE;
-  if (size != -EPIPE || !is_unaware) return size;
+  if (size != -EPIPE || !thinks_peer_open) return size;
   socket->cannot_send = true;
   return (long)MIN(rest->size, (size_t)option_of(socket, SOL_SOCKET, SO_SNDBUF));
 }

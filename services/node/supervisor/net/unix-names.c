@@ -4,7 +4,6 @@
 #include <libgen.h>
 
 #include "core/host.h"
-#include "core/memory.h"
 #include "file/disk.h"
 #include "file/overlay.h"
 

@@ -1,7 +1,6 @@
 #include "process/core-dump.h"
 
 #include <elf.h>
-#include <fcntl.h>
 #include <ftw.h>
 #include <stdio.h>
 
@@ -15,11 +14,8 @@
 /* A dump's name depends on the machine's core_pattern, so we recognise it by its contents. */
 static bool is_core_dump(const char *path) {
   Elf64_Ehdr header;
-  int fd = open(path, O_RDONLY | O_CLOEXEC);
-  if (fd < 0) return false;
-  bool is_whole = read(fd, &header, sizeof header) == sizeof header;
-  close(fd);
-  return is_whole && memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 && header.e_type == ET_CORE;
+  return read_file(path, &header, sizeof header) == sizeof header && memcmp(header.e_ident, ELFMAG, SELFMAG) == 0 &&
+         header.e_type == ET_CORE;
 }
 
 static int set_aside(const char *path, const struct stat *status, int kind, struct FTW *where) {

@@ -56,7 +56,7 @@ static void edit_auxiliary_vector(struct thread *thread) {
 /* We turn address randomisation off, but a container may forbid that, and a program may turn it on again. */
 static void report_random_addresses(const struct process *process) {
   char flags[32];
-  read_text(flags, sizeof flags, "/proc/%d/personality", process->pid);
+  read_text(SHORT_PATH("/proc/%d/personality", process->pid), flags, sizeof flags);
   if (!(strtoul(flags, NULL, 16) & ADDR_NO_RANDOMIZE)) host_send(MESSAGE_RANDOMISED, 0, NULL, 0);
 }
 

@@ -15,10 +15,9 @@
 /* Other processes may map the same word at another address, so we look it up in /proc/PID/maps unless it is private. */
 static struct futex_key key_of(const struct thread *thread, address word, bool is_private) {
   struct futex_key key = {0, thread->process->space, word};
-  char path[64], line[PATH_MAX + 128];
+  char line[PATH_MAX + 128];
   if (is_private) return key;
-  text_format(path, sizeof path, "/proc/%d/maps", thread->tid);
-  FILE *maps = fopen(path, "re");
+  FILE *maps = fopen(SHORT_PATH("/proc/%d/maps", thread->tid), "re");
   while (maps && fgets(line, sizeof line, maps)) {
     unsigned long start, end, offset, major, minor, inode;
     char rights[5];

@@ -7,7 +7,6 @@
 #include "core/syscalls.h"
 #include "core/tracer.h"
 #include "core/wait.h"
-#include "tty/tty.h"
 
 #define IOPRIO_WHO_PROCESS 1
 
@@ -17,8 +16,6 @@ static bool translate(uint64_t *id) {
   *id = real_id((pid_t)*id);
   return thread_find((pid_t)*id) || process_find((pid_t)*id);
 }
-
-static long as_id(long result) { return result < 0 ? result : id_of((pid_t)result); }
 
 long sys_getpid(struct thread *thread, uint64_t *args) {
   (void)args;
@@ -30,13 +27,15 @@ long sys_gettid(struct thread *thread, uint64_t *args) {
   return id_of(thread->tid);
 }
 
-long sys_getppid(struct thread *thread, uint64_t *args) {
+/* Has the kernel run the call, and makes the id that it returns virtual. */
+long sys_returning_id(struct thread *thread, uint64_t *args) {
   (void)args;
-  return as_id(tracer_call(thread, &thread->call.asked));
+  pid_t id = (pid_t)tracer_call(thread, &thread->call.asked);
+  return id < 0 ? id : id_of(id);
 }
 
 long sys_get_group(struct thread *thread, uint64_t *args) {
-  return translate(&args[0]) ? as_id(tracer_call(thread, &thread->call.asked)) : -ESRCH;
+  return translate(&args[0]) ? sys_returning_id(thread, args) : -ESRCH;
 }
 
 /* The kernel itself keeps this call within the caller's children and session. */
@@ -46,11 +45,6 @@ long sys_setpgid(struct thread *thread, uint64_t *args) {
   if (pid && !real_id(pid)) return -ESRCH;
   if (group && !real_id(group)) return -EPERM;
   return tracer_call(thread, SYSCALL(SYS_setpgid, real_id(pid), real_id(group)));
-}
-
-long sys_setsid(struct thread *thread, uint64_t *args) {
-  (void)args;
-  return as_id(tracer_call(thread, &thread->call.asked));
 }
 
 /* Serves any call whose first argument is a thread's id. */

@@ -2,13 +2,13 @@
 #include <elf.h>
 #include <linux/sysinfo.h>
 #include <sys/prctl.h>
+#include <sys/ptrace.h>
 #include <sys/random.h>
 
 #include "core/host.h"
 #include "core/memory.h"
 #include "core/random.h"
 #include "core/syscalls.h"
-#include "core/tracer.h"
 #include "core/wait.h"
 #include "time/clock.h"
 

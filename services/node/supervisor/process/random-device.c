@@ -72,23 +72,20 @@ static bool find_in_file(const char *path, size_t needed, struct place *place) {
 }
 
 void random_device_redirect_in_executable(struct thread *thread, address entry) {
-  char path[64];
   struct place place;
   size_t size;
   const uint8_t *code = arch_getrandom_function(&size);
-  text_format(path, sizeof path, "/proc/%d/exe", thread->tid);
+  const char *path = SHORT_PATH("/proc/%d/exe", thread->tid);
   if (code && find_in_file(path, size, &place)) memory_write(thread, entry + place.from_entry, code, size);
 }
 
 long sys_mmap(struct thread *thread, uint64_t *args) {
-  char path[64];
   struct place place;
   size_t size;
   const uint8_t *code = arch_getrandom_function(&size);
   uint64_t length = args[1], flags = args[3], offset = args[5];
   if (!code || (flags & (MAP_TYPE | MAP_ANONYMOUS)) != MAP_PRIVATE) return PASS_ON;
-  text_format(path, sizeof path, "/proc/%d/fd/%d", thread->tid, (int)args[4]);
-  if (!find_in_file(path, size, &place)) return PASS_ON;
+  if (!find_in_file(SHORT_PATH("/proc/%d/fd/%d", thread->tid, (int)args[4]), size, &place)) return PASS_ON;
   if (place.file_offset < offset || place.file_offset + size > offset + length) return PASS_ON;
   long at = tracer_call(thread, &thread->call.asked);
   if (at >= 0) memory_write(thread, at + place.file_offset - offset, code, size);

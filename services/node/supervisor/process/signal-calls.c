@@ -13,7 +13,7 @@
 static long send_to(struct thread *sender, struct process *target, int signal, const struct syscall *call) {
   bool is_own = target == sender->process;
   if (signal == 0) clock_charge(sender, 1);
-  long result = signal_controls_job(target, signal) ? tracer_call(sender, call) : 0;
+  long result = signal_apply_job_control(target, signal) ? tracer_call(sender, call) : 0;
   if (result < 0 || signal == 0) return result;
   target->signalled |= !is_own;
   if (signal == SIGKILL) tracer_reap(target);
@@ -42,7 +42,7 @@ static long kill_many(struct thread *sender, pid_t group, int signal) {
 static bool is_zombie(pid_t pid) {
   char status[512];
   if (pid == 0) return false;
-  read_text(status, sizeof status, "/proc/%d/status", pid);
+  read_text(SHORT_PATH("/proc/%d/status", pid), status, sizeof status);
   return strstr(status, "State:\tZ") != NULL;
 }
 
@@ -65,19 +65,16 @@ long sys_kill(struct thread *thread, uint64_t *args) {
 }
 
 /* `args` are the id of a thread or a process, and then the signal. */
-static long send_to_named(struct thread *thread, uint64_t *args) {
+long sys_tkill(struct thread *thread, uint64_t *args) {
   struct process *target = process_named((pid_t)args[0]);
   if (!target) return (pid_t)args[0] <= 0 ? -EINVAL : -ESRCH;
   args[0] = real_id((pid_t)args[0]);
   return send_to(thread, target, (int)args[1], &thread->call.asked);
 }
 
-long sys_tkill(struct thread *thread, uint64_t *args) { return send_to_named(thread, args); }
-long sys_rt_sigqueueinfo(struct thread *thread, uint64_t *args) { return send_to_named(thread, args); }
-
 long sys_tgkill(struct thread *thread, uint64_t *args) {
   args[0] = real_id((pid_t)args[0]);
-  return args[0] ? send_to_named(thread, args + 1) : -ESRCH;
+  return args[0] ? sys_tkill(thread, args + 1) : -ESRCH;
 }
 
 long sys_rt_sigsuspend(struct thread *thread, uint64_t *args) {

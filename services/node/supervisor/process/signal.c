@@ -26,7 +26,7 @@ static bool review_is_due, expects_sigio;
 
 static struct dispositions dispositions_of(pid_t tid) {
   char status[4096];
-  read_text(status, sizeof status, "/proc/%d/status", tid);
+  read_text(SHORT_PATH("/proc/%d/status", tid), status, sizeof status);
   return (struct dispositions){field_of(status, "SigCgt:", 16), field_of(status, "SigIgn:", 16)};
 }
 
@@ -63,7 +63,7 @@ bool signal_is_caught(const struct thread *thread, int signal) {
   return dispositions_of(thread->tid).caught & BIT(signal);
 }
 
-bool signal_is_shut_out(const struct thread *thread, int signal) {
+bool signal_is_ignored_or_blocked(const struct thread *thread, int signal) {
   return (dispositions_of(thread->tid).ignored | blocked_by(thread)) & BIT(signal);
 }
 
@@ -98,7 +98,7 @@ static void note_sent_by_us(void) {
 }
 
 void signal_send(struct process *process, int signal) {
-  if (signal_controls_job(process, signal)) kill(process->pid, signal);
+  if (signal_apply_job_control(process, signal)) kill(process->pid, signal);
   note_sent_by_us();
 }
 
@@ -143,7 +143,7 @@ static bool stops(pid_t pid, int signal) {
   return !((set.caught | set.ignored) & BIT(signal));
 }
 
-bool signal_controls_job(struct process *process, int signal) {
+bool signal_apply_job_control(struct process *process, int signal) {
   if (signal <= 0 || signal >= NSIG) return true;
   if (signal == SIGCONT) set_stopped(process, signal);
   if (!stops(process->pid, signal)) return true;

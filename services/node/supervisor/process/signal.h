@@ -16,7 +16,7 @@ bool signal_is_due(struct thread *thread);
 bool signal_is_caught(const struct thread *thread, int signal);
 
 /* Whether the thread ignores or blocks the signal. */
-bool signal_is_shut_out(const struct thread *thread, int signal);
+bool signal_is_ignored_or_blocked(const struct thread *thread, int signal);
 
 void signals_note_sent(void);
 
@@ -35,7 +35,7 @@ void signal_send_to_group(pid_t group, int signal);
 bool signal_queue(struct process *process, pid_t tid, const siginfo_t *info);
 
 /* Stops or continues the process, if the signal would. Returns whether the signal must still be sent. */
-bool signal_controls_job(struct process *process, int signal);
+bool signal_apply_job_control(struct process *process, int signal);
 
 /* The details of the SIGCHLD for a child that was stopped or continued. */
 siginfo_t signal_of_job_control(const struct process *child);

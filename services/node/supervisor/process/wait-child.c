@@ -16,7 +16,7 @@ static bool matches(const struct process *parent, const struct process *child, p
   return wanted == -1 || getpgid(child->pid) == (wanted == 0 ? getpgid(parent->pid) : -wanted);
 }
 
-static struct process *child_with_news(const struct thread *thread, pid_t wanted, int options) {
+static struct process *child_to_report(const struct thread *thread, pid_t wanted, int options) {
   FOR_EACH_PROCESS (child) {
     int needed = WIFCONTINUED(child->unreported) ? WCONTINUED : WUNTRACED;
     if (child->unreported && (options & needed) && matches(thread->process, child, wanted)) return child;
@@ -24,13 +24,9 @@ static struct process *child_with_news(const struct thread *thread, pid_t wanted
   return NULL;
 }
 
-static long wait_in_real(struct thread *thread, int options) {
+static long wait_for_ended_child(struct thread *thread, int options) {
   if (options & WNOHANG) clock_charge(thread, 1);
   return wait_in_kernel(thread, &thread->call.asked, WAIT_CHILD, -ERESTARTSYS, 0);
-}
-
-static void clear_usage(const struct thread *thread, address to) {
-  if (to) write_usage(thread, to, 0);
 }
 
 /* Clears the "core dumped" flag. A shell would print it, and the trace would then depend on `ulimit -c`. */
@@ -50,7 +46,7 @@ long sys_wait4(struct thread *thread, uint64_t *args) {
     if (wanted == 0) return -ECHILD;
   }
   struct thread *attached = wanted > 0 ? thread_find(wanted) : NULL;
-  struct process *child = child_with_news(thread, wanted, options);
+  struct process *child = child_to_report(thread, wanted, options);
   long pid;
   if (attached && attached->frozen) {
     memory_write_int(thread, args[1], STOPPED_STATUS(SIGSTOP));
@@ -61,11 +57,11 @@ long sys_wait4(struct thread *thread, uint64_t *args) {
     pid = child->pid;
   } else {
     args[0] = wanted;
-    pid = wait_in_real(thread, options);
+    pid = wait_for_ended_child(thread, options);
     if (pid > 0) hide_core_dump(thread, args[1]);
   }
   if (pid <= 0) return pid;
-  clear_usage(thread, args[3]);
+  if (args[3]) write_usage(thread, args[3], 0);
   return id_of((pid_t)pid);
 }
 
@@ -81,17 +77,17 @@ long sys_waitid(struct thread *thread, uint64_t *args) {
     args[1] = real_id((pid_t)args[1]);
     if (args[1] == 0) return -ECHILD;
   }
-  struct process *child = child_with_news(thread, wanted_by((idtype_t)args[0], (pid_t)args[1]), options);
+  struct process *child = child_to_report(thread, wanted_by((idtype_t)args[0], (pid_t)args[1]), options);
   if (child) {
     info = signal_of_job_control(child);
     if (!(options & WNOWAIT)) child->unreported = 0;
   } else {
-    long result = wait_in_real(thread, options);
+    long result = wait_for_ended_child(thread, options);
     if (result < 0) return result;
     if (args[2]) READ(thread, args[2], info);
     if (info.si_code == CLD_DUMPED) info.si_code = CLD_KILLED;
   }
   info.si_pid = id_of(info.si_pid);
-  clear_usage(thread, args[4]);
+  if (args[4]) write_usage(thread, args[4], 0);
   return WRITE_IF_ASKED(thread, args[2], info);
 }

@@ -57,10 +57,7 @@ long sys_timerfd_create(struct thread *thread, uint64_t *args) {
   if (clock_find(thread, (clockid_t)args[0], &clock) < 0 || clock_is_processor_time(&clock)) return -EINVAL;
   struct timerfd *own = allocate(sizeof *own);
   long fd = stand_in_open(thread, &own->stand_in, &TIMERFD, flags);
-  if (fd < 0) {
-    free(own);
-    return fd;
-  }
+  if (fd < 0) return fd;
   timer_add(&own->timer, clock, expire);
   set_expiries(own, 0);
   return fd;

@@ -74,13 +74,10 @@ long tty_open(struct thread *thread, int flags) {
   uart_open(!tty_is_open());
   struct opening *opening = allocate(sizeof *opening);
   long fd = stand_in_open(thread, &opening->stand_in, &PORT, flags);
-  if (fd < 0) {
-    free(opening);
-    return fd;
-  }
+  if (fd < 0) return fd;
   opening->access_mode = flags & O_ACCMODE;
   opening->lock_holder = -1;
-  if (!(flags & O_NOCTTY) && opening->access_mode != O_WRONLY) session_note_open(thread->process);
+  if (!(flags & O_NOCTTY) && opening->access_mode != O_WRONLY) session_take_port(thread->process);
   openings_update(false);
   return fd;
 }

@@ -15,14 +15,12 @@ static struct winsize window;
 
 bool tty_controls(const struct process *process) { return session && getsid(process->pid) == session; }
 
-static int take(const struct process *process) {
+int session_take_port(const struct process *process) {
   if (process->pid == session) return 0;
   if (session || getsid(process->pid) != process->pid) return -EPERM;
   session = foreground = process->pid;
   return 0;
 }
-
-void session_note_open(const struct process *process) { take(process); }
 
 /* A group is orphaned if no parent in its session could continue it. Linux does not stop such a group. */
 static bool is_orphaned(pid_t group) {
@@ -37,7 +35,7 @@ long session_check_access(struct thread *thread, int signal) {
   if (!tty_controls(thread->process)) return 0;
   pid_t group = getpgid(thread->process->pid);
   if (group == foreground) return 0;
-  if (signal_is_shut_out(thread, signal)) return signal == SIGTTIN ? -EIO : 0;
+  if (signal_is_ignored_or_blocked(thread, signal)) return signal == SIGTTIN ? -EIO : 0;
   if (is_orphaned(group)) return -EIO;
   signal_send_to_group(group, signal);
   return thread->process->stopped ? WAITING : -ERESTARTSYS;
@@ -88,7 +86,7 @@ static long set_window(const struct thread *thread, address from) {
   return 0;
 }
 
-static long give_up(const struct process *process) {
+static long give_up_port(const struct process *process) {
   if (process->pid == session) end_session();
   else host_warn("a process that leads no session gives up the port as its terminal, which is not emulated");
   return 0;
@@ -99,8 +97,8 @@ long session_ioctl(struct thread *thread, unsigned request, uint64_t argument) {
   switch (request) {
     case TIOCGWINSZ: return WRITE(thread, argument, window);
     case TIOCSWINSZ: return set_window(thread, argument);
-    case TIOCSCTTY: return take(process);
-    case TIOCNOTTY: return tty_controls(process) ? give_up(process) : -ENOTTY;
+    case TIOCSCTTY: return session_take_port(process);
+    case TIOCNOTTY: return tty_controls(process) ? give_up_port(process) : -ENOTTY;
     case TIOCSPGRP: return tty_controls(process) ? set_foreground(thread, argument) : -ENOTTY;
     case TIOCGPGRP: return tty_controls(process) ? memory_write_int(thread, argument, id_of(foreground)) : -ENOTTY;
     case TIOCGSID: return tty_controls(process) ? memory_write_int(thread, argument, id_of(session)) : -ENOTTY;

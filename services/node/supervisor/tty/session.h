@@ -3,8 +3,8 @@
 
 #include "core/thread.h"
 
-/* Call it when the process has opened the port without O_NOCTTY. */
-void session_note_open(const struct process *process);
+/* Makes the port the controlling terminal of a session leader, if it is free. Returns 0 or -EPERM. */
+int session_take_port(const struct process *process);
 
 /*
  * Sends the signal, SIGTTIN or SIGTTOU, if the process uses the port from the background. Returns 0 if the call may go
