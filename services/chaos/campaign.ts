@@ -16,11 +16,11 @@ import { seedScenario } from "./seed-scenario.ts";
 
 export const DEFAULT_HANG_MS = 5000;
 
-/** Each hang costs seconds, and more of them would say nothing new. */
+/** A campaign stops after this many hangs, since each costs seconds and more would show nothing new. */
 const MAX_HANGS = 3;
 const MAX_KINDS = 64;
 
-/** A kind's first seeds are shrunk in turn, until one is small enough. */
+/** For each kind of failure, its first few seeds are shrunk in turn, until one gives a small enough example. */
 const SHRINKING = {
   seeds: 3,
   isSmallEnough: (example: Example) => entriesIn(example) <= 2,
@@ -28,7 +28,7 @@ const SHRINKING = {
   runsWhenStopping: 100,
 };
 
-/** A run of firmware may take as long as real time, so it gets fewer, and one fault is as good as can be hoped for. */
+/** A run of firmware may take as long as real time, so we spend fewer runs, and stop at an example with one fault. */
 const SHRINKING_FIRMWARE: typeof SHRINKING = {
   ...SHRINKING,
   isSmallEnough: (example) => faultsIn(example) <= 1,
@@ -37,9 +37,9 @@ const SHRINKING_FIRMWARE: typeof SHRINKING = {
 };
 
 export interface CampaignOptions {
-  /** How many, counting from the scenario's own seed. */
+  /** How many seeds to run, counting from the scenario's own. */
   readonly seeds: number;
-  /** By default, this thread. */
+  /** Where the runs are made. By default, in this thread. */
   readonly pool?: WorkerPool;
   /** No more seeds are run once this aborts, and what has been found is shrunk with fewer runs. */
   readonly stop?: AbortSignal;
@@ -52,23 +52,23 @@ export interface CampaignOptions {
 export interface Finding extends Example {
   /** How many seeds failed in this way. */
   readonly count: number;
-  /** The first of them, which may not be the one that shrank best. */
+  /** The first seed that failed in this way, which may not be the one that shrank best. */
   readonly firstSeed?: number;
 }
 
 export interface Campaign {
   readonly runs: number;
-  /** Those that are not known come first. */
+  /** Findings that fail the campaign come first. */
   readonly findings: readonly Finding[];
   readonly coverage: readonly MachineCoverage[];
   readonly judged: readonly CheckCoverage[];
-  /** By check, over all runs. */
+  /** How many times each check judged something, over all runs. */
   readonly timesJudged: Readonly<Record<string, number>>;
 }
 
 interface Group {
   count: number;
-  /** The kinds that came before it in every run that had it. */
+  /** The kinds of failure that came before this kind in every run that had it. */
   follows: readonly string[];
   readonly firsts: { readonly seed: number; readonly failure: Failure }[];
 }
@@ -175,7 +175,7 @@ async function smallestExample(
 
 export async function runCampaign(scenario: Scenario, options: CampaignOptions): Promise<Campaign> {
   const { pool = inlinePool(scenario), stop, onFound } = options;
-  // Made first, so that a real program which cannot be held is refused before any seed is run.
+  // This is made first, so that a program which cannot run in virtual time is refused before any seed is run.
   const explorer = new Explorer(scenario, DEFAULT_HANG_MS);
   const { runs, groups, reached, judging } = await runSeeds(scenario, pool, options);
   for (const { firsts } of groups.values()) if (firsts[0]) onFound?.(explorer.unshrunk(firsts[0]));

@@ -15,13 +15,18 @@ export const faultsIn = (example: Example) =>
 
 const needsFault = (example: Example) => faultsIn(example) > 0;
 
-/** Their findings say what no other does. */
+/** These failures are never reported as the effect of another, since each needs a finding of its own. */
 const NEVER_EFFECTS: readonly string[] = [CRASH, HANG, DETERMINISM];
 
-/** Two failures that need no fault cannot be parted by shrinking, so they go together only if they are this close. Ours. */
+/**
+ * Shrinking cannot separate two failures that need no fault. We take them for one only if they come this close in time.
+ */
 const TOGETHER_NS = SECOND;
 
-/** Whether shrinking left the two together. A failure that comes without any fault explains none that needs one. */
+/**
+ * Whether the cause still comes first in the effect's shrunk scenario. A failure that needs no fault cannot explain one
+ * that does, nor the reverse.
+ */
 function explains(cause: Example, effect: Example): boolean {
   const [first, second] = [cause.failure, effect.failure];
   if (!failsCampaign(first) || !failsCampaign(second) || NEVER_EFFECTS.includes(second.check)) return false;
@@ -30,7 +35,7 @@ function explains(cause: Example, effect: Example): boolean {
   return needsFault(cause) || isClose || isOmission(second);
 }
 
-/** `follows` gives the kinds that came before a kind in every run that had it. */
+/** Merges each finding into that of its first cause. `follows` gives the kinds that came before a kind in every run. */
 export function byCause<Found extends Example>(
   findings: readonly Found[],
   follows: (kind: string) => readonly string[],

@@ -10,7 +10,7 @@ import { CRASH, HANG, NO_RECOVERY } from "./failure.ts";
 import { Recovery } from "./recovery.ts";
 import { seedScenario } from "./seed-scenario.ts";
 
-/** A program on a TCP port cannot be run faster than real time, or twice alike. */
+/** Campaigns leave out a program on a TCP port, since it neither runs faster than real time nor repeats. */
 export function programsLeftOut({ nodes }: Scenario): string[] {
   const reached = nodes.filter(({ peer }) => peer);
   return reached.map(({ name }) => `the real program on the TCP port of ${name}`);

@@ -19,7 +19,10 @@ export interface MachineCoverage {
 
 const statesFrom = (state: ChartState): ChartState[] => [state, ...state.states.flatMap(statesFrom)];
 
-/** By place, not identity, since `provide` makes a machine's nodes anew. A transition goes by its index in the chart. */
+/**
+ * Names a state by its path, and a transition by its index in that state. The objects themselves cannot serve as keys,
+ * since XState's `provide` makes new ones.
+ */
 function keyOf(part: AnyStateNode | AnyTransitionDefinition): string {
   if (!("source" in part)) return `${part.machine.id} ${part.path.join(".")}`;
   const { transitions, always = [] } = part.source;

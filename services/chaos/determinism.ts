@@ -15,7 +15,7 @@ export const DETERMINISM = BUILT_IN.determinism;
 
 const SAMPLE = { first: 3, oneIn: 10 };
 
-/** Events are compared one by one this far, to say where two runs part. The digest covers the rest. */
+/** This many events are kept, to say where two runs first differ. Later ones are compared only by the digest. */
 const MAX_EVENTS_KEPT = 100_000;
 
 const MAX_FILES_NAMED = 5;
@@ -54,7 +54,7 @@ function describe(event: TraceEvent): string {
   return "node" in event ? `a ${event.type} of node ${event.node}` : `a ${event.type}`;
 }
 
-/** The failures of one run, and one more if a second run has another trace. */
+/** Runs a scenario twice. Gives the first run's failures, and one more if the second run has another trace. */
 export function trialTwice(scenario: Scenario, options: TrialOptions): Failure[] {
   const hung = ({ failures }: { failures: Failure[] }) => failures.some(({ check }) => check === HANG);
   const changed = new Set<string>();

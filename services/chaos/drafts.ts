@@ -1,6 +1,7 @@
 /**
- * What a seed runs: a storm of workload and faults, then a `heal`, time to settle, and a probe that
- * the network must answer. A draft is that scenario in parts, which the shrinker can take away.
+ * What a seed runs: a storm, which is a period of random workload and faults; then a `heal` and time to settle; and
+ * last a probe, which is commands that the network must answer. A draft is that scenario in parts, which the shrinker
+ * can take away.
  */
 
 import { faultsOf } from "../../shared/faults/catalog.ts";
@@ -28,16 +29,16 @@ export interface Draft {
   readonly media: Mappings;
   readonly nodes: Mappings;
   readonly script: readonly JsonObject[];
-  /** The heal and the probe follow the script, made for whichever nodes there are. */
+  /** Whether the heal and the probe follow the script. They are added last, to suit whichever nodes are left. */
   readonly probed: boolean;
-  /** As a scenario's field of that name. */
+  /** The scenario's field `recovery`. */
   readonly recovery?: JsonObject;
 }
 
 /** Every tenth seed settles much longer, for slow leaks and for checks with distant deadlines. */
 const SOAK = { everySeeds: 10, times: 10 };
 
-/** The other seeds let a program's threads switch only where they block, as `run` does by default. */
+/** The share of seeds that turn `preempt` on. In the rest, threads switch only where they block, as under `run`. */
 const PREEMPTED_SHARE = 0.75;
 
 export const timeOf = (entry: JsonObject): Ns => duration().parse(entry.at ?? "0s");
@@ -57,7 +58,7 @@ export function withoutPreempt(nodes: Mappings, names: readonly string[]): Mappi
   return { ...nodes, ...Object.fromEntries(plain) };
 }
 
-/** A program keeps whatever the scenario itself says. */
+/** Turns `preempt` on for each program, unless the scenario sets it. */
 function withPreempt(nodes: Mappings): Mappings {
   const changed = Object.entries(nodes).map(([name, node]) => {
     const exec = execOf(node);
@@ -67,8 +68,8 @@ function withPreempt(nodes: Mappings): Mappings {
 }
 
 /**
- * For real programs, and a network that defines none: the scenario's own commands, again at random times. A command that
- * repeats and expects something claims to work at any time, so it serves as the probe.
+ * The exercise for a scenario with guests, or for a network that defines none. Its workload is the scenario's own
+ * commands at random times. A command that repeats and has an `expect` should work at any time, so it is the probe.
  */
 function exerciseFromScript({ script, durationNs }: Scenario, activity?: ProgramActivity): Exercise {
   const commands = script.filter(({ action }) => "do" in action);
@@ -110,10 +111,10 @@ export class Drafts {
   readonly exercise: Exercise;
   readonly #activity: ProgramActivity | undefined;
   readonly #setting: Pick<Draft, "options" | "media" | "nodes">;
-  /** The media's own noise, as faults, so that the heal ends it too. */
+  /** The scenario's own bit error rates, rewritten as faults so that the heal ends them too. */
   readonly #standingNoise: JsonObject[];
 
-  /** Beside guests, the exercise is made from the script unless one is given. */
+  /** Unless an exercise is given, the network's own is used. A scenario with guests gets one made from its script. */
   constructor(base: Scenario, exercise?: Exercise) {
     const written = writeScenario(base);
     const nodes = base.nodes.map(({ name, files }) => [name, readable((written.nodes as Mappings)[name] ?? {}, files)]);
@@ -122,7 +123,8 @@ export class Drafts {
     const own = this.#activity ? undefined : base.network.exercise;
     this.exercise = exercise ?? own ?? exerciseFromScript(base, this.#activity);
     const setting = { options: written.options as JsonObject, nodes: Object.fromEntries(nodes), media: {} };
-    // Only what differs from the defaults, which change as nodes are taken away.
+    // Only the settings that differ from the defaults are kept, since a medium's defaults change as nodes are taken
+    // away.
     const defaults = writeScenario(this.#resolve(setting)).media as Mappings;
     const media = Object.entries(written.media as Mappings).flatMap(([name, settings]) => {
       const changed = Object.entries({ ...settings, bitErrorRate: 0 }).filter(
@@ -185,7 +187,7 @@ export class Drafts {
     };
   }
 
-  /** As it would be written in a file. */
+  /** The draft as it would be written in a scenario file. */
   document(draft: Draft): JsonObject {
     const { seed, durationNs, options, media, nodes, script, recovery = {} } = this.#flattened(draft);
     const { allow } = this.base;
@@ -206,7 +208,7 @@ export class Drafts {
     return { ...resolveScenario(this.document(draft), [this.base.network]), launcher: this.base.launcher };
   }
 
-  /** Without these nodes and whatever names them or their media. Throws an `InputError` if the rest is no network. */
+  /** Removes these nodes, and whatever names them or their media. Throws an `InputError` if the rest is no network. */
   withoutNodes(draft: Draft, removed: readonly string[]): Draft {
     const nodes = without(draft.nodes, ...removed);
     if (Object.keys(nodes).length === 0) throw new InputError("no node is left");
@@ -235,7 +237,9 @@ export class Drafts {
     return resolveScenario({ network: this.base.network.name, options, media, nodes }, [this.base.network]);
   }
 
-  /** As far as the storm goes. What it expects cannot be asked of a network under faults. */
+  /**
+   * The scenario's own script up to the end of the storm. Each `expect` is dropped, since it may not hold under faults.
+   */
   #ownScript(): JsonObject[] {
     const lastNs = this.exercise.stormNs - 1;
     return this.base.script

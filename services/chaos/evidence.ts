@@ -33,7 +33,7 @@ export interface ProgramLine {
 export interface Explanation {
   readonly frames: readonly ExplainedFrame[];
   readonly lines: readonly ProgramLine[];
-  /** It serves a crash or a hang, which has no record to tell it from. */
+  /** This is used for a crash or a hang, which leaves no record to make a timeline from. */
   readonly timeline: readonly Moment[];
 }
 
@@ -54,7 +54,7 @@ export function explain(scenario: Scenario, play: Play): Explanation {
 
 /** A finding's `lines`, and its `frames`: the latest few, and the latest damaged ones, each with the frame before it. */
 class Evidence {
-  /** The latest that real programs printed. */
+  /** The last lines that guests printed. */
   readonly #lines: ProgramLine[] = [];
   readonly #programs: ReadonlySet<string>;
   readonly #scenario: Scenario;

@@ -1,4 +1,4 @@
-/** The two jobs of a campaign, running a seed and shrinking a failure. Each gives the same wherever it is done. */
+/** The two jobs of a campaign: running a seed, and shrinking a failure. Each gives the same result in any thread. */
 
 import * as z from "zod";
 import { programsToRecover } from "../../shared/engine/program-recovers.ts";
@@ -17,7 +17,7 @@ import { Recovery } from "./recovery.ts";
 import { Shrinker } from "./shrink.ts";
 import { type TrialOptions, trial } from "./trial.ts";
 
-/** Each run that still hangs costs the whole time limit. */
+/** A hang is shrunk with few runs and a short time limit, since each run that still hangs costs that whole limit. */
 const SHRINKING_A_HANG = { runs: 30, hangMs: 1000 };
 
 export const seedResultSchema = z.object({
@@ -25,7 +25,7 @@ export const seedResultSchema = z.object({
   failures: z.array(failureSchema),
   /** Numbers from the `CoverageIndex`. */
   reached: z.array(z.int()),
-  /** How often each check judged, of those that did. */
+  /** How many times each check judged something. A check that never did is left out. */
   judged: z.record(z.string(), z.int()),
 });
 
@@ -55,14 +55,14 @@ export interface WorkerPool {
   shrink(job: ShrinkJob): Promise<Example>;
 }
 
-/** After these, a longer run would show nothing new. */
+/** After one of these failures, there is no point in waiting longer for a program to recover. */
 const FINAL: readonly string[] = [CRASH, HANG, BUILT_IN.programExit, BUILT_IN.firmwareCrash];
 
 const endsWaiting = ({ check, allowed }: Failure) => !allowed && FINAL.includes(check);
 
 export class Explorer {
   readonly #drafts: Drafts;
-  /** Only where there are real programs. */
+  /** Only a scenario with guests has this. */
   readonly #recovery: Recovery | undefined;
   readonly #coverage: CoverageIndex;
   readonly #hangMs: number;
@@ -92,7 +92,7 @@ export class Explorer {
     const isSettled = () =>
       (judged[BUILT_IN.programRecovers] ?? 0) >= programsToRecover(scenario) || failures.some(endsWaiting);
     for (const waitNs of recovery && !isSettled() ? recovery.waitsNs : []) {
-      // What was found only as the shorter run ended, such as a line that had not come yet, is judged anew.
+      // A line that had not been printed when the shorter run ended may yet come, so that failure is judged again.
       const standing = failures.filter((failure) => !(isUnprinted(failure) && failure.t === scenario.durationNs));
       scenario = this.#drafts.scenario(this.#draftOf(seed, waitNs));
       const later = trial(scenario, options).filter(({ kind }) => !standing.some((failure) => failure.kind === kind));
@@ -110,7 +110,8 @@ export class Explorer {
       const plain = { ...whole, recovery: undefined };
       return this.#shrunk({ seed, failure, runs }, check === NO_RECOVERY ? plain : this.#drafts.unprobed(plain));
     }
-    // Each try in which the program recovers lasts the whole wait. So a short one is used, if the result stands the long one.
+    // A try in which the program recovers lasts the whole wait. So we first shrink with a short wait, and keep the
+    // result if it also fails with the long one.
     const continued = recovery.continued(this.#drafts.forSeed(seed));
     const waiting = (ns: number) => (draft: Draft) => recovery.waiting(draft, ns, true);
     const [short, long] = [
@@ -123,7 +124,7 @@ export class Explorer {
     return this.#shrunk({ seed, failure, runs: isDone ? 0 : runs }, isDone ? quick : continued, long);
   }
 
-  /** A seed's scenario as it is, without running it. */
+  /** A seed's whole scenario as an example. It makes no run. */
   unshrunk({ seed, failure }: Omit<ShrinkJob, "runs">): Example {
     return {
       seed,
@@ -133,7 +134,7 @@ export class Explorer {
     };
   }
 
-  /** `complete` makes the draft that is run from the one that is being shrunk. */
+  /** `complete` turns the draft that is being shrunk into the one that is run. */
   #shrinker({ failure, runs }: ShrinkJob, draft: Draft, complete: (draft: Draft) => Draft): Shrinker {
     const fails = (tried: Draft) => this.#play(failure, complete(tried)).find(({ kind }) => kind === failure.kind);
     const start = { draft, failure, runs: failure.check === HANG ? SHRINKING_A_HANG.runs : runs };

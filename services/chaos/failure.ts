@@ -8,7 +8,7 @@ import type { Scenario } from "../../shared/scenario/scenario.ts";
 export const CRASH = BUILT_IN.crash;
 export { HANG };
 
-/** The check that a probe trips when the healed network does not answer it. */
+/** The check that fails when the healed network does not answer the probe. */
 export const NO_RECOVERY = BUILT_IN.expect;
 
 export const failureSchema = z.object({
@@ -21,7 +21,7 @@ export const failureSchema = z.object({
   t: z.number(),
   /** Other checks that the same cause broke. */
   also: z.array(z.string()).optional(),
-  /** It showed only in a run that went on this long after the heal. */
+  /** Set if the failure showed only in a longer run, which went on for this long after the heal. */
   waitNs: z.number().optional(),
 });
 
@@ -29,13 +29,16 @@ export type Failure = z.output<typeof failureSchema>;
 
 export const failsCampaign = ({ weakness, allowed }: Failure) => weakness === undefined && !allowed;
 
-/** Checks whose messages say no more of the bug than which node has it. */
+/** The failures of these checks are grouped by node alone, since their messages say nothing else about the bug. */
 const BY_NODE: readonly string[] = ["request-valid", BUILT_IN.programRecovers];
 
 const withoutNumbers = (text: string, names: ReadonlySet<string> = new Set()) =>
   text.replace(/[\w-]+(?:[.:]\d+\w*)*/g, (word) => (names.has(word) || /\d/.test(word) ? "_" : word));
 
-/** What a program last printed varies from run to run. Only the name of an error in it tells one bug from another. */
+/**
+ * The part of a message about a guest that tells one bug from another. What the guest last printed varies from run to
+ * run, so only the name of an error in it, or the match of `never`, is kept.
+ */
 function gistOfProgram({ nodes }: Scenario, message: string): string | undefined {
   const [, what, node, quoted = ""] =
     /^(.*?(?:program|firmware) of (\S+) [^"]*?)(?:, after printing )?(".*")?$/s.exec(message) ?? [];
@@ -48,7 +51,9 @@ function gistOfProgram({ nodes }: Scenario, message: string): string | undefined
   return `${what} ${withoutNumbers(telling.exec(quoted.slice(1, -1))?.[0] ?? "")}`;
 }
 
-/** A known failure goes by its cause. Any other goes by its message, less the names and numbers in it. */
+/**
+ * A known failure's kind is its check and weakness. Any other's is its check and message, without names and numbers.
+ */
 export function kindOf(scenario: Scenario, { check, weakness, allowed, message }: Omit<Failure, "kind" | "t">): string {
   if (weakness !== undefined || allowed || check === HANG) return `${check} ${weakness ?? ""}`;
   const names = new Set([...scenario.nodes.map(({ name }) => name), ...Object.keys(scenario.media)]);
@@ -74,7 +79,7 @@ export const withAlso = (failure: Failure, others: readonly Failure[]): Failure 
   return also.length > 0 ? { ...failure, also } : failure;
 };
 
-/** In a run where a program died or stopped, what was then left undone is no finding of its own. */
+/** If a program died or stopped, the failures for what it then did not do are listed under that failure's `also`. */
 export function withoutOmissions(failures: readonly Failure[]): Failure[] {
   const death = failures.find((failure) => failsCampaign(failure) && isDeath(failure));
   const omissions = death ? failures.filter((failure) => failsCampaign(failure) && isOmission(failure)) : [];

@@ -18,7 +18,7 @@ const MAX_FAULTS = 12;
 export interface Storm {
   readonly random: Random;
   readonly lengthNs: Ns;
-  /** When the workload acts. Many faults follow closely on one of these. */
+  /** The times at which the workload acts. Many faults are placed soon after one of these. */
   readonly busyAtNs: readonly Ns[];
 }
 

@@ -35,7 +35,10 @@ function rerunOfFinding({ finding, scenario }: Subject): Rerun {
   return { ...rerun, commands: [`${run} --out first`, `${run} --out second`, "multidrop diff first second"] };
 }
 
-/** One run cannot show that two differ, and a run that crashed or hung has no verdict of its own. */
+/**
+ * Adds the finding's violation to a verdict that lacks it. The record of one run cannot show a failure of determinism,
+ * and a run that crashed or hung has no verdict.
+ */
 function including(verdict: Synopsis["verdict"], violation: ViolationEvent): Synopsis["verdict"] {
   const { ok, violations, violationCount } = verdict;
   if (violations.some(({ check }) => check === violation.check)) return verdict;

@@ -5,7 +5,7 @@ import { counted } from "../../shared/text/counted.ts";
 import { alsoText, preemptText } from "../../shared/text/finding.ts";
 import type { DescribedFinding } from "./folder.ts";
 
-/** A finding that would not shrink has them all in its file. */
+/** A finding that did not shrink well may have many more entries. They are all in its file. */
 const ENTRIES_SHOWN = 5;
 const ON_ONE_LINE = { collectionStyle: "flow", lineWidth: 0, doubleQuotedAsJSON: true } as const;
 

@@ -29,7 +29,9 @@ const SUMMARY_FILE = "campaign.json";
 const showCommand = (record: string, module: string | undefined) =>
   `multidrop show ${shellWord(record)}${module === undefined ? "" : ` --module ${shellWord(module)}`}`;
 
-/** A finding's paths and commands as from its own folder. Unlike the absolute ones, they hold after that has moved. */
+/**
+ * A finding's paths and commands, relative to its folder. Unlike the absolute ones, they still work if that is moved.
+ */
 function inFolder(scenario: string, files: { record?: string; report?: string } = {}, module: string | undefined) {
   const record = files.record && basename(files.record);
   return {
@@ -72,12 +74,14 @@ export class CampaignFolder {
     requireWritableFolder(this.#described, path);
   }
 
-  /** Why some file is missing. A campaign goes on without it, so that its findings are still printed. */
+  /**
+   * Why a file could not be written, if one could not. The campaign goes on, so that its findings are still printed.
+   */
   get failure(): Error | undefined {
     return this.#failure;
   }
 
-  /** Gives the file. A later example of the same kind replaces it. */
+  /** Writes an example's scenario, and gives the file's path. A later example of the same kind replaces it. */
   keep(example: Example): string {
     const file = `${this.#stemOf(example)}.yaml`;
     const summary = example.failure.message.slice(0, 1000);
@@ -133,7 +137,7 @@ export class CampaignFolder {
     };
   }
 
-  /** Writes its record, unless a run of it would crash or hang here too, and its report. */
+  /** Writes a finding's record and its report. A crash or a hang gets no record, since its run would fail here too. */
   async #record(finding: Finding) {
     const { failure } = finding;
     const stem = this.#stemOf(finding);
@@ -149,16 +153,16 @@ export class CampaignFolder {
     return { files: { record: record && stem, report }, timeline };
   }
 
-  /** The room is better spent on the other findings' scenarios. */
+  /** Removes a record that could not be written whole, to leave room on the disk for the other findings' scenarios. */
   #dropRecord(finding: Finding, error: unknown): undefined {
     const record = this.#stemOf(finding);
-    // The writer's own message would promise that the record still replays.
+    // The writer's own message says that the record still replays, which is untrue once we remove it.
     const isOfDisk = error instanceof UnreachableError && error.cause !== undefined;
     this.#note(isOfDisk ? writeFailure(this.#described, error.cause) : error);
     this.#ifPossible(() => this.#guarded(() => rmSync(record, { recursive: true, force: true })));
   }
 
-  /** Named for the check and the weakness, and never on top of what was there before. */
+  /** The path of a finding's files, less the extension. It is numbered if need be, so that nothing is overwritten. */
   #stemOf({ failure: { kind, check, weakness } }: Example): string {
     this.#path ??= this.#guarded(() => mkdtempSync(join(tmpdir(), "multidrop-chaos-")));
     const plain = join(

@@ -1,18 +1,21 @@
-/** What a program does in a run without faults, as far as the line shows: it keeps sending, or it answers when asked. */
+/**
+ * Learns a program's habit from its frames in a run without faults: either it keeps sending unasked, or it answers when
+ * asked. A campaign then requires the same of it after the faults.
+ */
 import { type Burst, GuestTraffic } from "../../shared/engine/guest-traffic.ts";
 import { MILLISECOND, type Ns } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import type { ScenarioNode } from "../../shared/scenario/scenario-node.ts";
 
-/** All four are ours. */
+/** These four values are our own choice. A program must do something this often for it to count as a habit. */
 const TIMES_FOR_A_HABIT = 3;
-/** A program that waits this long after hearing a frame is keeping its own time. */
+/** A program that waits this long after hearing a frame is sending by its own clock, and not in answer. */
 const UNPROMPTED_NS = 250 * MILLISECOND;
 const PAUSES_TO_HAVE_STOPPED = 2;
 const MAX_ASKS = 4;
 
 export interface Habit {
-  /** How the frames begin that it answers, in hex. Without them, it sends unasked. */
+  /** The first bytes, in hex, of the frames that it answers. This is missing for a program that sends unasked. */
   readonly asks?: readonly string[];
   readonly longestPauseNs: Ns;
 }
@@ -29,12 +32,14 @@ function waitsOf(bursts: readonly Burst[], isOfSide: (burst: Burst) => boolean):
   });
 }
 
-/** The side that waits the longer before it sends sets the pace. */
+/**
+ * Whether this side usually waits longer before it sends than the other does. If so, it is the one that sets the pace.
+ */
 function waitsLonger(bursts: readonly Burst[], isOfSide: (burst: Burst) => boolean): boolean {
   return median(waitsOf(bursts, isOfSide)) > median(waitsOf(bursts, (burst) => !isOfSide(burst)));
 }
 
-/** The burst that begins the exchanges. A device's greeting at power-on does not. */
+/** The burst that begins the first exchange. A greeting that a device sends once at power-on is passed over. */
 function opening(bursts: readonly Burst[]): Burst | undefined {
   const [first] = bursts;
   const isSameSender = ({ from, isOwn }: Burst) => from === first?.from && isOwn === first.isOwn;
@@ -56,9 +61,10 @@ function commonStart(heads: readonly string[]): string {
   return start;
 }
 
-/** The frames that it always answered or, where each is different, what they begin with. */
+/** The heads of the frames that the program always answered or, if those all differ, the bytes that they begin with. */
 function asksOf(bursts: readonly Burst[]): string[] {
-  // The end of the run may have come before an answer to the last one, and a program may miss frames while it starts.
+  // The last frame is left out, since the run may have ended before its answer. So are those that the program missed
+  // while it started.
   const since = Math.max(0, bursts.findIndex(({ isOwn }) => isOwn) - 1);
   const heard = bursts
     .slice(since, -1)
@@ -101,7 +107,7 @@ export class HabitLearner {
     this.#sent++;
   }
 
-  /** None for a program that has exited or has fallen silent by itself, since it may be meant to. */
+  /** A program that has exited or fallen silent without any fault has no habit, since it may be meant to stop. */
   habit(nowNs: Ns): Habit | undefined {
     const longestPauseNs = this.#longestPauseNs;
     const hasStopped = nowNs - (this.#sentNs ?? -Infinity) > PAUSES_TO_HAVE_STOPPED * longestPauseNs;

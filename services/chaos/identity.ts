@@ -1,4 +1,7 @@
-/** Hashes by which a worker tells whether its own copy of a scenario is a campaign's. Nothing in them can be run. */
+/**
+ * The hashes by which a worker tells whether its own copy of a scenario is the campaign's. They hold no code or
+ * command.
+ */
 import { createHash } from "node:crypto";
 import { createReadStream } from "node:fs";
 import * as z from "zod";
@@ -12,17 +15,17 @@ const hashes = z.record(z.string(), z.string());
 export const identitySchema = z.object({
   name: z.string(),
   network: z.string(),
-  /** By the field's path. */
+  /** A hash of each field of the scenario, by its path. */
   fields: hashes,
-  /** By a description of the file. */
+  /** A hash of each file that the programs are made of, by a description of the file. */
   files: hashes,
-  /** Of the frames in a run without faults. Only where there are real programs. */
+  /** A hash of the frames in a run without faults. Only a scenario with real programs has it. */
   traffic: z.string().optional(),
 });
 
 export type Identity = z.output<typeof identitySchema>;
 
-/** These say where the scenario is or what it is called, or are the campaign's to choose. */
+/** These fields name or place the scenario, or are the campaign's to choose. `nodes` is compared field by field. */
 const UNCOMPARED = ["name", "summary", "module", "origin", "chaos", "nodes"];
 
 function fieldHashes(scenario: Scenario): Identity["fields"] {

@@ -4,9 +4,9 @@ import type { Scenario } from "../../shared/scenario/scenario.ts";
 
 export interface CheckCoverage {
   readonly check: string;
-  /** What it applies its rule to. `null` if it does not say, and then neither does it say when. */
+  /** What the check applies its rule to, or `null` if it does not declare that. */
   readonly judges: string | null;
-  /** In how many runs it did. */
+  /** In how many runs it had something to judge. This is `null` whenever `judges` is. */
   readonly runs: number | null;
 }
 

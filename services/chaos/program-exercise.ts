@@ -1,4 +1,7 @@
-/** A campaign on real programs has no workload of ours. It first watches them run undisturbed, to learn when to strike. */
+/**
+ * A campaign has no workload of its own for guests. It first watches them run without faults, to learn when they are
+ * busy.
+ */
 import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run } from "../../shared/engine/run.ts";
 import { MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
@@ -10,37 +13,39 @@ import type { Scenario } from "../../shared/scenario/scenario.ts";
 const LONGEST_STORM_NS = 10 * MINUTE;
 const SHORTEST_STORM_NS = SECOND / 10;
 const SETTLE_NS = 10 * SECOND;
-/** Firmware's time is dear, and a board has shown within the storm's length how long it needs. This outlasts any `delay`. */
+/**
+ * Firmware is slow to emulate, so it settles only for the scenario's duration. This minimum outlasts any `delay` fault.
+ */
 const SHORTEST_FIRMWARE_SETTLE_NS = 5 * SECOND;
 const MAX_BUSY_TIMES = 1000;
 
 export interface CalmRun {
   /** A hash of its frames. */
   readonly traffic: string;
-  /** Those that a program changed outside its disk. */
+  /** The files that a program changed outside its disk. */
   readonly changedFiles: readonly string[];
 }
 
 export interface ProgramActivity extends CalmRun {
-  /** Until the last program exits, or else the scenario's duration. */
+  /** The storm lasts until the last program exits, or else for the scenario's duration. */
   readonly stormNs: Ns;
   readonly settleNs: Ns;
   /** When frames began. */
   readonly busyAtNs: readonly Ns[];
-  /** What is amiss even without faults. */
+  /** The warnings that the scenario gives even without faults. */
   readonly warnings: readonly string[];
 }
 
 const observed = new WeakMap<Scenario, ProgramActivity>();
 
-/** Runs a scenario's programs once. Throws a `ProgramRefusal` if one cannot be held even without faults. */
+/** Runs a scenario without faults, once only. Throws a `ProgramRefusal` if a program cannot run in virtual time. */
 export function observePrograms(scenario: Scenario): ProgramActivity {
   const activity = observed.get(scenario) ?? observe(scenario);
   observed.set(scenario, activity);
   return activity;
 }
 
-/** Tells of each file that a program changes outside its disk. */
+/** The same scenario, with `onChange` called for each file that a program changes outside its disk. */
 export function watchingFiles(scenario: Scenario, onChange: (path: string, node: string) => void): Scenario {
   const { launcher } = scenario;
   if (!launcher) return scenario;

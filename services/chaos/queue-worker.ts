@@ -16,27 +16,27 @@ import { LEASE_MS, openQueue, QUEUE, seedMessage, subjectOf, termsMessage } from
 
 const POLL_MS = 1000;
 
-/** After a refusal, so that the seed goes to another worker. */
+/** A worker pauses after it refuses a seed, so that another worker gets that seed. */
 const REFUSAL_PAUSE_MS = 100;
 
-/** Threads hold a campaign's scenario, so those of the latest few campaigns are kept. */
+/** Each campaign has threads of its own, which hold its scenario. Those of this many campaigns are kept. */
 const MAX_CAMPAIGNS = 4;
 
 export interface QueueWorkerOptions extends Allowance {
   readonly broker: Broker;
   readonly log: Log;
-  /** A campaign of this very process, which has its threads already. */
+  /** The campaign that this process is running, if any. Its seeds go to the threads that it already has. */
   readonly own?: { readonly campaign: string; readonly runner: SeedRunner };
 }
 
 interface JoinedCampaign {
-  /** Gives nothing if the campaign has gone. */
+  /** Resolves to nothing if the campaign has gone. */
   readonly pool: Promise<SeedRunner | undefined>;
   seedsRunning: number;
   hasRefused?: boolean;
 }
 
-/** A seed can be answered only over the connection that brought it. If that has gone, its lease runs out. */
+/** A seed can be acknowledged only over the connection that brought it. If that has closed, its lease just runs out. */
 function reportOn(answer: () => void): void {
   try {
     answer();
@@ -78,7 +78,7 @@ export class QueueWorker {
     }
   }
 
-  /** After any trouble the queue is opened anew, in case the broker has lost it. */
+  /** After any error the queue is opened again, in case the broker has lost it. */
   async #workerLoop(stop: AbortSignal): Promise<void> {
     const { broker, log } = this.#options;
     while (!stop.aborted) {
@@ -119,7 +119,8 @@ export class QueueWorker {
       if (!membership.hasRefused)
         this.#options.log.warn({ campaign, cause: messageOf(error) }, "cannot run this campaign");
       membership.hasRefused = true;
-      // To the back of the queue. A seed that is handed back comes first again, and would hold up other campaigns.
+      // The seed is published again, at the back of the queue. After a `nak` it would come first, and hold up other
+      // campaigns.
       if (await this.#tell(campaign, { refusal: messageOf(error) }))
         await queue.call((manager) => manager.jetstream().publish(subjectOf(campaign, "seed"), message.data));
       reportOn(() => message.ack());
@@ -161,7 +162,7 @@ export class QueueWorker {
     await (await pool)?.close();
   }
 
-  /** Gives whether the campaign heard. */
+  /** Sends a result or a refusal, and gives whether the campaign received it. */
   async #tell(campaign: string, content: object): Promise<boolean> {
     const message = { worker: this.#name, ...content };
     const subject = subjectOf(campaign, "result");

@@ -1,6 +1,6 @@
 /**
- * How a campaign asks whether real programs recover. A run ends soon after its heal. Only if that leaves a program in
- * doubt is it made again with a longer wait, so a generous limit costs little.
+ * How a campaign tests whether guests recover from its faults. A seed's run ends soon after the heal. Only if some
+ * guest has not recovered by then is the run made again with a longer wait, so a generous time limit costs little.
  */
 import { LocalLink } from "../../shared/engine/local-link.ts";
 import { isFullHeal } from "../../shared/engine/program-recovers.ts";
@@ -18,17 +18,17 @@ import { type Draft, type Drafts, timeOf, without } from "./drafts.ts";
 import { HabitLearner } from "./habits.ts";
 import { StepCount } from "./step-count.ts";
 
-/** These are all ours. Each wait is this many times the last. */
+/** These four values are our own choice. Each wait is this many times as long as the last. */
 const WAIT_GROWTH = 8;
-/** A back-off that only doubles is never much longer than the outage. */
+/** The time limit is at least this many storms long, since a back-off that doubles never far exceeds the outage. */
 const LIMIT_IN_STORMS = 4;
 const LIMIT_IN_PAUSES = 10;
-/** A program that sends so much has shown its habit. */
+/** The run without faults stops after this many steps, by when a program has shown its habit. */
 const MAX_CALM_STEPS = 50_000;
 
 interface Lesson {
   readonly settings: Required<RecoverySettings>;
-  /** The programs that go on running, and of which nothing can be required. */
+  /** The guests that keep running but show no habit, so that nothing can be required of them. */
   readonly unwatched: readonly string[];
 }
 
@@ -62,18 +62,19 @@ export class Recovery {
     this.#drafts = drafts;
   }
 
-  /** From a run as long as a seed's, or from a long one if that shows nothing of some program. */
+  /** These are learnt from a run as long as a seed's, or from a longer one if some guest shows no habit in that. */
   get lesson(): Lesson {
     const { settleNs, soakNs = settleNs } = this.#drafts.exercise;
     const short = this.#learn(soakNs + settleNs);
     return short.unwatched.length > 0 ? this.#longLesson : short;
   }
 
-  /** How long after the heal each further run ends. Only the last can blame a program. */
+  /** How long after the heal each further run ends. Only in the last can a guest fail for not having recovered. */
   get waitsNs(): Ns[] {
     const { settleNs } = this.#drafts.exercise;
     const { within, answers } = this.lesson.settings;
-    // A seed's own run does not ask a program anything after the heal, unless it has a probe.
+    // A guest that only answers needs the script's commands, and a seed's own run has none after the heal but the
+    // probe. So for such a guest the first wait is short.
     const isUnasked = Object.keys(answers).length > 0 && this.#askingFrom(0).length > 0;
     const waits = [];
     for (let ns = 2 * settleNs * (isUnasked ? 1 : WAIT_GROWTH); ns < within; ns *= WAIT_GROWTH) waits.push(ns);
@@ -91,21 +92,21 @@ export class Recovery {
     return { ...flat, script: [...flat.script, ...this.#askingFrom(this.#drafts.exercise.stormNs)] };
   }
 
-  /** The same for a run whose storm ended at another time, and which has no heal yet. */
+  /** Adds a heal at this time to a draft that has none, and then the script's commands. */
   healedAt(draft: Draft, healNs: Ns): Draft {
     const heal = { at: formatDuration(healNs), fault: "heal" };
     return { ...draft, script: [...draft.script, heal, ...this.#askingFrom(healNs)] };
   }
 
   /**
-   * A continued draft that ends this long after its last heal, and a little more: what the faults left behind may stop
-   * a program only then. With `blames`, that is all the time that a program gets.
+   * Makes a draft end `waitNs` after its last heal. With `isFinal`, that is the guests' time limit. The run then goes
+   * on a little longer, since what the faults left behind may stop a guest only after the heal.
    */
   waiting(draft: Draft, waitNs: Ns, blames = waitNs >= this.lesson.settings.within): Draft {
     const healNs = Math.max(0, ...draft.script.filter(isFullHeal).map(timeOf));
     const marginNs = blames ? Math.max(this.#drafts.exercise.settleNs, Math.floor(waitNs / WAIT_GROWTH)) : 0;
     const durationNs = healNs + waitNs + marginNs;
-    // Only a long run shows whether a program was going to finish anyway.
+    // Only a long run without faults shows whether a program would have finished anyway.
     const settings = blames ? { ...this.#longLesson.settings, within: waitNs } : this.lesson.settings;
     const script = draft.script.filter((entry) => timeOf(entry) <= durationNs);
     return { ...draft, durationNs, script, recovery: writeFields(recoverySettings, settings) };
@@ -150,7 +151,10 @@ export class Recovery {
     return { settings: { within, sends, answers }, unwatched };
   }
 
-  /** The script's commands without end. One that did not repeat throughout the storm comes once in each such time. */
+  /**
+   * The script's commands, repeated for ever from this time. One that did not repeat throughout the storm gets the
+   * storm's length as its period.
+   */
   #askingFrom(fromNs: Ns) {
     const { base, exercise } = this.#drafts;
     const { stormNs } = exercise;

@@ -18,13 +18,13 @@ export interface RemotePoolOptions {
   readonly terms: Terms;
   /** Shrinking is a chain of short runs, so it stays on this machine. */
   readonly local: WorkerPool;
-  /** Told the causes once every worker has been refusing for some time. */
+  /** Called with their reasons, once every worker has been refusing the campaign for some time. */
   readonly onRefused: (causes: string) => void;
 }
 
 /** A campaign's side of the work queue. */
 export class RemotePool implements WorkerPool {
-  /** Enough to keep a few hundred cores busy. */
+  /** This many seeds in the queue keep a few hundred cores busy. */
   readonly capacity = 512;
   readonly shrink: WorkerPool["shrink"];
   readonly id = randomUUID();
@@ -61,7 +61,7 @@ export class RemotePool implements WorkerPool {
     return result;
   }
 
-  /** Workers discard any seeds that this cannot take back. */
+  /** Takes the campaign's seeds out of the queue. If that fails, workers discard them. */
   async close(): Promise<void> {
     clearInterval(this.#watch);
     this.#closed.abort();
@@ -94,7 +94,7 @@ export class RemotePool implements WorkerPool {
     this.#owed.delete(message.result.seed);
   }
 
-  /** Seeds vanish if the broker loses its store, or if a worker finds this process out of reach. */
+  /** Queues seeds again that were lost, as when the broker loses its store, or a worker cannot deliver a result. */
   async #replaceLostSeeds(): Promise<void> {
     const stalled = this.#owed.size > 0 && this.#resultsSinceWatch === 0;
     this.#resultsSinceWatch = 0;

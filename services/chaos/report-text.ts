@@ -25,7 +25,7 @@ function judgedRow({ check, judges, runs }: CheckCoverage): string[] {
   return [check, runs === 0 ? "NEVER" : `in ${counted(runs, "run")}`, judges ?? ""];
 }
 
-/** The checks on the emulator itself judge every run, and vouch for nothing in the scenario. */
+/** Warns of checks that judged nothing. Those on the emulator itself judge every run, so they are left out here. */
 function untriedLines(checks: CheckList): string[] {
   const own = { ...checks, ran: checks.ran.filter((name) => ![CRASH, HANG, DETERMINISM].includes(name)) };
   const caveat = emptiness(own) ?? untriedLine(own);

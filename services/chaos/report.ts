@@ -8,7 +8,7 @@ import type { CampaignFolder } from "./folder.ts";
 
 export type CampaignReport = Awaited<ReturnType<typeof reportOn>>;
 
-/** Also writes it, and each finding's files, in the folder. */
+/** Makes the report, and writes it and each finding's files in the folder. */
 export async function reportOn(scenario: Scenario, campaign: Campaign, seeds: number, folder: CampaignFolder) {
   const { runs, coverage, judged } = campaign;
   const findings = [];

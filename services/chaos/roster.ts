@@ -1,12 +1,12 @@
 import type { Log } from "../../shared/process/log.ts";
 
-/** Time for an operator to start a worker that can serve. Ours. */
+/** How long every worker may refuse before the campaign gives up. It lets an operator start one that can serve. */
 const REFUSED_LIMIT_MS = 30_000;
 
 /** The workers that a campaign has heard from, and which of them refuse it. */
 export class Roster {
   readonly #log: Log;
-  /** Those that have asked for the terms, and have not refused since. */
+  /** The workers that have asked for the campaign's terms, and have not refused since. */
   readonly #willing = new Set<string>();
   readonly #served = new Set<string>();
   readonly #refusals = new Map<string, string>();
@@ -37,7 +37,7 @@ export class Roster {
     if (!this.#refusals.has(worker)) this.#willing.add(worker);
   }
 
-  /** A worker says so again for each seed that it is offered. */
+  /** A worker repeats its refusal for each seed that it is offered, so only the first is logged. */
   refused(worker: string, cause: string): void {
     this.#willing.delete(worker);
     if (this.#refusals.has(worker)) return;

@@ -37,7 +37,7 @@ export async function withRemotePool<T>(
   };
   const worker = new QueueWorker({ broker, log, threads, modules, scenarios: [], own: { campaign: pool.id, runner } });
   const serving = threads > 0 ? worker.serve(over.signal) : undefined;
-  // Whatever stops the worker from opening the queue stops the campaign too, which reports it.
+  // The worker's error is dropped, since whatever keeps it from the queue also stops the campaign, which reports that.
   const served = serving?.catch(() => {});
   try {
     const refused = whenAborted(broker.failed).then(() => Promise.reject(broker.failed.reason));

@@ -11,12 +11,14 @@ import { hasGuests } from "../../shared/scenario/guests.ts";
 import { type Draft, type Drafts, preempted, timeOf, without, withoutPreempt } from "./drafts.ts";
 import type { Failure } from "./failure.ts";
 
-/** Without these an entry or a node would be invalid, or harder to read. The last two name what a frame holds. */
+/**
+ * Without these fields an entry or a node would be invalid, or harder to read. The last two give registers their names.
+ */
 const KEPT_FIELDS = new Set(["at", "node", "do", "fault", "medium", "type", "registers", "map"]);
 
 const SHORT_TEXT = 8;
 
-/** One step simpler in one place: a field or an item less, or a text half as long. */
+/** Each way to make a value simpler in one place: with a field or an item less, or with a text half as long. */
 function* simplerForms(value: Json | undefined): Generator<Json> {
   if (typeof value === "string" && value.length > SHORT_TEXT) yield value.slice(0, 2 * Math.floor(value.length / 4));
   if (Array.isArray(value) && value.length > 1) yield* value.map((_, index) => value.toSpliced(index, 1));
@@ -53,7 +55,8 @@ export class Shrinker {
     for (let before: Draft | undefined; before !== this.draft && this.#runsLeft > 0; ) {
       before = this.draft;
       this.#endEarly();
-      // Before the runs can be spent, since a finding that keeps `preempt` is said to need it.
+      // This comes before the runs can be used up, since the report says that a finding needs any `preempt` that it
+      // keeps.
       this.#remove(
         () => preempted(this.draft.nodes),
         (gone) => ({ ...this.draft, nodes: withoutPreempt(this.draft.nodes, gone) }),
@@ -71,12 +74,14 @@ export class Shrinker {
     }
   }
 
-  /** Without its slave or its registers a real program would fail too, but for a reason that proves nothing. */
+  /**
+   * With guests, nodes and settings are not shrunk. A program would also fail without its slave, which proves nothing.
+   */
   get #keepsSetting(): boolean {
     return hasGuests(this.#drafts.base);
   }
 
-  /** A proposal that is not a valid scenario costs nothing. */
+  /** Keeps a proposed draft if it still fails. One that is not a valid scenario costs no run. */
   #accepts(propose: () => Draft): boolean {
     if (this.#runsLeft <= 0) return false;
     try {
@@ -153,7 +158,9 @@ export class Shrinker {
     }
   }
 
-  /** Forms come in the order of the fields, so after a success those already refused are passed over. */
+  /**
+   * Tries each simpler form. They come in the order of the fields, so after a success we skip those already refused.
+   */
   #simplify(current: () => JsonObject | undefined, using: (simpler: JsonObject) => Draft): void {
     for (let refused = 0; this.#runsLeft > 0; ) {
       const simpler = [...simplerForms(current())][refused];

@@ -3,7 +3,10 @@ import type { NodeLink, Step, StepReply } from "../../shared/kernel/step.ts";
 import { firmwareNodes } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 
-/** Counts steps as a measure of what has happened. Firmware is woken thousands of times a second whatever it does. */
+/**
+ * A link that counts its steps, as a measure of how much has happened. Wake-ups of firmware are not counted, since
+ * there are thousands a second whatever it does.
+ */
 export class StepCount implements NodeLink {
   steps = 0;
   readonly #link: LocalLink;

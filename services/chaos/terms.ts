@@ -1,6 +1,7 @@
 /**
- * What a campaign tells its workers, and what a worker makes of it. A scenario with real programs is never sent: the
- * worker runs the copy that its operator named, and takes from the broker only seeds, limits on faults and the hang limit.
+ * The terms that a campaign gives its workers, and how a worker accepts or refuses them. A scenario with real programs
+ * is never sent. The worker runs the copy that its operator named, and takes from the broker only seeds, limits on
+ * faults and the hang limit.
  */
 import { realpathSync, statSync } from "node:fs";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
@@ -21,7 +22,7 @@ const DIFFERENCES_NAMED = 5;
 /** What a worker's operator has allowed it to run. */
 export interface Allowance {
   readonly scenarios: readonly NamedScenario[];
-  /** The code that it may run for a scenario that is sent, and names a module. */
+  /** The modules that it may load, if a scenario that is sent names one. */
   readonly modules: readonly string[];
   readonly threads: number;
 }
@@ -32,7 +33,9 @@ export interface SeedRunner {
   close(): Promise<void>;
 }
 
-/** `local` holds the campaign's own threads. The scenario is read as they read it, so `--seed` changes nothing in it. */
+/**
+ * `local` is the campaign's own threads. The scenario is loaded again as they load it, so `--seed` does not change it.
+ */
 export async function termsOf(source: NamedScenario, hangMs: number, local: ThreadPool): Promise<Terms> {
   const loaded = await loadScenario(source.given, source.sets);
   const scenario = { ...loaded, chaos: source.chaos ?? loaded.chaos };
@@ -50,7 +53,7 @@ function stampOf(file: string): string {
   return [stats?.ino, stats?.size, stats?.mtimeMs].join();
 }
 
-/** Read anew for each campaign, so that a worker outlasts an edit or a new build. */
+/** The worker's copy is read again for each campaign, so that an edit or a new build needs no restart. */
 async function compare({ given, sets }: NamedScenario, wanted: Identity) {
   const scenario = await loadScenario(given, sets);
   const files = new Map([...programFiles(scenario)].filter(([description]) => description in wanted.files));
@@ -67,7 +70,9 @@ function refusalOf({ given, problems }: Pick<Copy, "given" | "problems">): strin
   return `this worker's ${given} is not the campaign's: ${problems.slice(0, DIFFERENCES_NAMED).join(", ")}${more}`;
 }
 
-/** Gives nothing if the scenario that was sent may be run instead. */
+/**
+ * Finds the worker's copy of the campaign's scenario. Gives nothing if the scenario that was sent may be run instead.
+ */
 async function ownCopy(wanted: Identity, scenarios: readonly NamedScenario[]): Promise<Copy | undefined> {
   const tried = await Promise.allSettled(scenarios.map((named) => compare(named, wanted)));
   const copies = tried.flatMap((each) => (each.status === "fulfilled" ? each.value : []));
@@ -118,7 +123,7 @@ async function runnerOfCopy(
   };
 }
 
-/** Throws the cause if this worker may not run the campaign, or would not give its results. */
+/** Throws if this worker may not run the campaign, or might get other results than the campaign would. */
 export async function acceptTerms(
   terms: Terms,
   { scenarios, modules, threads }: Allowance,

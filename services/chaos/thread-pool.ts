@@ -10,12 +10,12 @@ import { type Example, Explorer, type SeedResult, type ShrinkJob, type WorkerPoo
 import { CRASH } from "./failure.ts";
 import type { CalmRun } from "./program-exercise.ts";
 
-/** A node that eats memory then ends its thread, and not the campaign. */
+/** With this limit, a node that leaks memory ends only its thread, and not the campaign. */
 const THREAD_HEAP_MB = 1024;
 
 export const MAX_THREADS = 1024;
 
-/** As a user names it on the command line. */
+/** A scenario as a user names it on the command line. */
 export interface NamedScenario {
   readonly given: string;
   readonly sets?: readonly string[];
@@ -26,7 +26,7 @@ export interface ThreadSetup {
   /** A network is code, which cannot be passed to a thread; each loads the scenario for itself. */
   readonly source:
     | NamedScenario
-    // Written from a file that this process's user named, so its module and its programs may run.
+    // This was written from a file that the user named, so its module and its programs may run.
     | { readonly own: JsonObject }
     | { readonly written: JsonObject; readonly modules: readonly string[] };
   readonly hangMs: number;
@@ -54,7 +54,7 @@ export class ThreadPool implements WorkerPool {
   constructor(scenario: Scenario, setup: ThreadSetup, threads: number) {
     this.capacity = threads;
     this.#scenario = scenario;
-    // Threads that share a core take that much longer without being stuck.
+    // Threads that share a core run slower, so the time that counts as a hang is longer.
     this.#setup = { ...setup, hangMs: setup.hangMs * Math.ceil(threads / availableParallelism()) };
     this.#threads = new Piscina({
       filename: builtUrl("services/chaos/thread.js"),

@@ -19,10 +19,12 @@ const STEPS_A_SLICE = 500;
 /** V8 starts a watchdog thread for each time limit, so slices are batched for this share of the limit. */
 const BATCH_SHARE = 0.1;
 
-/** A run whose clock barely moves counts as hung too. No shipped network needs a hundredth of this. */
+/** A run that takes more steps than this counts as hung too. No shipped network needs a hundredth as many. */
 const MAX_STEPS = 5_000_000;
 
-/** A real program that hangs is caught by its supervisor, which must get there first. */
+/**
+ * Extra time for a scenario with guests, so that a program's supervisor catches its hang first, and names the cause.
+ */
 const PROGRAM_ALLOWANCE_MS = 30_000;
 
 const MAX_KINDS = 32;
@@ -36,7 +38,7 @@ export interface TrialOptions {
   readonly onEvent?: (event: TraceEvent) => void;
   /** Called for each attempt, since a run that stalls is begun again. */
   readonly observe?: () => RunObserver;
-  /** Told, once the run is over, how often each check judged. */
+  /** Called when the run is over, with how many times each check judged something. */
   readonly onJudged?: (counts: Readonly<Record<string, number>>) => void;
   /** Stop at the first failure of this kind. */
   readonly until?: string;

@@ -34,7 +34,7 @@ export const termsMessage = z.object({
   /** Empty if it has real programs. */
   scenario: z.custom<JsonObject>((value) => typeof value === "object" && value !== null),
   hangMs: z.number().positive(),
-  /** For a worker that has its own copy of the scenario, with the limits on faults to run that under. */
+  /** These two are for a worker that has its own copy of the scenario: hashes to compare, and the limits on faults. */
   identity: identitySchema.optional(),
   chaos: chaosSettings.optional(),
 });
@@ -46,12 +46,12 @@ export const resultMessage = z.union([
   z.object({ worker: z.string(), refusal: z.string() }),
 ]);
 
-/** Whoever comes first creates the queue. */
+/** Opens the queue, and creates it if no campaign or worker has yet. */
 export async function openQueue(broker: Broker, log: Log, giveUp: AbortSignal): Promise<RetryingJetStream> {
   if (!broker.hasJetStream) {
     throw new RefusedError(`the broker at ${broker.address} has no JetStream; start it with --jetstream`);
   }
-  // Where each server has a JetStream of its own, all must choose the same.
+  // Where each server has a JetStream domain of its own, every process must choose the same domain.
   const jetStream = new RetryingJetStream(broker, log, giveUp, { domain: domainsOf(broker).sort()[0] });
   await jetStream.call(async ({ streams, consumers }) => {
     const subjects = [subjectOf("*", "seed")];

@@ -31,10 +31,12 @@ const HEARTBEAT_MS = 400;
 /** An unchanged state is repeated for observers that came late. */
 const BEATS_BETWEEN_REPEATS = 10;
 
-/** Every heartbeat and every status repeats it. */
+/** A failure's text is cut to this length, since every heartbeat and every status repeats it. */
 const MAX_FAILURE_LENGTH = 1000;
 
-/** Asked only when a step comes again, which is how a reply that the wire service dropped shows itself. */
+/**
+ * Throws if a reply is not valid. The wire service drops such a reply and sends the step again, so we check only then.
+ */
 function requireReadable(reply: Uint8Array): void {
   const [issue] = replyMessage.safeParse(decodeJson(reply)).error?.issues ?? [];
   if (issue) throw new Error(`${issue.path.join(".")}: ${issue.message}`);
@@ -161,7 +163,7 @@ export class NodeService {
       this.#watch(step, reply);
       return reply;
     } catch (error) {
-      // Only a bug of ours needs its stack.
+      // Only a bug in Multidrop itself is logged with its stack.
       if (error instanceof ProgramRefusal) this.#cause = "program";
       else if (error instanceof UnreachableError) this.#cause = "environment";
       else if (!(error instanceof Crash && error.inModule)) this.#log.error({ err: error }, "the node crashed");
@@ -183,7 +185,10 @@ export class NodeService {
     this.#fail(exit.cause, exit.atStart);
   }
 
-  /** A warning, since `run --distributed` shows its nodes' errors, and reports this cause itself. */
+  /**
+   * This logs a warning and not an error, since `run --distributed` prints its nodes' errors and reports this cause
+   * itself.
+   */
   #fail(cause: string, willRetry: boolean): void {
     this.#health.fail(cause.slice(0, MAX_FAILURE_LENGTH));
     this.#log.warn(willRetry ? { retryInMs: this.#health.backOff(performance.now()) } : {}, cause);

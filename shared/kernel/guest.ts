@@ -15,7 +15,7 @@ export type LineSettings = z.output<typeof lineSettings>;
 /** Flags above a received character's eight bits. */
 export const CHARACTER_ERROR = { framing: 0x100, parity: 0x200, break: 0x400 } as const;
 
-/** One more, which only firmware gets: the bit in the place of mark or space parity was 1. */
+/** A further flag, which only firmware gets: the ninth bit, in the place of mark or space parity, was 1. */
 export const NINTH_BIT = 0x800;
 
 /** The notes by which firmware is judged. Each has a `cause`, an `address` and a `text`. */
@@ -23,7 +23,7 @@ export const FIRMWARE_NOTES = { crash: "firmware-crash", watchdog: "watchdog-res
 
 /** What a scenario says of any guest. */
 export interface GuestTraits {
-  /** The port that it takes. With none, it talks to its node's own code. */
+  /** The port that the guest takes. Without one, the guest talks to its node's own code. */
   readonly port: string | undefined;
   /** The pin by which it works its own RS-485 driver, if it does. */
   readonly enablePin: string | undefined;
@@ -46,7 +46,7 @@ export interface GuestInput {
   readonly driftPpm: number;
   /** For firmware, which runs ahead of the clock: when the character whose start bit has come will be handed over. */
   readonly characterDueNs: Ns | undefined;
-  /** And when the script next gives its node a command. */
+  /** Also for firmware: when the script next gives its node a command. */
   readonly commandDueNs: Ns;
 }
 
@@ -57,33 +57,33 @@ export type Direction = "auto" | "manual";
 
 /** The driver follows the output, as under Linux's RS-485 mode. */
 const turnRound = z.object({
-  /** Its state while sending. At other times it has the opposite one. */
+  /** Whether the enable line is on while sending. At other times it has the opposite state. */
   onToSend: z.boolean(),
-  /** From its turning until the first bit, and from the last bit until it turns back. */
+  /** The delays from the driver's turning until the first bit, and from the last bit until it turns back. */
   beforeNs: count,
   afterNs: count,
-  /** The receiver stays on meanwhile. */
+  /** Whether the guest hears what it sends. */
   echo: z.boolean(),
 });
 
 export type TurnRound = z.output<typeof turnRound>;
 
 const lineEvent = z.union([
-  /** `at` is by its own clock, which each reading moves on a little. */
+  /** `at` is by the guest's own clock, which may run a little ahead of its node's within a turn. */
   z.object({ write: z.string().regex(/^([\da-f]{2})*$/), at: count }),
-  /** It applies once the bytes written so far have left or, with `now`, from the next character on. */
+  /** New settings apply once the bytes written so far have left or, with `now`, from the next character on. */
   z.object({ configure: lineSettings, now: z.literal(true).optional() }),
   /** Flow control: nothing leaves after the current character until the hold ends. */
   z.object({ hold: z.boolean() }),
   z.object({ discardUnsent: z.literal(true) }),
-  /** Under manual direction, the enable line, which starts off. Each of these two replaces the last of either. */
+  /** Under manual direction, these two set the enable line, which starts off. Whichever came last is in force. */
   z.object({ driver: z.boolean(), at: count }),
   z.object({ turnRound, at: count }),
-  /** The line is low from then on, whatever is being sent, or no longer is. */
+  /** Begins or ends a break, which holds the line low whatever is being sent. */
   z.object({ break: z.boolean(), at: count }),
   /** Firmware's receiver, which starts off. With `echo`, it hears the firmware's own characters too. */
   z.object({ receiver: z.boolean(), echo: z.boolean() }),
-  /** Its chip has been reset: it lets go of the line, and its settings are the medium's again. */
+  /** Firmware's chip has been reset. It lets go of the line, and its settings become the medium's again. */
   z.object({ reset: z.literal(true) }),
 ]);
 
@@ -104,7 +104,10 @@ export type GuestEvent = LineEvent | UserEvent;
 export const isForUser = (event: GuestEvent): event is UserEvent =>
   "print" in event || "warn" in event || "exited" in event;
 
-/** The next turn comes at `wakeAt`, or sooner if something that it asks for happens or its device is unplugged. */
+/**
+ * What a guest did in a turn. Its next comes at `wakeAt`, or sooner if its device is unplugged, or at an event that it
+ * asks for below.
+ */
 export interface GuestTurn {
   readonly events?: readonly GuestEvent[];
   readonly wakeAt?: Ns;
@@ -144,9 +147,11 @@ export const recordedTurn = z.object({
 
 export type RecordedTurn = z.output<typeof recordedTurn>;
 
-/** From one power-on to the next power-off. Every call comes between its turns. */
+/** A guest lives from one power-on to the next power-off. It runs only during `resume` and `stop`. */
 export interface Guest {
-  /** It repeats a journal without cues, so its turns must come exactly as they did in release 0.2.0. */
+  /**
+   * Set for a guest that replays a journal of release 0.2.0. That has no cues, so its turns must come as they did then.
+   */
   readonly uncued?: boolean;
   /**
    * Gives it a turn, unless it has exited. Only a guest that repeats a journal needs the cue. Throws a `ProgramRefusal`
@@ -154,8 +159,8 @@ export interface Guest {
    */
   resume(input: GuestInput, cue: TurnCue): GuestTurn;
   /**
-   * The run has ended: it is asked to leave, unless it has exited, and runs by itself for as long as that may take.
-   * Only `print`, `warn` and `exited` count in this last turn.
+   * Gives the last turn, when the run has ended. Unless the guest has exited, it is asked to, and gets time for that
+   * without the bus. Only `print`, `warn` and `exited` count in this turn.
    */
   stop(input: GuestInput): GuestTurn;
   /** Writes what it has stored to its `Disk`: before a power cut, after `stop`, and now and then. It may have exited. */
@@ -181,7 +186,7 @@ export interface GuestSite {
 /** `Spec` is what the scenario says of this kind of guest. */
 export interface GuestLaunch<Spec> extends GuestSite {
   readonly spec: Spec;
-  /** Told, outside the trace, when the guest changes a file that is not on its disk. */
+  /** Called when the guest changes a file that is not on its disk. This is not in the trace. */
   readonly onSharedFile?: (path: string) => void;
 }
 

@@ -27,7 +27,7 @@ import type { Ns } from "./time.ts";
 /** What Linux keeps for a terminal that is not being read. Later characters are lost. */
 const MAX_UNREAD = 4095;
 
-/** A drifting clock rounds, and a character must not be expected before it comes. */
+/** A drifting clock rounds its readings. This margin keeps a character from being expected before it comes. */
 const ROUNDING_NS = 2;
 
 export interface AdapterParts {
@@ -70,7 +70,7 @@ export class SerialAdapter {
       this.#transmitter.sent(outcome);
       this.#signal(this.#wants.onSent);
     };
-    // Watched throughout, or the node's steps would depend on what idle turns ask for. A line's carrier seldom changes.
+    // The carrier is always watched, or the node's steps would depend on what idle turns ask for. It seldom changes.
     if (!guest.uncued) line.watchCarrier(() => this.#signal(this.#wants.onCarrier));
     // The first turn waits for a timer, so that every node has powered on by then.
     this.#wakeAt(env.now());
@@ -87,7 +87,10 @@ export class SerialAdapter {
     this.#signal(!this.#parts.guest.uncued || this.#timer !== undefined || this.#wants.onInput);
   }
 
-  /** The turn waits for a timer, so that every command of this instant comes before it. */
+  /**
+   * Gives a turn if the guest asked for one. It goes through a timer, so that every command of this instant comes
+   * first.
+   */
   nodeChanged(): void {
     if (!this.#wants.onNode) return;
     this.#timer?.cancel();
@@ -98,7 +101,7 @@ export class SerialAdapter {
     this.#parts.guest.syncDisk?.();
   }
 
-  /** What the guest says now is marked, since it must not fail the run. If it says nothing, the trace shows nothing. */
+  /** Gives the last turn. Its notes are marked `stopping`, so that they fail no check. A silent exit leaves no note. */
   stop(): void {
     this.#transmitter.stop();
     if (this.#gone) return;
@@ -137,7 +140,7 @@ export class SerialAdapter {
     return { epoch, life, signals: this.#signals, dueAt };
   }
 
-  /** A timer's turn comes after the commands of its instant, and any other may come before them. */
+  /** A turn that a timer brings comes after the commands of its instant. Any other turn may come before them. */
   #takeInput(isByTimer = false): GuestInput {
     const { env, line, clock, nextCommand } = this.#parts;
     return {
@@ -169,7 +172,8 @@ export class SerialAdapter {
     this.#wants = turn;
     this.#timer?.cancel();
     this.#timer = undefined;
-    // A drifting clock may read a nanosecond past the time due. Only the time due leads a replay to this very instant.
+    // A drifting clock may read a nanosecond past the time that was due. To wake again at once we reuse the time that
+    // was due, since only that brings a replay to the same instant.
     if (wakeAt !== undefined) this.#wakeAt(wakeAt > input.nowNs ? wakeAt : (dueAt ?? input.nowNs));
   }
 

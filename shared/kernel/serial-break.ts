@@ -4,7 +4,9 @@ import type { NodeEnv } from "./node.ts";
 import type { SerialLine } from "./serial-line.ts";
 import { MICROSECOND, type Ns, SECOND } from "./time.ts";
 
-/** Ours. No protocol's break is nearly so long, and a live lab has no end at which to warn. */
+/**
+ * We warn of a break that lasts this long, since a live lab has no end at which to warn. No protocol's comes near it.
+ */
 const STUCK_AFTER_S = 10;
 
 export class SerialBreak {
@@ -29,7 +31,10 @@ export class SerialBreak {
     }
   }
 
-  /** The run has ended. That may fall within one of a guest's regular breaks, which is no fault. */
+  /**
+   * Warns of a break that is on when the run ends, unless the guest has sent one as long before, as it may do
+   * regularly.
+   */
   stop(): void {
     const lengthNs = this.#lengthNs;
     if (lengthNs <= this.#longestNs) return;

@@ -12,7 +12,7 @@ export class SerialDriver {
   readonly #line: SerialLine;
   readonly #env: Pick<NodeEnv, "after" | "note">;
   #turnRound: TurnRound | undefined;
-  /** Under `turnRound`, the line is at its level for sending. */
+  /** Whether, under `turnRound`, the enable line is at its level for sending. */
   #hasTurned = false;
   #turningBack: Timer | undefined;
   #isSending = false;
@@ -24,7 +24,7 @@ export class SerialDriver {
     this.reset();
   }
 
-  /** As when the adapter has just been given power. */
+  /** Returns to the state of an adapter that has just been given power. */
   reset(): void {
     this.#setBusy(false, false);
     this.set(false);
@@ -59,7 +59,7 @@ export class SerialDriver {
     else if (afterNs) this.#turningBack = this.#env.after(afterNs, () => this.#turn(false));
   }
 
-  /** A break is no output, so it does not turn the driver round. */
+  /** A break counts as busy, but it does not turn the driver round. */
   noteBreak(on: boolean): void {
     this.#setBusy(this.#isSending, on);
   }

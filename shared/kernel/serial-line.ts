@@ -19,9 +19,9 @@ export interface SerialLine {
   abort(): void;
   /** Absent where the line has no UART, so that the guest's settings have no effect. */
   configure?(settings: LineSettings): void;
-  /** Absent there too. */
+  /** This too is absent where the line has no UART. */
   setBreak?(on: boolean): void;
-  /** These two are absent where the line is no medium. */
+  /** These two are absent where the guest talks to its node's own code. */
   setDriver?(on: boolean): void;
   setEcho?(on: boolean): void;
   /** Only where the UART is on the guest's own chip. */

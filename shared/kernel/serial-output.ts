@@ -14,7 +14,7 @@ interface Sending {
   readonly bytes: Uint8Array;
   readonly startNs: Ns;
   readonly durationNs: Ns;
-  /** What becomes of the rest, once it has been told to stop. */
+  /** Set once the transmission has been aborted: what becomes of the bytes that have not left. */
   rest?: "kept" | "discarded";
 }
 
@@ -42,7 +42,10 @@ export class SerialOutput {
     return this.#queued.reduce((sum, item) => sum + ("bytes" in item ? item.bytes.length : 0), this.#leaving);
   }
 
-  /** Worked out from the time, since a step for each character would be dear. Only the line knows when all have left. */
+  /**
+   * How many bytes of the transmission have yet to leave. It is worked out from the time, since a step for each
+   * character would be slow. It stays at least 1 until the line reports the end.
+   */
   get #leaving(): number {
     if (!this.#sending) return 0;
     const { bytes, startNs, durationNs, rest } = this.#sending;
@@ -75,7 +78,7 @@ export class SerialOutput {
     this.#line.abort();
   }
 
-  /** As a device is when it has been plugged in again. */
+  /** Returns to the state of a device that has just been plugged in. */
   reset(): void {
     this.discard();
     this.held = false;
@@ -91,7 +94,7 @@ export class SerialOutput {
     this.proceed(0);
   }
 
-  /** Acts on the calls so far, which are taken together so that a change that is undone at once does nothing. */
+  /** Acts on all the calls since the last time together, so that a change which was undone at once has no effect. */
   proceed(latencyNs: Ns): void {
     if (this.#sending) {
       this.#interruptIfNeeded(this.#sending);
@@ -133,7 +136,7 @@ export class SerialOutput {
     if (!line.configure || program === describe(this.#settings)) return;
     this.#settings = settings;
     line.configure(settings);
-    // A chip's rate is never quite the medium's, so its board says when the difference matters.
+    // Firmware's rate is never exactly the medium's, so it is left to its board to warn when the difference matters.
     if (program === medium || line.setReceiver) return;
     const onlyStopBits = program.slice(0, -1) === medium.slice(0, -1);
     const effect = onlyStopBits ? "most UARTs tolerate that" : "each side will hear rubbish and framing errors";

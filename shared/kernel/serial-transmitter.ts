@@ -1,6 +1,6 @@
 /**
- * All that a guest does to its line, in its order and at its times. Within a turn a guest's clock runs ahead of its
- * node's, so a change of the driver or a break waits here for its time, and whatever follows waits behind it.
+ * Applies all that a guest does to its line, in order and at the right times. Within a turn a guest's clock runs ahead
+ * of its node's. So a change of the driver or a break waits here for its time, and later events wait behind it.
  */
 import { fromPackedHex } from "./bytes.ts";
 import type { Timer } from "./event-queue.ts";
@@ -53,7 +53,7 @@ export class SerialTransmitter {
     else this.#apply(event);
   }
 
-  /** Call it after each turn. What waits is left to the timer, so that a turn without events changes nothing. */
+  /** Call it after each turn. Only the timer applies waiting events, so that a turn without events changes nothing. */
   proceed(): void {
     const [next] = this.#waiting;
     if (next) this.#timer ??= this.#env.after(Math.max(0, this.#waitNs(next)), () => this.#applyThoseDue());
@@ -78,7 +78,10 @@ export class SerialTransmitter {
     this.#break.stop();
   }
 
-  /** The line itself can delay a write, but the driver must learn of the first at its very time. */
+  /**
+   * How long an event must wait. A write need not, since the line can delay it, unless it is the one that starts the
+   * driver.
+   */
   #waitNs(event: LineEvent): Ns {
     if (!("at" in event) || ("write" in event && (!this.#driver || this.#output.unsent > 0))) return 0;
     return event.at - this.#env.now();

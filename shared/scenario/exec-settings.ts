@@ -47,7 +47,7 @@ export const execSettings = z.object({
     .optional()
     .describe("With a cwd on {disk}, where a relative program is found; by default, the scenario's folder"),
   latency: duration(0, SECOND).default(0).describe("From its write until the first bit leaves"),
-  // It has no default, so that scenarios without it are written and compared as they always were.
+  // This has no default, so that scenarios without it are written and compared as in earlier releases.
   direction: choice(["auto", "rts"])
     .optional()
     .describe("What turns its RS-485 driver on: the adapter by itself (auto, the default), or RTS"),

@@ -18,7 +18,7 @@ function whyNoPort({ ports }: ScenarioNode, nodeTypes: NodeTypes): string {
   return `this node has no serial line or host interface${aside}; remove it`;
 }
 
-/** `undefined` if the node talks to the program itself. */
+/** The port that the program takes, or `undefined` if the node's own code talks to the program. */
 function portFor(node: ScenarioNode, given: string | undefined, nodeTypes: NodeTypes, path: FieldPath) {
   const { type, ports } = node;
   if (type.takesPeer && !given) return undefined;

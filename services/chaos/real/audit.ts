@@ -1,4 +1,4 @@
-/** Holds a lab's saved record against what the lab confirmed, and against a replay. */
+/** Checks a lab's saved record against what the lab confirmed, and against a replay. */
 import { isDeepStrictEqual } from "node:util";
 import type { Summary } from "../../../shared/engine/summary.ts";
 import type { Disks } from "../../../shared/kernel/disk.ts";
@@ -19,7 +19,10 @@ export interface Audit {
   readonly mismatch: string | undefined;
 }
 
-/** A command must have its very result in the trace, and a fault its entry in the journal. Each counts once. */
+/**
+ * The confirmations that the record lacks. A command needs its exact result in the trace, and a fault needs its entry
+ * in the journal. Each entry accounts for only one confirmation.
+ */
 function lostOf(confirmed: readonly Confirmation[], record: RecordReader): Confirmation[] {
   const stored = new Map<string, number>();
   const add = (key: string, more: number) => stored.set(key, (stored.get(key) ?? 0) + more).get(key) ?? 0;
@@ -31,7 +34,9 @@ function lostOf(confirmed: readonly Confirmation[], record: RecordReader): Confi
   });
 }
 
-/** The journal holds what a program sent and printed, and not what it stored. */
+/**
+ * A hash of each file on the disks. Nodes with programs are left out, since a replay does not repeat what those stored.
+ */
 function contentsOf(disks: Disks, { nodes }: Scenario): Map<string, string> {
   const replayed = wholeDisks(disks).filter(({ node }) => !nodes.some(({ name, exec }) => name === node && exec));
   return new Map(replayed.map(({ node, file, bytes }) => [`${node}/${file}`, sha256(bytes)]));

@@ -35,7 +35,7 @@ export interface RealOptions {
   readonly real: "processes" | "containers";
   readonly kills: number;
   readonly speed: Speed;
-  /** A lab that is not well this long after a mend has hung. */
+  /** A lab that is not well this long after the last blow was undone has hung. */
   readonly hangMs: number;
   readonly image?: string;
   readonly out?: string;
@@ -53,7 +53,9 @@ async function startHosting({ real, image }: RealOptions, options: HostingOption
   return ContainerHosting.start(options, image);
 }
 
-/** Processes run the programs where they are, and containers from images of their own. */
+/**
+ * The files that the lab needs. As processes it runs the programs where they are, and as containers it needs images.
+ */
 async function filesFor(scenario: Scenario, { real }: RealOptions): Promise<Tree> {
   if (real === "processes") return (await scenarioFiles(scenario)).contents;
   const { contents, contexts } = await portable([scenario], IMAGE);
@@ -72,7 +74,9 @@ function newFolder(out: string | undefined, files: Tree): string {
   });
 }
 
-/** The last try is for the cause of its failure. */
+/**
+ * Connects to the lab's broker, retrying while that starts. The one more try at the end gives the cause of a failure.
+ */
 async function reach(hosting: Hosting, log: Log): Promise<Broker> {
   const connect = (retryUntil?: AbortSignal) =>
     Broker.connect(hosting.url, { name: "chaos", log, retryUntil, environment: {} });

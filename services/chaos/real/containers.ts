@@ -52,7 +52,7 @@ export class ContainerHosting implements Hosting {
   readonly #client: ContainerRuntimeClient;
   readonly #network: StartedNetwork;
   readonly #started = new Map<string, StartedTestContainer>();
-  /** Each before the one that it is built on. */
+  /** The images that we built, newest first, so that each is removed before the one that it is built on. */
   readonly #built: string[] = [];
 
   /** Without an image of Multidrop, one is built from this copy, and removed afterwards. */
@@ -153,7 +153,8 @@ export class ContainerHosting implements Hosting {
             .withCopyDirectoriesToContainer([
               { source: join(this.#options.folder, "scenarios"), target: "/scenarios", mode: 0o755 },
             ]);
-    // By name, since testcontainers puts a container that has an alias on the default network too.
+    // Parts find each other by name and not by alias, since testcontainers also puts a container that has an alias on
+    // the default network.
     container.withName(this.#nameOf(part.name)).withNetwork(this.#network).withDroppedCapabilities("ALL");
     this.#started.set(part.name, await container.withWaitStrategy(Wait.forAll([])).start());
   }

@@ -1,6 +1,6 @@
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 
-/** A kill is SIGKILL, a freeze is SIGSTOP, and a cut takes the network away without a word. */
+/** A kill is SIGKILL, a freeze is SIGSTOP, and a cut stops a part's traffic without closing its connections. */
 export type Blow = "kill" | "freeze" | "cut";
 
 export interface Part {
@@ -13,11 +13,11 @@ export interface Part {
 
 /** A lab that a campaign has started, and the only thing that it strikes. */
 export interface Hosting {
-  /** The campaign's own way to the broker. */
+  /** The address at which the campaign itself reaches the broker. */
   readonly url: string;
-  /** Gives the function that undoes it. */
+  /** Deals a blow, and gives the function that undoes it. */
   strike(part: Part, blow: Blow): Promise<() => Promise<void>>;
-  /** Of a part that has ended without being killed: which, and how. */
+  /** If a part has ended without being killed, this says which one, and how. */
   unexpectedExit(): Promise<string | undefined>;
   /** Ends and removes everything, and leaves each part's log in the folder. */
   close(): Promise<void>;

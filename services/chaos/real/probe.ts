@@ -1,4 +1,4 @@
-/** The end of a campaign: the heal and the probe of a seeded one, played on the live lab as fast as it goes. */
+/** The end of a campaign of real kills: the same heal and probe as a seed has, played on the live lab at full speed. */
 import { caselessWords, shortfall } from "../../../shared/engine/expectation.ts";
 import { UnreachableError } from "../../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
@@ -10,7 +10,7 @@ import { type Draft, Drafts } from "../drafts.ts";
 import { Breakdown, type LabWatch } from "./watch.ts";
 import type { Workload } from "./workload.ts";
 
-/** A busy machine can starve a node of its lease, and a probe that lost a node proves nothing. */
+/** On a busy machine a node can lose its lease. A probe that fails then proves nothing, so it is tried again. */
 const TRIES = 4;
 
 export interface Probed {
@@ -20,7 +20,7 @@ export interface Probed {
   readonly misses: readonly string[];
 }
 
-/** The drafts of a storm that lasted until `healedAtNs`, and one that holds this script and is then probed. */
+/** Gives drafts whose storm ends at `healedAtNs`, and one such draft that has this script and is then probed. */
 export function healedAt(
   drafts: Drafts,
   healedAtNs: Ns,
@@ -32,7 +32,7 @@ export function healedAt(
   return { drafts: longer, draft: { ...longer.forSeed(base.seed), script } };
 }
 
-/** Each repeat as an entry of its own, in order. */
+/** The script with each repeat as an entry of its own, in order of time. */
 function occurrences({ script, durationNs }: Scenario): ScriptEntry[] {
   const all = script.flatMap(({ at, every, times = Infinity, until = durationNs, action }) => {
     const length = every ? Math.min(times, 1 + Math.floor((Math.min(until, durationNs) - at) / every)) : 1;

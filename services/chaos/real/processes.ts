@@ -14,7 +14,9 @@ import { Relay } from "./relay.ts";
 export class ProcessHosting implements Hosting {
   readonly #options: HostingOptions;
   readonly #running = new Map<string, { readonly child: ChildProcess; readonly ended: Promise<string> }>();
-  /** By the name of the part that uses it. The broker's is the campaign's own, and is never cut. */
+  /**
+   * Each relay, by the name of the part that uses it. The one under `broker` is the campaign's own, and is never cut.
+   */
   readonly #relays = new Map<string, Relay>();
   readonly #forgetStore: () => void;
   #brokerPort: number | undefined;

@@ -25,7 +25,10 @@ export interface WaitingLab {
   snapshot(): Promise<Snapshot>;
 }
 
-/** These checks speak only as a run ends, and a lab's does not. So its journal is run again, and that run is ended. */
+/**
+ * The checks of recovery give their verdict as a run ends, and a lab's run never does. So we run its journal again, and
+ * end that run.
+ */
 async function asEnded(scenario: Scenario, { journal, checkpoint }: Snapshot): Promise<Recovered> {
   const violations: ViolationEvent[] = [];
   let isEnding = false;
@@ -37,7 +40,7 @@ async function asEnded(scenario: Scenario, { journal, checkpoint }: Snapshot): P
   return { violations, checks: run.tally.verdict(run).checks };
 }
 
-/** As for a seed, the lab goes on after its probe only while some program is in doubt. */
+/** As with a seed, the lab goes on after its probe only while some guest has not been seen to recover. */
 export async function awaitRecovery(drafts: Drafts, probed: Probed, lab: WaitingLab): Promise<Recovered> {
   const recovery = new Recovery(drafts);
   const healed = recovery.healedAt({ ...drafts.calm(), script: [] }, probed.healedAtNs);
@@ -46,7 +49,7 @@ export async function awaitRecovery(drafts: Drafts, probed: Probed, lab: Waiting
   for (const waitNs of recovery.waitsNs) {
     if ((outcome.checks.judged?.[BUILT_IN.programRecovers] ?? 0) >= programsToRecover(lab.scenario)) break;
     const waiting = drafts.scenario(recovery.waiting(healed, waitNs));
-    // The line above may have run the programs at length, while the lab's connections, which we relay, stood still.
+    // The line above may have run the programs for a long time. That blocks our relays, so the lab may have to recover.
     await lab.watch.untilWell();
     await play(waiting, playedNs + 1, lab.watch, lab.workload);
     playedNs = Math.max(playedNs, waiting.durationNs);

@@ -3,7 +3,7 @@ import { type AddressInfo, connect, createServer, type Socket } from "node:net";
 
 const LOOPBACK = "127.0.0.1";
 
-/** One process's way to the broker, on loopback. While it is cut, nothing passes and no connection is seen to close. */
+/** Relays one process's connections to the broker, on loopback. While it is cut, nothing passes, not even a close. */
 export class Relay {
   readonly #server = createServer({ noDelay: true, pauseOnConnect: true }, (client) => this.#accept(client));
   readonly #brokerPort: () => number | undefined;

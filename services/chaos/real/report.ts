@@ -46,7 +46,7 @@ export interface RealReport {
   readonly seed: number;
   readonly real: string;
   readonly ok: boolean;
-  /** Of the saved run. */
+  /** The checks of the saved run. */
   readonly checks: CheckList | undefined;
   readonly kills: number;
   readonly killsByKind: Readonly<Record<string, number>>;

@@ -12,7 +12,9 @@ import { Shrinker } from "../shrink.ts";
 import { type TrialOptions, trial } from "../trial.ts";
 import { healedAt } from "./probe.ts";
 
-/** Each try in which a program recovers lasts the whole wait for it. */
+/**
+ * Fewer runs are spent on a failure to recover, since each try in which the program does recover lasts the whole wait.
+ */
 const SHRINKING_RUNS = { usual: 400, ofLongWaits: 60 };
 
 /** A lost process becomes a power cut of its node, and a restarted wire service one of every node. */
@@ -41,7 +43,7 @@ export interface LiveRun {
   readonly hangMs: number;
 }
 
-/** Gives nothing if that check does not fail there. */
+/** Gives the shrunk scenario, or nothing if that check does not fail in one process. */
 export function reproduce({ drafts: given, journal, healedAtNs, hangMs }: LiveRun, check: string): Example | undefined {
   const nodes = given.base.nodes.map(({ name }) => name);
   const { drafts, draft: whole } = healedAt(given, healedAtNs, scriptOf(journal, nodes, healedAtNs));

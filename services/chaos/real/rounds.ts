@@ -1,4 +1,4 @@
-/** What a campaign strikes, and when. The seed fixes all of it; what the lab is doing at that moment it cannot. */
+/** What a campaign strikes, and when. The seed fixes all of that, but not what the lab is doing at each moment. */
 import { Random } from "../../../shared/kernel/random.ts";
 import type { Blow, Part } from "./hosting.ts";
 
@@ -6,7 +6,7 @@ const BLOWS: readonly Blow[] = ["kill", "kill", "kill", "kill", "freeze", "cut"]
 const FIRST_ROLES: readonly Part["role"][] = ["node", "wire", "broker"];
 const MOST_AT_ONCE = 6;
 
-/** One is over before anything notices. The other outlasts a node's lease, and often a client's patience. */
+/** A brief blow is over before anything notices. A long one outlasts a node's lease, and often a client's time-out. */
 const BRIEF_MS = [0, 400] as const;
 const LONG_MS = [2500, 6000] as const;
 
@@ -20,9 +20,14 @@ export interface Strike {
 
 export interface Round {
   readonly strikes: readonly Strike[];
-  /** It starts the moment that a command is confirmed, when a confirmation that came too early would show. */
+  /**
+   * The round starts just as a command is confirmed, which would expose one that was confirmed before it was stored.
+   */
   readonly onConfirmation: boolean;
-  /** The next round comes this soon, into the recovery. Otherwise it waits until the lab is well. */
+  /**
+   * If set, the next round comes this soon, while the lab is still recovering. Otherwise it waits until the lab is
+   * well.
+   */
   readonly nextAfterMs: number | undefined;
 }
 

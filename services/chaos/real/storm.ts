@@ -13,7 +13,7 @@ export class Storm {
   kills = 0;
   /** By kind, such as `freeze wire`. */
   readonly byKind = new Map<string, number>();
-  /** From the last mend until the lab was well: by the kind of a lone strike, or under `together`. */
+  /** The times from undoing the last blow until the lab was well, by the kind of a single blow or under `together`. */
   readonly recoveriesMs = new Map<string, number[]>();
   readonly #hosting: Hosting;
   readonly #watch: LabWatch;

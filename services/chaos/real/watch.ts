@@ -11,7 +11,9 @@ import type { Hosting } from "./hosting.ts";
 const LOOK_EVERY_MS = 100;
 const EXITS_EVERY_MS = 3000;
 
-/** A request that was under way as a part died gets no answer, so a look is not waited for to its own limit. */
+/**
+ * A request that is under way when a part dies gets no answer, so we give up on it sooner than its own time-out would.
+ */
 const LOOK_LIMIT_MS = 3000;
 
 /** The lab itself has failed: it did not recover, or a part of it ended by itself. */
@@ -51,7 +53,7 @@ export class LabWatch {
     return networkStatus.parse(await this.#lab.request(this.#network, request));
   }
 
-  /** Gives how many milliseconds it took. */
+  /** Waits until the lab is well, and gives how many milliseconds that took. */
   async untilWell(): Promise<number> {
     const startMs = performance.now();
     for (let exitsAtMs = startMs; ; await sleep(LOOK_EVERY_MS)) {

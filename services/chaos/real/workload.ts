@@ -29,7 +29,7 @@ export class Workload {
     this.#drafts = drafts;
   }
 
-  /** Takes an entry of a script. Gives nothing if the lab did not answer. */
+  /** Sends the action of a script's entry, and gives the lab's answer, or nothing if there was none. */
   async send(entry: JsonObject): Promise<Json | undefined> {
     const action = without(entry, "at", "every", "times", "until", "expect");
     try {
@@ -61,7 +61,7 @@ export class Workload {
     }
   }
 
-  /** A heal stands in where the exercise has nothing, so that there is always something that could be lost. */
+  /** If the exercise has no commands, a heal is sent instead, so that there is always something that could be lost. */
   *#entries(): Generator<JsonObject> {
     const { base, exercise } = this.#drafts;
     const random = new Random(base.seed, "real workload");

@@ -21,7 +21,7 @@ const SOURCES = join(PACKAGE_ROOT, "services", "node", "supervisor");
 const FLAGS = "-std=gnu11 -O2 -Wall -Wextra -Werror -D_GNU_SOURCE -I.".split(" ");
 const COMPILE_LIMIT_MS = 120_000;
 
-/** Where the container image has it. */
+/** The container image has the supervisor here, already built. */
 const PREBUILT = join(PACKAGE_ROOT, "dist", "supervisor");
 
 const compilerWords = () => (process.env.CC || "cc").trim().split(/\s+/);
@@ -39,7 +39,7 @@ function cacheFolder(): string {
   for (const folder of candidates) {
     try {
       mkdirSync(folder, { recursive: true, mode: 0o700 });
-      // Anyone can make a folder of that name in the shared one, and we would run what they left in it.
+      // Anyone could have made this folder in the shared temporary one, and we would run whatever they left in it.
       if (folder !== temporary || statSync(folder).uid === process.getuid?.()) return folder;
       problem = "it belongs to another user";
     } catch (error) {
@@ -69,7 +69,7 @@ export function buildSupervisor(file: string, ...flags: string[]): void {
   throw new UnreachableError(`${compiler} could not build the supervisor that "exec" needs: ${firstError}`);
 }
 
-/** Built aside and then renamed, since several processes may be doing this at once. */
+/** It is built under another name and then renamed, since several processes may be building it at once. */
 function buildInCache(file: string): void {
   const draft = `${file}-${crypto.randomUUID()}`;
   try {

@@ -1,10 +1,10 @@
 import { constants, copyFileSync, readdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 
-/** Where ../supervisor/process/core-dump.c puts those that were written on the node's disk. */
+/** Where ../supervisor/process/core-dump.c puts the core dumps that were written on the node's disk. */
 const CORE_DUMPS_PATH = "/core-dumps";
 
-/** Copies them from the node's own folder, which is about to go, to a real one. */
+/** Copies core dumps out of the node's own folder, which is about to be removed. */
 export function keepCoreDumps(nodeFolder: string, realFolder: string): void {
   const from = join(nodeFolder, CORE_DUMPS_PATH);
   try {
@@ -13,6 +13,6 @@ export function keepCoreDumps(nodeFolder: string, realFolder: string): void {
       copyFileSync(join(from, name), join(realFolder, name), constants.COPYFILE_EXCL);
     }
   } catch {
-    // There are none, or the folder cannot be written to. Linux too then goes without.
+    // There are no dumps, or the folder cannot be written to, in which case Linux would leave none either.
   }
 }

@@ -14,7 +14,7 @@ export const DISK_LIMITS = { bytes: 16 * 1024 * 1024, files: 10_000 } as const;
 const NOTHING = Buffer.alloc(0);
 const OWNER_READS = { file: 0o400, folder: 0o500 } as const;
 
-/** What the system says of a name that it cannot hold, or that needs a folder where a file is. */
+/** The errors for a name that the file system cannot hold, or that needs a folder where a file is. */
 const UNFIT_NAME = new Set(["ENAMETOOLONG", "ENOTDIR", "EEXIST", "EISDIR"]);
 
 const staysInside = (name: string) =>
@@ -44,7 +44,10 @@ export class DiskFolder {
   /** The files that the disk and the folder had in common when they were last compared. */
   readonly #synced = new Map<string, Uint8Array>();
 
-  /** Fills the empty folder at `path`. A file whose name is no path within it stays on the disk, unseen. */
+  /**
+   * Fills the empty folder at `path`. A file whose name cannot be a path there stays on the disk, hidden from the
+   * program.
+   */
   constructor(path: string, disk: Disk, node: string) {
     this.#path = path;
     this.#disk = disk;

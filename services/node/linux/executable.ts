@@ -13,7 +13,7 @@ function isExecutable(file: string): boolean {
   }
 }
 
-/** `locate` says where a path of the program's really lies. */
+/** `locate` turns a path as the program sees it into the real one. */
 export function findExecutable(
   name: string,
   folder: string,

@@ -1,7 +1,7 @@
 /** Whoever connects can run code with the user's rights, so only this machine may. */
 export const LOOPBACK = "127.0.0.1";
 
-/** What gdb-relay.ts is started with. It owns both descriptors. */
+/** What the thread in gdb-relay.ts is started with. That thread closes both descriptors. */
 export interface RelayData {
   readonly node: string;
   readonly port: number;

@@ -13,7 +13,7 @@ const STOP_REPLY = /\$T05exec:([\da-f]*);[^#]*#../;
 /** Enough to hold a stop reply that has come in part. */
 const LONGEST_REPLY = 16_384;
 
-/** How gdb begins. A port scanner or a browser's request does not, and is not let in. */
+/** How gdb's first packet begins. Any other connection, such as a port scanner's or a browser's, is closed. */
 const GREETING = /^\+?\$/;
 
 const { node, port, fromSupervisor, toSupervisor, hasStopped }: RelayData = workerData;
@@ -23,14 +23,14 @@ const heard = new Socket({ fd: toSupervisor, readable: false, writable: true });
 // gdb may acknowledge the last packet when no supervisor is left to read that.
 heard.on("error", () => {});
 
-/** The main thread would have to pass on what went to `process.stderr`. */
+/** This writes directly, since `process.stderr` goes through the main thread, which is blocked. */
 const tell = (message: string) => writeSync(2, `${printable(message)}\n`);
 
 function join(gdb: Socket, greeting: Buffer): void {
   heard.write(greeting);
   gdb.setNoDelay().pipe(heard, { end: false });
   said.pipe(gdb);
-  // The end of its pipe tells this life's supervisor, and every later one, to go on without gdb.
+  // Closing the pipe tells this supervisor, and every later one, to go on without gdb.
   gdb.on("close", () => {
     heard.destroy();
     said.unpipe(gdb).resume();
@@ -63,7 +63,8 @@ function waitForGdb(program: string): void {
   });
 }
 
-// gdb gives up on an answer after seconds, but tries a closed port again. So the port opens only at the first stop.
+// gdb soon gives up waiting for an answer, but it retries a closed port. So we listen only once the program has
+// stopped.
 let unsent = "";
 said.on("data", function awaitFirstStop(bytes: Buffer) {
   unsent = unsent.slice(-LONGEST_REPLY) + bytes.toString("latin1");

@@ -14,7 +14,7 @@ import { LOOPBACK, type RelayData } from "./gdb-relay-data.ts";
 import { launchProgram, prepareSupervisor } from "./launcher.ts";
 import { inTemporaryFolder, openPipes } from "./pipes.ts";
 
-/** For the last packets to reach a gdb that may have stopped reading. */
+/** How long the last packets get to reach gdb, which may have stopped reading. */
 const FAREWELL_LIMIT_MS = 5000;
 
 /** The signals that commonly end a program, where gdb's protocol has another number for them than Linux. */
@@ -111,7 +111,7 @@ export class GdbSession {
     try {
       writeSync(toGdb, packet(this.#ending));
     } catch {
-      // The relay has failed, and says why below.
+      // The relay has failed. Its error is thrown below.
     }
     for (const fd of this.#pipes) closeSync(fd);
     if (!(await settlesWithin(this.#relayEnded, FAREWELL_LIMIT_MS))) await this.#relay.terminate();

@@ -9,7 +9,7 @@ export const DISK_PATH = "/multidrop-disk";
 /** A folder of the node's own. Runs with one seed choose the same "random" names, which would clash in a shared one. */
 const TEMPORARY_PATH = "/multidrop-tmp";
 
-/** Our own credentials are not the program's business. */
+/** These variables are not passed on, since they may hold Multidrop's own credentials. */
 const WITHHELD = /^(NATS_|MULTIDROP_|NODE_CHANNEL_)/;
 
 const RUNS_COVERAGE_PY = /\bcoverage[\d.-]* run\b/;
@@ -17,12 +17,12 @@ const RUNS_COVERAGE_PY = /\bcoverage[\d.-]* run\b/;
 let coverageFiles = 0;
 
 /**
- * A campaign or a sweep makes its runs in threads. coverage.py fails if two of them write one data file at once, and
- * erases what an earlier one wrote.
+ * Gives each run in a campaign or a sweep a data file of its own for coverage.py. That fails if two runs write one file
+ * at once, and erases what an earlier run wrote.
  */
 function ownCoverageFile(command: readonly string[], { COVERAGE_FILE = ".coverage" }: NodeJS.ProcessEnv) {
   if (isMainThread || !RUNS_COVERAGE_PY.test(command.join(" "))) return undefined;
-  // Of one length, since the size of the environment moves the program's addresses.
+  // The number is padded, since the size of the environment moves the program's addresses.
   const number = String(++coverageFiles).padStart(6, "0");
   return { COVERAGE_FILE: `${COVERAGE_FILE}.worker-${threadId}-${number}` };
 }

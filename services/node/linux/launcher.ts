@@ -19,7 +19,10 @@ import { SupervisedProgram } from "./supervised-program.ts";
 
 const PROCESSORS = ["x64", "arm64"];
 
-/** The supervisor takes this off again. Meanwhile it keeps a variable such as LD_PRELOAD from acting on the supervisor. */
+/**
+ * The program's variables get this prefix, so that LD_PRELOAD and the like do not act on the supervisor, which removes
+ * it.
+ */
 const VARIABLE_PREFIX = "GUEST_";
 
 /** How a supervisor reaches gdb. */
@@ -29,7 +32,7 @@ export interface Debugging {
   readonly program: string;
 }
 
-/** Gives the file that the command names, as the program sees it. */
+/** Checks that the program can be started, and gives the path of its executable as the program sees it. */
 function checkInvocation(node: string, folder: string, { words, env, cwd, programFolder }: Invocation): string {
   const [name = ""] = words;
   const isOnDisk = (seen: string) => `${seen}/`.startsWith(`${DISK_PATH}/`);
@@ -101,7 +104,8 @@ export function prepareSupervisor(node: string): string {
 
 export function launchProgram(launch: GuestLaunch<ExecSettings>, debugging?: Debugging): Guest {
   const folder = inTemporaryFolder(() => mkdtempSync(join(tmpdir(), "multidrop-program-")));
-  // The supervisor removes the folder, so that it goes even if we are killed. This is for when the supervisor cannot.
+  // The supervisor removes the folder, so that it goes even if we are killed. We remove it too, in case the supervisor
+  // died.
   const cleanUp = () => rmSync(folder, { recursive: true, force: true });
   try {
     return launchIn(folder, launch, cleanUp, debugging);

@@ -23,7 +23,7 @@ function openPipe(path: string): { read: number; write: number } {
   return ends;
 }
 
-/** One to the supervisor, and one from it. They leave nothing in the folder. */
+/** Opens one pipe to the supervisor and one from it. Their names are removed from the folder again. */
 export function openPipes(supervisor: string, folder: string) {
   return inTemporaryFolder(() => {
     const paths = [join(folder, "to"), join(folder, "from")] as const;

@@ -17,7 +17,7 @@ export class PrintedLines {
     return lines;
   }
 
-  /** The program has ended. Gives its last line, if that is unfinished. */
+  /** Call it when the program has ended. It gives the last line, if that had no line end. */
   end(): string[] {
     const last = this.#unfinished + this.#decoder.end();
     this.#unfinished = "";

@@ -21,7 +21,7 @@ export interface ProgramParts {
   readonly diskFolder: DiskFolder | undefined;
   readonly paths: ReportPaths;
   readonly onSharedFile: ((path: string) => void) | undefined;
-  /** Called last before the supervisor goes, and takes the node's folder with it. */
+  /** Called just before the supervisor exits, which removes the node's folder. */
   keepFiles(): void;
   /** Called once the supervisor has gone. */
   cleanUp(): void;
@@ -43,7 +43,7 @@ function waitOf({ value, payload: [interests = 0] }: Message): GuestTurn {
   };
 }
 
-/** A running program. Each turn blocks this thread; the supervisor sees to it that the turn ends. */
+/** A running program. Each turn blocks this thread, and the supervisor makes sure that the turn ends. */
 export class SupervisedProgram implements Guest {
   readonly #parts: ProgramParts;
   readonly #messages: MessageReader;
@@ -94,7 +94,7 @@ export class SupervisedProgram implements Guest {
     return { events };
   }
 
-  /** If the supervisor has gone, the pipe that we read from says why. */
+  /** A closed pipe is no error here. If the supervisor has gone, its last message says why. */
   #send(bytes: Buffer): void {
     try {
       writeSync(this.#parts.toSupervisor, bytes);
@@ -107,7 +107,7 @@ export class SupervisedProgram implements Guest {
     for (const line of this.#addresses.hide(lines)) events.push({ print: this.#parts.paths.shorten(line) });
   }
 
-  /** Gives whether the turn goes on after the message. */
+  /** Adds the message's events, and gives whether the turn goes on after it. */
   #note(message: Message, events: GuestEvent[]): boolean {
     const { type, value, payload } = message;
     if (type === "write") events.push({ write: payload.toString("hex"), at: value });
@@ -125,7 +125,9 @@ export class SupervisedProgram implements Guest {
     return true;
   }
 
-  /** Throws, except in the last turn, where nothing that the program does may fail the run. */
+  /**
+   * The program cannot go on. This throws, except in the last turn, which must not fail the run and so gives a warning.
+   */
   #giveUp(message: Message | undefined, events: readonly GuestEvent[], isLast: boolean): GuestEvent {
     const { node, name } = this.#parts;
     const isTold = message?.type === "refuse" || message?.type === "fail";
