@@ -7,7 +7,7 @@ import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
 import { hasFirmware } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { byCause, faultsIn, scriptOf } from "./causes.ts";
+import { byCause, entriesIn, faultsIn } from "./causes.ts";
 import { CoverageIndex, type MachineCoverage } from "./coverage.ts";
 import { type Example, Explorer, type SeedResult, type WorkerPool } from "./explorer.ts";
 import { type Failure, failsCampaign, HANG } from "./failure.ts";
@@ -153,24 +153,20 @@ async function runSeeds({ seed: firstSeed }: Scenario, pool: WorkerPool, options
   return results;
 }
 
-export const entriesIn = (example: Example) => scriptOf(example).length;
-
 async function smallestExample(
   { count, firsts }: Group,
   pool: WorkerPool,
   effort: typeof SHRINKING,
   stop?: AbortSignal,
-): Promise<Finding[]> {
+): Promise<Finding> {
   const examples: Example[] = [];
   for (const first of firsts) {
     const example = await pool.shrink({ ...first, runs: stop?.aborted ? effort.runsWhenStopping : effort.runs });
     examples.push(example);
     if (effort.isSmallEnough(example) || example.failure.check === HANG || stop?.aborted) break;
   }
-  return examples
-    .sort((a, b) => entriesIn(a) - entriesIn(b))
-    .slice(0, 1)
-    .map((example) => ({ ...example, count, firstSeed: firsts[0]?.seed }));
+  const smallest = examples.reduce((best, example) => (entriesIn(example) < entriesIn(best) ? example : best));
+  return { ...smallest, count, firstSeed: firsts[0]?.seed };
 }
 
 export async function runCampaign(scenario: Scenario, options: CampaignOptions): Promise<Campaign> {
@@ -180,9 +176,7 @@ export async function runCampaign(scenario: Scenario, options: CampaignOptions):
   const { runs, groups, reached, judging } = await runSeeds(scenario, pool, options);
   for (const { firsts } of groups.values()) if (firsts[0]) onFound?.(explorer.unshrunk(firsts[0]));
   const effort = scenario.nodes.some(hasFirmware) ? SHRINKING_FIRMWARE : SHRINKING;
-  const shrunk = (
-    await Promise.all([...groups.values()].map((group) => smallestExample(group, pool, effort, stop)))
-  ).flat();
+  const shrunk = await Promise.all([...groups.values()].map((group) => smallestExample(group, pool, effort, stop)));
   const findings = byCause(shrunk, (kind) => groups.get(kind)?.follows ?? []);
   const isKnown = ({ failure }: Finding) => Number(!failsCampaign(failure));
   return {

@@ -10,6 +10,8 @@ import { CRASH, failsCampaign, HANG, isOmission, withAlso } from "./failure.ts";
 export const scriptOf = ({ document }: Example) =>
   Array.isArray(document.script) ? document.script.filter(isRecord) : [];
 
+export const entriesIn = (example: Example) => scriptOf(example).length;
+
 export const faultsIn = (example: Example) =>
   scriptOf(example).filter((entry) => "fault" in entry && !isFullHeal(entry)).length;
 
@@ -49,13 +51,9 @@ export function byCause<Found extends Example>(
   return findings
     .filter((finding) => !causeOf(finding))
     .map((root) => {
-      const effects = findings.filter((other) => other !== root && rootOf(other) === root);
-      return {
-        ...root,
-        failure: withAlso(
-          root.failure,
-          effects.map(({ failure }) => failure),
-        ),
-      };
+      const effects = findings
+        .filter((other) => other !== root && rootOf(other) === root)
+        .map(({ failure }) => failure);
+      return { ...root, failure: withAlso(root.failure, effects) };
     });
 }

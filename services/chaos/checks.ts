@@ -1,13 +1,12 @@
 import { type CheckList, checkList, withJudged } from "../../shared/engine/check-plan.ts";
 import { guestTitle } from "../../shared/engine/guest-words.ts";
 import { BUILT_IN } from "../../shared/scenario/check-names.ts";
-import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { Campaign } from "./campaign.ts";
 import { DETERMINISM, runsUsersCode } from "./determinism.ts";
 import { Drafts } from "./drafts.ts";
-import { CRASH, HANG, NO_RECOVERY } from "./failure.ts";
-import { Recovery } from "./recovery.ts";
+import { CRASH, HANG, PROBE_FAILED } from "./failure.ts";
+import { recoveryOf } from "./recovery.ts";
 import { seedScenario } from "./seed-scenario.ts";
 
 /** Campaigns leave out a program on a TCP port, since it neither runs faster than real time nor repeats. */
@@ -17,7 +16,7 @@ export function programsLeftOut({ nodes }: Scenario): string[] {
 }
 
 export function unwatchedPrograms(base: Scenario): string[] {
-  const unwatched = hasGuests(base) ? new Recovery(new Drafts(base)).lesson.unwatched : [];
+  const unwatched = recoveryOf(new Drafts(base))?.requirements.unwatched ?? [];
   return unwatched.map(
     (node) =>
       `whether ${guestTitle(base, node)} recovers, since it neither keeps sending nor answers (give it "recovers")`,
@@ -39,7 +38,7 @@ export function campaignChecks(base: Scenario, { runs, timesJudged }: Campaign):
   const { ran, skipped, leftOut: ofRuns = [] } = checkList(scenario);
   const skip = (name: string, reason: string) => skipped.push({ name, reason });
   const reached = base.nodes.flatMap(({ name, peer }) => (peer ? name : [])).join(", ");
-  if (!ran.includes(NO_RECOVERY)) skip(NO_RECOVERY, "there is no probe; give a repeating command an expect");
+  if (!ran.includes(PROBE_FAILED)) skip(PROBE_FAILED, "there is no probe; give a repeating command an expect");
   if (Object.keys(base.bounds).length > 0) skip(BUILT_IN.bounds, "they are not meant for a network under faults");
   if (reached) skip(BUILT_IN.portReached, `the real program at ${reached} is left out, and the emulated node runs`);
   ran.push(CRASH, HANG, ...(runsUsersCode(base) ? [DETERMINISM] : []));

@@ -4,19 +4,24 @@
  * can take away.
  */
 
+import { isDeepStrictEqual } from "node:util";
+import type * as z from "zod";
 import { faultsOf } from "../../shared/faults/catalog.ts";
 import { inMilliseconds } from "../../shared/faults/sizes.ts";
 import { duration } from "../../shared/fields/fields.ts";
+import { writeFields } from "../../shared/fields/parse.ts";
 import { fromUtf8, toHex } from "../../shared/kernel/bytes.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { isRecord, type JsonObject } from "../../shared/kernel/json.ts";
 import { Random } from "../../shared/kernel/random.ts";
 import { formatDuration, MINUTE, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { Exercise } from "../../shared/network/definition.ts";
+import { execSettings } from "../../shared/scenario/exec-settings.ts";
 import { hasGuests } from "../../shared/scenario/guests.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import { contextOf, type Scenario, writeScenario } from "../../shared/scenario/scenario.ts";
-import { writeAction, writeEntry } from "../../shared/scenario/script.ts";
+import type { ScenarioNode } from "../../shared/scenario/scenario-node.ts";
+import { type ScriptEntry, writeAction, writeEntry } from "../../shared/scenario/script.ts";
 import { randomFaults } from "./faults.ts";
 import { observePrograms, type ProgramActivity } from "./program-exercise.ts";
 
@@ -97,13 +102,34 @@ function exerciseFromScript({ script, durationNs }: Scenario, activity?: Program
   };
 }
 
-/** A node with its text files as text, and without its `tcp` port: only the emulated node can be tested. */
-function readable(node: JsonObject, files: ReadonlyMap<string, Uint8Array>): JsonObject {
+/** How many times a script's entry comes, up to and including `lastNs`. */
+export const timesBy = ({ at, every, times = Infinity, until = Infinity }: ScriptEntry, lastNs: Ns) =>
+  every ? Math.min(times, 1 + Math.floor((Math.min(until, lastNs) - at) / every)) : 1;
+
+/** The written form of a mapping, without the fields that have their default value. */
+function withoutDefaults<Schema extends z.ZodObject>(schema: Schema, value: z.output<Schema>): JsonObject {
+  const defaults = Object.keys(schema.shape).filter((field) => {
+    const absent = schema.shape[field].safeParse(undefined);
+    return absent.success && isDeepStrictEqual(absent.data, value[field]);
+  });
+  return without(writeFields(schema, value), ...defaults);
+}
+
+/**
+ * A node as a user would write it: without default values, and with its text files as text. Its `tcp` port is left
+ * out, since a campaign can test only the emulated node.
+ */
+function writeNode({ typeName, type, settings, exec, files }: ScenarioNode): JsonObject {
   const contents = [...files].map(([file, bytes]) => {
     const text = fromUtf8(bytes);
     return [file, /^[ -~\n]*$/.test(text) ? text : { hex: toHex(bytes) }];
   });
-  return { ...without(node, "tcp"), ...(files.size > 0 && { files: Object.fromEntries(contents) }) };
+  return {
+    type: typeName,
+    ...withoutDefaults(type.settings, settings),
+    ...(exec && { exec: withoutDefaults(execSettings, exec) }),
+    ...(files.size > 0 && { files: Object.fromEntries(contents) }),
+  };
 }
 
 export class Drafts {
@@ -117,7 +143,7 @@ export class Drafts {
   /** Unless an exercise is given, the network's own is used. A scenario with guests gets one made from its script. */
   constructor(base: Scenario, exercise?: Exercise) {
     const written = writeScenario(base);
-    const nodes = base.nodes.map(({ name, files }) => [name, readable((written.nodes as Mappings)[name] ?? {}, files)]);
+    const nodes = base.nodes.map((node) => [node.name, writeNode(node)]);
     this.base = base;
     this.#activity = hasGuests(base) && !exercise ? observePrograms(base) : undefined;
     const own = this.#activity ? undefined : base.network.exercise;
@@ -244,9 +270,10 @@ export class Drafts {
     const lastNs = this.exercise.stormNs - 1;
     return this.base.script
       .filter(({ at }) => at <= lastNs)
-      .map(({ at, every, times = Infinity, until = Infinity, action }) => {
-        const fitting = every ? Math.min(times, 1 + Math.floor((Math.min(until, lastNs) - at) / every)) : 1;
-        return without(writeEntry({ at, ...(fitting > 1 && { every, times: fitting }), action }), "expect");
+      .map((entry) => {
+        const { at, every, action } = entry;
+        const times = timesBy(entry, lastNs);
+        return without(writeEntry({ at, ...(times > 1 && { every, times }), action }), "expect");
       });
   }
 }

@@ -40,69 +40,50 @@ export interface Explanation {
 /** For a failure that has not been run again. */
 export const UNEXPLAINED: Explanation = { frames: [], lines: [], timeline: [] };
 
-/** Runs a scenario again by `play`, which gives the events that lead up to the failure. */
+const isTouched = (frame: FrameEvent) => !isClean(frame) || frame.delayed || frame.stray || frame.from === INJECTOR;
+
+/**
+ * Runs a scenario again by `play`, which gives the events that lead up to the failure. It keeps the last lines that
+ * guests printed, the last frames, and the last damaged frames, each with the frame before it.
+ */
 export function explain(scenario: Scenario, play: Play): Explanation {
-  const evidence = new Evidence(scenario);
+  const guests = new Set(guestNodes(scenario));
+  const wholes = new WholeFrames(scenario);
+  const lines: ProgramLine[] = [];
+  const last: FrameEvent[] = [];
+  const damaged: FrameEvent[][] = [];
+  let nowNs = 0;
+  const collect = (event: TraceEvent) => {
+    nowNs = event.t;
+    wholes.event(event);
+    if (event.type === "frame") {
+      const before = last.findLast(({ medium }) => medium === event.medium);
+      if (isTouched(event)) keepLast(damaged, LAST_DAMAGED, before ? [before, event] : [event]);
+      keepLast(last, LAST_FRAMES, event);
+    } else if (event.type === "note" && guests.has(event.node)) {
+      const text = printedLine(event);
+      if (text !== undefined) keepLast(lines, LAST_LINES, { t: event.t, node: event.node, text });
+    }
+  };
   const timeline = storyOf(scenario, (onEvent) =>
     play((event) => {
-      evidence.add(event);
+      collect(event);
       onEvent(event);
     }),
   );
-  return { ...evidence.explain(), timeline };
+  wholes.end(nowNs);
+  const kept = [...new Set([...damaged.flat(), ...last])].sort((a, b) => a.t - b.t);
+  const frames = kept.map((frame) => ({
+    t: frame.t,
+    medium: frame.medium,
+    from: frame.port ? `${frame.from} ${frame.port}` : frame.from,
+    bytes: frame.bytes,
+    summary: summaryOf(wholes.addedTo({ seq: 0, event: frame }), (whole) => decodeFrame(scenario, whole).summary),
+    fate: FATES.filter((fate) => frame[fate]),
+  }));
+  return { frames, lines, timeline };
 }
 
-/** A finding's `lines`, and its `frames`: the latest few, and the latest damaged ones, each with the frame before it. */
-class Evidence {
-  /** The last lines that guests printed. */
-  readonly #lines: ProgramLine[] = [];
-  readonly #programs: ReadonlySet<string>;
-  readonly #scenario: Scenario;
-  readonly #wholes: WholeFrames;
-  #nowNs = 0;
-  #last: FrameEvent[] = [];
-  #damaged: FrameEvent[][] = [];
-
-  constructor(scenario: Scenario) {
-    this.#programs = new Set(guestNodes(scenario));
-    this.#scenario = scenario;
-    this.#wholes = new WholeFrames(scenario);
-  }
-
-  add(event: TraceEvent): void {
-    this.#nowNs = event.t;
-    this.#wholes.event(event);
-    if (event.type === "frame") this.#addFrame(event);
-    const text = printedLine(event);
-    if (text === undefined || event.type !== "note" || !this.#programs.has(event.node)) return;
-    if (this.#lines.push({ t: event.t, node: event.node, text }) > LAST_LINES) this.#lines.shift();
-  }
-
-  #addFrame(frame: FrameEvent): void {
-    if (!isClean(frame) || frame.delayed || frame.stray || frame.from === INJECTOR) {
-      const answered = this.#last.filter(({ medium }) => medium === frame.medium).slice(-1);
-      this.#damaged = [...this.#damaged, [...answered, frame]].slice(-LAST_DAMAGED);
-    }
-    this.#last = [...this.#last, frame].slice(-LAST_FRAMES);
-  }
-
-  explain(): Pick<Explanation, "frames" | "lines"> {
-    return { frames: this.#frames(), lines: this.#lines };
-  }
-
-  #frames(): ExplainedFrame[] {
-    this.#wholes.end(this.#nowNs);
-    const frames = [...new Set([...this.#damaged.flat(), ...this.#last])].sort((a, b) => a.t - b.t);
-    return frames.map((frame) => ({
-      t: frame.t,
-      medium: frame.medium,
-      from: frame.port ? `${frame.from} ${frame.port}` : frame.from,
-      bytes: frame.bytes,
-      summary: summaryOf(
-        this.#wholes.addedTo({ seq: 0, event: frame }),
-        (whole) => decodeFrame(this.#scenario, whole).summary,
-      ),
-      fate: FATES.filter((fate) => frame[fate]),
-    }));
-  }
+function keepLast<Item>(items: Item[], most: number, item: Item): void {
+  if (items.push(item) > most) items.shift();
 }

@@ -6,15 +6,14 @@ import { describeThrow } from "../../shared/kernel/crash.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import { BUILT_IN } from "../../shared/scenario/check-names.ts";
-import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { CoverageIndex } from "./coverage.ts";
 import { DETERMINISM, isRunTwice, trialTwice } from "./determinism.ts";
 import { type Draft, Drafts } from "./drafts.ts";
 import { type Explanation, explain, UNEXPLAINED } from "./evidence.ts";
-import { CRASH, type Failure, failureSchema, HANG, isUnprinted, NO_RECOVERY, withoutOmissions } from "./failure.ts";
-import { Recovery } from "./recovery.ts";
-import { Shrinker } from "./shrink.ts";
+import { CRASH, type Failure, failureSchema, HANG, isUnprinted, PROBE_FAILED, withoutOmissions } from "./failure.ts";
+import { type Recovery, recoveryOf } from "./recovery.ts";
+import { type Failing, shrink } from "./shrink.ts";
 import { type TrialOptions, trial } from "./trial.ts";
 
 /** A hang is shrunk with few runs and a short time limit, since each run that still hangs costs that whole limit. */
@@ -62,14 +61,13 @@ const endsWaiting = ({ check, allowed }: Failure) => !allowed && FINAL.includes(
 
 export class Explorer {
   readonly #drafts: Drafts;
-  /** Only a scenario with guests has this. */
   readonly #recovery: Recovery | undefined;
   readonly #coverage: CoverageIndex;
   readonly #hangMs: number;
 
   constructor(base: Scenario, hangMs: number) {
     this.#drafts = new Drafts(base);
-    this.#recovery = hasGuests(base) ? new Recovery(this.#drafts) : undefined;
+    this.#recovery = recoveryOf(this.#drafts);
     this.#coverage = new CoverageIndex(base);
     this.#hangMs = hangMs;
   }
@@ -102,26 +100,24 @@ export class Explorer {
     return { seed, failures: withoutOmissions(failures), reached: [...reached], judged };
   }
 
-  shrink({ seed, failure, runs }: ShrinkJob): Example {
+  shrink(job: ShrinkJob): Example {
+    const { seed, failure } = job;
     const { check, waitNs } = failure;
-    const whole = this.#draftOf(seed, waitNs);
     const recovery = this.#recovery;
     if (!recovery || check !== BUILT_IN.programRecovers) {
-      const plain = { ...whole, recovery: undefined };
-      return this.#shrunk({ seed, failure, runs }, check === NO_RECOVERY ? plain : this.#drafts.unprobed(plain));
+      const plain = { ...this.#draftOf(seed, waitNs), recovery: undefined };
+      return this.#example(job, check === PROBE_FAILED ? plain : this.#drafts.unprobed(plain));
     }
     // A try in which the program recovers lasts the whole wait. So we first shrink with a short wait, and keep the
     // result if it also fails with the long one.
     const continued = recovery.continued(this.#drafts.forSeed(seed));
     const waiting = (ns: number) => (draft: Draft) => recovery.waiting(draft, ns, true);
-    const [short, long] = [
-      waiting(2 * this.#drafts.exercise.settleNs),
-      waiting(waitNs ?? recovery.lesson.settings.within),
-    ];
-    const quick = this.#shrinker({ seed, failure, runs }, continued, short).draft;
-    const stands = this.#play(failure, long(quick)).some(({ kind }) => kind === failure.kind);
-    const isDone = stands && quick !== continued;
-    return this.#shrunk({ seed, failure, runs: isDone ? 0 : runs }, isDone ? quick : continued, long);
+    const short = waiting(2 * this.#drafts.exercise.settleNs);
+    const long = waiting(waitNs ?? recovery.requirements.settings.within);
+    const quick = this.#smallest(job, continued, short).draft;
+    const alsoFailsLong = this.#play(failure, long(quick)).some(({ kind }) => kind === failure.kind);
+    if (alsoFailsLong && quick !== continued) return this.#example({ ...job, runs: 0 }, quick, long);
+    return this.#example(job, continued, long);
   }
 
   /** A seed's whole scenario as an example. It makes no run. */
@@ -135,18 +131,15 @@ export class Explorer {
   }
 
   /** `complete` turns the draft that is being shrunk into the one that is run. */
-  #shrinker({ failure, runs }: ShrinkJob, draft: Draft, complete: (draft: Draft) => Draft): Shrinker {
+  #smallest({ failure, runs }: ShrinkJob, draft: Draft, complete: (draft: Draft) => Draft): Failing {
     const fails = (tried: Draft) => this.#play(failure, complete(tried)).find(({ kind }) => kind === failure.kind);
-    const start = { draft, failure, runs: failure.check === HANG ? SHRINKING_A_HANG.runs : runs };
-    const shrinker = new Shrinker(this.#drafts, start, fails);
-    shrinker.run();
-    return shrinker;
+    return shrink(this.#drafts, { draft, failure }, failure.check === HANG ? SHRINKING_A_HANG.runs : runs, fails);
   }
 
-  #shrunk(job: ShrinkJob, start: Draft, complete = (draft: Draft) => draft): Example {
+  #example(job: ShrinkJob, start: Draft, complete = (draft: Draft) => draft): Example {
     const { seed, failure } = job;
-    const shrinker = this.#shrinker(job, start, complete);
-    const draft = complete(shrinker.draft);
+    const smallest = this.#smallest(job, start, complete);
+    const draft = complete(smallest.draft);
     let failures: Failure[] = [];
     const evidence = explain(this.#drafts.scenario(draft), (onEvent) => {
       failures = this.#play(failure, draft, onEvent);
@@ -154,7 +147,7 @@ export class Explorer {
     const index = failures.findIndex(({ kind }) => kind === failure.kind);
     return {
       seed,
-      failure: { ...failure, ...(failures[index] ?? shrinker.failure) },
+      failure: { ...failure, ...(failures[index] ?? smallest.failure) },
       document: this.#drafts.document(draft),
       evidence,
       after: failures.slice(0, Math.max(0, index)).map(({ kind }) => kind),

@@ -9,7 +9,7 @@ export const CRASH = BUILT_IN.crash;
 export { HANG };
 
 /** The check that fails when the healed network does not answer the probe. */
-export const NO_RECOVERY = BUILT_IN.expect;
+export const PROBE_FAILED = BUILT_IN.expect;
 
 export const failureSchema = z.object({
   /** Equal for failures that are reported as one. */
@@ -71,7 +71,7 @@ const isDeath = ({ check }: Failure) => DEATHS.includes(check);
 export const isUnprinted = ({ check, message }: Failure) =>
   check === BUILT_IN.programOutput && /^the (program|firmware) of \S+ never /.test(message);
 
-export const isOmission = (failure: Failure) => failure.check === NO_RECOVERY || isUnprinted(failure);
+export const isOmission = (failure: Failure) => failure.check === PROBE_FAILED || isUnprinted(failure);
 
 export const withAlso = (failure: Failure, others: readonly Failure[]): Failure => {
   const checks = [...(failure.also ?? []), ...others.flatMap(({ check, also = [] }) => [check, ...also])];

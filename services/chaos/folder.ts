@@ -17,8 +17,8 @@ import { seenFrom } from "../../shared/scenario/origin.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { shellWord } from "../../shared/text/shell-word.ts";
-import { entriesIn, type Finding } from "./campaign.ts";
-import { scriptOf } from "./causes.ts";
+import type { Finding } from "./campaign.ts";
+import { entriesIn, scriptOf } from "./causes.ts";
 import { type Mappings, preempted } from "./drafts.ts";
 import type { Example } from "./explorer.ts";
 import { CRASH, failsCampaign, HANG } from "./failure.ts";
@@ -82,7 +82,7 @@ export class CampaignFolder {
   }
 
   /** Writes an example's scenario, and gives the file's path. A later example of the same kind replaces it. */
-  keep(example: Example): string {
+  keep(example: Pick<Example, "failure" | "document">): string {
     const file = `${this.#stemOf(example)}.yaml`;
     const summary = example.failure.message.slice(0, 1000);
     const document = seenFrom(dirname(file), example.document, this.#scenario.origin);
@@ -163,16 +163,10 @@ export class CampaignFolder {
   }
 
   /** The path of a finding's files, less the extension. It is numbered if need be, so that nothing is overwritten. */
-  #stemOf({ failure: { kind, check, weakness } }: Example): string {
+  #stemOf({ failure: { kind, check, weakness } }: Pick<Example, "failure">): string {
     this.#path ??= this.#guarded(() => mkdtempSync(join(tmpdir(), "multidrop-chaos-")));
-    const plain = join(
-      this.#path,
-      [check, weakness]
-        .filter(Boolean)
-        .join("-")
-        .replace(/[^\w-]/g, "_")
-        .slice(0, 100),
-    );
+    const name = [check, weakness].filter(Boolean).join("-");
+    const plain = join(this.#path, name.replace(/[^\w-]/g, "_").slice(0, 100));
     let stem = this.#names.get(kind);
     for (let copy = 1; stem === undefined; copy++) {
       const candidate = copy === 1 ? plain : `${plain}-${copy}`;

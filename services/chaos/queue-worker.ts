@@ -37,7 +37,7 @@ interface JoinedCampaign {
 }
 
 /** A seed can be acknowledged only over the connection that brought it. If that has closed, its lease just runs out. */
-function reportOn(answer: () => void): void {
+function unlessDisconnected(answer: () => void): void {
   try {
     answer();
   } catch (error) {
@@ -63,7 +63,7 @@ export class QueueWorker {
     await openQueue(broker, log, stop);
     log.info({ threads }, "waiting for seeds");
     const renewal = setInterval(() => {
-      for (const message of this.#running) reportOn(() => message.working());
+      for (const message of this.#running) unlessDisconnected(() => message.working());
     }, LEASE_MS / 5);
     try {
       await Promise.race([
@@ -73,7 +73,7 @@ export class QueueWorker {
     } finally {
       clearInterval(renewal);
       this.#stopped.abort();
-      for (const message of this.#running) reportOn(() => message.nak());
+      for (const message of this.#running) unlessDisconnected(() => message.nak());
       await Promise.all([...this.#joined.keys()].map((campaign) => this.#leave(campaign)));
     }
   }
@@ -114,7 +114,7 @@ export class QueueWorker {
       const heard = result && (await this.#tell(campaign, { result }));
       if (!heard && membership.seedsRunning === 1) await this.#leave(campaign);
       // Acknowledged even if the result was not delivered, since a campaign queues its missing seeds again.
-      reportOn(() => message.ack());
+      unlessDisconnected(() => message.ack());
     } catch (error) {
       if (!membership.hasRefused)
         this.#options.log.warn({ campaign, cause: messageOf(error) }, "cannot run this campaign");
@@ -123,7 +123,7 @@ export class QueueWorker {
       // campaigns.
       if (await this.#tell(campaign, { refusal: messageOf(error) }))
         await queue.call((manager) => manager.jetstream().publish(subjectOf(campaign, "seed"), message.data));
-      reportOn(() => message.ack());
+      unlessDisconnected(() => message.ack());
       await sleep(REFUSAL_PAUSE_MS);
     } finally {
       membership.seedsRunning--;
@@ -141,18 +141,12 @@ export class QueueWorker {
   }
 
   async #join(campaign: string): Promise<SeedRunner | undefined> {
-    const { broker, log, own } = this.#options;
-    const request = { worker: this.#name };
-    const terms = await broker.request(
-      subjectOf(campaign, "terms"),
-      request,
-      termsMessage,
-      AbortSignal.timeout(LEASE_MS),
-    );
+    const { log, own } = this.#options;
+    const terms = await this.#ask(campaign, "terms", {}, termsMessage);
     if (!terms) return undefined;
     const runner =
       campaign === own?.campaign ? own.runner : await acceptTerms(terms, this.#options, this.#stopped.signal);
-    log.info({ campaign, network: runner.network }, "joined a campaign");
+    log.info({ campaign, network: terms.identity?.network ?? terms.scenario.network }, "joined a campaign");
     return runner;
   }
 
@@ -164,10 +158,12 @@ export class QueueWorker {
 
   /** Sends a result or a refusal, and gives whether the campaign received it. */
   async #tell(campaign: string, content: object): Promise<boolean> {
+    return (await this.#ask(campaign, "result", content, z.object({}))) !== undefined;
+  }
+
+  /** Gives nothing if the campaign does not answer. */
+  #ask<Answer>(campaign: string, what: "terms" | "result", content: object, answer: z.ZodType<Answer>) {
     const message = { worker: this.#name, ...content };
-    const subject = subjectOf(campaign, "result");
-    return (
-      (await this.#options.broker.request(subject, message, z.object({}), AbortSignal.timeout(LEASE_MS))) !== undefined
-    );
+    return this.#options.broker.request(subjectOf(campaign, what), message, answer, AbortSignal.timeout(LEASE_MS));
   }
 }

@@ -2,7 +2,6 @@
  * How a campaign tests whether guests recover from its faults. A seed's run ends soon after the heal. Only if some
  * guest has not recovered by then is the run made again with a longer wait, so a generous time limit costs little.
  */
-import { LocalLink } from "../../shared/engine/local-link.ts";
 import { isFullHeal } from "../../shared/engine/program-recovers.ts";
 import { Run } from "../../shared/engine/run.ts";
 import { writeFields } from "../../shared/fields/parse.ts";
@@ -10,13 +9,13 @@ import { fromHex } from "../../shared/kernel/bytes.ts";
 import { Crash } from "../../shared/kernel/crash.ts";
 import { ProgramRefusal } from "../../shared/kernel/errors.ts";
 import { formatDuration, MINUTE, type Ns } from "../../shared/kernel/time.ts";
-import { guestOf, hasGuest } from "../../shared/scenario/guests.ts";
+import { guestOf, hasGuest, hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { writeAction } from "../../shared/scenario/script.ts";
 import { type RecoverySettings, recoverySettings, usualRecoveryNs } from "../../shared/scenario/verdict-settings.ts";
+import { CountingLink } from "./counting-link.ts";
 import { type Draft, type Drafts, timeOf, without } from "./drafts.ts";
 import { HabitLearner } from "./habits.ts";
-import { StepCount } from "./step-count.ts";
 
 /** These four values are our own choice. Each wait is this many times as long as the last. */
 const WAIT_GROWTH = 8;
@@ -26,20 +25,19 @@ const LIMIT_IN_PAUSES = 10;
 /** The run without faults stops after this many steps, by when a program has shown its habit. */
 const MAX_CALM_STEPS = 50_000;
 
-interface Lesson {
+interface Requirements {
   readonly settings: Required<RecoverySettings>;
   /** The guests that keep running but show no habit, so that nothing can be required of them. */
   readonly unwatched: readonly string[];
 }
 
-const lessons = new WeakMap<Scenario, Map<Ns, Lesson>>();
+const learnt = new WeakMap<Scenario, Map<Ns, Requirements>>();
 
 function watchCalmRun(scenario: Scenario) {
   const learners = scenario.nodes.filter(hasGuest).map((node) => new HabitLearner(node));
-  const link = new LocalLink(scenario);
-  const counted = new StepCount(scenario, link);
-  const run = new Run(scenario, counted, learners);
-  const isOver = () => counted.steps > MAX_CALM_STEPS || learners.every(({ hasExited }) => hasExited);
+  const link = new CountingLink(scenario);
+  const run = new Run(scenario, link, learners);
+  const isOver = () => link.steps > MAX_CALM_STEPS || learners.every(({ hasExited }) => hasExited);
   try {
     run.advanceNow(scenario.durationNs, isOver);
   } catch (error) {
@@ -55,6 +53,9 @@ function watchCalmRun(scenario: Scenario) {
   }));
 }
 
+/** Gives nothing for a scenario without guests. */
+export const recoveryOf = (drafts: Drafts) => (hasGuests(drafts.base) ? new Recovery(drafts) : undefined);
+
 export class Recovery {
   readonly #drafts: Drafts;
 
@@ -63,16 +64,16 @@ export class Recovery {
   }
 
   /** These are learnt from a run as long as a seed's, or from a longer one if some guest shows no habit in that. */
-  get lesson(): Lesson {
+  get requirements(): Requirements {
     const { settleNs, soakNs = settleNs } = this.#drafts.exercise;
     const short = this.#learn(soakNs + settleNs);
-    return short.unwatched.length > 0 ? this.#longLesson : short;
+    return short.unwatched.length > 0 ? this.#fromLongRun : short;
   }
 
   /** How long after the heal each further run ends. Only in the last can a guest fail for not having recovered. */
   get waitsNs(): Ns[] {
     const { settleNs } = this.#drafts.exercise;
-    const { within, answers } = this.lesson.settings;
+    const { within, answers } = this.requirements.settings;
     // A guest that only answers needs the script's commands, and a seed's own run has none after the heal but the
     // probe. So for such a guest the first wait is short.
     const isUnasked = Object.keys(answers).length > 0 && this.#askingFrom(0).length > 0;
@@ -83,7 +84,7 @@ export class Recovery {
 
   /** A seed's own run, judged for recovery too. */
   judged(draft: Draft): Draft {
-    return { ...draft, recovery: writeFields(recoverySettings, this.lesson.settings) };
+    return { ...draft, recovery: writeFields(recoverySettings, this.requirements.settings) };
   }
 
   /** A seed's run with no probe, in which the script's commands go on after the heal. */
@@ -102,31 +103,31 @@ export class Recovery {
    * Makes a draft end `waitNs` after its last heal. With `isFinal`, that is the guests' time limit. The run then goes
    * on a little longer, since what the faults left behind may stop a guest only after the heal.
    */
-  waiting(draft: Draft, waitNs: Ns, blames = waitNs >= this.lesson.settings.within): Draft {
+  waiting(draft: Draft, waitNs: Ns, isFinal = waitNs >= this.requirements.settings.within): Draft {
     const healNs = Math.max(0, ...draft.script.filter(isFullHeal).map(timeOf));
-    const marginNs = blames ? Math.max(this.#drafts.exercise.settleNs, Math.floor(waitNs / WAIT_GROWTH)) : 0;
+    const marginNs = isFinal ? Math.max(this.#drafts.exercise.settleNs, Math.floor(waitNs / WAIT_GROWTH)) : 0;
     const durationNs = healNs + waitNs + marginNs;
     // Only a long run without faults shows whether a program would have finished anyway.
-    const settings = blames ? { ...this.#longLesson.settings, within: waitNs } : this.lesson.settings;
+    const settings = isFinal ? { ...this.#fromLongRun.settings, within: waitNs } : this.requirements.settings;
     const script = draft.script.filter((entry) => timeOf(entry) <= durationNs);
     return { ...draft, durationNs, script, recovery: writeFields(recoverySettings, settings) };
   }
 
-  get #longLesson(): Lesson {
+  get #fromLongRun(): Requirements {
     const { nodes, recovery } = this.#drafts.base;
     return this.#learn(Math.max(usualRecoveryNs(nodes), recovery?.within ?? 0));
   }
 
-  #learn(afterStormNs: Ns): Lesson {
+  #learn(afterStormNs: Ns): Requirements {
     const { base } = this.#drafts;
-    const known = lessons.get(base) ?? new Map<Ns, Lesson>();
-    const lesson = known.get(afterStormNs) ?? this.#fromCalmRun(afterStormNs);
-    lessons.set(base, known.set(afterStormNs, lesson));
-    return lesson;
+    const known = learnt.get(base) ?? new Map<Ns, Requirements>();
+    const requirements = known.get(afterStormNs) ?? this.#fromCalmRun(afterStormNs);
+    learnt.set(base, known.set(afterStormNs, requirements));
+    return requirements;
   }
 
   /** What the scenario's own `recovery` says takes the place of what is learnt. */
-  #fromCalmRun(afterStormNs: Ns): Lesson {
+  #fromCalmRun(afterStormNs: Ns): Requirements {
     const drafts = this.#drafts;
     const { recovery: given = {}, nodes } = drafts.base;
     const { stormNs } = drafts.exercise;

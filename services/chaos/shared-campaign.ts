@@ -30,15 +30,10 @@ export async function withRemotePool<T>(
   const pool = new RemotePool({ broker, log, local, terms, onRefused });
   const over = new AbortController();
   const modules = scenario.module === undefined ? [] : [scenario.module];
-  const runner = {
-    network: scenario.network.name,
-    runSeed: (seed: number) => local.runSeed(seed),
-    close: async () => {},
-  };
+  const runner = { runSeed: (seed: number) => local.runSeed(seed), close: async () => {} };
   const worker = new QueueWorker({ broker, log, threads, modules, scenarios: [], own: { campaign: pool.id, runner } });
-  const serving = threads > 0 ? worker.serve(over.signal) : undefined;
   // The worker's error is dropped, since whatever keeps it from the queue also stops the campaign, which reports that.
-  const served = serving?.catch(() => {});
+  const served = threads > 0 && worker.serve(over.signal).catch(() => {});
   try {
     const refused = whenAborted(broker.failed).then(() => Promise.reject(broker.failed.reason));
     return await Promise.race([use(pool), refused]);

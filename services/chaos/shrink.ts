@@ -32,26 +32,34 @@ function* simplerForms(value: Json | undefined): Generator<Json> {
 
 const movedTo = (entry: JsonObject, t: Ns) => ({ ...entry, at: formatDuration(t) });
 
-export class Shrinker {
+/** A draft, and how it fails. */
+export interface Failing {
+  readonly draft: Draft;
+  readonly failure: Failure;
+}
+
+/** Runs a draft, and gives the failure that is being shrunk if the draft still has it. */
+type Fails = (draft: Draft) => Failure | undefined;
+
+export const shrink = (drafts: Drafts, start: Failing, runs: number, fails: Fails): Failing =>
+  new Shrinker(drafts, start, runs, fails).run();
+
+class Shrinker {
   draft: Draft;
   failure: Failure;
   readonly #drafts: Drafts;
-  readonly #fails: (draft: Draft) => Failure | undefined;
+  readonly #fails: Fails;
   #runsLeft: number;
 
-  constructor(
-    drafts: Drafts,
-    start: { draft: Draft; failure: Failure; runs: number },
-    fails: (draft: Draft) => Failure | undefined,
-  ) {
+  constructor(drafts: Drafts, start: Failing, runs: number, fails: Fails) {
     this.#drafts = drafts;
     this.#fails = fails;
     this.draft = start.draft;
     this.failure = start.failure;
-    this.#runsLeft = start.runs;
+    this.#runsLeft = runs;
   }
 
-  run(): void {
+  run(): Failing {
     for (let before: Draft | undefined; before !== this.draft && this.#runsLeft > 0; ) {
       before = this.draft;
       this.#endEarly();
@@ -72,6 +80,7 @@ export class Shrinker {
       this.#startEarly();
       this.#simplifyFields();
     }
+    return this;
   }
 
   /**

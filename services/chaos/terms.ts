@@ -11,10 +11,9 @@ import { hasGuests } from "../../shared/scenario/guests.ts";
 import { writeScenario } from "../../shared/scenario/scenario.ts";
 import { matchChaos } from "../../shared/scenario/verdict-settings.ts";
 import { loadScenario, loadWrittenScenario } from "../loader/scenarios.ts";
-import type { SeedResult } from "./explorer.ts";
 import { differences, type Identity, identityOf } from "./identity.ts";
 import { programFiles } from "./program-files.ts";
-import { type NamedScenario, ThreadPool } from "./thread-pool.ts";
+import { loadNamed, type NamedScenario, ThreadPool } from "./thread-pool.ts";
 import type { Terms } from "./work-queue.ts";
 
 const DIFFERENCES_NAMED = 5;
@@ -27,18 +26,13 @@ export interface Allowance {
   readonly threads: number;
 }
 
-export interface SeedRunner {
-  readonly network: string;
-  runSeed(seed: number): Promise<SeedResult>;
-  close(): Promise<void>;
-}
+export type SeedRunner = Pick<ThreadPool, "runSeed" | "close">;
 
 /**
  * `local` is the campaign's own threads. The scenario is loaded again as they load it, so `--seed` does not change it.
  */
 export async function termsOf(source: NamedScenario, hangMs: number, local: ThreadPool): Promise<Terms> {
-  const loaded = await loadScenario(source.given, source.sets);
-  const scenario = { ...loaded, chaos: source.chaos ?? loaded.chaos };
+  const scenario = await loadNamed(source);
   const terms = { version: VERSION, scenario: scenario.launcher ? {} : writeScenario(scenario), hangMs };
   if (!hasGuests(scenario) && scenario.module === undefined) return terms;
   const calm = scenario.launcher && (await local.observe());
@@ -112,7 +106,6 @@ async function runnerOfCopy(
     throw error;
   }
   return {
-    network: scenario.network.name,
     async runSeed(seed) {
       requireUnchanged();
       const result = await pool.runSeed(seed);
@@ -135,10 +128,5 @@ export async function acceptTerms(
   if (copy) return runnerOfCopy(copy, terms, threads, stop);
   const scenario = await loadWrittenScenario(terms.scenario, modules);
   if (scenario.nodes.some(({ exec }) => exec)) throw new InputError("a worker starts no program that a broker names");
-  const pool = new ThreadPool(
-    scenario,
-    { source: { written: terms.scenario, modules }, hangMs: terms.hangMs },
-    threads,
-  );
-  return { network: scenario.network.name, runSeed: (seed) => pool.runSeed(seed), close: () => pool.close() };
+  return new ThreadPool(scenario, { source: { written: terms.scenario, modules }, hangMs: terms.hangMs }, threads);
 }

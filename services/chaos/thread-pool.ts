@@ -6,6 +6,7 @@ import { endThreads } from "../../shared/process/children.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { loadScenario } from "../loader/scenarios.ts";
 import { type Example, Explorer, type SeedResult, type ShrinkJob, type WorkerPool } from "./explorer.ts";
 import { CRASH } from "./failure.ts";
 import type { CalmRun } from "./program-exercise.ts";
@@ -20,6 +21,11 @@ export interface NamedScenario {
   readonly given: string;
   readonly sets?: readonly string[];
   readonly chaos?: Scenario["chaos"];
+}
+
+export async function loadNamed({ given, sets, chaos }: NamedScenario): Promise<Scenario> {
+  const loaded = await loadScenario(given, sets);
+  return { ...loaded, chaos: chaos ?? loaded.chaos };
 }
 
 export interface ThreadSetup {

@@ -2,10 +2,10 @@
 import { workerData } from "piscina";
 import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { allowingPrograms, loadScenario, loadWrittenScenario } from "../loader/scenarios.ts";
+import { allowingPrograms, loadWrittenScenario } from "../loader/scenarios.ts";
 import { Explorer } from "./explorer.ts";
 import { observePrograms } from "./program-exercise.ts";
-import type { Job, ThreadAnswer, ThreadSetup } from "./thread-pool.ts";
+import { type Job, loadNamed, type ThreadAnswer, type ThreadSetup } from "./thread-pool.ts";
 
 const { source, hangMs }: ThreadSetup = workerData;
 
@@ -14,12 +14,9 @@ let explorer: Explorer | undefined;
 
 async function load(): Promise<Scenario> {
   if ("written" in source) return loadWrittenScenario(source.written, source.modules);
-  if ("own" in source) {
-    const { module } = source.own;
-    return allowingPrograms(await loadWrittenScenario(source.own, typeof module === "string" ? [module] : []));
-  }
-  const loaded = await loadScenario(source.given, source.sets);
-  return { ...loaded, chaos: source.chaos ?? loaded.chaos };
+  if ("given" in source) return loadNamed(source);
+  const { module } = source.own;
+  return allowingPrograms(await loadWrittenScenario(source.own, typeof module === "string" ? [module] : []));
 }
 
 export default async function answer(job: Job): Promise<ThreadAnswer> {

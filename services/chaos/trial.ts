@@ -1,17 +1,15 @@
 /** One run of one scenario, in which a crash or a hang of the emulator is an outcome like any violation. */
 
-import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run, type RunObserver } from "../../shared/engine/run.ts";
 import { messageOf, ProgramRefusal, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Inspector } from "../../shared/kernel/machines.ts";
-import type { Step } from "../../shared/kernel/step.ts";
 import { formatClock } from "../../shared/kernel/time.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import { runInterruptibly } from "../../shared/process/interruptible.ts";
 import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
+import { CountingLink } from "./counting-link.ts";
 import { CRASH, type Failure, HANG, kindOf } from "./failure.ts";
-import { StepCount } from "./step-count.ts";
 
 /** A run goes in slices this long, and has hung if one of them does not end. */
 const STEPS_A_SLICE = 500;
@@ -54,18 +52,18 @@ class Attempt {
   readonly failures = new Map<string, Failure>();
   readonly #scenario: Scenario;
   readonly #options: TrialOptions;
-  #latest: Pick<Step, "t" | "node" | "number"> = { t: 0, node: "", number: 0 };
-  #steps = 0;
+  readonly #link: CountingLink;
 
   constructor(scenario: Scenario, options: TrialOptions) {
     this.#scenario = scenario;
     this.#options = options;
+    this.#link = new CountingLink(scenario, options.inspect);
   }
 
   play(limitMs: number): Stall | undefined {
-    const link = new LocalLink(this.#scenario, this.#options.inspect);
     try {
-      const run = this.#start(link);
+      const observer = { event: (event: TraceEvent) => this.#observe(event) };
+      const run = new Run(this.#scenario, this.#link, [observer, this.#options.observe?.() ?? {}]);
       const batchMs = limitMs * BATCH_SHARE;
       const timeout = Math.ceil(limitMs + batchMs);
       while (this.#goesOn(run)) {
@@ -73,7 +71,7 @@ class Attempt {
         if (runInterruptibly(() => this.#slicesFor(batchMs, run), { timeout })) continue;
         const { user, system } = process.cpuUsage(cpuBefore);
         this.#hung("the emulator stopped making progress");
-        return { step: this.#latest.number, wasBusy: (user + system) / 1000 > this.#options.hangMs / 2 };
+        return { step: this.#link.latest.number, wasBusy: (user + system) / 1000 > this.#options.hangMs / 2 };
       }
       this.#options.onJudged?.(run.checkpoint.judged ?? {});
       if (!run.ended && !this.#found) this.#hung(`the run had not ended after ${MAX_STEPS} steps`);
@@ -82,10 +80,10 @@ class Attempt {
       this.#fail({
         check: error instanceof ProgramRefusal ? HANG : CRASH,
         message: messageOf(error),
-        t: this.#latest.t,
+        t: this.#link.latest.t,
       });
     } finally {
-      link.killGuests();
+      this.#link.killGuests();
     }
     return undefined;
   }
@@ -94,21 +92,8 @@ class Attempt {
     return this.failures.has(this.#options.until ?? "");
   }
 
-  #start(link: LocalLink): Run {
-    const counted = new StepCount(this.#scenario, link);
-    const step = (next: Step) => {
-      this.#latest = next;
-      this.#steps = counted.steps;
-      return counted.step(next);
-    };
-    return new Run(this.#scenario, { step }, [
-      { event: (event) => this.#observe(event) },
-      this.#options.observe?.() ?? {},
-    ]);
-  }
-
   #goesOn(run: Run): boolean {
-    return !run.ended && !this.#found && this.#steps < MAX_STEPS;
+    return !run.ended && !this.#found && this.#link.steps < MAX_STEPS;
   }
 
   #slicesFor(batchMs: number, run: Run): void {
@@ -118,8 +103,8 @@ class Attempt {
   }
 
   #slice(run: Run): void {
-    const lastStep = this.#latest.number + STEPS_A_SLICE;
-    const shouldStop = () => this.#latest.number >= lastStep || this.#found;
+    const lastStep = this.#link.latest.number + STEPS_A_SLICE;
+    const shouldStop = () => this.#link.latest.number >= lastStep || this.#found;
     run.advanceNow(this.#scenario.durationNs, shouldStop);
     if (!shouldStop()) run.finish();
   }
@@ -130,7 +115,7 @@ class Attempt {
   }
 
   #hung(what: string): void {
-    const { t, node } = this.#latest;
+    const { t, node } = this.#link.latest;
     this.#fail({ check: HANG, message: `${what}; its last step was node ${node} at ${formatClock(t)}`, t });
   }
 

@@ -1,10 +1,11 @@
 /** The options by which `run` and `replay` find a scenario's real programs, and debug one. */
-import { existsSync, statSync } from "node:fs";
+import { existsSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { Command } from "commander";
 import { matchName } from "../../shared/fields/problem.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
-import { type ExecSettings, runsOnDisk, withFolder } from "../../shared/scenario/exec-settings.ts";
+import { isFolder } from "../../shared/process/paths.ts";
+import { type ExecSettings, folderOf, withFolder } from "../../shared/scenario/exec-settings.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import type { GdbTarget } from "../node/linux/gdb-session.ts";
 import { tell } from "./output.ts";
@@ -30,7 +31,7 @@ export function debuggingFlag({ cwd, gdb }: DebuggingOptions): string | undefine
   return cwd === undefined ? undefined : "--cwd";
 }
 
-const folderOf = (exec: ExecSettings) => resolve((runsOnDisk(exec) ? exec.folder : exec.cwd) ?? ".");
+const homeOf = (exec: ExecSettings) => resolve(folderOf(exec) ?? ".");
 const isWithin = (path: string, folder: string) => relative(folder, path).split(sep)[0] !== "..";
 
 function commonFolder([first = sep, ...others]: readonly string[]): string {
@@ -42,16 +43,16 @@ function commonFolder([first = sep, ...others]: readonly string[]): string {
 /** `cwd` takes the place of the folder that holds the folders of all the programs. */
 export function withProgramsIn(scenario: Scenario, cwd: string | undefined): Scenario {
   if (cwd === undefined) return scenario;
-  const folders = scenario.nodes.flatMap(({ exec }) => (exec ? [folderOf(exec)] : []));
+  const folders = scenario.nodes.flatMap(({ exec }) => (exec ? [homeOf(exec)] : []));
   if (folders.length === 0) throw new InputError("--cwd is for real programs, and no node here has an exec");
-  if (!existsSync(cwd) || !statSync(cwd).isDirectory()) throw new InputError(`--cwd: there is no folder ${cwd}`);
+  if (!isFolder(cwd)) throw new InputError(`--cwd: there is no folder ${cwd}`);
   const before = commonFolder(folders);
   const moved = (path: string) => join(resolve(cwd), relative(before, path));
   // A command may name a file of the project by its whole path.
   const movedWord = (word: string) =>
     isAbsolute(word) && isWithin(word, before) && existsSync(moved(word)) ? moved(word) : word;
   const move = (exec: ExecSettings) => ({
-    ...withFolder(exec, () => moved(folderOf(exec))),
+    ...withFolder(exec, () => moved(homeOf(exec))),
     command: exec.command.map(movedWord),
   });
   return { ...scenario, nodes: scenario.nodes.map((node) => (node.exec ? { ...node, exec: move(node.exec) } : node)) };

@@ -28,7 +28,9 @@ function requireScript(node: string, spec: ExecSettings): void {
   const { command, cwd = "." } = spec;
   const script = command.slice(1).find((word) => SCRIPT.test(word));
   if (script === undefined || runsOnDisk(spec) || existsSync(resolve(cwd, script))) return;
-  throw new ProgramRefusal(`node ${node}: there is no ${script} in ${cwd}; say where it is now with --cwd FOLDER`);
+  throw new ProgramRefusal(
+    `node ${node}: there is no ${script} in ${cwd}; say where it is now in the scenario, or give run or replay --cwd FOLDER`,
+  );
 }
 
 export function explainingLoss(launcher: GuestLauncher<ExecSettings>, remedy: string): GuestLauncher<ExecSettings> {

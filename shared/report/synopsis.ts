@@ -1,6 +1,6 @@
 /** What a report says of its run as a whole: the verdict, the story of what went wrong, and how to run it again. */
 import { type CheckList, checkList } from "../engine/check-plan.ts";
-import type { StoredSummary } from "../engine/summary.ts";
+import { type StoredSummary, Tally } from "../engine/summary.ts";
 import { InputError } from "../kernel/errors.ts";
 import type { ViolationEvent } from "../kernel/trace.ts";
 import type { RecordReader } from "../record/reader.ts";
@@ -12,7 +12,6 @@ import type { Excerpt } from "./excerpt.ts";
 import type { GuestOutline, Rerun, Synopsis } from "./model.ts";
 import { outlineOf } from "./outline.ts";
 import { rerunOf } from "./rerun.ts";
-import { CAPACITY } from "./retention.ts";
 import { type Play, storyOf } from "./story.ts";
 
 /** Release 0.1.0 did not list its checks. It ran none of a network's beside a real program, and watched no port. */
@@ -44,23 +43,18 @@ export const setupOf = (scenario: Scenario): Pick<Synopsis, "outline" | "seed" |
   guests: guestsOf(scenario),
 });
 
-function cutOffVerdict(record: RecordReader): Synopsis["verdict"] {
-  const violations: ViolationEvent[] = [];
-  const counts = { known: 0, unknown: 0 };
-  for (const event of record.trace()) {
-    if (event.type === "violation" && counts[event.known ? "known" : "unknown"]++ < CAPACITY.violation) {
-      violations.push(event);
-    }
-  }
-  const violationCount = counts.known + counts.unknown;
-  return { ok: counts.unknown === 0, violations, violationCount, ended: false, cutOff: true };
+function cutOffVerdict(record: RecordReader, scenario: Scenario): Synopsis["verdict"] {
+  const tally = new Tally(scenario);
+  for (const event of record.trace()) if (event.type === "violation") tally.event(event);
+  const { ok, violations, violationCount, ended } = tally.verdict({ scenario, now: record.endNs, ended: false });
+  return { ok, violations, violationCount, ended, cutOff: true };
 }
 
 /** The part that a finding shares with any other record. */
 export function outcomeOf(record: RecordReader, scenario: Scenario) {
   const { summary } = record;
   const checks = checksIn(summary, scenario);
-  if (!summary) return { checks, verdict: cutOffVerdict(record) };
+  if (!summary) return { checks, verdict: cutOffVerdict(record, scenario) };
   const { digest, version, firstLine, ok, violations, violationCount, ended, abandoned, warnings } = summary;
   return {
     checks,

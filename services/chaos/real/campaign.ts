@@ -11,14 +11,12 @@ import { InputError, messageOf, UnreachableError } from "../../../shared/kernel/
 import { LONGEST_RUN_NS } from "../../../shared/kernel/time.ts";
 import { BrokerLab } from "../../../shared/lab/broker-lab.ts";
 import type { Speed } from "../../../shared/lab/pacer.ts";
-import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import { removeWithThisProcess } from "../../../shared/process/leftovers.ts";
 import { createLog, type Log } from "../../../shared/process/log.ts";
 import { makeFolder, writing } from "../../../shared/process/writing.ts";
-import { hasGuests } from "../../../shared/scenario/guests.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { Drafts } from "../drafts.ts";
-import { Recovery } from "../recovery.ts";
+import { recoveryOf } from "../recovery.ts";
 import { type Hosting, type HostingOptions, partsOf } from "./hosting.ts";
 import { type Probed, probe } from "./probe.ts";
 import { ProcessHosting } from "./processes.ts";
@@ -87,7 +85,12 @@ async function reach(hosting: Hosting, log: Log): Promise<Broker> {
     });
 }
 
-async function exercise(drafts: Drafts, scenario: Scenario, hosting: Hosting, options: RealOptions): Promise<Outcome> {
+async function strikeAndProbe(
+  drafts: Drafts,
+  scenario: Scenario,
+  hosting: Hosting,
+  options: RealOptions,
+): Promise<Outcome> {
   const { base } = drafts;
   const network = base.network.name;
   const log = createLog("error");
@@ -115,19 +118,14 @@ async function exercise(drafts: Drafts, scenario: Scenario, hosting: Hosting, op
         return Promise.allSettled(jobs);
       });
       probed = await probe(drafts, watch, workload);
-      if (hasGuests(base))
-        recovered = await awaitRecovery(drafts, probed, {
-          scenario,
-          watch,
-          workload,
-          snapshot: () => lab.snapshot(network),
-        });
+      const snapshot = () => lab.snapshot(network);
+      recovered = await awaitRecovery(drafts, probed, { scenario, watch, workload, snapshot });
     } catch (error) {
       if (!(error instanceof Breakdown)) throw error;
       breakdown = error;
     }
     const confirmed = [...workload.confirmed];
-    const snapshot: Snapshot | undefined = await lab.snapshot(network).catch((error: unknown) => {
+    const snapshot = await lab.snapshot(network).catch((error: unknown) => {
       if (!breakdown) throw error;
       return undefined;
     });
@@ -141,12 +139,12 @@ export async function runRealCampaign(given: Scenario, options: RealOptions): Pr
   // The lab has the scenario's nodes and media, but not its script, which expects a network that is left alone.
   const drafts = new Drafts(given);
   const draft = { ...drafts.forSeed(given.seed), script: [], probed: false, durationNs: LONGEST_RUN_NS };
-  const judged = hasGuests(given) ? new Recovery(drafts).judged(draft) : draft;
+  const judged = recoveryOf(drafts)?.judged(draft) ?? draft;
   const scenario = { ...drafts.scenario(judged), origin: given.origin };
   const folder = newFolder(options.out, await filesFor(scenario, options));
   const keep = options.out === undefined ? removeWithThisProcess(folder) : undefined;
-  const outcome = await startHosting(options, { scenario, folder, wireFlags: ["--speed", String(options.speed)] })
-    .then((hosting) => exercise(drafts, scenario, hosting, options).finally(() => hosting.close()))
+  const outcome = await startHosting(options, { scenario, folder, speed: options.speed })
+    .then((hosting) => strikeAndProbe(drafts, scenario, hosting, options).finally(() => hosting.close()))
     .finally(keep)
     .catch((error: unknown) => {
       throw error instanceof UnreachableError

@@ -1,3 +1,4 @@
+import type { Speed } from "../../../shared/lab/pacer.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 
 /** A kill is SIGKILL, a freeze is SIGSTOP, and a cut stops a part's traffic without closing its connections. */
@@ -27,7 +28,7 @@ export interface HostingOptions {
   readonly scenario: Scenario;
   /** Holds `scenarios/`, as in a bundle, and `logs/`. */
   readonly folder: string;
-  readonly wireFlags: readonly string[];
+  readonly speed: Speed;
 }
 
 export function partsOf({ nodes }: Scenario): Part[] {
@@ -39,7 +40,7 @@ export function partsOf({ nodes }: Scenario): Part[] {
 }
 
 /** The command line of a wire service or a node, given where `scenarios/` is. */
-export function argumentsOf({ node }: Part, { scenario, wireFlags }: HostingOptions, root: string): string[] {
+export function argumentsOf({ node }: Part, { scenario, speed }: HostingOptions, root: string): string[] {
   const file = `${root}/scenarios/${scenario.network.name}.yaml`;
-  return node === undefined ? ["wire", file, ...wireFlags] : ["node", "--", file, node];
+  return node === undefined ? ["wire", file, "--speed", String(speed)] : ["node", "--", file, node];
 }

@@ -6,7 +6,7 @@ import { formatDuration, type Ns } from "../../../shared/kernel/time.ts";
 import { traceEvent } from "../../../shared/lab/lab.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { type ScriptEntry, writeAction } from "../../../shared/scenario/script.ts";
-import { type Draft, Drafts } from "../drafts.ts";
+import { Drafts, timesBy } from "../drafts.ts";
 import { Breakdown, type LabWatch } from "./watch.ts";
 import type { Workload } from "./workload.ts";
 
@@ -21,22 +21,18 @@ export interface Probed {
 }
 
 /** Gives drafts whose storm ends at `healedAtNs`, and one such draft that has this script and is then probed. */
-export function healedAt(
-  drafts: Drafts,
-  healedAtNs: Ns,
-  script: readonly JsonObject[],
-): { drafts: Drafts; draft: Draft } {
+export function healedAt(drafts: Drafts, healedAtNs: Ns, script: readonly JsonObject[]) {
   const { base } = drafts;
   const exercise = { ...drafts.exercise, stormNs: healedAtNs };
-  const longer = new Drafts({ ...base, script: [], network: { ...base.network, exercise } }, exercise);
+  const longer = new Drafts({ ...base, script: [] }, exercise);
   return { drafts: longer, draft: { ...longer.forSeed(base.seed), script } };
 }
 
 /** The script with each repeat as an entry of its own, in order of time. */
 function occurrences({ script, durationNs }: Scenario): ScriptEntry[] {
-  const all = script.flatMap(({ at, every, times = Infinity, until = durationNs, action }) => {
-    const length = every ? Math.min(times, 1 + Math.floor((Math.min(until, durationNs) - at) / every)) : 1;
-    return Array.from({ length }, (_, index) => ({ at: at + index * (every ?? 0), action }));
+  const all = script.flatMap((entry) => {
+    const { at, every = 0, action } = entry;
+    return Array.from({ length: timesBy(entry, durationNs) }, (_, index) => ({ at: at + index * every, action }));
   });
   return all.sort((a, b) => a.at - b.at);
 }

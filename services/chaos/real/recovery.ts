@@ -7,7 +7,7 @@ import { rerun } from "../../../shared/record/replay.ts";
 import { BUILT_IN } from "../../../shared/scenario/check-names.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import type { Drafts } from "../drafts.ts";
-import { Recovery } from "../recovery.ts";
+import { recoveryOf } from "../recovery.ts";
 import { type Probed, play } from "./probe.ts";
 import type { LabWatch } from "./watch.ts";
 import type { Workload } from "./workload.ts";
@@ -41,8 +41,9 @@ async function asEnded(scenario: Scenario, { journal, checkpoint }: Snapshot): P
 }
 
 /** As with a seed, the lab goes on after its probe only while some guest has not been seen to recover. */
-export async function awaitRecovery(drafts: Drafts, probed: Probed, lab: WaitingLab): Promise<Recovered> {
-  const recovery = new Recovery(drafts);
+export async function awaitRecovery(drafts: Drafts, probed: Probed, lab: WaitingLab): Promise<Recovered | undefined> {
+  const recovery = recoveryOf(drafts);
+  if (!recovery) return undefined;
   const healed = recovery.healedAt({ ...drafts.calm(), script: [] }, probed.healedAtNs);
   let outcome = await asEnded(lab.scenario, await lab.snapshot());
   let playedNs = probed.endNs;

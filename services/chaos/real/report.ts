@@ -5,10 +5,9 @@ import type { Snapshot } from "../../../shared/lab/snapshot.ts";
 import type { Scenario } from "../../../shared/scenario/scenario.ts";
 import { columns } from "../../../shared/text/tables.ts";
 import { checkLines } from "../../../shared/text/verdict.ts";
-import { DEFAULT_HANG_MS } from "../campaign.ts";
 import { programsLeftOut, unwatchedPrograms } from "../checks.ts";
 import type { Drafts } from "../drafts.ts";
-import { NO_RECOVERY } from "../failure.ts";
+import { PROBE_FAILED } from "../failure.ts";
 import { CampaignFolder } from "../folder.ts";
 import { audit } from "./audit.ts";
 import type { Probed } from "./probe.ts";
@@ -90,13 +89,13 @@ export async function reportOf(
   ];
   const ofNetwork = [
     ...[...(summary?.violations ?? []), ...(recovered?.violations ?? [])].filter(({ known }) => !known),
-    ...(probed?.misses.map((message) => ({ check: NO_RECOVERY, message })) ?? []),
+    ...(probed?.misses.map((message) => ({ check: PROBE_FAILED, message })) ?? []),
   ];
   const examples = new CampaignFolder(scenario, folder);
   for (const { check, message } of ofNetwork) {
     if (!snapshot || findings.some((finding) => finding.check === check)) continue;
     const healedAtNs = probed?.healedAtNs ?? snapshot.checkpoint.t + 1;
-    const example = reproduce({ drafts, journal: [...snapshot.journal], healedAtNs, hangMs: DEFAULT_HANG_MS }, check);
+    const example = reproduce(drafts, [...snapshot.journal], healedAtNs, check);
     findings.push({ check, message, scenario: example && examples.keep(example) });
   }
   const checks = recovered?.checks ?? summary?.checks;

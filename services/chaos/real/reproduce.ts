@@ -3,13 +3,12 @@ import type { JournalEntry } from "../../../shared/engine/journal.ts";
 import type { JsonObject } from "../../../shared/kernel/json.ts";
 import { formatDuration, type Ns } from "../../../shared/kernel/time.ts";
 import { BUILT_IN } from "../../../shared/scenario/check-names.ts";
+import { DEFAULT_HANG_MS } from "../campaign.ts";
 import type { Draft, Drafts } from "../drafts.ts";
-import { explain } from "../evidence.ts";
-import type { Example } from "../explorer.ts";
-import { NO_RECOVERY } from "../failure.ts";
+import { PROBE_FAILED } from "../failure.ts";
 import { Recovery } from "../recovery.ts";
-import { Shrinker } from "../shrink.ts";
-import { type TrialOptions, trial } from "../trial.ts";
+import { shrink } from "../shrink.ts";
+import { trial } from "../trial.ts";
 import { healedAt } from "./probe.ts";
 
 /**
@@ -36,31 +35,20 @@ function scriptOf(journal: readonly JournalEntry[], nodes: readonly string[], en
   });
 }
 
-export interface LiveRun {
-  readonly drafts: Drafts;
-  readonly journal: readonly JournalEntry[];
-  readonly healedAtNs: Ns;
-  readonly hangMs: number;
-}
-
 /** Gives the shrunk scenario, or nothing if that check does not fail in one process. */
-export function reproduce({ drafts: given, journal, healedAtNs, hangMs }: LiveRun, check: string): Example | undefined {
+export function reproduce(given: Drafts, journal: readonly JournalEntry[], healedAtNs: Ns, check: string) {
   const nodes = given.base.nodes.map(({ name }) => name);
   const { drafts, draft: whole } = healedAt(given, healedAtNs, scriptOf(journal, nodes, healedAtNs));
   const recovery = check === BUILT_IN.programRecovers ? new Recovery(given) : undefined;
-  const plain = check === NO_RECOVERY ? whole : drafts.unprobed(whole);
+  const plain = check === PROBE_FAILED ? whole : drafts.unprobed(whole);
   const draft = recovery?.healedAt({ ...whole, probed: false }, healedAtNs) ?? plain;
-  const complete = (tried: Draft) => recovery?.waiting(tried, recovery.lesson.settings.within) ?? tried;
-  const run = (tried: Draft, options?: Partial<TrialOptions>) =>
-    trial(drafts.scenario(complete(tried)), { hangMs, ...options });
+  const complete = (tried: Draft) => recovery?.waiting(tried, recovery.requirements.settings.within) ?? tried;
+  const run = (tried: Draft, until?: string) =>
+    trial(drafts.scenario(complete(tried)), { hangMs: DEFAULT_HANG_MS, until });
   const failure = run(draft).find((found) => found.check === check && !found.weakness);
   if (!failure) return undefined;
-  const fails = (tried: Draft, onEvent?: TrialOptions["onEvent"]) =>
-    run(tried, { until: failure.kind, onEvent }).find(({ kind }) => kind === failure.kind);
+  const fails = (tried: Draft) => run(tried, failure.kind).find(({ kind }) => kind === failure.kind);
   const runs = recovery ? SHRINKING_RUNS.ofLongWaits : SHRINKING_RUNS.usual;
-  const shrinker = new Shrinker(drafts, { draft, failure, runs }, fails);
-  shrinker.run();
-  const shrunk = complete(shrinker.draft);
-  const evidence = explain(drafts.scenario(shrunk), (onEvent) => fails(shrinker.draft, onEvent));
-  return { seed: draft.seed, failure: shrinker.failure, document: drafts.document(shrunk), evidence };
+  const smallest = shrink(drafts, { draft, failure }, runs, fails);
+  return { failure: smallest.failure, document: drafts.document(complete(smallest.draft)) };
 }

@@ -57,19 +57,19 @@ export class LabWatch {
   async untilWell(): Promise<number> {
     const startMs = performance.now();
     for (let exitsAtMs = startMs; ; await sleep(LOOK_EVERY_MS)) {
-      const look = this.#ailment(startMs).catch((error: unknown) => {
+      const look = this.#problem(startMs).catch((error: unknown) => {
         if (error instanceof UnreachableError) return messageOf(error);
         throw error;
       });
-      const ailment = (await settlesWithin(look, LOOK_LIMIT_MS)) ? await look : "it does not answer";
+      const problem = (await settlesWithin(look, LOOK_LIMIT_MS)) ? await look : "it does not answer";
       const nowMs = performance.now();
-      if (!ailment) return nowMs - startMs;
+      if (!problem) return nowMs - startMs;
       if (nowMs - exitsAtMs > EXITS_EVERY_MS) {
         exitsAtMs = nowMs;
         await this.requireNoExit();
       }
       if (nowMs - startMs > this.#limitMs)
-        throw new Breakdown("hang", `the lab was not well after ${Math.round(this.#limitMs / 1000)} s: ${ailment}`);
+        throw new Breakdown("hang", `the lab was not well after ${Math.round(this.#limitMs / 1000)} s: ${problem}`);
     }
   }
 
@@ -88,7 +88,7 @@ export class LabWatch {
     return work;
   }
 
-  async #ailment(sinceMs: number): Promise<string | undefined> {
+  async #problem(sinceMs: number): Promise<string | undefined> {
     const { t, state, waitingFor, nodes } = await this.ask({ type: "status" });
     if (waitingFor.length > 0) return `it is waiting for ${waitingFor.join(", ")}`;
     // The wire service counts a dead process as present until its lease runs out.

@@ -6,6 +6,7 @@ import { writeSync } from "node:fs";
 import { type AddressInfo, createServer, Socket } from "node:net";
 import { workerData } from "node:worker_threads";
 import { printable } from "../../../shared/text/printable.ts";
+import { shellWord } from "../../../shared/text/shell-word.ts";
 import { LOOPBACK, type RelayData } from "./gdb-relay-data.ts";
 
 const STOP_REPLY = /\$T05exec:([\da-f]*);[^#]*#../;
@@ -57,9 +58,8 @@ function waitForGdb(program: string): void {
   });
   server.listen(port, LOOPBACK, () => {
     const address = `${LOOPBACK}:${(server.address() as AddressInfo).port}`;
-    const quoted = /^[\w./+-]+$/.test(program) ? program : `'${program.replaceAll("'", "'\\''")}'`;
     tell(`Waiting for gdb on ${address}, with the program of ${node} at its first instruction. In another terminal:`);
-    tell(`  gdb ${quoted} -ex 'target remote ${address}'`);
+    tell(`  gdb ${shellWord(program)} -ex 'target remote ${address}'`);
   });
 }
 

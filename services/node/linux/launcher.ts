@@ -1,20 +1,18 @@
 /** Starts a user's Linux program under the supervisor. */
 
 import { spawn } from "node:child_process";
-import { closeSync, mkdirSync, mkdtempSync, rmSync, statSync } from "node:fs";
+import { closeSync, mkdirSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { ProgramRefusal } from "../../../shared/kernel/errors.ts";
 import type { Guest, GuestLaunch } from "../../../shared/kernel/guest.ts";
-import { isFile } from "../../../shared/process/paths.ts";
+import { isFile, isFolder } from "../../../shared/process/paths.ts";
 import type { ExecSettings } from "../../../shared/scenario/exec-settings.ts";
 import { supervisorPath } from "./build.ts";
-import { keepCoreDumps } from "./core-dumps.ts";
 import { DiskFolder } from "./disk-folder.ts";
 import { findExecutable } from "./executable.ts";
 import { DISK_PATH, type Invocation, invocationOf } from "./invocation.ts";
 import { inTemporaryFolder, openPipes } from "./pipes.ts";
-import { ReportPaths } from "./report-paths.ts";
 import { SupervisedProgram } from "./supervised-program.ts";
 
 const PROCESSORS = ["x64", "arm64"];
@@ -24,6 +22,9 @@ const PROCESSORS = ["x64", "arm64"];
  * it.
  */
 const VARIABLE_PREFIX = "GUEST_";
+
+/** Only two commands have the option, and any command may meet a program that has moved. */
+const MOVED = "say where it is now in the scenario, or give run or replay --cwd FOLDER";
 
 /** How a supervisor reaches gdb. */
 export interface Debugging {
@@ -38,10 +39,8 @@ function checkInvocation(node: string, folder: string, { words, env, cwd, progra
   const isOnDisk = (seen: string) => `${seen}/`.startsWith(`${DISK_PATH}/`);
   const locate = (seen: string) => (isOnDisk(seen) ? join(folder, seen) : seen);
   if (isOnDisk(cwd)) inTemporaryFolder(() => mkdirSync(locate(cwd), { recursive: true }));
-  if (!statSync(locate(cwd), { throwIfNoEntry: false })?.isDirectory()) {
-    throw new ProgramRefusal(
-      `node ${node}: there is no folder ${cwd} for ${name} to run in; say where it is now with --cwd FOLDER`,
-    );
+  if (!isFolder(locate(cwd))) {
+    throw new ProgramRefusal(`node ${node}: there is no folder ${cwd} for ${name} to run in; ${MOVED}`);
   }
   const file = findExecutable(name, programFolder, env.PATH, locate);
   if (file) return file;
@@ -52,20 +51,15 @@ function checkInvocation(node: string, folder: string, { words, env, cwd, progra
     );
   }
   const where = name.includes("/")
-    ? `in ${programFolder}; build it, or say where it is now with --cwd FOLDER`
+    ? `in ${programFolder}; build it, or ${MOVED}`
     : `on the PATH; for one in the scenario's folder, write ./${name}`;
   throw new ProgramRefusal(`node ${node}: there is no executable program ${name} ${where}`);
 }
 
-function launchIn(
-  folder: string,
-  launch: GuestLaunch<ExecSettings>,
-  cleanUp: () => void,
-  debugging?: Debugging,
-): Guest {
+function launchIn(folder: string, launch: GuestLaunch<ExecSettings>, debugging?: Debugging): Guest {
   const { node, spec, line, seed, disk, onSharedFile } = launch;
   const invocation = invocationOf(spec);
-  const { words, env, cwd, usesDisk } = invocation;
+  const { words, env, cwd, programFolder, usesDisk } = invocation;
   if (usesDisk) inTemporaryFolder(() => mkdirSync(join(folder, DISK_PATH)));
   const diskFolder = usesDisk ? new DiskFolder(join(folder, DISK_PATH), disk, node) : undefined;
   const file = checkInvocation(node, folder, invocation);
@@ -85,10 +79,15 @@ function launchIn(
   closeSync(to.read);
   closeSync(from.write);
   const pipes = { toSupervisor: to.write, fromSupervisor: from.read };
-  const keepFiles = () => keepCoreDumps(folder, invocation.programFolder);
-  const paths = new ReportPaths(invocation.programFolder);
-  const name = words[0] ?? "";
-  return new SupervisedProgram({ node, name, ...pipes, diskFolder, paths, onSharedFile, keepFiles, cleanUp });
+  return new SupervisedProgram({
+    node,
+    name: words[0] ?? "",
+    ...pipes,
+    diskFolder,
+    folder,
+    programFolder,
+    onSharedFile,
+  });
 }
 
 /** Gives the supervisor's path. The first call on a machine compiles it, which takes some seconds. */
@@ -104,13 +103,10 @@ export function prepareSupervisor(node: string): string {
 
 export function launchProgram(launch: GuestLaunch<ExecSettings>, debugging?: Debugging): Guest {
   const folder = inTemporaryFolder(() => mkdtempSync(join(tmpdir(), "multidrop-program-")));
-  // The supervisor removes the folder, so that it goes even if we are killed. We remove it too, in case the supervisor
-  // died.
-  const cleanUp = () => rmSync(folder, { recursive: true, force: true });
   try {
-    return launchIn(folder, launch, cleanUp, debugging);
+    return launchIn(folder, launch, debugging);
   } catch (error) {
-    cleanUp();
+    rmSync(folder, { recursive: true, force: true });
     throw error;
   }
 }

@@ -1,13 +1,14 @@
-import { closeSync, writeSync } from "node:fs";
+import { closeSync, rmSync, writeSync } from "node:fs";
 import { constants } from "node:os";
 import { FORMAT_PATTERN } from "../../../shared/kernel/character-format.ts";
 import { ProgramRefusal, UnreachableError } from "../../../shared/kernel/errors.ts";
 import type { Guest, GuestEvent, GuestInput, GuestTurn } from "../../../shared/kernel/guest.ts";
+import { keepCoreDumps } from "./core-dumps.ts";
 import type { DiskFolder } from "./disk-folder.ts";
 import { PrintedLines } from "./printed-lines.ts";
 import { decodeDirection, encodeTurn, INTEREST, type Message, MessageReader } from "./protocol.ts";
 import { ReportAddresses } from "./report-addresses.ts";
-import type { ReportPaths } from "./report-paths.ts";
+import { pathShortener } from "./report-paths.ts";
 
 const MAX_QUOTED = 200;
 
@@ -19,12 +20,11 @@ export interface ProgramParts {
   readonly toSupervisor: number;
   readonly fromSupervisor: number;
   readonly diskFolder: DiskFolder | undefined;
-  readonly paths: ReportPaths;
+  /** The node's own folder, which goes when the program is killed. */
+  readonly folder: string;
+  /** The user's folder, from which the program was found. */
+  readonly programFolder: string;
   readonly onSharedFile: ((path: string) => void) | undefined;
-  /** Called just before the supervisor exits, which removes the node's folder. */
-  keepFiles(): void;
-  /** Called once the supervisor has gone. */
-  cleanUp(): void;
 }
 
 const signalName = (number: number) =>
@@ -47,6 +47,7 @@ function waitOf({ value, payload: [interests = 0] }: Message): GuestTurn {
 export class SupervisedProgram implements Guest {
   readonly #parts: ProgramParts;
   readonly #messages: MessageReader;
+  readonly #shortenPaths: (line: string) => string;
   readonly #lines = new PrintedLines();
   readonly #addresses = new ReportAddresses();
   #state: "running" | "ended" | "killed" = "running";
@@ -54,6 +55,7 @@ export class SupervisedProgram implements Guest {
   constructor(parts: ProgramParts) {
     this.#parts = parts;
     this.#messages = new MessageReader(parts.fromSupervisor);
+    this.#shortenPaths = pathShortener(parts.programFolder);
   }
 
   resume(input: GuestInput): GuestTurn {
@@ -72,11 +74,13 @@ export class SupervisedProgram implements Guest {
   kill(): void {
     if (this.#state === "killed") return;
     this.#state = "killed";
-    this.#parts.keepFiles();
-    closeSync(this.#parts.toSupervisor);
+    const { folder, programFolder, toSupervisor, fromSupervisor } = this.#parts;
+    keepCoreDumps(folder, programFolder);
+    closeSync(toSupervisor);
     while (this.#messages.next());
-    closeSync(this.#parts.fromSupervisor);
-    this.#parts.cleanUp();
+    closeSync(fromSupervisor);
+    // The supervisor removes the folder, so that it goes even if we are killed. This is in case the supervisor died.
+    rmSync(folder, { recursive: true, force: true });
   }
 
   #takeTurn(input: GuestInput, isLast: boolean): GuestTurn {
@@ -104,7 +108,7 @@ export class SupervisedProgram implements Guest {
   }
 
   #print(lines: string[], events: GuestEvent[]): void {
-    for (const line of this.#addresses.hide(lines)) events.push({ print: this.#parts.paths.shorten(line) });
+    for (const line of this.#addresses.hide(lines)) events.push({ print: this.#shortenPaths(line) });
   }
 
   /** Adds the message's events, and gives whether the turn goes on after it. */

@@ -172,7 +172,7 @@ test.each([
     slave(undefined, [{ write: "4f4b" }]),
   ],
 ])("who sends and who answers is learnt on a raw bus, with %s", (_, plc, device) => {
-  const { sends, answers } = new Recovery(new Drafts(pair(plc, device))).lesson.settings;
+  const { sends, answers } = new Recovery(new Drafts(pair(plc, device))).requirements.settings;
   expect([sends, Object.keys(answers), answers.device.map(hex)]).toEqual([["plc"], ["device"], [READ]]);
 });
 

@@ -30,8 +30,8 @@ test("the supervisor's order to discard reaches the adapter between the writes t
   const program = new SupervisedProgram({
     toSupervisor: openSync(join(folder, "to"), "w"),
     fromSupervisor: openSync(join(folder, "from"), "r"),
-    keepFiles() {},
-    cleanUp() {},
+    folder: join(folder, "node"),
+    programFolder: folder,
   });
   onTestFinished(() => program.kill());
   expect(program.resume({ nowNs: 0, unsent: 0, received: [] }).events).toEqual([

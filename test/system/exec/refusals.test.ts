@@ -155,7 +155,7 @@ describe("a program that cannot start is refused", () => {
   test("for a missing folder", () => {
     expectRefusal(
       () => runAlone(["true"], { exec: { cwd: "/no/such/folder" } }),
-      "there is no folder /no/such/folder for true to run in; say where it is now with --cwd FOLDER",
+      "there is no folder /no/such/folder for true to run in; say where it is now in the scenario, or give run or replay --cwd FOLDER",
     );
   });
 });
