@@ -18,6 +18,7 @@ const FORMS: Readonly<Record<Mark, RegExp>> = {
 /** No number is longer, and the patterns need not search a page of text. */
 const LONGEST = 64;
 
+/** The cell's number as JavaScript writes it, if it is a number with this decimal mark. */
 function plain(cell: string, mark: Mark): string | undefined {
   const parts = cell.length > LONGEST ? null : FORMS[mark].exec(cell.replace(/^[−–]/, "-"));
   if (!parts) return undefined;
@@ -30,11 +31,11 @@ export const isNumber = (cell: string) => MARKS.some((mark) => plain(cell, mark)
 /** Gives a cell's number as JavaScript writes it, so that a long integer keeps its digits; `undefined` for text. */
 export type NumberReader = (cell: string, line: number) => string | undefined;
 
-/** `cells` are all that will be read, since one like 0,5 settles another like 1,234. */
+/** `cells` must be all that will be read, since a cell like 0,5 shows which decimal mark a cell like 1,234 has. */
 export function numberReader(cells: readonly string[], delimiter: string, decimal?: Mark): NumberReader {
   const proves = (mark: Mark, other: Mark) => cells.some((cell) => plain(cell, mark) && !plain(cell, other));
-  const proven = [proves("point", "comma") && "point", proves("comma", "point") && "comma"] as const;
-  const settled = decimal ?? (proven.every(Boolean) ? undefined : proven[0] || proven[1] || undefined);
+  const [hasPoint, hasComma] = [proves("point", "comma"), proves("comma", "point")];
+  const settled = decimal ?? (hasPoint === hasComma ? undefined : hasPoint ? "point" : "comma");
   return (cell, line) => {
     const read = { point: plain(cell, "point"), comma: plain(cell, "comma") };
     if (decimal && !read[decimal] && isNumber(cell)) {
@@ -43,7 +44,7 @@ export function numberReader(cells: readonly string[], delimiter: string, decima
     if (!read.point || !read.comma || read.point === read.comma) return read.point ?? read.comma;
     if (settled) return read[settled];
     // A spreadsheet puts commas between cells only where the decimal mark is a point.
-    if (delimiter === "," && cell.includes(".") && !proven[1]) return read.point;
+    if (delimiter === "," && cell.includes(".") && !hasComma) return read.point;
     const choices = `decimal: point for ${Number(read.point)}, or decimal: comma for ${Number(read.comma)}`;
     throw rowProblem(line, `${quoted(cell)} is ambiguous; set ${choices}`);
   };

@@ -1,9 +1,11 @@
-/** A table as a spreadsheet saves it. Problems have an empty path: read it `within` its field. */
+/**
+ * Reads a CSV as a spreadsheet saves it. Its problems have an empty path, so call it `within` the field that holds it.
+ */
 import { CsvError, parse } from "csv-parse/sync";
 import { text } from "./fields.ts";
 import { FieldProblem } from "./problem.ts";
 
-export const CSV_LIMITS = { characters: 4_000_000, lines: 100_000, columns: 1024 } as const;
+const CSV_LIMITS = { characters: 4_000_000, lines: 100_000, columns: 1024 } as const;
 
 export const csvText = () => text(CSV_LIMITS.characters);
 
@@ -15,16 +17,16 @@ export interface CsvRow {
 
 export interface Csv {
   readonly delimiter: string;
-  /** Without the empty ones. */
+  /** Empty rows are left out. */
   readonly rows: readonly CsvRow[];
 }
 
 export const rowProblem = (line: number, reason: string) => new FieldProblem([], `row ${line}: ${reason}`);
 
-/** A cell in a message. */
+/** Quotes a cell for a message, and shortens a long one. */
 export const quoted = (cell: string) => JSON.stringify(cell.length > 60 ? `${cell.slice(0, 60)}…` : cell);
 
-/** A heading or a word, without what people vary in writing it. */
+/** A heading or a word in small letters, and without its accents, spaces and punctuation, for comparing. */
 export const squashed = (cell: string) =>
   cell
     .toLowerCase()
@@ -34,13 +36,14 @@ export const squashed = (cell: string) =>
 /** Unquoted commas in a cell push the rest of its row past the last heading. */
 export const spillsOver = (row: CsvRow, headings: CsvRow) => row.cells.slice(headings.cells.length).some(Boolean);
 
-/** The comma is last, since it also stands in the numbers of files that use the others. */
+/** The first of these wins a tie. The comma is last, since files that use the others may have it in their numbers. */
 const DELIMITERS = ["\t", ";", ","];
 const SAMPLE_ROWS = 200;
+const FILE_NAME = /^[^\n,;\t]+\.[a-z]{3,4}$/i;
 /** ASCII as Chinese and Japanese keyboards type it. */
 const FULL_WIDTH = /[\uff01-\uff5e]+/g;
 
-/** The rows up to any quote that is never closed, and the line of that quote's row. */
+/** Gives the rows. If a quote is never closed, gives those before it, and the line of its row as `unclosed`. */
 function split(body: string, delimiter: string, to = -1): { rows: CsvRow[]; unclosed?: number } {
   const rows: CsvRow[] = [];
   let line = 1;
@@ -65,8 +68,11 @@ function split(body: string, delimiter: string, to = -1): { rows: CsvRow[]; uncl
   }
 }
 
-/** The delimiter is the one that Excel's `sep=` line gives, or that makes the most rows that the reader recognises. */
+/**
+ * The delimiter is the one that Excel's `sep=` line gives, or else the one under which `recognises` accepts most rows.
+ */
 export function readCsv(given: string, recognises: (cells: readonly string[]) => boolean): Csv {
+  if (FILE_NAME.test(given)) throw new FieldProblem([], `is a file's name; write { include: ${given} }`);
   const whole = given.replace(/^\ufeff/, "").replace(/\r\n?/g, "\n");
   const [directive = "", stated] = /^"?sep=(.)"?[,;\t]*(?=\n)/i.exec(whole) ?? [];
   const body = whole.slice(directive.length).trimEnd();
@@ -81,21 +87,4 @@ export function readCsv(given: string, recognises: (cells: readonly string[]) =>
   const wide = rows.find(({ cells }) => cells.length > CSV_LIMITS.columns);
   if (wide) throw rowProblem(wide.line, `has ${wide.cells.length} columns; the limit is ${CSV_LIMITS.columns}`);
   return { delimiter, rows };
-}
-
-const KEPT = { texts: 512, characters: 4 * CSV_LIMITS.characters };
-
-/** Keeps what was last made of some texts, since a campaign reads its settings again for every run. */
-export function cacheByText<Result>() {
-  const kept: { text: string; key: string; result: Result }[] = [];
-  return (text: string, settings: unknown, read: () => Result): Result => {
-    const key = JSON.stringify(settings);
-    const found = kept.find((entry) => entry.key === key && entry.text === text);
-    if (found) return found.result;
-    const result = read();
-    kept.push({ text, key, result });
-    const size = () => kept.reduce((sum, entry) => sum + entry.text.length, 0);
-    while (kept.length > KEPT.texts || size() > KEPT.characters) kept.shift();
-    return result;
-  };
 }

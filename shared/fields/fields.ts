@@ -1,6 +1,6 @@
 /**
- * The kinds of value in scenarios and command arguments. Each reads what people write and can write
- * it back, which is how a record's scenario comes to hold every default. Use these, not transforms.
+ * The kinds of value in scenarios and command arguments. Each reads what people write and can write it back, which is
+ * how a record's scenario comes to hold every default. Use these instead of zod's transforms, which only read.
  */
 import * as z from "zod";
 import { fromHex, toHex } from "../kernel/bytes.ts";
@@ -59,19 +59,30 @@ export function readNumber(given: string): number | Refusal {
   return new Refusal(`${JSON.stringify(given)} is not a number; ${hint}`);
 }
 
-function bounded(kind: "integer" | "number", min: number, max: number) {
+/** A number or a time from `min` to `max`. */
+function bounded(
+  kind: string,
+  [min, max]: readonly [number, number],
+  readValue: (text: string) => number | Refusal,
+  write: (value: number) => string | number = (value) => value,
+) {
+  const range = `${write(min)} to ${write(max)}`;
   const read = (text: string) => {
-    const value = readNumber(text);
+    const value = readValue(text);
     if (value instanceof Refusal) return value;
-    if (kind === "integer" && !Number.isInteger(value)) return new Refusal(`${text} must be a whole number`);
-    return value >= min && value <= max ? value : new Refusal(`${text} is out of range; use ${min} to ${max}`);
+    return value >= min && value <= max ? value : new Refusal(`${text} is out of range; use ${range}`);
   };
-  return field({ kind, range: `${min} to ${max}` }, read, (value) => value);
+  return field({ kind, range }, read, write);
 }
 
-export const integer = (min: number, max: number) => bounded("integer", min, max);
+function readInteger(text: string): number | Refusal {
+  const value = readNumber(text);
+  return value instanceof Refusal || Number.isInteger(value) ? value : new Refusal(`${text} must be a whole number`);
+}
 
-export const decimal = (min: number, max: number) => bounded("number", min, max);
+export const integer = (min: number, max: number) => bounded("integer", [min, max], readInteger);
+
+export const decimal = (min: number, max: number) => bounded("number", [min, max], readNumber);
 
 const UNIT_SPELLINGS: readonly (readonly [RegExp, keyof typeof TIME_UNITS])[] = [
   [/^(ns|nsec|nanoseconds?)$/, "ns"],
@@ -98,20 +109,18 @@ function readDuration(given: string): Ns | Refusal {
   return Math.round(exactNs);
 }
 
-function timeField(readNs: (text: string) => Ns | Refusal, minNs: Ns, maxNs: Ns) {
-  const range = `${formatDuration(minNs)} to ${formatDuration(maxNs)}`;
-  const read = (text: string) => {
-    const ns = readNs(text);
-    if (ns instanceof Refusal) return ns;
-    return ns >= minNs && ns <= maxNs ? ns : new Refusal(`${text} is out of range; use ${range}`);
-  };
-  return field({ kind: "duration", range }, read, formatDuration);
-}
-
 /** Read as whole nanoseconds. */
 export function duration(minNs: Ns = 0, maxNs: Ns = LONGEST_RUN_NS) {
-  return timeField(readDuration, minNs, maxNs);
+  return bounded("duration", [minNs, maxNs], readDuration, formatDuration);
 }
+
+function readSignedDuration(text: string): Ns | Refusal {
+  const ns = readDuration(text.replace(/^\s*[+-]/, ""));
+  return ns instanceof Refusal || !/^\s*-/.test(text) ? ns : 0 - ns;
+}
+
+/** A duration that may be negative. */
+export const signedDuration = (maxNs: Ns) => bounded("duration", [-maxNs, maxNs], readSignedDuration, formatDuration);
 
 function readMoment(given: string): Ns | Refusal {
   if (!given.includes(":")) return readDuration(given);
@@ -120,7 +129,7 @@ function readMoment(given: string): Ns | Refusal {
 }
 
 /** A time of a run: a duration from its start, or the clock as pages and timelines show it. */
-export const moment = () => timeField(readMoment, 0, LONGEST_RUN_NS);
+export const moment = () => bounded("duration", [0, LONGEST_RUN_NS], readMoment, formatDuration);
 
 export function flag() {
   const read = (text: string) => {
@@ -159,18 +168,6 @@ export function hexBytes(minLength = 0, maxLength = 65_536) {
     return new Refusal(`has ${bytes.length} bytes; use ${minLength} to ${maxLength}`);
   };
   return field({ kind: "hex", range: `${minLength} to ${maxLength} bytes` }, read, toHex);
-}
-
-/** A duration that may be negative. */
-export function signedDuration(maxNs: Ns) {
-  const range = `-${formatDuration(maxNs)} to ${formatDuration(maxNs)}`;
-  const read = (text: string) => {
-    const ns = readDuration(text.replace(/^\s*[+-]/, ""));
-    if (ns instanceof Refusal) return ns;
-    if (ns > maxNs) return new Refusal(`${text} is out of range; use ${range}`);
-    return /^\s*-/.test(text) ? 0 - ns : ns;
-  };
-  return field({ kind: "duration", range }, read, formatDuration);
 }
 
 /** A UART's data bits, parity and stop bits, as in `8E1`. */

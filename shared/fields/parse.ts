@@ -1,4 +1,4 @@
-import type * as z from "zod";
+import * as z from "zod";
 import { isRecord, type JsonObject } from "../kernel/json.ts";
 import { type FieldPath, FieldProblem, matchName } from "./problem.ts";
 
@@ -67,7 +67,10 @@ export function parseField<S extends z.ZodType>(schema: S, value: unknown, path:
   throw new FieldProblem(at, missing ? "is missing; add it" : (issue?.message ?? "is not valid"));
 }
 
-/** The same fields, and once each is valid by itself, refused where `check` throws a `FieldProblem`. */
+/**
+ * Adds a check of the fields together, which refuses by throwing a `FieldProblem`. It runs once each is valid by
+ * itself.
+ */
 export function checkedBy<S extends z.ZodObject>(schema: S, check: (value: z.output<S>) => unknown): S {
   return schema.superRefine((value, context) => {
     try {
@@ -76,6 +79,22 @@ export function checkedBy<S extends z.ZodObject>(schema: S, check: (value: z.out
       if (!(error instanceof FieldProblem)) throw error;
       context.addIssue({ code: "custom", message: error.reason, path: [...error.path] });
     }
+  });
+}
+
+/** Like `field`, for a value that may also be written as a list or a mapping. `read` refuses by a `FieldProblem`. */
+export function compoundField<T>(read: (given: unknown) => T, write: (value: T) => unknown) {
+  return z.codec(z.unknown(), z.custom<T>(), {
+    decode(given, context) {
+      try {
+        return read(given);
+      } catch (error) {
+        if (!(error instanceof FieldProblem)) throw error;
+        context.issues.push({ code: "custom", message: error.reason, path: [...error.path], input: given });
+        return z.NEVER;
+      }
+    },
+    encode: write,
   });
 }
 

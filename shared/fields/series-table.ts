@@ -16,7 +16,7 @@ export interface TableSettings {
 export interface Table {
   readonly delimiter: string;
   readonly headings: readonly string[];
-  /** Those between the headings and the samples, where units may stand. */
+  /** The rows between the headings and the samples, which may give units. */
   readonly subheadings: readonly CsvRow[];
   readonly rows: readonly CsvRow[];
   /** The column of times, or -1. */
@@ -29,7 +29,7 @@ type IsValue = (cell: string) => boolean;
 /** Whether a row is a sample, even a faulty one, and not a title or a heading. */
 function isSample(cells: readonly string[], { every, decimal }: TableSettings, isValue: IsValue): boolean {
   const [first = "", ...rest] = cells;
-  // Alone on its line, 1,5 is two cells unless the settings say otherwise.
+  // A line of just 1,5 is read as two cells, unless the settings give a decimal comma.
   if (every) return cells.some(isValue) && (rest.length > 0 || !first.includes(",") || decimal === "comma");
   return rest.length > 0 && (isTime(first) || (/^[-\d]/.test(first) && rest.some(isValue)));
 }
@@ -39,7 +39,7 @@ const isWide = ({ cells }: CsvRow) => cells.filter(Boolean).length > 1;
 /** What loggers and spreadsheets write for a number that they do not have. */
 const MISSING = /^(nan|-?inf|n\/a|null|#[\w/]+[!?]?)$/i;
 
-/** The first sample. One with a faulty time must not pass for a heading. */
+/** The index of the first sample. A row of numbers with a faulty time counts, so that it is refused and not skipped. */
 function startOf(rows: readonly CsvRow[], settings: TableSettings, isValue: IsValue): number {
   const found = rows.findIndex(({ cells }) => isSample(cells, settings, isValue));
   if (found < 0) {
@@ -54,27 +54,27 @@ function startOf(rows: readonly CsvRow[], settings: TableSettings, isValue: IsVa
   return rows.slice(0, found).findLastIndex(isText) + 1;
 }
 
-/** The first, unless that holds plain numbers, such as a logger's count of rows, and another is headed as the time. */
+/**
+ * The times are in the first column, unless that holds plain numbers, such as a logger's count of rows, and another
+ * column is headed as the time.
+ */
 function timeColumn([first]: readonly CsvRow[], headings: readonly string[]): number {
   const [own = ""] = headings;
   if (!isNumber(first?.cells[0] ?? "") || isTimeHeading(own) || unitOf(own)) return 0;
   // Further right, T is more likely a temperature.
-  return Math.max(
-    0,
-    headings.findIndex((heading) => isTimeHeading(heading) && !/^t\b/i.test(heading)),
-  );
+  const headed = headings.findIndex((heading) => isTimeHeading(heading) && !/^t\b/i.test(heading));
+  return Math.max(0, headed);
 }
 
 export function readTable(settings: TableSettings, isValue: IsValue = isNumber): Table {
   const { csv, every } = settings;
-  if (/^[^\n,;\t]+\.[a-z]{3,4}$/i.test(csv)) throw new FieldProblem([], `is a file's name; write { include: ${csv} }`);
   const { rows: all, delimiter } = readCsv(csv, (cells) => isSample(cells, settings, isValue));
   const start = startOf(all, settings, isValue);
   const above = all.slice(0, start);
   // A row of units may stand between the headings and the samples.
   const named = above.slice(-2).find((row) => isWide(row) && row.cells.some(isTimeHeading) && !row.cells.some(isTime));
   const headings = named ?? above.findLast(isWide) ?? (every ? above.at(-1) : undefined);
-  // A note under the table is no sample, but text within it may be one that was mistyped.
+  // Notes under the table are left out. Text within the table is kept and refused, since it may be a mistyped sample.
   const end = all.findLastIndex(
     (row) => isWide(row) || /^[-+.,\d]/.test(row.cells.join("")) || isSample(row.cells, settings, isValue),
   );
@@ -122,6 +122,4 @@ export function readColumns(
 }
 
 /** The index of the first of some increasing times that is later than `t`, or their number if none is. */
-export function rowAfter(timesNs: readonly Ns[], t: Ns): number {
-  return firstIndex(timesNs, (atNs) => atNs > t);
-}
+export const rowAfter = (timesNs: readonly Ns[], t: Ns) => firstIndex(timesNs, (atNs) => atNs > t);

@@ -1,4 +1,4 @@
-/** The times of a series. */
+/** Reads a CSV's column of times: counts of some unit, durations, times of day, dates or Unix times. */
 
 import { type Ns, SECOND } from "../kernel/time.ts";
 import { type CsvRow, quoted, rowProblem } from "./csv.ts";
@@ -16,7 +16,7 @@ const SERIAL_DAYS = { from: 36_526, to: 73_051 };
 
 const span = duration();
 
-/** Whole seconds are apart from the rest, since a date in nanoseconds is more than a double counts exactly. */
+/** Whole seconds are kept apart from the nanoseconds, since a double cannot hold a date in nanoseconds exactly. */
 interface Time {
   readonly kind: "a time from the start" | "a date" | "a date with a time zone" | "a Unix time";
   readonly seconds: number;
@@ -30,7 +30,10 @@ function clockOf(cell: string): Time | undefined {
   return { kind: "a time from the start", seconds: 3600 * Number(hours) + 60 * Number(minutes) + Number(seconds), ns };
 }
 
-/** Counted in years that start in March, so that a leap day is a year's last. */
+/**
+ * Numbers the days consecutively, since this code may not use `Date`. Its years start in March, so that a leap day is
+ * the last of its year.
+ */
 function dayNumber(year: number, month: number, day: number): number {
   const years = month > 2 ? year : year - 1;
   const leapDays = Math.floor(years / 4) - Math.floor(years / 100) + Math.floor(years / 400);

@@ -34,9 +34,11 @@ export class BusAssembler implements Assembler {
   readonly #excuses: Excuses;
   /** From the end of an open frame until it is known to be over. */
   readonly #waitNs: Ns;
-  /** By node: when it last began to send, when a fault last named it, and until when it may resume a frame that was split. */
+  /** When each node last began to send. */
   readonly #beganNs = new Map<string, Ns>();
-  readonly #namedNs = new Map<string, Ns>();
+  /** When each node was last the target of a fault. */
+  readonly #struckNs = new Map<string, Ns>();
+  /** Until when each node may be sending the rest of a frame that a fault split. */
   readonly #splitUntilNs = new Map<string, Ns>();
   #open: OpenFrame | undefined;
   #previous: Frame | undefined;
@@ -49,7 +51,8 @@ export class BusAssembler implements Assembler {
     this.#line = line;
     this.#excuses = new Excuses(protocol, context);
     const { silenceNs, maxBytes, holdNs = 0 } = this.#rules;
-    // A stored trace shows a transmission only once it has ended, so the next piece may be that far off.
+    // A stored trace shows a transmission only once it has ended, so the next piece may appear a whole frame's time
+    // later.
     this.#waitNs = Math.round(silenceNs + Math.max(holdNs, inRun ? 0 : (maxBytes + 2) * line.characterNs));
   }
 
@@ -84,12 +87,15 @@ export class BusAssembler implements Assembler {
     return gapNs >= 0 && gapNs <= this.#rules.silenceNs;
   }
 
-  /** A fault that strikes a sender between two pieces leaves no mark on the first. */
+  /**
+   * The medium marks nothing when a fault, such as a power cut, strikes a sender between two pieces of a frame. So the
+   * fault's time is kept, and `#endedBySilence` excuses the frame.
+   */
   #fault({ t, node, from }: FaultEvent): void {
     const target = node ?? from;
     const open = this.#open;
     const isOver = open && open.from === target && t > open.endNs + this.#rules.silenceNs;
-    if (typeof target === "string" && !isOver) this.#namedNs.set(target, t);
+    if (typeof target === "string" && !isOver) this.#struckNs.set(target, t);
   }
 
   #transmission(event: FrameEvent, marks: FrameMarks | undefined): Frame[] {
@@ -98,9 +104,9 @@ export class BusAssembler implements Assembler {
     const touch = this.#excuses.touchOf(event, marks, lowNs !== undefined);
     if (this.#open) this.#endBefore(this.#open, event, touch, lowNs !== undefined, done);
     if (event.start <= (this.#splitUntilNs.get(event.from) ?? -1)) touch.faulted = true;
-    const standing = this.#excuses.transmission(event, marks, touch, this.#open !== undefined);
+    const before = this.#excuses.transmission(event, marks, touch, this.#open !== undefined);
     const sent = fromPackedHex(event.bytes);
-    const piece = { event, sent, heard: event.flips ? flippedBytes(event) : sent, touch, ...standing };
+    const piece = { event, sent, heard: event.flips ? flippedBytes(event) : sent, touch, ...before };
     if (lowNs !== undefined) this.#break(piece, lowNs, done);
     else if (sent.length > 0) this.#bytes(piece, done);
     else if (this.#open) this.#open.add(piece, 0, 0);
@@ -129,8 +135,7 @@ export class BusAssembler implements Assembler {
   }
 
   #break(piece: Piece, lowNs: Ns, done: Frame[]): void {
-    const open = new OpenFrame(piece, 0);
-    open.beginWithBreak(lowNs);
+    const open = new OpenFrame(piece, 0, lowNs);
     if (this.#rules.startsWithBreak) this.#open = open;
     else done.push(this.#close(open));
   }
@@ -149,7 +154,7 @@ export class BusAssembler implements Assembler {
   }
 
   #endedBySilence(open: OpenFrame): Frame {
-    if ((this.#namedNs.get(open.from) ?? -1) > open.startNs) open.touch.faulted = true;
+    if ((this.#struckNs.get(open.from) ?? -1) > open.startNs) open.touch.faulted = true;
     return this.#close(open);
   }
 

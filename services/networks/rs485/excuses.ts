@@ -1,9 +1,11 @@
 /**
- * What faults did to the bus, and what follows from that, read from the medium's marks. No fault is known by name.
+ * Works out which frames a fault excuses, from the marks that the medium puts on each transmission. No fault is known
+ * by name.
  *
- * After a fault or a collision, honest nodes may disagree about whose turn it is. The bus is unsettled from then until
- * the protocol says that the untouched frames since are enough to bring them together again. A fault that
- * only misleads a sender unsettles nothing while the protocol says that its frames are in turn.
+ * After a fault or a collision, correct nodes may disagree about whose turn it is. The bus is then "unsettled", until
+ * the protocol says that enough untouched frames have passed for them to agree again. A sender is "misled" if a fault
+ * has lately affected what it heard, or its clock. That alone unsettles nothing, as long as the protocol says that the
+ * sender's frames are in turn.
  */
 import { suitsLine } from "../../../shared/kernel/character-format.ts";
 import type { Ns } from "../../../shared/kernel/time.ts";
@@ -13,21 +15,22 @@ import type { BusContext, BusFrame, Line } from "./bus-frame.ts";
 import { type Hearing, Leeway } from "./leeway.ts";
 import type { Protocol } from "./protocol.ts";
 
-/** For a protocol that does not say when it has settled. Ours. */
+/** The untouched frames after which the bus has settled, if the protocol does not say. The number is our choice. */
 const CALM_FRAMES = 3;
 
-/** A node that did not hear a transmission as it was may be out of step for this many more. Ours. */
+/** A node that misheard a transmission counts as misled for this many more. The number is our choice. */
 const MISLED_FOR = 8;
 
 /** The most untouched frames that a protocol's `settled` is shown. */
 const MAX_CALM = 64;
 
-/** How one transmission stands, or all those of a frame. */
+/** How faults and collisions affected one transmission, or any transmission of a frame. */
 export interface Touch {
   /** A fault or noise made or altered it. */
   faulted: boolean;
+  /** A fault has lately affected what its sender heard, or its sender's clock. */
   misled: boolean;
-  /** It is misled, and unsettles the bus even if it is in turn. */
+  /** Its sender is so far misled that the bus is unsettled even if the frame is in turn. */
   lost: boolean;
   collided: boolean;
   /** It did not arrive as it was sent, whatever the cause. */
@@ -36,7 +39,10 @@ export interface Touch {
 
 type Frames = BusFrame<unknown>[];
 
-/** A UART that is set otherwise than the bus counts too: the verdict warns of that, and nothing it sends is understood. */
+/**
+ * A UART whose rate or format differs from the bus's counts as a fault too. Nothing that it sends is understood, and
+ * the verdict already warns of it.
+ */
 function isFaulted(piece: FrameEvent, marks: FrameMarks | undefined, isBreak: boolean, line: Line): boolean {
   const { from, stray, delayed, truncated, flips, framingFlips } = piece;
   const mismatched = !isBreak && !suitsLine(piece, line);
@@ -66,7 +72,10 @@ export class Excuses {
   readonly #late = new Map<string, { readonly count: number; readonly byNs: Ns }>();
   /** By node: the end of its own last transmission. */
   readonly #sentUntilNs = new Map<string, Ns>();
-  /** By node: from the end of its last delayed transmission, or of those queued behind it, until the queue must be empty. */
+  /**
+   * For each node whose transmission was delayed: when the latest that was delayed or queued behind it ended, and by
+   * when the queue must be empty.
+   */
   readonly #backlogs = new Map<string, { readonly fromNs: Ns; readonly untilNs: Ns }>();
   #count = 0;
   #busyUntilNs = 0;
@@ -80,7 +89,9 @@ export class Excuses {
     this.#leeway = new Leeway(context.line, protocol.answerGapNs?.(context) ?? 0);
   }
 
-  /** By a fault; a collision alone excuses no further one. */
+  /**
+   * Whether a fault has unsettled the bus. A collision does not count, so that one collision never excuses the next.
+   */
   get disturbed(): boolean {
     return this.#sinceFault !== undefined || this.#latestMeetsFault;
   }
@@ -89,7 +100,10 @@ export class Excuses {
     return this.#sinceFault !== undefined || this.#sinceCollision !== undefined;
   }
 
-  /** Changes nothing, so that the frame before can be closed in the light of it. */
+  /**
+   * This changes no state, so the assembler can use the result to close the previous frame before it calls
+   * `transmission`.
+   */
   touchOf(piece: FrameEvent, marks: FrameMarks | undefined, isBreak: boolean): Touch {
     const { missed, echoed, lateNs } = this.#hearingOf(piece.from);
     const misled = missed || echoed || lateNs >= this.#line.bitNs || this.#hasDrifted(piece, marks?.driftPpm ?? 0);
@@ -102,11 +116,11 @@ export class Excuses {
     };
   }
 
-  /** Gives how things stood when the transmission began. `goesOn` if it belongs to the frame of the one before it. */
+  /** Takes in a transmission, and gives the state of the bus as it began. `goesOn` says that it continues a frame. */
   transmission(piece: FrameEvent, marks: FrameMarks | undefined, { faulted, lost }: Touch, goesOn: boolean) {
     if (marks?.afterUpset) this.#sinceFault = [];
     this.#leeway.transmission(piece, marks, this.#hearingOf(piece.from), goesOn);
-    const standing = { unsettled: this.unsettled, leewayNs: this.#leeway.silenceNs };
+    const before = { unsettled: this.unsettled, leewayNs: this.#leeway.silenceNs };
     if (faulted || lost || (piece.collided && this.#leeway.explainsOverlap)) {
       this.#sinceFault = [];
       this.#faultedUntilNs = piece.t;
@@ -118,15 +132,15 @@ export class Excuses {
     this.#followBacklog(piece);
     // A sender that had to wait for its own frame may have fallen behind with what it heard meanwhile.
     if (piece.delayed) this.#missed.set(piece.from, this.#count);
-    if (!marks) return standing;
+    if (!marks) return before;
     for (const node of marks.missedBy) this.#missed.set(node, this.#count);
     for (const [index, node] of marks.lateFor.entries()) this.#heardLate(node, marks.lateByNs[index] ?? 0);
     if (marks.echoed) this.#echoed.set(piece.from, this.#count);
-    return standing;
+    return before;
   }
 
   frame(frame: BusFrame<unknown>, { faulted, misled, lost, spoilt }: Touch): void {
-    // Whether the fault explains a collision was decided as the two met.
+    // `transmission` has already decided whether a fault explains a collision.
     if (faulted || lost || (misled && !spoilt && !this.#inTurn?.(frame))) this.#sinceFault = this.#unlessSettled([]);
     else if (spoilt) this.#sinceCollision = this.#unlessSettled([]);
     else {
@@ -160,7 +174,7 @@ export class Excuses {
     };
   }
 
-  /** What a longer batch did is not forgotten because a shorter one outlasts it. */
+  /** While a long delay in a node's hearing is recent, a shorter one does not replace it. */
   #heardLate(node: string, byNs: Ns): void {
     if (byNs >= this.#hearingOf(node).lateNs) this.#late.set(node, { count: this.#count, byNs });
   }

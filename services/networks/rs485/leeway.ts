@@ -1,12 +1,12 @@
 /**
- * How far a clock that is off, an adapter that holds what it hears, or an echo can have moved each transmission. These
- * may stand for a whole run, so each excuses only as much time as it can have taken.
+ * Works out by how much a drifting clock, an adapter that hands over characters late, or an echo can have moved each
+ * transmission. Such a fault may last for a whole run, so it excuses only as much time as it can account for.
  */
 import type { Ns } from "../../../shared/kernel/time.ts";
 import type { FrameEvent, FrameMarks } from "../../../shared/kernel/trace.ts";
 import type { Line } from "./bus-frame.ts";
 
-/** What a sender has lately heard amiss. */
+/** How faults have lately affected a sender's hearing: it missed a transmission, heard its own, or heard one late. */
 export interface Hearing {
   readonly missed: boolean;
   readonly echoed: boolean;
@@ -20,10 +20,11 @@ interface Turn {
   endNs: Ns;
   /** The most by which faults can have made it early. */
   readonly earlyNs: Ns;
-  /** The most by which they can have moved it while its sender kept to the protocol. */
+  /** The most by which faults can have moved it either way, if its sender kept to the protocol. */
   readonly movedNs: Ns;
-  /** Who sent the turn before it, and how much sooner it could have answered that. */
+  /** The sender of the turn before it. */
   readonly follows: string | undefined;
+  /** How much sooner it could have answered that turn. */
   readonly waitedNs: Ns;
 }
 
@@ -45,7 +46,10 @@ export class Leeway {
     return latest ? latest.earlyNs + (before ? this.#movedNs(before, latest) : 0) : 0;
   }
 
-  /** Whether the latest two turns overlap, and without faults could have kept clear or been heard in time. */
+  /**
+   * Whether the latest two turns overlap by so little that faults can explain it: without them, the turns could have
+   * kept clear of each other, or the second sender could have heard the first in time.
+   */
   get explainsOverlap(): boolean {
     const [before, latest] = [this.#before, this.#latest];
     if (!before || !latest || before.endNs <= latest.startNs) return false;
@@ -55,7 +59,7 @@ export class Leeway {
     return leewayNs >= this.#line.bitNs && leewayNs >= Math.min(first.endNs - second.startNs, unheardNs);
   }
 
-  /** `goesOn` if it belongs to the same frame as the one before it. */
+  /** `goesOn` says that the transmission belongs to the same frame as the one before it. */
   transmission({ from, start, t }: FrameEvent, marks: FrameMarks | undefined, hearing: Hearing, goesOn: boolean): void {
     const last = this.#latest;
     if (goesOn && last?.from === from) {
@@ -82,7 +86,10 @@ export class Leeway {
     };
   }
 
-  /** An answer to the other's own frame is late by no more than it waited. */
+  /**
+   * How far faults can have moved `turn` into `other`. A turn that answers the same sender can have been made late only
+   * by as long as it waited.
+   */
   #movedNs(turn: Turn, other: Turn): Ns {
     if (turn.from === other.from) return 0;
     return turn.follows === other.from ? Math.min(turn.movedNs, turn.waitedNs) : turn.movedNs;

@@ -22,7 +22,7 @@ import { uart } from "./uart.ts";
 
 const SHIPPED: readonly Protocol[] = [modbusRtu, modbusAscii, raw];
 
-/** Ours. Nodes at one position could not be parted by a cut. */
+/** The distance is our choice. It is above zero so that a cut can fall between any two nodes. */
 const METRES_BETWEEN_NODES = 1;
 
 function checksOf({ name, checks = [], allowsCollisions }: Protocol): Check[] {
@@ -34,7 +34,9 @@ function checksOf({ name, checks = [], allowsCollisions }: Protocol): Check[] {
   }));
 }
 
-/** The bus under one protocol, on which a scenario may also choose a shipped one or one of `own`. */
+/**
+ * The network that runs `protocol`. A scenario may choose another instead: a shipped one, or one of a module's `own`.
+ */
 export function rs485Under(protocol: Protocol, own: readonly Protocol[] = []): Network {
   const taken = own.find(({ name }) => SHIPPED.some((shipped) => shipped.name === name));
   if (taken) throw new InputError(`a protocol named ${taken.name} ships with Multidrop; give yours another name`);
@@ -89,7 +91,7 @@ export function rs485Under(protocol: Protocol, own: readonly Protocol[] = []): N
   });
 }
 
-/** Under Modbus RTU, unless a scenario chooses another. */
+/** The network that runs Modbus RTU, unless a scenario chooses another protocol. */
 export const rs485With = (own: readonly Protocol[]) => rs485Under(modbusRtu, own);
 
 export const rs485 = rs485With([]);

@@ -24,7 +24,10 @@ export const oneTalker: ProtocolCheck<unknown> = {
   },
 };
 
-/** For a raw bus, whose protocol may allow them. Each way in which two nodes collide is told of once. */
+/**
+ * Reports collisions as advice and not as violations, for a raw bus, whose unknown protocol may allow them. Each
+ * different collision is reported once.
+ */
 export const collisions: Pick<ProtocolCheck<unknown>, "name" | "start"> = {
   name: "collisions",
   start(context) {

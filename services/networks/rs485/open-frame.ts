@@ -26,7 +26,7 @@ function timeAt({ event, sent }: Piece, index: number): Ns {
   return index === 0 ? event.start : event.start + Math.round(((event.t - event.start) * index) / sent.length);
 }
 
-/** A frame that may yet go on. */
+/** A frame that has begun, and to which more bytes may be added. */
 export class OpenFrame {
   readonly from: string;
   readonly startNs: Ns;
@@ -39,27 +39,24 @@ export class OpenFrame {
   readonly #offset: number;
   readonly #unsettled: boolean;
   readonly #leewayNs: Ns;
-  #breakNs: Ns | undefined;
+  readonly #breakNs: Ns | undefined;
   #markNs: Ns | undefined;
 
-  constructor(piece: Piece, offset: number) {
+  /** It begins at byte `offset` of the piece. If the piece is a break, `breakNs` is its length. */
+  constructor(piece: Piece, offset: number, breakNs?: Ns) {
     this.from = piece.event.from;
     this.startNs = timeAt(piece, offset);
     this.endNs = piece.event.t;
     this.last = piece.event;
     this.#pieces = [piece.event];
     this.#offset = offset;
+    this.#breakNs = breakNs;
     this.#unsettled = piece.unsettled;
     this.#leewayNs = piece.leewayNs;
     this.#takeTouch(piece.touch);
   }
 
-  /** Its first piece is a break, of this length. */
-  beginWithBreak(lowNs: Ns): void {
-    this.#breakNs = lowNs;
-  }
-
-  /** Its bytes, were it to take the rest of this piece. */
+  /** The bytes that the frame would have with the rest of this piece added. */
   withRestOf({ sent }: Piece, from: number): Uint8Array {
     return joined(this.bytes, part(sent, from, sent.length));
   }

@@ -1,4 +1,6 @@
-/** A module's types are not checked when it is loaded, so a protocol's parts are checked here, each with one line. */
+/**
+ * Nothing checks a module's types when it is loaded. So a protocol's parts are checked here, with a one-line message.
+ */
 import * as z from "zod";
 import { formatPath, suggest } from "../../../shared/fields/problem.ts";
 import { FORMAT_PATTERN } from "../../../shared/kernel/character-format.ts";
@@ -85,7 +87,7 @@ const ruleFields = only({
 
 function refuseUnless(fields: z.ZodType, value: unknown, path: readonly string[]): void {
   const issues = fields.safeParse(value).error?.issues ?? [];
-  // A misspelt field is also a missing one, and the spelling is the more useful news.
+  // A misspelt field is also a missing one, and the misspelling is the more useful thing to report.
   const issue = issues.find(({ code }) => code === "unrecognized_keys") ?? issues[0];
   if (!issue) return;
   const at = formatPath([...path, ...issue.path.map((key) => (typeof key === "number" ? key : String(key)))]);

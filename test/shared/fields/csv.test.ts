@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
-import { cacheByText, readCsv } from "../../../shared/fields/csv.ts";
+import { readCsv } from "../../../shared/fields/csv.ts";
 import { numberReader } from "../../../shared/fields/csv-numbers.ts";
+import { cacheByText } from "../../../shared/fields/text-cache.ts";
 
 const read = (text) => readCsv(text, (cells) => cells.length > 1).rows.map(({ line, cells }) => [line, ...cells]);
 

@@ -5,12 +5,11 @@
  */
 import { type Actor, setup } from "xstate";
 import type { NodeEnv } from "../../../../shared/kernel/node.ts";
-import type { Port } from "../../../../shared/kernel/port.ts";
 import type { Reception } from "../../../../shared/kernel/step.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import { COLON, CR, emitFrame, frameStart, LF, MAX_FRAME_CHARACTERS, parseText, textOf } from "./ascii-frame.ts";
 import { BROADCAST } from "./frame.ts";
-import { Link, PORT } from "./link.ts";
+import { Link } from "./link.ts";
 
 export const PAUSE_CHARACTERS = 3.5;
 
@@ -43,9 +42,9 @@ export const asciiMachine = setup({
     characterArriving: ({ context }) => context.link.characterArriving,
   },
   delays: {
-    "character time-out": ({ context: { link } }) => link.timeoutNs - link.lagNs + link.bitNs,
+    "character time-out": ({ context: { link } }) => link.timeoutNs - link.lagNs + link.timing.bitNs,
     pause: ({ context: { link } }) => link.turnaroundNs - link.lagNs,
-    echo: ({ context }) => context.link.characterNs / 2,
+    echo: ({ context }) => context.link.timing.characterNs / 2,
   },
   actions: {
     awaitOwnFrame: ({ context }) => context.link.filter(true),
@@ -101,14 +100,11 @@ export const asciiMachine = setup({
   },
 });
 
-/** The machine's extended state, and its face to the layer above. */
+/** Holds the machine's data, and is what a master or a slave calls. */
 export class AsciiLink extends Link {
   readonly timeoutNs: Ns;
-  readonly bitNs: Ns;
-  readonly characterNs: Ns;
   /** How long after its end a character is handed over. */
   readonly lagNs: Ns;
-  readonly #port: Port;
   protected readonly machine: Actor<typeof asciiMachine>;
   readonly #frameStarts: number[][] | undefined;
   #received = "";
@@ -119,31 +115,27 @@ export class AsciiLink extends Link {
    * when the line falls idle. Between frames its port only counts the whole frames for other slaves.
    */
   constructor(env: NodeEnv, timeoutNs: Ns, address?: number) {
-    super();
-    const port = env.port(PORT);
-    this.#port = port;
+    super(env);
+    const { port, timing } = this;
     this.timeoutNs = timeoutNs;
-    this.characterNs = port.durationOf(new Uint8Array(1));
-    this.bitNs = 1e9 / port.bitRate;
-    // Without the bit, rounding could part a frame's last character from the rest.
-    this.lagNs = address === undefined ? 0 : this.characterNs + Math.round(this.bitNs);
+    // The extra bit keeps rounding from splitting a frame's last character off from the rest.
+    this.lagNs = address === undefined ? 0 : timing.characterNs + Math.round(timing.bitNs);
     this.#frameStarts = address === undefined ? undefined : [address, BROADCAST].map(frameStart);
     this.machine = env.start(asciiMachine, this);
     port.listen(this.lagNs > 0 ? { idle: { afterNs: this.lagNs }, countOthers: true } : { characters: true });
     port.onReceive = (reception) => this.#hear(reception);
-    port.onSent = () => this.machine.send({ type: "sent" });
   }
 
   get longestFrameNs(): Ns {
-    return MAX_FRAME_CHARACTERS * (this.characterNs + this.timeoutNs);
+    return MAX_FRAME_CHARACTERS * (this.timing.characterNs + this.timeoutNs);
   }
 
   get turnaroundNs(): Ns {
-    return PAUSE_CHARACTERS * this.characterNs;
+    return PAUSE_CHARACTERS * this.timing.characterNs;
   }
 
   get characterArriving(): boolean {
-    return this.#port.receiving || this.#port.buffered;
+    return this.port.receiving || this.port.buffered;
   }
 
   get frameArriving(): boolean {
@@ -151,7 +143,7 @@ export class AsciiLink extends Link {
   }
 
   filter(on: boolean): void {
-    if (this.#frameStarts) this.#port.listen({ patterns: on && this.#frameStarts });
+    if (this.#frameStarts) this.port.listen({ patterns: on && this.#frameStarts });
   }
 
   emptyBuffer(): void {
@@ -172,12 +164,12 @@ export class AsciiLink extends Link {
   }
 
   discard(): void {
-    if (this.lagNs > 0) this.#port.discard();
+    if (this.lagNs > 0) this.port.discard();
   }
 
   emit(): void {
     const frame = this.withdraw();
-    if (frame) this.#port.send(emitFrame(frame), { report: true });
+    if (frame) this.port.send(emitFrame(frame), { report: true });
   }
 
   #hear({ bytes, broken = [], badParity = [], others = 0 }: Reception): void {

@@ -8,8 +8,7 @@ import { asciiCapture } from "./capture.ts";
 import { exchangeChecks } from "./checks.ts";
 import { BIT_RATE, modbusOn } from "./common.ts";
 import { decodeAscii } from "./decode.ts";
-import { pairing } from "./decoding/pairing.ts";
-import { inTurn, type Message, type ModbusFrame, type Mode, messageReader, settled } from "./exchanges.ts";
+import type { Message, ModbusFrame, Mode } from "./exchanges.ts";
 import { type AsciiOptions, asciiOptions } from "./options.ts";
 import { slaveWarnings, tooFewDataBits } from "./warnings.ts";
 
@@ -47,7 +46,7 @@ const characterGap: ProtocolCheck<Message, AsciiOptions> = {
 };
 
 export const modbusAscii = defineProtocol<Message, typeof asciiOptions>({
-  ...modbusOn({
+  ...modbusOn(ASCII, {
     machine: asciiMachine,
     open: (env, address) => new AsciiLink(env, (env.options as AsciiOptions).characterTimeout, address),
   }),
@@ -62,11 +61,6 @@ export const modbusAscii = defineProtocol<Message, typeof asciiOptions>({
     silenceNs: options.characterTimeout,
     maxBytes: MAX_FRAME_CHARACTERS,
   }),
-  isWholeFrame: (bytes) => ASCII.parse(bytes) !== undefined,
-  reader: messageReader(ASCII),
-  settled,
-  inTurn,
-  pairing,
   decode: decodeAscii,
   checks: [characterGap, ...exchangeChecks(ASCII)],
   capture: asciiCapture,

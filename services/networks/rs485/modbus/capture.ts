@@ -4,6 +4,7 @@
  */
 import { textOf } from "./ascii-frame.ts";
 import type { ModbusFrame, Role } from "./exchanges.ts";
+import { wordBytes } from "./pdu.ts";
 
 const LINKTYPE_UPPER_PDU = 252;
 const TAG = { end: 0, dissector: 12, portType: 24, sourcePort: 25, destinationPort: 26 } as const;
@@ -14,16 +15,15 @@ const SLAVE_PORT = { mbrtu: 0, mbtcp: 502, data: 0 } as const;
 const MASTER_PORT = 1;
 
 const tag = (type: number, value: readonly number[]) => [0, type, 0, value.length, ...value];
-const word = (value: number) => [value >> 8, value & 0xff];
 
 function exported(dissector: keyof typeof SLAVE_PORT, role: Role | undefined, bytes: Iterable<number>): Uint8Array {
   const slave = SLAVE_PORT[dissector];
   const [from, to] = role === "reply" ? [slave, MASTER_PORT] : [MASTER_PORT, slave];
   return Uint8Array.from([
     ...tag(TAG.dissector, [...Buffer.from(dissector.padEnd(8, "\0"))]),
-    ...tag(TAG.portType, [0, 0, ...word(TCP)]),
-    ...tag(TAG.sourcePort, [0, 0, ...word(from)]),
-    ...tag(TAG.destinationPort, [0, 0, ...word(to)]),
+    ...tag(TAG.portType, wordBytes(0, TCP)),
+    ...tag(TAG.sourcePort, wordBytes(0, from)),
+    ...tag(TAG.destinationPort, wordBytes(0, to)),
     ...tag(TAG.end, []),
     ...bytes,
   ]);
@@ -36,19 +36,14 @@ export const rtuCapture = {
 
 /**
  * Wireshark has no dissector for ASCII mode. So a valid frame's address and PDU go in as Modbus/TCP, as a gateway would
- * pass them on, which makes up no checksum. Anything else goes in as it was sent. The comment has the characters.
+ * pass them on; unlike RTU, that needs no invented checksum. Any other frame goes in as it was sent. The packet's
+ * comment holds the characters that were on the bus.
  */
 export const asciiCapture = {
   linkType: LINKTYPE_UPPER_PDU,
   packet({ bytes, content: { frame, role } }: ModbusFrame): Uint8Array {
     if (!frame) return exported("data", role, bytes);
-    return exported("mbtcp", role, [
-      ...word(0),
-      ...word(0),
-      ...word(frame.pdu.length + 1),
-      frame.address,
-      ...frame.pdu,
-    ]);
+    return exported("mbtcp", role, [...wordBytes(0, 0, frame.pdu.length + 1), frame.address, ...frame.pdu]);
   },
   remark: ({ bytes }: ModbusFrame) => `sent as ${JSON.stringify(textOf(bytes))}`,
 };

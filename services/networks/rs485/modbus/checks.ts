@@ -5,7 +5,10 @@ import { BROADCAST } from "./frame.ts";
 import { misfit, paddingProblem } from "./pdu.ts";
 import { requestValid } from "./request-valid.ts";
 
-/** Whether a reply can be held against the request before it: no fault explains it, or none could. */
+/**
+ * Whether a reply can be judged against the request before it. Faults excuse it, unless it is unchanged and can be an
+ * answer only to that request, or to none.
+ */
 const isAccountable = ({ changed, excused, content }: ModbusFrame) =>
   !excused || (!changed && (content.answers === "nothing" || content.answers === "before"));
 
@@ -38,11 +41,8 @@ const broadcastUnanswered: ProtocolCheck<Message> = {
   judges: "a broadcast",
   start: ({ report, judged }) => ({
     frame(whole) {
-      const {
-        from,
-        content: { role, frame, asked },
-        changed,
-      } = whole;
+      const { from, content, changed } = whole;
+      const { role, frame, asked } = content;
       if (role === "request" && frame?.address === BROADCAST && !changed) judged();
       if (role === "reply" && asked?.frame.address === BROADCAST && isAccountable(whole))
         report(`${from} answered a broadcast`);

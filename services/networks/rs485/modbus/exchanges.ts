@@ -19,20 +19,20 @@ export interface Asked {
   readonly from: string;
   readonly endNs: Ns;
   readonly frame: Frame;
-  /** It was the first disturbance, and noise left it with a wrong check, so no slave may answer it. */
+  /** Noise gave it a wrong check on a bus that was otherwise undisturbed, so no slave may answer it. */
   readonly corrupted: boolean;
   readonly answered: boolean;
 }
 
 /** What a frame on the bus is to Modbus. */
 export interface Message {
-  /** As it was sent. `undefined` if that was not a valid frame. */
+  /** The frame as it was sent, or `undefined` if that was not a valid frame. */
   readonly frame: Frame | undefined;
   readonly role: Role | undefined;
-  /** The latest request before it, and the same once it is counted in. */
+  /** The latest request as it stood before this frame, and as it stands after it. */
   readonly asked: Asked | undefined;
   readonly askedAfter: Asked | undefined;
-  /** Of a valid reply. */
+  /** Set only for a valid reply. */
   readonly answers?: Answers;
   /** A slow slave may still answer an earlier request. */
   readonly isReplyDue: boolean;
@@ -60,7 +60,7 @@ export const isAnswerTo = (asked: Asked | undefined, from: string, code = 0) =>
 
 function isCorrupted(mode: Mode, hasParity: boolean, { bytes, heard, pieces, unsettled, misled }: BusFrame): boolean {
   if (heard === bytes || unsettled || misled) return false;
-  // A serial driver may hand over a character with a parity error as a zero, which mends one that was a zero.
+  // A serial driver may hand over a character with a parity error as a zero, so a damaged zero may still arrive right.
   if (hasParity && bytes.every((byte, index) => byte === 0 || byte === heard[index])) return false;
   return (
     !pieces.some(({ collided, framingFlips, delayed }) => collided || framingFlips || delayed) && !mode.couldPass(heard)
@@ -109,7 +109,8 @@ export const messageReader =
       const frame = mode.parse(whole.bytes);
       const role = roleOf(whole, frame);
       if (role === "reply" && asked) asked = { ...asked, answered: true };
-      // A retry that a fault cut short may have lost only bits that read the same, so a reply may be to that one.
+      // A retry that a fault cut short may have lost only ones, which an idle line supplies, so a slave may rightly
+      // answer it.
       else if (!frame && whole.changed && asked?.corrupted) asked = { ...asked, corrupted: false };
       if (role === "reply" && frame && roles.has(whole.from)) slow.answered(frame.address);
       const isReplyDue = slow.isDueAfter(whole.endNs);
@@ -129,8 +130,8 @@ export const messageReader =
 
 /**
  * The bus has settled once an untouched request has had its reply, or two more requests have followed it. A frame that
- * follows hard on its sender's last may have been queued behind a delayed one, so it settles nothing. Nor does one
- * that leaves a slow slave's reply still to come.
+ * comes right after its sender's last does not count, since it may have been queued behind a delayed one. The bus does
+ * not settle while a slow slave may still reply.
  */
 export function settled(calm: readonly ModbusFrame[], { line }: BusContext): boolean {
   if (calm.at(-1)?.content.isReplyDue) return false;
@@ -144,7 +145,7 @@ export function settled(calm: readonly ModbusFrame[], { line }: BusContext): boo
   return isAnswered || requests.length >= REQUESTS_TO_SETTLE;
 }
 
-/** A request once the last has had its reply, or the reply that fits the request just before it. */
+/** A request is in turn once the last has had its reply. A reply is in turn if it fits the request just before it. */
 export function inTurn({ startNs, previous, content: { frame, role, asked } }: ModbusFrame): boolean {
   if (!frame) return false;
   if (role === "request") return asked?.answered ?? true;

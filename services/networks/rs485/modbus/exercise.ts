@@ -3,8 +3,8 @@ import { MILLISECOND, type Ns, SECOND } from "../../../../shared/kernel/time.ts"
 import { type Exercise, type ExerciseContext, nodesOfType } from "../../../../shared/network/definition.ts";
 import { registerMapOf } from "./device/register-map.ts";
 import type { SlaveSettings } from "./device/settings.ts";
-import { BROADCAST } from "./frame.ts";
-import { holdsBits, TABLES } from "./pdu.ts";
+import { BROADCAST, MAX_ADDRESS } from "./frame.ts";
+import { holdsBits, isWritableTable, TABLES } from "./pdu.ts";
 
 const MAX_PROBED = 8;
 const [READ_HOLDING, WRITE_REGISTER] = [3, 6];
@@ -16,16 +16,15 @@ function partsOf(context: ExerciseContext) {
   return { node: nodesOfType(context, "modbus-master")[0]?.name, slaves };
 }
 
-/** Mostly what the slave has, and sometimes what earns an exception or no answer at all. */
+/** Mostly asks for registers that the slave has, and sometimes for what gets an exception or no answer at all. */
 function randomCommand({ random }: ExerciseContext, settings: SlaveSettings): JsonObject {
   const table = random.pick(TABLES);
   const { address } = random.pick([...registerMapOf(settings).of(table), { address: random.int(0, 20) }]);
-  const slave = random.chance(0.05) ? random.int(1, 247) : settings.address;
+  const slave = random.chance(0.05) ? random.int(1, MAX_ADDRESS) : settings.address;
   const count = random.int(1, 3);
   const values = Array.from({ length: count }, () => random.int(0, holdsBits(table) ? 1 : 0xffff));
   if (random.chance(0.05)) return { do: "request", args: { slave, function: random.int(1, 24), data: "0001" } };
-  if (table === "input" || table === "discrete" || random.chance(0.4))
-    return { do: "read", args: { slave, table, address, count } };
+  if (!isWritableTable(table) || random.chance(0.4)) return { do: "read", args: { slave, table, address, count } };
   if (table === "holding" && random.chance(0.2))
     return { do: "read-write", args: { slave, address, writeAddress: address, values } };
   return { do: "write", args: { slave: random.chance(0.2) ? BROADCAST : slave, table, address, values } };

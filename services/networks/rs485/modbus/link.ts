@@ -1,7 +1,9 @@
 import type { AnyStateMachine } from "xstate";
 import type { NodeEnv } from "../../../../shared/kernel/node.ts";
+import type { Port } from "../../../../shared/kernel/port.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { Frame } from "./frame.ts";
+import { type Timing, timingOf } from "./rtu-timing.ts";
 
 /** A transmission mode, RTU or ASCII, as a master or a slave sees it. */
 export abstract class Link {
@@ -11,13 +13,21 @@ export abstract class Link {
   abstract readonly longestFrameNs: Ns;
   /** From the end of a request until a reply begins that is sent as soon as the request is handed over. */
   abstract readonly turnaroundNs: Ns;
-  /** All that has come from the bus, with what was kept back. */
+  /** Counts of all frames on the bus, including those for other slaves. */
   readonly heard = { frames: 0, damaged: 0, overlong: 0 };
-  /** `undefined` for a damaged frame. A slave's link may keep back frames for other slaves. */
+  /** Gets `undefined` for a damaged frame. A slave's link may leave out frames for other slaves. */
   onFrame: (frame: Frame | undefined) => void = () => {};
   onSent: () => void = () => {};
-  protected abstract readonly machine: { send(event: { type: "demand" }): void };
+  readonly timing: Timing;
+  protected readonly port: Port;
+  protected abstract readonly machine: { send(event: { type: "demand" | "sent" }): void };
   #demand: Frame | undefined;
+
+  constructor(env: NodeEnv) {
+    this.port = env.port("bus");
+    this.port.onSent = () => this.machine.send({ type: "sent" });
+    this.timing = timingOf(this.port.bitRate, this.port.durationOf(new Uint8Array(1)));
+  }
 
   /** A frame waits for the bus. */
   get hasDemand(): boolean {
@@ -49,6 +59,3 @@ export interface LinkType {
   /** A slave gives its `address`. A master gives none, and hears every frame. */
   open(env: NodeEnv, address?: number): Link;
 }
-
-/** The one port of every node on the bus. */
-export const PORT = "bus";

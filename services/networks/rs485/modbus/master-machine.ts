@@ -10,7 +10,7 @@ import { misfit } from "./pdu.ts";
 
 export interface Transaction {
   readonly request: Frame;
-  /** With the reply's PDU, which a broadcast lacks. */
+  /** Gets the reply's PDU, or nothing after a broadcast. */
   succeed(reply?: Uint8Array): void;
   fail(error: string): void;
 }
@@ -20,7 +20,7 @@ export interface Master {
   readonly timeout: Ns;
   readonly turnaround: Ns;
   readonly retries: number;
-  /** The first is under way. */
+  /** The first transaction in the queue is the one under way. */
   readonly queue: Transaction[];
   noteRetry(cause: string): void;
 }

@@ -4,8 +4,10 @@ import { toHex } from "../../../../shared/kernel/bytes.ts";
 import type { Json } from "../../../../shared/kernel/json.ts";
 import { defineNode, type Reply } from "../../../../shared/kernel/node.ts";
 import { MILLISECOND, SECOND } from "../../../../shared/kernel/time.ts";
+import { dataAddress } from "./device/tables.ts";
 import {
   registersToRead,
+  type TypedArgs,
   typeFields,
   valuesField as values,
   valuesRead,
@@ -25,7 +27,6 @@ import {
   TABLES,
   unpacked,
 } from "./pdu.ts";
-import { dataAddress } from "./tables.ts";
 
 const MAX_QUEUED = 256;
 
@@ -137,34 +138,31 @@ export const masterOn = (linkType: LinkType) =>
         });
         machine.send({ type: "queued" });
       };
-      const ask = (slave: number, request: Request, reply: Reply, convert?: (words: number[]) => Json) => {
+      const ask = (args: TypedArgs & { slave: number }, request: Request, reply: Reply) => {
         const { table, read } = request;
         const problem = beyondLimits(request);
-        if (problem) reply.fail(problem);
-        else
-          transact(slave, emitRequest(request), reply, (pdu) =>
-            read && convert ? convert(unpacked(table, pdu.subarray(2), read.count)) : null,
-          );
+        if (problem) return reply.fail(problem);
+        transact(args.slave, emitRequest(request), reply, (pdu) =>
+          read ? valuesRead(unpacked(table, pdu.subarray(2), read.count), args) : null,
+        );
       };
       return {
         commands: {
           read(args, reply) {
-            const { slave, table, address } = args;
+            const { table, address } = args;
             const read = { address, count: registersToRead(args) };
-            ask(slave, { code: READ_CODES[table], table, read }, reply, (words) => valuesRead(words, args));
+            ask(args, { code: READ_CODES[table], table, read }, reply);
           },
           write(args, reply) {
-            const { slave, table, address, multiple } = args;
+            const { table, address, multiple } = args;
             const write = { address, values: wordsToWrite(args) };
             const code = WRITE_CODES[table][multiple || write.values.length > 1 ? "multiple" : "single"];
-            ask(slave, { code, table, write }, reply);
+            ask(args, { code, table, write }, reply);
           },
           "read-write"(args, reply) {
             const read = { address: args.address, count: registersToRead(args) };
             const write = { address: args.writeAddress, values: wordsToWrite(args) };
-            ask(args.slave, { code: READ_WRITE, table: "holding", read, write }, reply, (words) =>
-              valuesRead(words, args),
-            );
+            ask(args, { code: READ_WRITE, table: "holding", read, write }, reply);
           },
           request: ({ slave, function: code, data }, reply) =>
             transact(slave, Uint8Array.of(code, ...data), reply, (pdu) => toHex(pdu.subarray(1))),

@@ -1,18 +1,20 @@
 /**
- * A fault can make a reply late, and a slave may catch up with several. It cannot make one answer what nobody asked. So
- * even on a bus that never settles, a reply is held against the requests that are still open.
+ * A fault can make a reply late, and a slave may then send several in a row. But no fault makes a slave answer what
+ * nobody asked. So even on a bus that never settles, a reply is compared with the requests that are still unanswered.
  */
 import type { BusFrame } from "../bus-frame.ts";
 import type { Frame } from "./frame.ts";
 import { misfit } from "./pdu.ts";
 
-/** For each address. Both values are ours. */
+/**
+ * Our limits: the open requests kept for each address, and the frames for which a possible request leaves us unsure.
+ */
 const MAX_OPEN = 256;
 const UNSURE_FOR_FRAMES = 8;
 
 /**
- * What a reply can be an answer to: only the frame `before` it, `some` frame, or `nothing`. It is `unknown` where a
- * lenient slave may have made a request of bytes that are none.
+ * What a reply can be an answer to: only the frame `before` it, `some` earlier frame, or `nothing`. It is `unknown`
+ * soon after invalid bytes that a lenient slave may have taken for a request.
  */
 export type Answers = "before" | "some" | "nothing" | "unknown";
 
@@ -30,7 +32,7 @@ export class OpenRequests {
     this.#passed(changed ? undefined : frame);
   }
 
-  /** `mayBeRequest` is for bytes that some slave could take for one. */
+  /** Notes bytes that are no valid frame. `mayBeRequest` says that some slave could still take them for a request. */
   other(mayBeRequest: boolean): void {
     this.#passed(undefined);
     if (mayBeRequest) this.#unsureFor = UNSURE_FOR_FRAMES;

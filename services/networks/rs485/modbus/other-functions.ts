@@ -8,7 +8,7 @@ export const DEVICE_IDENTIFICATION = 14;
 /** The bytes of such a reply before its objects. The last is their number. */
 export const IDENTIFICATION_HEAD = 7;
 
-/** Each is `undefined` where the first bytes do not settle it. */
+/** Each method gives `undefined` if the first bytes of the PDU do not tell. */
 interface Shape {
   readonly name: string;
   requestLength(pdu: Uint8Array): number | undefined;

@@ -17,7 +17,7 @@ interface FunctionSpec {
   readonly writes?: number;
 }
 
-/** Those that read or write a run of a table. */
+/** The functions that read or write consecutive addresses of a table. */
 export const FUNCTIONS: Readonly<Record<number, FunctionSpec>> = {
   1: { name: "read coils", table: "coils", reads: 2000 },
   2: { name: "read discrete inputs", table: "discrete", reads: 2000 },
@@ -72,7 +72,7 @@ export const wordBytes = (...values: readonly number[]) => values.flatMap((value
 
 const byteCountOf = (table: Table, count: number) => (holdsBits(table) ? Math.ceil(count / 8) : 2 * count);
 
-/** With their byte count in front. Bits are packed from the least significant on. */
+/** The values as bytes, with their byte count in front. Bits are packed from the least significant on. */
 function packed(table: Table, values: readonly number[]): number[] {
   const size = byteCountOf(table, values.length);
   const byteAt = (_: unknown, at: number) =>
@@ -117,7 +117,7 @@ export function replyLength(pdu: Uint8Array): number | undefined {
 
 export const hasRequestLength = (pdu: Uint8Array) => pdu.length === requestLength(pdu);
 
-/** A single write's echo has both lengths. */
+/** The reply to a single write is an echo, so it has both a request's length and a reply's. */
 export function hasReplyLength(pdu: Uint8Array): boolean {
   const spec = FUNCTIONS[pdu[0] ?? 0];
   const holdsWords = spec?.reads && !holdsBits(spec.table);
@@ -155,7 +155,9 @@ export const emitException = (code: number, exception: number) => Uint8Array.of(
 
 export const isException = (pdu: Uint8Array) => (pdu[0] ?? 0) >= EXCEPTION_FLAG;
 
-/** Devices differ in what they make of a malformed request for one of these, so its reply is not judged. */
+/**
+ * For `OTHER_FUNCTIONS`. Devices differ in how they answer a malformed request for one, so such a reply is not judged.
+ */
 function otherMisfit(request: Uint8Array, reply: Uint8Array): string | undefined {
   const echoed = OTHER_FUNCTIONS[request[0] ?? 0]?.echoed(request);
   if (echoed === undefined || request.length !== (requestLength(request) ?? request.length)) return undefined;
@@ -182,7 +184,9 @@ export function misfit(request: Uint8Array, reply: Uint8Array): string | undefin
   return reply[1] === due ? undefined : `its byte count is ${reply[1]}, and ${due} bytes follow`;
 }
 
-/** The bits that fill up the last byte of a reply that fits must be zeros. A master has no cause to look at them. */
+/**
+ * The unused bits in the last byte of a reply must be zeros. This is apart from `misfit`, since a master ignores them.
+ */
 export function paddingProblem(request: Uint8Array, reply: Uint8Array): string | undefined {
   const spec = FUNCTIONS[reply[0] ?? 0];
   const used = spec?.reads && holdsBits(spec.table) ? wordAt(request, 3) % 8 : 0;

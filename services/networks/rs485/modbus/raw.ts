@@ -1,6 +1,7 @@
 /**
- * A bare bus, on which each transmission is a frame and nothing is judged. Scenarios have always been free to put the
- * Modbus RTU nodes on it, to set RTU's option and to bound Modbus's metrics, which stay at nothing. So it keeps those.
+ * A bare bus, on which each transmission is a frame and nothing is judged. Released scenarios may put the Modbus RTU
+ * nodes on it, set RTU's option and set bounds on Modbus's metrics. So it has all of those, though the metrics count
+ * nothing.
  */
 import { defineProtocol } from "../define-protocol.ts";
 import { ROLE_OF_TYPE } from "./exchanges.ts";

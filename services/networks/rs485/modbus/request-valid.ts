@@ -3,7 +3,9 @@ import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
 import type { ProtocolCheck } from "../protocol.ts";
 import type { Message, Mode } from "./exchanges.ts";
 
-/** Finds the transmissions that a script's `send` may be behind: those that leave from then on with no pause. */
+/**
+ * Finds the transmissions that may come from a script's `send`: those that leave the node from then on with no pause.
+ */
 class SentByHand {
   readonly #busyUntilNs = new Map<string, Ns>();
   readonly #found = new WeakSet<FrameEvent>();

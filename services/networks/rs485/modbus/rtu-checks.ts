@@ -1,10 +1,10 @@
 /** The silences of *MODBUS over Serial Line* V1.02, section 2.5.1.1, as the wire shows them. */
-import { MILLISECOND, type Ns } from "../../../../shared/kernel/time.ts";
+import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { ProtocolCheck } from "../protocol.ts";
 import type { Message, ModbusFrame } from "./exchanges.ts";
 import type { RtuOptions } from "./options.ts";
 import { parseFrame, runsTogether } from "./rtu-frame.ts";
-import { timingOf } from "./rtu-timing.ts";
+import { inMs, timingOf } from "./rtu-timing.ts";
 
 const INSTANT_TURNAROUND = "instant-turnaround";
 
@@ -13,18 +13,21 @@ export const WEAKNESSES = {
     "A real program or firmware sent within 3.5 characters of a frame that it had just heard. Many programs rely on their adapter's latency for that silence; set exec's latency to stand for it, or the option turnaround to strict to fail on it.",
 };
 
-const inMs = (ns: Ns) => `${(ns / MILLISECOND).toFixed(2)} ms`;
-
-/** The shortest silence before a frame that faults could leave an honest sender. `undefined` if they could leave none. */
+/**
+ * The shortest silence that a correct sender could have left before this frame, given the faults. `undefined` if the
+ * faults could explain any silence.
+ */
 function leastSilence({ changed, unsettled, excused, leewayNs, content }: ModbusFrame, t35: Ns): Ns | undefined {
   if (changed) return undefined;
   if (content.role !== "reply") return unsettled || leewayNs >= t35 ? undefined : t35 - leewayNs;
   if (!excused) return t35;
-  // A slave has heard the one request that it answers. Only a fast clock can then shorten its wait, and by under half.
+  // The slave heard the one request that it answers, so only a fast clock can shorten its wait, and by less than half.
   return content.answers === "before" ? t35 / 2 : undefined;
 }
 
-/** The silence after a valid frame of unknown length, which was joined to the next for want of a longer one. */
+/**
+ * A valid frame of unknown length is joined to the next if the silence between them is too short. Gives that silence.
+ */
 function silenceWithin({ bytes, pieces, content }: ModbusFrame): Ns | undefined {
   if (content.frame) return undefined;
   let length = 0;
@@ -36,7 +39,7 @@ function silenceWithin({ bytes, pieces, content }: ModbusFrame): Ns | undefined 
   return undefined;
 }
 
-/** Requests that a program wrote before the first had begun to leave. Nothing that it heard can explain that. */
+/** Whether these are several requests that a program wrote at once, which no fault in its hearing can explain. */
 function wereQueuedTogether({ bytes, pieces, changed, content }: ModbusFrame): boolean {
   return !content.frame && content.role !== "reply" && !changed && pieces.length === 1 && runsTogether(bytes);
 }

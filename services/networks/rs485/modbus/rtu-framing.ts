@@ -1,7 +1,7 @@
 /**
- * An RTU frame is over only once the line has been silent. One that can be nothing but whole is handed over sooner, with
- * its last byte. A good CRC alone does not show that: a frame whose CRC ends in 00 has a good one without that byte too,
- * and its data may hold one anywhere.
+ * An RTU frame ends with a silence. But a frame that is certainly complete is handed over at its last byte. A good CRC
+ * alone does not make that certain: a frame whose CRC ends in 00 has a good CRC without that byte too, and any part of
+ * its data may happen to end in one. So its length must fit its function as well.
  */
 import type { BusContext, FrameRules } from "../bus-frame.ts";
 import { type Asked, isAnswerTo, type Message, ROLE_OF_TYPE } from "./exchanges.ts";

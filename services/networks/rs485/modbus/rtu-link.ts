@@ -8,13 +8,11 @@
  */
 import { type Actor, setup } from "xstate";
 import type { NodeEnv } from "../../../../shared/kernel/node.ts";
-import type { Port } from "../../../../shared/kernel/port.ts";
 import type { Reception } from "../../../../shared/kernel/step.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import { BROADCAST } from "./frame.ts";
-import { Link, PORT } from "./link.ts";
+import { Link } from "./link.ts";
 import { emitFrame, MAX_FRAME_BYTES, parseFrame } from "./rtu-frame.ts";
-import { type Timing, timingOf } from "./rtu-timing.ts";
 
 type LinkEvent =
   { readonly type: "t3.5 expired"; readonly reception: Reception } | { readonly type: "demand" | "sent" };
@@ -58,31 +56,25 @@ export const rtuMachine = setup({
   },
 });
 
-/** The machine's extended state, and its face to the layer above. */
+/** Holds the machine's data, and is what a master or a slave calls. */
 export class RtuLink extends Link {
-  readonly timing: Timing;
-  readonly #port: Port;
   protected readonly machine: Actor<typeof rtuMachine>;
   readonly #addresses: readonly number[] | undefined;
   #hearsAll = false;
 
   /** With an `address`, whole frames for other slaves are only counted. */
   constructor(env: NodeEnv, address?: number) {
-    super();
-    const port = env.port(PORT);
-    this.#port = port;
-    this.timing = timingOf(port.bitRate, port.durationOf(new Uint8Array(1)));
+    super(env);
     this.machine = env.start(rtuMachine, this);
     const { t15, t35, characterNs, bitNs } = this.timing;
     // A character is heard as it ends, so the gap is a character longer than t1.5. Both allow one bit for rounding.
     const idle = { afterNs: t35 - bitNs, gapNs: t15 + characterNs + bitNs };
     this.#addresses = address === undefined ? undefined : [address, BROADCAST];
-    port.listen({ idle, addresses: this.#addresses ?? "all", countOthers: address !== undefined });
-    port.onReceive = (reception) => {
+    this.port.listen({ idle, addresses: this.#addresses ?? "all", countOthers: address !== undefined });
+    this.port.onReceive = (reception) => {
       this.heard.frames += reception.others ?? 0;
       this.machine.send({ type: "t3.5 expired", reception });
     };
-    port.onSent = () => this.machine.send({ type: "sent" });
   }
 
   get longestFrameNs(): Ns {
@@ -95,11 +87,11 @@ export class RtuLink extends Link {
 
   /** A whole character has come, which is the first that a UART knows of a frame. */
   get frameBegun(): boolean {
-    return this.#port.buffered;
+    return this.port.buffered;
   }
 
   get frameArriving(): boolean {
-    return this.frameBegun || this.#port.receiving;
+    return this.frameBegun || this.port.receiving;
   }
 
   deliver({ bytes, broken, badParity, gaps }: Reception): void {
@@ -107,22 +99,25 @@ export class RtuLink extends Link {
     this.handOver(broken || badParity || gaps ? undefined : parseFrame(bytes), bytes.length > MAX_FRAME_BYTES);
   }
 
-  /** A slow slave's reply waits for the end of a frame that may be for another. */
+  /**
+   * Stops filtering by address. A slow slave's reply must wait for the end of the frame on the bus, even one for
+   * another slave.
+   */
   hearAll(): void {
     this.#hearsAll = this.#addresses !== undefined;
-    if (this.#hearsAll) this.#port.listen({ addresses: "all" });
+    if (this.#hearsAll) this.port.listen({ addresses: "all" });
   }
 
   /** The last character of an echo is heard a little after it has left. */
   discardEcho(): void {
-    this.#port.discard(this.timing.characterNs / 2);
+    this.port.discard(this.timing.characterNs / 2);
   }
 
-  /** The delay gives back the bit that the t3.5 timer allowed. */
+  /** The port's idle timer fires one bit before t3.5, so the frame is delayed by that bit. */
   emit(): void {
-    if (this.#hearsAll) this.#port.listen({ addresses: this.#addresses });
+    if (this.#hearsAll) this.port.listen({ addresses: this.#addresses });
     this.#hearsAll = false;
     const frame = this.withdraw();
-    if (frame) this.#port.send(emitFrame(frame), { delayNs: Math.ceil(this.timing.bitNs), report: true });
+    if (frame) this.port.send(emitFrame(frame), { delayNs: Math.ceil(this.timing.bitNs), report: true });
   }
 }

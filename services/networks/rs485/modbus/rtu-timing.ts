@@ -1,5 +1,5 @@
 /** The silences of *MODBUS over Serial Line* V1.02, section 2.5.1.1. */
-import { MICROSECOND, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
+import { MICROSECOND, MILLISECOND, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
 
 /** Above this rate the two silences are fixed times. */
 const FIXED_ABOVE = 19_200;
@@ -22,3 +22,6 @@ export function timingOf(bitRate: number, characterNs: Ns): Timing {
     t35: fixed ? 1750 * MICROSECOND : 3.5 * characterNs,
   };
 }
+
+/** A silence as messages give it. */
+export const inMs = (ns: Ns) => `${(ns / MILLISECOND).toFixed(2)} ms`;

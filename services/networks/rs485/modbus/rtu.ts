@@ -4,8 +4,7 @@ import { rtuCapture } from "./capture.ts";
 import { exchangeChecks } from "./checks.ts";
 import { BIT_RATE, modbusOn } from "./common.ts";
 import { decodeRtu } from "./decode.ts";
-import { pairing } from "./decoding/pairing.ts";
-import { inTurn, type Message, type Mode, messageReader, settled } from "./exchanges.ts";
+import type { Message, Mode } from "./exchanges.ts";
 import { rtuOptions } from "./options.ts";
 import { silentInterval, WEAKNESSES } from "./rtu-checks.ts";
 import { parseFrame, runsTogether } from "./rtu-frame.ts";
@@ -26,18 +25,13 @@ const RTU: Mode = {
 const answerGapNs = ({ line }: BusContext) => timingOf(line.bitRate, line.characterNs).t35;
 
 export const modbusRtu = defineProtocol<Message, typeof rtuOptions>({
-  ...modbusOn({ machine: rtuMachine, open: (env, address) => new RtuLink(env, address) }),
+  ...modbusOn(RTU, { machine: rtuMachine, open: (env, address) => new RtuLink(env, address) }),
   name: "modbus-rtu",
   title: "Modbus RTU",
   summary: "A two-wire RS-485 bus for real serial programs, with a Modbus RTU master and slaves to talk to.",
   line: { bitRate: BIT_RATE, format: "8E1" },
   options: rtuOptions,
   framing: rtuFraming,
-  isWholeFrame: RTU.couldPass,
-  reader: messageReader(RTU),
-  settled,
-  inTurn,
-  pairing,
   decode: decodeRtu,
   checks: [silentInterval, ...exchangeChecks(RTU)],
   weaknesses: WEAKNESSES,

@@ -10,7 +10,7 @@ import type { SlaveSettings } from "./device/settings.ts";
 import { type SlaveView, valuesAt } from "./device/shown.ts";
 import { holdsBits, TABLES } from "./pdu.ts";
 
-/** Both are ours. A vendor's map may have thousands of names, and the page asks five times a second. */
+/** Our limits. A vendor's map may have thousands of names, and the page asks for the panel five times a second. */
 const MAX_NAMED_ROWS = 200;
 const MAX_CURVES = 6;
 
@@ -31,14 +31,14 @@ const namelessRows = (view: SlaveView) =>
     ),
   );
 
-/** In their own order. Where they are too many, living values are kept first. */
+/** Up to `count` of the registers, in their own order. Living values are chosen before constants. */
 function atMost(count: number, all: readonly Register[]): Register[] {
   const isLiving = ({ source }: Register) => source !== undefined;
   const kept = new Set([...all.filter(isLiving), ...all.filter((each) => !isLiving(each))].slice(0, count));
   return all.filter((each) => kept.has(each));
 }
 
-/** So that a step of the last digit does not fill the plot. */
+/** The least height of a plot, so that a change in the last digit does not fill it. */
 const leastRangeOf = ({ type, scale }: Register) => {
   if (type === "bit") return 1;
   return type.startsWith("float") ? 1e-6 : 4 * Math.abs(scale);

@@ -1,16 +1,15 @@
-/** What a Modbus scenario may say, but cannot work as its author meant. */
-import { MILLISECOND, type Ns } from "../../../../shared/kernel/time.ts";
+/** Warns of settings that are allowed, but cannot work as their author meant. */
+import type { Ns } from "../../../../shared/kernel/time.ts";
 import { nodesOfType } from "../../../../shared/network/definition.ts";
 import type { BusContext } from "../bus-frame.ts";
 import { registerMapOf } from "./device/register-map.ts";
 import type { SlaveSettings } from "./device/settings.ts";
+import { inMs } from "./rtu-timing.ts";
 
 export function tooFewDataBits(title: string, needed: number, { line }: BusContext): string[] {
   if (Number(line.format[0]) >= needed) return [];
   return [`${title} needs ${needed} data bits, and the bus is ${line.format}; change media.bus.format`];
 }
-
-const inMs = (ns: Ns) => `${(ns / MILLISECOND).toFixed(2)} ms`;
 
 /** No reply begins sooner than `turnaroundNs` after its request. */
 export function slaveWarnings(context: BusContext, turnaroundNs: Ns): string[] {

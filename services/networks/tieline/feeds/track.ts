@@ -1,6 +1,6 @@
 /** One source's columns of a CSV track. */
 import * as z from "zod";
-import { type CsvRow, cacheByText, quoted } from "../../../../shared/fields/csv.ts";
+import { type CsvRow, quoted } from "../../../../shared/fields/csv.ts";
 import type { NumberReader } from "../../../../shared/fields/csv-numbers.ts";
 import { Refusal } from "../../../../shared/fields/fields.ts";
 import { parseField } from "../../../../shared/fields/parse.ts";
@@ -12,6 +12,7 @@ import {
   type Table,
   type TableSettings,
 } from "../../../../shared/fields/series-table.ts";
+import { cacheByText } from "../../../../shared/fields/text-cache.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import type { Source } from "../blocks.ts";
 import { SOURCES, type SourceField } from "../sources.ts";

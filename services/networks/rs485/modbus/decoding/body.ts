@@ -5,7 +5,7 @@ import type { DecodedField } from "../../../../../shared/network/definition.ts";
 const VALUES_IN_SUMMARY = 8;
 const SUMMARY_WIDTH = 80;
 
-/** Of a PDU's data. Offsets count in bytes from the address. */
+/** The decoding of a PDU's data. Its fields' offsets count bytes from the frame's address. */
 export interface Body {
   readonly summary: string;
   readonly fields: readonly DecodedField[];
@@ -24,7 +24,7 @@ export const inHex = (value: number, digits = 4) => `0x${value.toString(16).padS
 export const listed = (values: readonly number[]) =>
   `${values.slice(0, VALUES_IN_SUMMARY).join(" ")}${values.length > VALUES_IN_SUMMARY ? " …" : ""}`;
 
-/** As many as fit a summary. Only the first is ever cut, since half a number would mislead. */
+/** Joins as many items as fit in a summary. Only the first is ever cut short, since half a number would mislead. */
 export function fitted([first = "", ...rest]: readonly string[]): string {
   const characters = [...first];
   if (characters.length > 2 * SUMMARY_WIDTH) return `${characters.slice(0, SUMMARY_WIDTH).join("")}…`;

@@ -1,4 +1,4 @@
-/** Puts a run of a table into the words of a slave's register map. */
+/** Describes a run of addresses by the names in a slave's register map. */
 import { type DecodedField, nodesOfType, type PlannedNode } from "../../../../../shared/network/definition.ts";
 import { printableLine } from "../../../../../shared/text/printable.ts";
 import { formatValue, fromWords } from "../device/data-types.ts";
@@ -14,7 +14,7 @@ export interface Run {
   readonly count: number;
 }
 
-/** A stretch of a run, with the register that it is the whole of, if any. */
+/** A stretch of a run: one whole register, a piece of one, or addresses that have no name. */
 interface Part {
   readonly name: string;
   readonly address: number;
@@ -38,7 +38,7 @@ export function namedSlaves(nodes: readonly PlannedNode[]): Slaves {
   return slaves;
 }
 
-/** None if the run touches no named register. */
+/** Gives `undefined` if the run touches no named register. */
 function partsOf(map: RegisterMap | undefined, { table, address, count }: Run): Part[] | undefined {
   const parts: Part[] = [];
   let next = address;

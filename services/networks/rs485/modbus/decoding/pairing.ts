@@ -1,6 +1,7 @@
 /**
- * Finds the request that a read's reply answers, since only that has the addresses. A reply may be late and follow a
- * newer request, and a request may get none. So a reply is paired only if all that it could answer ask the same.
+ * Finds the request that a read's reply answers, since only the request has the addresses. A reply may be late and
+ * follow a newer request, and a request may get no reply. So a reply is paired only if all the requests that it could
+ * answer are the same.
  */
 import { MILLISECOND, type Ns } from "../../../../../shared/kernel/time.ts";
 import type { PlannedNode } from "../../../../../shared/network/definition.ts";
@@ -10,8 +11,10 @@ import type { ModbusFrame } from "../exchanges.ts";
 import { FUNCTIONS, misfit } from "../pdu.ts";
 import { namedSlaves } from "./names.ts";
 
-/** Both are ours. The second allows for a slave's clock that drifts. */
+/** Our limit on the unanswered requests that are kept for a slave. */
 const MAX_OPEN = 256;
+
+/** Our allowance for a slave's clock that drifts. */
 const CLOCK_TOLERANCE = 1.125;
 
 interface Open {
@@ -22,7 +25,9 @@ interface Open {
   readonly isLost: boolean;
 }
 
-/** When a reply was ready to leave, before any `delay`. One that may have waited for the bus has a span. */
+/**
+ * When a reply was ready to leave, before any `delay` fault. It is a span, since the reply may have waited for the bus.
+ */
 interface Ready {
   readonly fromNs: Ns;
   readonly toNs: Ns;
@@ -41,14 +46,14 @@ class Unanswered {
     if (this.#open.push(request) > MAX_OPEN) this.#open.shift();
   }
 
-  /** What a reply could answer, whoever sent it. */
+  /** The requests that a reply could answer, whoever sent it. */
   fitting(reply: Uint8Array, { toNs }: Ready): Open[] {
     return this.#open.filter(({ pdu, endNs }) => endNs <= toNs && !misfit(pdu, reply));
   }
 
   /**
-   * What the slave's own reply could answer. It keeps to its `responseTime`, and hears no request until its reply has
-   * left. A reply that is no valid frame has no PDU.
+   * The requests that the slave's own reply could answer, given its `responseTime`. This closes all open requests,
+   * since the slave takes none until its reply has left. `reply` is `undefined` for a frame that is not valid.
    */
   take(reply: Uint8Array | undefined, ready: Ready): Open[] {
     const fitting = reply ? this.fitting(reply, ready) : [];

@@ -25,7 +25,7 @@ function readPart(table: Table, { address, count }: NonNullable<Request["read"]>
   };
 }
 
-/** It begins at the offset `at`. */
+/** The part of a request that writes, which begins at the offset `at` in the frame. */
 function writePart(pdu: Uint8Array, at: number, table: Table, write: NonNullable<Request["write"]>, map: Names): Body {
   const { address, values } = write;
   const isSingle = FUNCTIONS[pdu[0] ?? 0]?.writes === 1;

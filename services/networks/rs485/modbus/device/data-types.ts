@@ -46,7 +46,7 @@ export interface Layout {
   readonly length: number;
 }
 
-/** What JSON has no number for is text: a long integer, `NaN` and `Infinity`. */
+/** A value for which JSON has no number is text: a long integer, `NaN` or `Infinity`. */
 export type Value = number | string;
 
 const ON_OFF = new Map([
@@ -59,6 +59,7 @@ const ON_OFF = new Map([
 export const onOrOff = (given: unknown) => ON_OFF.get(String(given).toLowerCase());
 
 const MAX_FLOAT32 = 3.4028235677973362e38;
+const BEYOND_ANY_INTEGER = 1n << 64n;
 
 const isFloat = ({ type }: Layout) => type === "float32" || type === "float64";
 
@@ -71,7 +72,10 @@ function integerRange({ type, length }: Layout): [min: bigint, max: bigint] {
   return type.startsWith("u") ? [0n, size - 1n] : [-size / 2n, size / 2n - 1n];
 }
 
-/** To the wire's order from big-endian, and back. A string's characters are never taken from the end. */
+/**
+ * Converts from big-endian to the wire's order, or back. A string's registers are never reversed, though its bytes may
+ * be swapped.
+ */
 function reordered(words: readonly number[], { type, order }: Layout): number[] {
   const swapsBytes = type !== "bit" && (order === "BADC" || order === "DCBA");
   const swapped = words.map((word) => (swapsBytes ? ((word & 0xff) << 8) | (word >> 8) : word));
@@ -81,17 +85,15 @@ function reordered(words: readonly number[], { type, order }: Layout): number[] 
 function wordsOf(layout: Layout, fill: (bytes: Buffer) => void): number[] {
   const bytes = Buffer.alloc(2 * layout.length);
   fill(bytes);
-  return reordered(
-    Array.from({ length: layout.length }, (_, at) => bytes.readUInt16BE(2 * at)),
-    layout,
-  );
+  const words = Array.from({ length: layout.length }, (_, at) => bytes.readUInt16BE(2 * at));
+  return reordered(words, layout);
 }
 
-const integerWords = (raw: bigint, layout: Layout) =>
-  reordered(
-    Array.from({ length: layout.length }, (_, at) => Number((raw >> BigInt(16 * (layout.length - 1 - at))) & 0xffffn)),
-    layout,
-  );
+function integerWords(raw: bigint, layout: Layout): number[] {
+  const { length } = layout;
+  const words = Array.from({ length }, (_, at) => Number((raw >> BigInt(16 * (length - 1 - at))) & 0xffffn));
+  return reordered(words, layout);
+}
 
 const floatWords = (raw: number, layout: Layout) =>
   wordsOf(layout, (bytes) => (layout.type === "float32" ? bytes.writeFloatBE(raw) : bytes.writeDoubleBE(raw)));
@@ -112,9 +114,7 @@ export function outOfRange(value: number, layout: Layout): Refusal | undefined {
       ? new Refusal(`${value} is too large for a ${layout.type}`)
       : undefined;
   }
-  return Number.isFinite(raw)
-    ? beyondRange(BigInt(Math.round(raw)), value, layout)
-    : beyondRange(1n << 64n, value, layout);
+  return beyondRange(Number.isFinite(raw) ? BigInt(Math.round(raw)) : BEYOND_ANY_INTEGER, value, layout);
 }
 
 function beyondRange(raw: bigint, value: Value, layout: Layout): Refusal | undefined {

@@ -1,4 +1,4 @@
-/** The application layer of a slave: what it does for a request, and for the commands that reach it from inside. */
+/** The application layer of a slave: what it does for a request from the bus, and for a script's `get` and `set`. */
 import { Refusal } from "../../../../../shared/fields/fields.ts";
 import type { NodeEnv } from "../../../../../shared/kernel/node.ts";
 import type { Link } from "../link.ts";
@@ -14,7 +14,6 @@ import {
   type Table,
   wordAt,
 } from "../pdu.ts";
-import { LAST_ADDRESS } from "../tables.ts";
 import { toWords, type Value } from "./data-types.ts";
 import { Diagnostics } from "./diagnostics.ts";
 import { identify, reportServerId } from "./identification.ts";
@@ -23,6 +22,7 @@ import type { Register } from "./register.ts";
 import { registerMapOf } from "./register-map.ts";
 import { Retention } from "./retention.ts";
 import type { SlaveSettings } from "./settings.ts";
+import { LAST_ADDRESS } from "./tables.ts";
 import type { Constant } from "./value-settings.ts";
 
 /** A reply, an exception code, or silence. */
@@ -69,7 +69,10 @@ export class Device {
     return this.memory.valueOf(this.memory.map.find(name), this.#env.now());
   }
 
-  /** These two heed no `access`. Each gives the reason if it fails. Without a value, a register goes back to its settings. */
+  /**
+   * `set` and `setWords` ignore `access`, and give the reason if they fail. Without a value, the register goes back to
+   * what its settings say.
+   */
   set(name: string, value: Constant | undefined): string | undefined {
     const register = this.memory.map.find(name);
     const { table, address, length } = register;
@@ -136,7 +139,7 @@ export class Device {
     return this.memory.read(table, address, count, nowNs, isReadable).map((word) => word ?? 0);
   }
 
-  /** All or nothing, and gives which. */
+  /** Writes all of the values, or none and gives false. */
   #write(table: Table, address: number, values: readonly number[]): boolean {
     if (!this.#retention.canSave(table, address, values.length)) return false;
     this.memory.write(table, address, values, this.#env.now());

@@ -36,7 +36,7 @@ const CLEAR_LOG = 0xff00;
 const nothingServed = () => ({ exceptions: 0, messages: 0, unanswered: 0, refused: 0, busy: 0 });
 
 export class Diagnostics {
-  /** It goes on counting, but acts on nothing except a restart. */
+  /** In listen-only mode the slave goes on counting, but acts on nothing except a restart. */
   listensOnly = false;
   readonly #heard: Link["heard"];
   #served = nothingServed();

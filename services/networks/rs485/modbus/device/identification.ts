@@ -41,7 +41,7 @@ const withDefaults = (identity: Identity = {}) => ({
   ...identity,
 });
 
-/** What follows the run indicator is the device's own affair. Ours is its basic objects, as text. */
+/** The standard leaves the bytes after the run indicator to the device. We send the basic objects, as text. */
 export function reportServerId(address: number, identity: Identity | undefined): Uint8Array {
   const { serverId = address, vendor, product, revision } = withDefaults(identity);
   const data = [serverId, RUNNING, ...Buffer.from(`${vendor} ${product} ${revision}`)].slice(0, MAX_PDU_BYTES - 2);
@@ -58,7 +58,7 @@ export function identify([, , read = 0, first]: Uint8Array, identity: Identity |
   const category = read === READ.basic ? all.slice(0, BASIC_OBJECTS) : all;
   const from = category.findIndex(({ id }) => id === first);
   if (read === READ.one && from < 0) return EXCEPTION.illegalAddress;
-  // A stream that is asked for from an unknown object starts again.
+  // The standard says that a stream which is asked for from an unknown object starts from the first.
   const wanted = read === READ.one ? category.slice(from, from + 1) : category.slice(Math.max(0, from));
   const data: number[] = [];
   let sent = 0;

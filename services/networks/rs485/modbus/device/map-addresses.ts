@@ -1,7 +1,11 @@
-/** How a map writes its addresses, and how they count. */
+/**
+ * Reads a map's addresses. They may count from zero, from one, or as Modicon numbers, whose first digit gives the
+ * table: 40001 is holding register 0.
+ */
 import { type CsvRow, quoted, rowProblem } from "../../../../../shared/fields/csv.ts";
 import type { Table } from "../pdu.ts";
-import { type MapSettings, NUMBERINGS, type Numbering, type Warn } from "./map-settings.ts";
+import type { Listing } from "./map-columns.ts";
+import { type MapSettings, NUMBERINGS, type Numbering } from "./map-settings.ts";
 import { withoutBrackets } from "./map-words.ts";
 
 const HEX = /^(?:0x|\$|&?h|16#)([\da-f]{1,5})$|^([\da-f]{1,5}) ?h$/i;
@@ -12,7 +16,7 @@ const BARE = /^(\d{1,7}|[\da-f]{1,4})$/i;
 function endsOf(cell: string): string[] {
   const whole = withoutBrackets(cell).replace(/ ?\*{1,4}$|[.,]0$/, "");
   const ungrouped = whole.replace(/^([1-9]\d{0,2})[,. '’](\d{3})$/, (all, high: string, low: string) =>
-    // 1.001 and 10.001 are as likely to be a drive's menu and parameter.
+    // A dot may set thousands apart, as in 40.001. But 1.001 and 10.001 may as well be a drive's menu and parameter.
     all.includes(".") && !/^([34]\d|[134]\d\d)\./.test(all) ? all : high + low,
   );
   return ungrouped.split(/ ?(?:[-–—~…]|\.{2,3}| to | bis ) ?/i);
@@ -39,7 +43,7 @@ export interface Place {
   readonly address: number;
   /** The table that the address itself gives. */
   readonly table?: Table;
-  /** Whether it has too few digits to be a Modicon number, unless it is a coil's that lost its zeros. */
+  /** It has too few digits for a Modicon number, so it is valid only as a coil's that has lost its leading zeros. */
   readonly isShort?: boolean;
   readonly span?: number;
 }
@@ -76,7 +80,7 @@ function readColumn(rows: readonly CsvRow[], index: number, heading: string, set
     const reason = `address ${quoted(doubtful.cell)} may be hexadecimal; set radix: 16 if the addresses are, or radix: 10`;
     throw rowProblem(doubtful.line, reason);
   }
-  // 0x0010 is a coil only beside the likes of 4x0010.
+  // 0x0010 is hexadecimal, unless other rows are like 4x0010: then it is coil 10.
   const hasPrefixes = firsts.some((first) => /^[134]x/i.test(first));
   const read = (end: string) => {
     const [, prefix = "", rest] = (hasPrefixes && PREFIXED.exec(end)) || [];
@@ -95,7 +99,10 @@ function readColumn(rows: readonly CsvRow[], index: number, heading: string, set
 
 type Column = readonly Written[];
 
-/** Columns agree if they are the same numbers, or if the lowest counts from zero and the others do not. */
+/**
+ * Picks one of several columns of addresses, with its numbering if the columns show that. They must hold the same
+ * numbers, or else the lowest must count from zero and the others give the same addresses in another numbering.
+ */
 function agreed(columns: readonly Column[], headings: readonly string[], given?: Numbering): [Column, Numbering?] {
   const lowest = columns.reduce((a, b) => ((b[0]?.number ?? 0) < (a[0]?.number ?? 0) ? b : a));
   const differs = (column: Column, numbering: Numbering) =>
@@ -126,34 +133,21 @@ function choices(written: Written): string {
 }
 
 /** The zero-based place of each row, from the columns that could hold it. */
-export function placesOf(
-  rows: readonly CsvRow[],
-  candidates: readonly (readonly [index: number, heading: string])[],
-  settings: MapSettings,
-  warn: Warn,
-): Place[] {
-  const columns = candidates.map(([index, heading]) =>
-    readColumn(rows, index, heading, settings, candidates.length === 1),
-  );
-  const headings = candidates.map(([, heading]) => heading);
+export function placesOf({ sheet, rows, settings, warn }: Listing): Place[] {
+  const indexes = sheet.columns("address");
+  const headings = indexes.map((index) => sheet.headings.cells[index] ?? "");
+  const isOnly = indexes.length === 1;
+  const columns = indexes.map((index, at) => readColumn(rows, index, headings[at] ?? "", settings, isOnly));
   const [column, settled] = agreed(columns, headings, settings.numbering);
   const numbering = settled ?? (column.some(({ number }) => number === 0) ? "zero" : undefined);
   const others = column.filter(({ number }) => number !== 0);
   const [first] = others;
-  // Some vendors' true addresses look so. A user who gives the table too has shown that the first digit does not.
-  if (
-    first &&
-    numbering &&
-    numbering !== "modicon" &&
-    !settings.table &&
-    lookModicon(others.map(({ digits }) => digits))
-  ) {
+  // Some vendors' plain addresses do look like Modicon numbers. A user who sets `table` has shown that these are plain.
+  const isDoubtful = numbering !== "modicon" && !settings.table && lookModicon(others.map(({ digits }) => digits));
+  if (first && numbering && isDoubtful) {
     const reading = `${first.cell} is read as address ${numbering === "zero" ? first.number : first.number - 1}`;
-    warn(
-      first.line,
-      "modicon",
-      `${reading}, but the addresses look like Modicon numbers; if they are, set numbering: modicon, and if not, set table`,
-    );
+    const fix = "if they are, set numbering: modicon, and if not, set table";
+    warn(first.line, "modicon", `${reading}, but the addresses look like Modicon numbers; ${fix}`);
   }
   return column.map((written) => {
     const place = numbering && placeOf(written, numbering);

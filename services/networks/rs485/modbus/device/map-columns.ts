@@ -3,7 +3,7 @@ import { type CsvRow, quoted, rowProblem, squashed } from "../../../../../shared
 import { FieldProblem, suggest } from "../../../../../shared/fields/problem.ts";
 import type { Table } from "../pdu.ts";
 import { isAddress } from "./map-addresses.ts";
-import { type MapSettings, ROLES, type Role } from "./map-settings.ts";
+import { type MapSettings, ROLES, type Role, type Warn } from "./map-settings.ts";
 import { ACCESS_WORDS, meaningOf, tableOf, tablesInTitle, tablesOfCodes, withoutBrackets } from "./map-words.ts";
 
 type Chosen = NonNullable<MapSettings["columns"]>;
@@ -14,7 +14,7 @@ const BESIDE_ADDRESS =
   "relative|absolute|data|parameter|holding|input|[01]based|[34]x+";
 const ADDRESS = new RegExp(`^(?=.*(${ADDRESS_WORD}))(${ADDRESS_WORD}|${BESIDE_ADDRESS})+$|^start$`);
 
-/** Squashed headings, the surest first. */
+/** For each role, the headings that mean it, as `squashed` gives them. An earlier pattern wins over a later one. */
 const HEADINGS: Readonly<Record<Role, readonly RegExp[]>> = {
   address: [ADDRESS],
   name: [
@@ -55,10 +55,10 @@ function byHeading(heading: string): { role: Role; rank: number } | undefined {
   return undefined;
 }
 
-/** A cell that only says that there is nothing to say. */
+/** Whether a cell is empty, or holds only a dash or "n/a". */
 const isBlank = (cell: string) => /^([-–—/]*|n\/a|n\.a\.)$/i.test(cell);
 
-/** Some headings, such as "Type" and "Register", stand over different things in different maps. */
+/** Looks at the cells too, since headings like "Type" and "Register" mean different things in different maps. */
 function roleOf(heading: string, cells: readonly string[]): { role: Role; rank: number } | undefined {
   const filled = cells.filter((cell) => !isBlank(cell));
   const mostly = (test: (cell: string) => unknown) => filled.filter(test).length > filled.length / 2;
@@ -76,7 +76,7 @@ function roleOf(heading: string, cells: readonly string[]): { role: Role; rank: 
   return squashed(heading) === "register" ? { role: "name", rank: 2 } : undefined;
 }
 
-/** By its heading, or else by its number, counted from 1. */
+/** Finds a column by its heading, or else by its number, counted from 1. */
 function indexOf(headings: readonly string[], wanted: string): number {
   const index = headings.findIndex((heading) => heading !== "" && squashed(heading) === squashed(wanted));
   return index < 0 && /^\d+$/.test(wanted) && Number(wanted) <= headings.length ? Number(wanted) - 1 : index;
@@ -92,7 +92,7 @@ export function isHeadingRow(cells: readonly string[], chosen: Chosen = {}): boo
 }
 
 export interface SheetRow extends CsvRow {
-  /** The table that a title above names, and whether other titles came since. */
+  /** The table that a title above the row names. `isNearest` is false if a title that names no table has come since. */
   readonly section?: { readonly table: Table; readonly isNearest: boolean };
 }
 
@@ -142,15 +142,26 @@ export class Sheet {
     return isBlank(cell) ? "" : cell;
   }
 
+  /** The headings of the columns that have no role. */
   unread(): string[] {
     const read = [...this.#columns.values()].flat();
     return this.headings.cells.filter((heading, index) => heading !== "" && !read.includes(index));
   }
 }
 
+/** A sheet, and all that the readers of its columns need. */
+export interface Listing {
+  readonly sheet: Sheet;
+  /** Those of the sheet's rows that list a register. */
+  readonly rows: readonly SheetRow[];
+  readonly delimiter: string;
+  readonly settings: MapSettings;
+  readonly warn: Warn;
+}
+
 const keyOf = ({ cells }: CsvRow) => cells.map(squashed).join().replace(/,+$/, "");
 
-/** Within a table, one cell such as "Modbus address" is more likely a register's name than a heading. */
+/** A new row of headings needs two known headings, since a lone "Modbus address" is more likely a register's name. */
 const isSure = ({ cells }: CsvRow) => cells.filter(byHeading).length > 1;
 
 export function sheetsOf(rows: readonly CsvRow[], chosen: Chosen = {}): Sheet[] {

@@ -1,8 +1,8 @@
 /** A row's type, byte order and length, from vendors' words for them. */
 import { type CsvRow, quoted, rowProblem, squashed } from "../../../../../shared/fields/csv.ts";
 import { type DataType, type Order, REGISTERS_OF } from "./data-types.ts";
-import type { Sheet } from "./map-columns.ts";
-import type { MapSettings, Warn } from "./map-settings.ts";
+import type { Listing } from "./map-columns.ts";
+import type { MapSettings } from "./map-settings.ts";
 import { meaningOf, ORDER_WORDS, type Words } from "./map-words.ts";
 
 const unsigned = (bits: string, more: string) =>
@@ -16,7 +16,7 @@ const signed = (bits: string, more: string) =>
       `(${bits})bit(signed(int|integer)?|int|integer)|${more})$`,
   );
 
-/** A word with several types is settled by the row's length. A byte takes a whole register. */
+/** Where a word may mean several types, the row's length decides. A byte takes a whole register. */
 const TYPE_WORDS: Words<readonly DataType[]> = [
   [["bit"], /^(bit|bool|boolean|coil|digital)$/],
   [["uint16"], unsigned("8|16", "word|ushort|unsignedshort|byte|usint|pad")],
@@ -70,8 +70,11 @@ function wordOf(cell: string, own: MapSettings["types"] = {}): TypeWord | undefi
 
 const widthOf = (type: DataType) => (type === "string" ? 1 : REGISTERS_OF[type]);
 
-/** Reads the rows' lengths in registers. Whether a "Size" counts bytes shows in the rows whose type is sure. */
-export function lengthReader(sheet: Sheet, rows: readonly CsvRow[], settings: MapSettings, warn: Warn) {
+/**
+ * Reads the rows' lengths in registers. A column like "Size" may count registers, bytes or bits, which shows in the
+ * rows whose type has a known width.
+ */
+export function lengthReader({ sheet, rows, settings, warn }: Listing) {
   const role = sheet.columns("length").length > 0 ? "length" : "bytes";
   const heading = sheet.heading(role);
   const ratios = rows.flatMap((row) => {
@@ -108,7 +111,10 @@ export interface Shape {
 interface Clues {
   /** In registers, from a column or a range of addresses. */
   readonly length: number | undefined;
-  /** Whether some row with this word for its type has the next register straight after it. */
+  /**
+   * Whether some row with this word for its type is followed by the very next address, so that the type is one
+   * register.
+   */
   readonly isNarrow: boolean;
 }
 
@@ -120,10 +126,8 @@ export function shapeOf(cell: string, line: number, { length, isNarrow }: Clues,
   if (types[0] === "string") {
     const registers = length ?? Math.ceil((count ?? 0) / 2);
     if (registers > 0) return { type: "string", order, length: registers };
-    throw rowProblem(
-      line,
-      `${quoted(cell)} has no length; write it like String(16), or set columns: { length: HEADING }`,
-    );
+    const fix = "write it like String(16), or set columns: { length: HEADING }";
+    throw rowProblem(line, `${quoted(cell)} has no length; ${fix}`);
   }
   const each = length ? length / (count || 1) : types[0] === "float32" ? 2 : isNarrow ? 1 : undefined;
   const type = types.length === 1 ? types[0] : types.find((one) => widthOf(one) === each);

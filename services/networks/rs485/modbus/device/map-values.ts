@@ -2,8 +2,7 @@
 import { type CsvRow, quoted, rowProblem, squashed } from "../../../../../shared/fields/csv.ts";
 import { numberReader } from "../../../../../shared/fields/csv-numbers.ts";
 import { type DataType, onOrOff } from "./data-types.ts";
-import type { Sheet } from "./map-columns.ts";
-import type { MapSettings, Warn } from "./map-settings.ts";
+import type { Listing } from "./map-columns.ts";
 import { withoutBrackets } from "./map-words.ts";
 
 /** `0.1 V` or `x10`, but not `1/min` or `0-100 %`. */
@@ -11,13 +10,7 @@ const FACTOR = /^[x×*]? ?(\d[\d.,]*(?:e[+-]?\d+)?|[.,]\d+) ?([\p{L}%°‰℃].*
 
 const tenTo = (power: number) => Number(`1e${power}`);
 
-export function valueReader(
-  sheet: Sheet,
-  rows: readonly CsvRow[],
-  delimiter: string,
-  settings: MapSettings,
-  warn: Warn,
-) {
+export function valueReader({ sheet, rows, delimiter, settings, warn }: Listing) {
   const numeric = rows.flatMap((row) => (["scale", "divisor", "value"] as const).map((role) => sheet.cell(row, role)));
   const numberOf = numberReader(numeric, delimiter, settings.decimal);
 
@@ -34,7 +27,8 @@ export function valueReader(
     return undefined;
   }
 
-  // Vendors write 10 both for tens and for tenths, but 0.1 only for tenths.
+  // A scale of 0.1 can only multiply. Vendors write 10 both for a register that counts tens and for one that counts
+  // tenths.
   const factors = new Map(rows.map((row) => [row, factorIn(row, "scale")]));
   const large = rows.find((row) => (factors.get(row) ?? 1) > 1);
   const word = squashed(withoutBrackets(sheet.heading("scale")));
@@ -77,15 +71,12 @@ export function valueReader(
     const digits = hex ? String(BigInt(`0x${hex}`)) : (onOrOff(bare)?.toString() ?? numberOf(bare, row.line));
     const value = Number(digits);
     if (!digits || !Number.isFinite(value)) {
-      warn(
-        row.line,
-        "value",
-        `the value ${quoted(cell)} is not a number and is left out; correct it, or set columns: { value: none }`,
-      );
+      const fix = "correct it, or set columns: { value: none }";
+      warn(row.line, "value", `the value ${quoted(cell)} is not a number and is left out; ${fix}`);
       return undefined;
     }
-    const isOurs = settings.columns?.value || squashed(sheet.heading("value")) === "value";
-    if (scale && value !== 0 && !isOurs && bare === cell && !digits.includes(".")) {
+    const isKnownScaled = settings.columns?.value || squashed(sheet.heading("value")) === "value";
+    if (scale && value !== 0 && !isKnownScaled && bare === cell && !digits.includes(".")) {
       const heading = quoted(sheet.heading("value"));
       const reading = `${heading} is taken as scaled, so ${cell} is held as ${Number((value / scale).toPrecision(12))}`;
       warn(row.line, "raw", `${reading}; set columns: { value: ${heading} } if that is right, or { value: none }`);

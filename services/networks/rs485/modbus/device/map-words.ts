@@ -1,6 +1,7 @@
 /** Vendors' words for tables, access and byte order. */
 import { squashed } from "../../../../../shared/fields/csv.ts";
-import type { Table } from "../pdu.ts";
+import { CODE } from "../other-functions.ts";
+import { FUNCTIONS, TABLES, type Table } from "../pdu.ts";
 import type { Access, Order } from "./data-types.ts";
 
 export type Words<Meaning> = readonly (readonly [Meaning, RegExp])[];
@@ -35,19 +36,14 @@ export function tablesInTitle(cell: string): Table[] {
   return TITLE_WORDS.filter(([, form]) => form.test(title)).map(([table]) => table);
 }
 
-const TABLE_CODES: readonly (readonly [Table, readonly number[]])[] = [
-  ["holding", [3, 6, 16, 22, 23]],
-  ["input", [4]],
-  ["coils", [1, 5, 15]],
-  ["discrete", [2]],
-];
+const tableOfCode = (code: number) => (code === CODE.maskWrite ? "holding" : FUNCTIONS[code]?.table);
 
 /** The tables that function codes such as `03/06/16`, `FC4` or `0x10` reach. */
 export function tablesOfCodes(cell: string): Table[] {
   const codes = (cell.match(/0x[\da-f]+|\b[\da-f]{1,2}h\b|\d+/gi) ?? []).map((code) =>
     Number(code.replace(/^(.*)h$/i, "0x$1")),
   );
-  return TABLE_CODES.filter(([, own]) => own.some((code) => codes.includes(code))).map(([table]) => table);
+  return TABLES.filter((table) => codes.map(tableOfCode).includes(table));
 }
 
 export const ACCESS_WORDS: Words<Access> = [

@@ -1,4 +1,4 @@
-/** What a slave's registers hold. Each call is given one time, so a value is whole within a request. */
+/** What a slave's registers hold. A call works at one instant, so the words of a value always belong together. */
 import type { Ns } from "../../../../../shared/kernel/time.ts";
 import { TABLES, type Table } from "../pdu.ts";
 import { fromWords, measuredWords, type Value } from "./data-types.ts";
@@ -6,11 +6,14 @@ import type { Register } from "./register.ts";
 import type { RegisterMap } from "./register-map.ts";
 import { type Anchor, approach, counterAt, noiseAt, rampAt, seriesAt, sineAt } from "./waveforms.ts";
 
-/** Plain data, so that an instrument can work out the values of a node that has taken no step since. Keys are `cellOf`. */
+/**
+ * This is plain data, so that the page can work out a slave's present values from an older view of it. The keys of its
+ * records come from `cellOf`.
+ */
 export type MemoryState = {
   readonly seed: number;
   readonly poweredAtNs: Ns;
-  /** A word here overrides the register's constant, or holds its living value still. */
+  /** The words that have been written. Each replaces the register's constant, or freezes its living value. */
   readonly written: Record<number, number>;
   readonly anchors: Record<number, Anchor>;
 };
@@ -18,7 +21,9 @@ export type MemoryState = {
 /** One number for an address in any table. */
 export const cellOf = (table: Table, address: number) => TABLES.indexOf(table) * 0x10000 + address;
 
-/** A write makes it go on from the new value, where any other living value stands still. */
+/**
+ * Whether it is a ramp or a counter. A write makes these go on from the new value, but freezes any other living value.
+ */
 export const isRunning = ({ source }: Register) => !!(source?.ramp ?? source?.counter);
 
 const hasRate = ({ source }: Register) => source?.follow?.perSecond !== undefined;
@@ -67,7 +72,7 @@ export class Memory {
       this.resume(register, finite(this.valueOf(register, nowNs)), nowNs);
   }
 
-  /** Gives a register back to its settings. */
+  /** Undoes any write, so that the register behaves as its settings say. */
   release(register: Register, nowNs: Ns): void {
     const held = finite(this.valueOf(register, nowNs));
     this.#anchorFollowers(nowNs);

@@ -1,15 +1,17 @@
 /** All of a slave's registers, from its plain tables, its `map` and its `registers`. */
+import { Refusal } from "../../../../../shared/fields/fields.ts";
 import { type FieldPath, FieldProblem, suggest } from "../../../../../shared/fields/problem.ts";
 import { TABLES, type Table } from "../pdu.ts";
-import { readAddresses } from "../tables.ts";
 import { describeOrigin, type Origin, problemAt, type Register, registersOf } from "./register.ts";
 import type { RegisterSettings, SlaveSettings } from "./settings.ts";
+import { readAddresses } from "./tables.ts";
 import { readMap } from "./vendor-map.ts";
 
 /** Names match in any letter case, and with or without their spaces and underscores. */
 const keyOf = (name: string) => name.toLowerCase().replace(/[\s_]/g, "");
 
-function unknownName(name: string, names: readonly string[]): string {
+function unknownName(name: string, registers: readonly { readonly name?: string }[]): string {
+  const names = registers.flatMap((register) => register.name ?? []);
   if (names.length === 0) return `there is no register ${JSON.stringify(name)}, since none has a name`;
   return `there is no register ${JSON.stringify(name)}; ${suggest(name, names)}`;
 }
@@ -39,12 +41,12 @@ export class RegisterMap {
     }
   }
 
-  /** By address. */
+  /** A table's registers, in order of address. */
   of(table: Table): readonly Register[] {
     return this.#tables.get(table) ?? [];
   }
 
-  /** Those that have any of these addresses. */
+  /** The registers that hold any of these addresses. */
   within(table: Table, address: number, count: number): Register[] {
     const registers = this.of(table);
     let [from, beyond] = [0, registers.length];
@@ -60,13 +62,7 @@ export class RegisterMap {
   find(name: string, path: FieldPath = []): Register {
     const register = this.#byName.get(keyOf(name));
     if (register) return register;
-    throw new FieldProblem(
-      path,
-      unknownName(
-        name,
-        this.named.map((each) => each.name ?? ""),
-      ),
-    );
+    throw new FieldProblem(path, unknownName(name, this.named));
   }
 }
 
@@ -96,13 +92,13 @@ function plainEntries(settings: SlaveSettings): Entry[] {
   return TABLES.flatMap((table) =>
     Object.entries(settings[table]).map(([key, value]) => {
       const address = readAddresses(key);
-      if (typeof address === "string") throw new FieldProblem([table, key], address);
+      if (address instanceof Refusal) throw new FieldProblem([table, key], address.reason);
       return { given: { table, address, value, order: "ABCD" as const }, origin: { path: [table, key] } };
     }),
   );
 }
 
-/** Vendors reuse names, so each that comes twice gets its address, and its table too if that is not enough. */
+/** Vendors reuse names. A name that comes twice gets its address added, and its table too if that is not enough. */
 function mapEntries(rows: ReturnType<typeof readMap>["rows"]): Entry[] {
   const uses = new Map<string, number>();
   const forms = rows.map(({ name, table, address }) =>
@@ -122,19 +118,12 @@ function mapEntries(rows: ReturnType<typeof readMap>["rows"]): Entry[] {
 /** An entry of `registers` with a name and no address changes the map's register of that name. */
 function withChanges(ofMap: readonly Entry[], registers: readonly RegisterSettings[]): Entry[] {
   const byName = new Map(ofMap.map((entry) => [keyOf(entry.given.name ?? ""), entry]));
+  const listed = ofMap.map(({ given }) => given);
   const added = registers.flatMap((given, index): Entry[] => {
     const origin = { path: ["registers", index] };
     if (given.address || !given.name || ofMap.length === 0) return [{ given, origin }];
     const entry = byName.get(keyOf(given.name));
-    if (!entry)
-      throw problemAt(
-        origin,
-        ["name"],
-        unknownName(
-          given.name,
-          ofMap.flatMap((each) => each.given.name ?? []),
-        ),
-      );
+    if (!entry) throw problemAt(origin, ["name"], unknownName(given.name, listed));
     if (entry.origin.row === undefined)
       throw problemAt(origin, ["name"], `${describeOrigin(entry.origin)} changes that register already; keep one`);
     entry.given = { ...entry.given, ...given, name: entry.given.name };
@@ -144,10 +133,13 @@ function withChanges(ofMap: readonly Entry[], registers: readonly RegisterSettin
   return [...ofMap, ...added];
 }
 
-/** Ours. */
+/** Our limit on a chain of registers that follow each other. */
 const MAX_FOLLOWED = 8;
 
-/** The registers that one follows must exist and end somewhere. A rate can be kept only towards a value that stands. */
+/**
+ * Refuses a follower whose chain of registers is broken, too long or a ring. With `perSecond`, the chain may hold
+ * nothing that moves by itself, since the follower's progress is worked out only from the last write.
+ */
 function checkFollowing(map: RegisterMap, follower: Register): void {
   const { origin, source } = follower;
   const visit = (register: Register, depth: number) => {
@@ -169,7 +161,7 @@ function checkFollowing(map: RegisterMap, follower: Register): void {
   if (source?.follow) visit(follower, 0);
 }
 
-/** Ours. A range makes one for each of its values, unless they are nameless constants. */
+/** Our limit on registers with a name or a source. A range of those counts once for each of its values. */
 const MAX_SINGLE_REGISTERS = 20_000;
 
 function build(settings: SlaveSettings): RegisterMap {
@@ -193,7 +185,7 @@ function build(settings: SlaveSettings): RegisterMap {
 
 const built = new WeakMap<SlaveSettings, RegisterMap>();
 
-/** Throws a `FieldProblem` for what a slave cannot have. */
+/** Throws a `FieldProblem` if the settings are invalid. The map is built once for each object of settings. */
 export function registerMapOf(settings: SlaveSettings): RegisterMap {
   const map = built.get(settings) ?? build(settings);
   built.set(settings, map);

@@ -40,7 +40,7 @@ export class Retention {
     return !this.#disk.failing || this.#kept(table, address, count).length === 0;
   }
 
-  /** After a write to these addresses. */
+  /** Call this after a write to these addresses. */
   save(table: Table, address: number, count: number, nowNs: Ns): void {
     const isKeptWord = (register: Register) => register.persistent && !isRunning(register);
     for (const [offset, word] of this.#memory.read(table, address, count, nowNs, isKeptWord).entries())
@@ -48,7 +48,10 @@ export class Retention {
     this.saveRunning(this.#kept(table, address, count), nowNs);
   }
 
-  /** Also as they are read, so that a total never falls below what was reported, even if the process is killed. */
+  /**
+   * Saves ramps and counters. Every read does so too, so that a total never falls below what was reported, even if the
+   * process is killed.
+   */
   saveRunning(registers: readonly Register[], nowNs: Ns): void {
     for (const register of registers.filter((each) => each.persistent && isRunning(each))) {
       const bytes = Buffer.alloc(DOUBLE_BYTES);

@@ -4,10 +4,10 @@ import { choice, Refusal, scalar, text } from "../../../../../shared/fields/fiel
 import { checkedBy } from "../../../../../shared/fields/parse.ts";
 import { FieldProblem } from "../../../../../shared/fields/problem.ts";
 import { TABLES } from "../pdu.ts";
-import { dataAddress, dataValue } from "../tables.ts";
 import { toWords } from "./data-types.ts";
 import { registerMapOf } from "./register-map.ts";
 import { type SlaveSettings, slaveFields } from "./settings.ts";
+import { dataAddress, dataValue } from "./tables.ts";
 
 export const slaveSettings = checkedBy(slaveFields, registerMapOf);
 

@@ -1,10 +1,11 @@
 /** Values over time, from a CSV as a logger or a spreadsheet saved it. */
 import type * as z from "zod";
-import { cacheByText, csvText, quoted, rowProblem, squashed } from "../../../../../shared/fields/csv.ts";
+import { csvText, quoted, rowProblem, squashed } from "../../../../../shared/fields/csv.ts";
 import { decimalField, isNumber } from "../../../../../shared/fields/csv-numbers.ts";
 import { duration, text } from "../../../../../shared/fields/fields.ts";
 import { FieldProblem, within } from "../../../../../shared/fields/problem.ts";
 import { readColumns, readTable, type Table } from "../../../../../shared/fields/series-table.ts";
+import { cacheByText } from "../../../../../shared/fields/text-cache.ts";
 import type { Ns } from "../../../../../shared/kernel/time.ts";
 import { onOrOff } from "./data-types.ts";
 

@@ -1,38 +1,30 @@
-/** What a scenario may say of a slave. Only the first five have defaults, so older scenarios keep their written form. */
+/**
+ * What a scenario may say of a slave. Only `address` and the four tables have defaults. A default for a later setting
+ * would change the written form of older scenarios, which their records hold.
+ */
 import * as z from "zod";
 import { choice, duration, field, flag, integer, Refusal, text } from "../../../../../shared/fields/fields.ts";
+import { compoundField, parseField } from "../../../../../shared/fields/parse.ts";
+import { FieldProblem } from "../../../../../shared/fields/problem.ts";
 import { isRecord } from "../../../../../shared/kernel/json.ts";
 import { formatDuration, HOUR, type Ns } from "../../../../../shared/kernel/time.ts";
 import { MAX_ADDRESS } from "../frame.ts";
 import { OTHER_FUNCTIONS } from "../other-functions.ts";
 import { FUNCTIONS, TABLES } from "../pdu.ts";
-import { LAST_ADDRESS, readAddresses, tableFields } from "../tables.ts";
-import { ACCESSES, type Access, DATA_TYPES, ORDERS } from "./data-types.ts";
+import { ACCESSES, DATA_TYPES, ORDERS } from "./data-types.ts";
 import { identityFields } from "./identification.ts";
 import { mapFields } from "./map-settings.ts";
+import { ACCESS_WORDS, meaningOf } from "./map-words.ts";
+import { LAST_ADDRESS, readAddresses, tableFields } from "./tables.ts";
 import { MAX_NAME_LENGTH, nonZero, valueField } from "./value-settings.ts";
 
-const ACCESS_SPELLINGS: readonly (readonly [RegExp, Access])[] = [
-  [/^(r|ro|read|readonly)$/, "read-only"],
-  [/^(w|wo|write|writeonly)$/, "write-only"],
-  [/^(rw|readwrite)$/, "read-write"],
-];
+const readAccess = (given: string) =>
+  meaningOf(ACCESS_WORDS, given) ?? new Refusal(`${JSON.stringify(given)} is no access; use ${ACCESSES.join(", ")}`);
 
-const access = field(
-  { kind: "text" },
-  (given) =>
-    ACCESS_SPELLINGS.find(([form]) => form.test(given.toLowerCase().replace(/[\s/_-]/g, "")))?.[1] ??
-    new Refusal(`${JSON.stringify(given)} is no access; use ${ACCESSES.join(", ")}`),
-  (value) => value,
-);
+const access = field({ kind: "text" }, readAccess, (value) => value);
 
-const addresses = field(
-  { kind: "text" },
-  (given) => {
-    const read = readAddresses(given);
-    return typeof read === "string" ? new Refusal(read) : read;
-  },
-  ({ first, last }) => (last === undefined ? first : `${first}..${last}`),
+const addresses = field({ kind: "text" }, readAddresses, ({ first, last }) =>
+  last === undefined ? first : `${first}..${last}`,
 );
 
 const registerFields = z.object({
@@ -58,29 +50,19 @@ export interface TimeRange {
 
 const delay = duration(0, HOUR);
 
-function readTimeRange(given: unknown): TimeRange | Refusal {
+function readTimeRange(given: unknown): TimeRange {
   const listed = isRecord(given) ? [given.min, given.max, ...Object.keys(given).slice(2)] : given;
   const ends: unknown[] = Array.isArray(listed) ? listed : String(listed).split(/\s*(?:\.\.|(?<=[a-z]\s*)-)\s*/i);
   if (ends.length < 1 || ends.length > 2 || ends.includes(undefined))
-    return new Refusal("must be one time or a range, like 20ms or 10ms..40ms");
-  const read = ends.map((end) => delay.safeParse(end));
-  const wrong = read.find(({ error }) => error)?.error?.issues[0];
-  if (wrong) return new Refusal(wrong.message);
-  const [min = 0, max = min] = read.map(({ data }) => data);
-  return min <= max ? { min, max } : new Refusal("runs backwards; put the shorter time first");
+    throw new FieldProblem([], "must be one time or a range, like 20ms or 10ms..40ms");
+  const [min = 0, max = min] = ends.map((end) => parseField(delay, end, []));
+  if (min > max) throw new FieldProblem([], "runs backwards; put the shorter time first");
+  return { min, max };
 }
 
-const timeRange = z
-  .codec(z.unknown(), z.custom<TimeRange>(), {
-    decode(given, context) {
-      const range = readTimeRange(given);
-      if (!(range instanceof Refusal)) return range;
-      context.issues.push({ code: "custom", message: range.reason, input: given });
-      return z.NEVER;
-    },
-    encode: ({ min, max }) => [...new Set([min, max])].map(formatDuration).join(".."),
-  })
-  .meta({ kind: "text" });
+const writeTimeRange = ({ min, max }: TimeRange) => [...new Set([min, max])].map(formatDuration).join("..");
+
+const timeRange = compoundField(readTimeRange, writeTimeRange).meta({ kind: "text" });
 
 const SERVED = Object.keys({ ...FUNCTIONS, ...OTHER_FUNCTIONS }).map(Number);
 

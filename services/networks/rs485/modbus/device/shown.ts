@@ -31,7 +31,7 @@ export function viewOf(memory: Memory, nowNs: Ns): SlaveView {
 /** Gives a named register's value at that time. */
 export function valuesAt(map: RegisterMap, state: MemoryState, nowNs: Ns): (register: Register) => Value {
   const memory = new Memory(map, state);
-  // A view may be a little ahead of the time that comes with it.
+  // The state may be slightly newer than `nowNs`, and no value can be worked out for a time before its anchor.
   const atNs = Object.values(state.anchors).reduce(
     (latest, each) => Math.max(latest, each.atNs),
     Math.max(nowNs, state.poweredAtNs),

@@ -2,8 +2,8 @@
 import * as z from "zod";
 import { choice, Refusal, scalar } from "../../../../../shared/fields/fields.ts";
 import { holdsBits, type Table } from "../pdu.ts";
-import { dataValue } from "../tables.ts";
 import { DATA_TYPES, fromWords, type Layout, ORDERS, REGISTERS_OF, toWords, type Value } from "./data-types.ts";
+import { dataValue } from "./tables.ts";
 import { type Constant, nonZero } from "./value-settings.ts";
 
 export const valuesField = z.array(scalar).min(1).describe("The values");
@@ -15,39 +15,39 @@ export const typeFields = {
   scale: nonZero.optional().describe("The registers hold the values divided by this"),
 };
 
-interface Args extends z.output<z.ZodObject<typeof typeFields>> {
+export interface TypedArgs extends z.output<z.ZodObject<typeof typeFields>> {
   readonly table?: Table;
   readonly count?: number;
   readonly values?: readonly Constant[];
 }
 
-const isTyped = ({ type, order, scale }: Args) => (type ?? order ?? scale) !== undefined;
+const isTyped = ({ type, order, scale }: TypedArgs) => (type ?? order ?? scale) !== undefined;
 
-/** A string is as long as it is said to be. */
-function layoutOf({ type = "uint16", order = "ABCD", scale = 1 }: Args, stringLength: number): Layout {
+/** A string has no length of its own, so the caller gives one. */
+function layoutOf({ type = "uint16", order = "ABCD", scale = 1 }: TypedArgs, stringLength: number): Layout {
   return { type, order, scale, length: type === "string" ? stringLength : REGISTERS_OF[type] };
 }
 
 const plainWord = dataValue(0xffff);
 
-function wordsOfOne(value: Constant, args: Args): number[] | Refusal {
+function wordsOfOne(value: Constant, args: TypedArgs): number[] | Refusal {
   if (isTyped(args))
     return toWords(value, layoutOf(args, Math.max(1, Math.ceil(Buffer.byteLength(String(value)) / 2))));
   const { data, error } = plainWord.safeParse(value);
   return data === undefined ? new Refusal(error?.issues[0]?.message ?? "is not valid") : [data];
 }
 
-/** Of arguments that `withTypes` has passed. */
-export const wordsToWrite = (args: Args) =>
+/** The words of a command's values, once `withTypes` has checked them. */
+export const wordsToWrite = (args: TypedArgs) =>
   (args.values ?? []).flatMap((value) => {
     const words = wordsOfOne(value, args);
     return words instanceof Refusal ? [] : words;
   });
 
 /** `count` counts values, or the registers of one string. */
-export const registersToRead = (args: Args) => (args.count ?? 1) * layoutOf(args, 1).length;
+export const registersToRead = (args: TypedArgs) => (args.count ?? 1) * layoutOf(args, 1).length;
 
-export function valuesRead(words: readonly number[], args: Args): Value[] {
+export function valuesRead(words: readonly number[], args: TypedArgs): Value[] {
   const layout = layoutOf(args, words.length);
   const { length } = layout;
   return Array.from({ length: words.length / length }, (_, at) =>
@@ -55,7 +55,7 @@ export function valuesRead(words: readonly number[], args: Args): Value[] {
   );
 }
 
-function refuseMisfits(args: Args, context: z.RefinementCtx): void {
+function refuseMisfits(args: TypedArgs, context: z.RefinementCtx): void {
   const refuse = (message: string, ...path: (string | number)[]) => context.addIssue({ code: "custom", message, path });
   const { table = "holding", type, order, scale } = args;
   if (holdsBits(table) && isTyped(args) && (type !== "bit" || order || scale))
@@ -68,7 +68,7 @@ function refuseMisfits(args: Args, context: z.RefinementCtx): void {
 }
 
 /** Checks a command's `values` against its type. Plain words become numbers, however they were written. */
-export const withTypes = <Schema extends z.ZodObject & z.ZodType<Args>>(schema: Schema) =>
+export const withTypes = <Schema extends z.ZodObject & z.ZodType<TypedArgs>>(schema: Schema) =>
   schema
     .superRefine(refuseMisfits)
     .overwrite((args) => (args.values && !isTyped(args) ? { ...args, values: wordsToWrite(args) } : args));

@@ -1,7 +1,7 @@
 /** A register's `value` as a scenario gives it: a constant, or a mapping that says how it moves. */
 import * as z from "zod";
 import { decimal, duration, flag, scalar, text } from "../../../../../shared/fields/fields.ts";
-import { parseField, writeFields } from "../../../../../shared/fields/parse.ts";
+import { compoundField, parseField, writeFields } from "../../../../../shared/fields/parse.ts";
 import { FieldProblem } from "../../../../../shared/fields/problem.ts";
 import { isRecord } from "../../../../../shared/kernel/json.ts";
 import { SECOND } from "../../../../../shared/kernel/time.ts";
@@ -11,7 +11,7 @@ export const MAX_NAME_LENGTH = 200;
 
 const LARGEST = 1e100;
 
-export const amount = decimal(-LARGEST, LARGEST);
+const amount = decimal(-LARGEST, LARGEST);
 export const nonZero = amount.refine((value) => value !== 0, "may not be 0");
 
 const size = decimal(0, LARGEST);
@@ -38,7 +38,7 @@ const sourceFields = z.object({
   noise: z.object({ mean: amount.default(0), amplitude: size, every }).optional(),
 });
 
-/** One kind at most besides `noise`, which is added to it. */
+/** It has at most one kind of source, and perhaps `noise`, which is added to that. */
 export type SourceSettings = z.output<typeof sourceFields>;
 
 function readSource(written: Record<string, unknown>): SourceSettings {
@@ -52,15 +52,7 @@ function readSource(written: Record<string, unknown>): SourceSettings {
 
 export type Constant = z.output<typeof scalar>;
 
-export const valueField = z.codec(z.unknown(), z.custom<Constant | SourceSettings>(), {
-  decode(given, context) {
-    try {
-      return isRecord(given) ? readSource(given) : parseField(scalar, given, []);
-    } catch (error) {
-      if (!(error instanceof FieldProblem)) throw error;
-      context.issues.push({ code: "custom", message: error.reason, path: [...error.path], input: given });
-      return z.NEVER;
-    }
-  },
-  encode: (value) => (typeof value === "object" ? writeFields(sourceFields, value) : value),
-});
+export const valueField = compoundField<Constant | SourceSettings>(
+  (given) => (isRecord(given) ? readSource(given) : parseField(scalar, given, [])),
+  (value) => (typeof value === "object" ? writeFields(sourceFields, value) : value),
+);

@@ -1,10 +1,14 @@
-/** Reads a register map as its vendor saved it. What is in doubt is refused or warned of, with the setting for it. */
-import { cacheByText, quoted, readCsv, rowProblem, spillsOver, squashed } from "../../../../../shared/fields/csv.ts";
+/**
+ * Reads a register map as its vendor saved it. Where the map is unclear, a refusal or a warning names the setting that
+ * settles it.
+ */
+import { quoted, readCsv, rowProblem, spillsOver, squashed } from "../../../../../shared/fields/csv.ts";
 import { FieldProblem, within } from "../../../../../shared/fields/problem.ts";
+import { cacheByText } from "../../../../../shared/fields/text-cache.ts";
 import { holdsBits, isWritableTable, TABLES, type Table } from "../pdu.ts";
 import type { Access, DataType, Order } from "./data-types.ts";
 import { isAddress, type Place, placesOf } from "./map-addresses.ts";
-import { isHeadingRow, type Sheet, type SheetRow, sheetsOf } from "./map-columns.ts";
+import { isHeadingRow, type Listing, type Sheet, type SheetRow, sheetsOf } from "./map-columns.ts";
 import type { MapSettings, Role, Warn } from "./map-settings.ts";
 import { lengthReader, type Shape, shapeOf } from "./map-types.ts";
 import { valueReader } from "./map-values.ts";
@@ -17,7 +21,7 @@ export interface MapRow {
   /** Zero-based. */
   readonly address: number;
   readonly type: DataType;
-  /** In registers: of a string, or of a run of several of the type. */
+  /** The number of registers, for a string or for a run of several values. */
   readonly length?: number;
   readonly order?: Order;
   readonly scale?: number;
@@ -34,7 +38,9 @@ interface MapContents {
 
 const RESERVED = /^(reserved?|reserviert|spare|unused|notused|nichtbelegt)(\d*|for.*)$/;
 
-/** Whether a row lists a register. One that may have been meant to is not dropped in silence. */
+/**
+ * Whether a row lists a register. A row that seems meant to, but has no usable address, gets a warning or is refused.
+ */
 function isRegister(sheet: Sheet, row: SheetRow, warn: Warn): boolean {
   const cells = sheet.columns("address").map((index) => row.cells[index] ?? "");
   if (cells.some(isAddress)) return true;
@@ -50,7 +56,7 @@ function isRegister(sheet: Sheet, row: SheetRow, warn: Warn): boolean {
   return false;
 }
 
-/** The tables that a row's own cells allow, if they say. */
+/** The tables that the row's table or function cell allows, if it has either. */
 function tablesSaid(sheet: Sheet, row: SheetRow): readonly Table[] | undefined {
   const [word, codes] = [sheet.cell(row, "table"), sheet.cell(row, "function")];
   if (!word && !codes) return undefined;
@@ -62,41 +68,36 @@ function tablesSaid(sheet: Sheet, row: SheetRow): readonly Table[] | undefined {
   throw rowProblem(row.line, `${quoted(word || codes)} names no table; ${fix}`);
 }
 
-function tableIn(sheet: Sheet, row: SheetRow, place: Place, given: Table | undefined, warn: Warn): Table {
+/** A row's table comes from its address, or else from its own cells, the title above it or the `table` setting. */
+function tableIn({ sheet, settings: { table: given }, warn }: Listing, row: SheetRow, place: Place): Table {
   const { line, section } = row;
   const said = tablesSaid(sheet, row);
   if (place.table) {
     const stated = said ?? (section?.isNearest ? [section.table] : given && [given]);
     const isCoil = stated ? stated.includes("coils") : /^(bit|bool|coil)/i.test(sheet.cell(row, "type"));
     if (place.isShort && !isCoil) {
-      throw rowProblem(
-        line,
-        "a Modicon number has 5 or 6 digits; set numbering: zero or one, or write a coil like 00001",
-      );
+      const fix = "set numbering: zero or one, or write a coil like 00001";
+      throw rowProblem(line, `a Modicon number has 5 or 6 digits; ${fix}`);
     }
     if (!stated || stated.includes(place.table)) return place.table;
+    const reason = `its address is in ${place.table}, but its table is ${stated.join(" or ")}`;
     const fix =
       said || section?.isNearest ? "set columns: { table: none, function: none }" : "remove the table setting";
-    throw rowProblem(
-      line,
-      `its address is in ${place.table}, but its table is ${stated.join(" or ")}; change numbering, or ${fix}`,
-    );
+    throw rowProblem(line, `${reason}; change numbering, or ${fix}`);
   }
   const allowed = said ?? (section ? [section.table] : TABLES);
   const [first = "holding", other] = allowed;
   if (given && allowed.includes(given)) return given;
-  if (other)
-    warn(
-      line,
-      "table",
-      `no one table is given, so it is taken to be in ${first}; set table to one of ${allowed.join(", ")}`,
-    );
-  else if (given && !said)
+  if (other) {
+    const fix = `set table to one of ${allowed.join(", ")}`;
+    warn(line, "table", `no one table is given, so it is taken to be in ${first}; ${fix}`);
+  } else if (given && !said) {
     warn(line, "title", `a title puts it in ${first}, not ${given}; columns: { table: none } ignores titles`);
+  }
   return first;
 }
 
-/** A coil is a bit whatever short type it is given, and a register is a whole word even if it is a flag. */
+/** Vendors give coils 16-bit types, and registers the type of a flag. The table decides which it really is. */
 function fitted(shape: Shape, table: Table, line: number): Shape {
   if (!holdsBits(table)) return shape.type === "bit" ? { ...shape, type: "uint16" } : shape;
   if (/^(bit|u?int16)$/.test(shape.type)) return { type: "bit", length: shape.length };
@@ -112,10 +113,10 @@ function accessIn(table: Table, access: Access | undefined, line: number, warn: 
 function readSheet(sheet: Sheet, delimiter: string, settings: MapSettings, warn: Warn): MapRow[] {
   const rows = sheet.rows.filter((row) => isRegister(sheet, row, warn));
   if (rows.length === 0) return [];
-  const candidates = sheet.columns("address").map((index) => [index, sheet.headings.cells[index] ?? ""] as const);
-  const places = placesOf(rows, candidates, settings, warn);
-  const lengthIn = lengthReader(sheet, rows, settings, warn);
-  const valuesIn = valueReader(sheet, rows, delimiter, settings, warn);
+  const listing = { sheet, rows, delimiter, settings, warn };
+  const places = placesOf(listing);
+  const lengthIn = lengthReader(listing);
+  const valuesIn = valueReader(listing);
   const packed = rows.filter((_, at) => places[at + 1]?.address === (places[at]?.address ?? 0) + 1);
   const narrow = new Set(packed.map((row) => sheet.cell(row, "type")));
   const mayHideTypes = !sheet.heading("type") && !settings.columns?.type && sheet.unread().length > 0;
@@ -133,19 +134,14 @@ function readSheet(sheet: Sheet, delimiter: string, settings: MapSettings, warn:
       return undefined;
     };
     if (spillsOver(row, sheet.headings)) {
-      warn(
-        line,
-        "cells",
-        `has more cells than there are headings; put quotes round a cell that holds ${quoted(delimiter)}`,
-      );
+      const fix = `put quotes round a cell that holds ${quoted(delimiter)}`;
+      warn(line, "cells", `has more cells than there are headings; ${fix}`);
     }
-    const table = tableIn(sheet, row, place, settings.table, warn);
+    const table = tableIn(listing, row, place);
     const length = lengthIn(row) ?? place.span;
     if (place.span && length !== place.span) {
-      throw rowProblem(
-        line,
-        `its addresses span ${place.span}, but its length is ${length}; set columns: { length: none }`,
-      );
+      const fix = "set columns: { length: none }";
+      throw rowProblem(line, `its addresses span ${place.span}, but its length is ${length}; ${fix}`);
     }
     const [name, word] = [sheet.cell(row, "name"), sheet.cell(row, "type")];
     const isReserved = RESERVED.test(squashed(name));
@@ -153,7 +149,7 @@ function readSheet(sheet: Sheet, delimiter: string, settings: MapSettings, warn:
     const isFiller = RESERVED.test(squashed(word)) || (isReserved && length);
     const shape = fitted(shapeOf(isFiller ? "" : word, line, clues, settings.types), table, line);
     const where = { row: line, table, address: place.address, ...shape };
-    // A master may read across these, so they exist, but their names would clash.
+    // Reserved registers exist, since a master may read across them. They get no name, since all would have the same.
     if (isReserved) return where;
     if (!word && !holdsBits(table) && (mayHideTypes || shape.length)) {
       warn(line, "type", "has no type, so it is read as uint16; give one, or set columns: { type: HEADING }");
@@ -176,7 +172,6 @@ function read(map: string, settings: MapSettings): MapContents {
     if (first) first.more++;
     else topics.set(topic, { line, message, more: 0 });
   };
-  if (/^[^\n,;\t]+\.\w{3,4}$/.test(map)) throw new FieldProblem([], `is a file's name; write { include: ${map} }`);
   const csv = readCsv(map, (cells) => isHeadingRow(cells, settings.columns));
   const rows = sheetsOf(csv.rows, settings.columns).flatMap((sheet) => readSheet(sheet, csv.delimiter, settings, warn));
   if (rows.length === 0)
@@ -190,9 +185,9 @@ function read(map: string, settings: MapSettings): MapContents {
 const cached = cacheByText<MapContents>();
 
 export function readMap({ map, numbering, table, columns, radix, decimal, types }: MapSettings): MapContents {
-  const settlers = { numbering, table, columns, radix, decimal, types };
-  if (map !== undefined) return cached(map, settlers, () => within(["map"], () => read(map, settlers)));
-  const [stray] = Object.entries(settlers).find(([, value]) => value !== undefined) ?? [];
+  const hints = { numbering, table, columns, radix, decimal, types };
+  if (map !== undefined) return cached(map, hints, () => within(["map"], () => read(map, hints)));
+  const [stray] = Object.entries(hints).find(([, value]) => value !== undefined) ?? [];
   if (stray) throw new FieldProblem([stray], "says how to read a map, and there is none; add map, or remove this");
   return { rows: [], warnings: [] };
 }

@@ -9,7 +9,7 @@ type Kind<Name extends keyof Source> = NonNullable<Source[Name]>;
 /** A value that was known at some time, from which a ramp, a counter or a follower goes on. */
 export type Anchor = { readonly value: number; readonly atNs: Ns };
 
-/** It stops at the target. */
+/** Moves from the anchor towards the target at this rate, and stops there. */
 export function approach({ value, atNs }: Anchor, target: number, perSecond: number, nowNs: Ns): number {
   const moved = (perSecond * (nowNs - atNs)) / SECOND;
   return target > value ? Math.min(target, value + moved) : Math.max(target, value - moved);
@@ -21,11 +21,11 @@ export function rampAt({ perSecond, to }: Kind<"ramp">, anchor: Anchor, nowNs: N
 
 export function counterAt({ step, every, wrap }: Kind<"counter">, { value, atNs }: Anchor, nowNs: Ns): number {
   const count = value + step * Math.floor((nowNs - atNs) / every);
-  // Steps like 0.1 come a little short of a wrap that they should reach.
+  // The small term is for steps like 0.1, whose sum falls just short of a wrap that it should reach.
   return wrap === undefined ? count : count - wrap * Math.floor(count / wrap + 1e-12);
 }
 
-/** Rounded, since the last bits of `Math.sin` may differ between hosts, and their traces may not. */
+/** The sine is rounded, since the last bits of `Math.sin` may differ between hosts and traces must not. */
 export function sineAt({ mean, amplitude, period, phase }: Kind<"sine">, nowNs: Ns): number {
   const turns = (nowNs % period) / period + phase / 360;
   return mean + (amplitude * Math.round(1e9 * Math.sin(2 * Math.PI * turns))) / 1e9;
@@ -36,7 +36,10 @@ export function noiseAt({ mean, amplitude, every }: Kind<"noise">, seed: number,
   return mean + new Random(seed, stream, Math.floor(nowNs / every)).between(-amplitude, amplitude);
 }
 
-/** Before its first row and after its last it stands, unless it repeats: then the last row leads to the first. */
+/**
+ * A series keeps its first value before its first row, and its last after its last. One that repeats goes from its last
+ * row to its first.
+ */
 export function seriesAt({ timesNs, values, interpolate, repeat }: Series, nowNs: Ns): number {
   const t = repeat === undefined ? nowNs : nowNs % repeat;
   const next = rowAfter(timesNs, t);

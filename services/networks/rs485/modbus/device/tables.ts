@@ -1,8 +1,7 @@
 /** A slave's four tables as plain words, and the fields for their addresses and values. */
 import * as z from "zod";
-import { integer } from "../../../../shared/fields/fields.ts";
-import { onOrOff } from "./device/data-types.ts";
-import type { Table } from "./pdu.ts";
+import { integer, Refusal } from "../../../../../shared/fields/fields.ts";
+import { onOrOff } from "./data-types.ts";
 
 export const LAST_ADDRESS = 0xffff;
 
@@ -17,18 +16,18 @@ export const dataValue = (max: number) =>
 
 export interface Addresses {
   readonly first: number;
-  /** Only of a range. */
+  /** Absent for a single address. */
   readonly last?: number;
 }
 
 /** One address or a range like `100..119`, or why the text is neither. */
-export function readAddresses(text: string): Addresses | string {
+export function readAddresses(text: string): Addresses | Refusal {
   const ends = /^(.+?)\s*(?:\.\.|-)\s*(.+)$/.exec(text)?.slice(1) ?? [text];
   const read = ends.map((end) => dataAddress.safeParse(end));
   const wrong = read.find(({ error }) => error)?.error?.issues[0];
-  if (wrong) return wrong.message;
+  if (wrong) return new Refusal(wrong.message);
   const [first = 0, last] = read.map(({ data }) => data);
-  return first > (last ?? first) ? `${text} runs backwards; write ${last}..${first}` : { first, last };
+  return first > (last ?? first) ? new Refusal(`${text} runs backwards; write ${last}..${first}`) : { first, last };
 }
 
 function tableField(max: number, summary: string) {
@@ -37,7 +36,7 @@ function tableField(max: number, summary: string) {
     for (const key of Object.keys(table)) {
       const read = readAddresses(key);
       const refuse = (message: string) => context.addIssue({ code: "custom", message, path: [key] });
-      if (typeof read === "string") refuse(read);
+      if (read instanceof Refusal) refuse(read.reason);
       else if (seen.has(read.first)) refuse(`is address ${read.first} again; keep one`);
       else seen.add(read.first);
     }
@@ -55,5 +54,3 @@ export const tableFields = {
   coils: tableField(1, "Coils"),
   discrete: tableField(1, "Discrete inputs"),
 };
-
-export type TableSettings = Readonly<Record<Table, Readonly<Record<string, number>>>>;
