@@ -8,9 +8,8 @@ export interface Ram {
   readonly end: number;
 }
 
-/** Whatever owns a processor: it keeps the time of events, and is told of each access that is not to SRAM. */
+/** The owner of a processor, which is told of each access that is not to SRAM. */
 export interface ProcessorHost {
-  after(cycles: number, action: () => void): void;
   /** A peripheral's register has been read or written. */
   touched(): void;
   beyondMemory(): void;
@@ -19,8 +18,6 @@ export interface ProcessorHost {
 interface Avr8js {
   readonly Processor: new (flash: Uint16Array, ram: Ram, host: ProcessorHost) => Processor;
   readonly execute: Execute;
-  readonly Eeprom: typeof Library.AVREEPROM;
-  readonly eepromConfig: typeof Library.eepromConfig;
 }
 
 function load(): Avr8js {
@@ -31,16 +28,10 @@ function load(): Avr8js {
     readonly #ramStart: number;
 
     constructor(flash: Uint16Array, ram: Ram, host: ProcessorHost) {
-      // It counts its SRAM from 0x100, wherever the chip's begins.
+      // avr8js always counts SRAM from 0x100, wherever the chip's begins.
       super(flash, ram.end + 1 - 0x100);
       this.#host = host;
       this.#ramStart = ram.start;
-    }
-
-    /** The library does not tell when its next event is due, and sleep must know. */
-    override addClockEvent(callback: () => void, cycles: number): () => void {
-      this.#host.after(Math.max(1, cycles), callback);
-      return callback;
     }
 
     override readData(address: number): number {
@@ -64,7 +55,7 @@ function load(): Avr8js {
     }
   }
 
-  return { Processor, execute: library.avrInstruction, Eeprom: library.AVREEPROM, eepromConfig: library.eepromConfig };
+  return { Processor, execute: library.avrInstruction };
 }
 
 let loaded: Avr8js | undefined;

@@ -1,7 +1,8 @@
 /**
- * A board as its node's guest. The chip cannot be taken back, so it runs ahead of the node's clock only as far as
- * nothing can reach it: a character is heard of almost a character's time before it is received, and the script's
- * commands are known. While its receiver is off it runs on through what it sends, so that a frame leaves whole.
+ * A board as its node's guest. The chip's execution cannot be undone, so it runs ahead of the node's clock only as far
+ * as nothing can reach it. That is known in advance: a start bit is reported almost a character's time before its
+ * character, and the script's commands have their times. While its receiver is off, the chip runs on through all that
+ * it sends, so that a frame leaves as one transmission.
  */
 import { required } from "../../kernel/assert.ts";
 import { FIRMWARE_NOTES, type Guest, type GuestInput, type GuestTurn } from "../../kernel/guest.ts";
@@ -19,7 +20,10 @@ import { Terminal } from "./terminal.ts";
 import { Transceiver } from "./transceiver.ts";
 import { inputsOf, type Wiring, wiringOf } from "./wiring.ts";
 
-/** Ours. They bound the real time of one turn, and how late a command is that no script foretold. */
+/**
+ * Our limits on running ahead. They bound the real time of one turn, and the delay of a command from outside the
+ * script.
+ */
 const AHEAD_SECONDS = { idle: 0.01, sending: 1 };
 
 /** The longest instruction and an interrupt's response: the most by which the chip can overrun the time that it is given. */
@@ -47,8 +51,8 @@ export class Board implements Guest {
     this.terminal = new Terminal(outbox, clockHz);
     this.#env = env;
     this.#outbox = outbox;
-    const aside = wiring.terminal === wiring.bus ? this.terminal : undefined;
-    this.#transceiver = new Transceiver({ wiring, outbox, clockHz, line: { bitRate, format }, aside });
+    const sharedTerminal = wiring.terminal === wiring.bus ? this.terminal : undefined;
+    this.#transceiver = new Transceiver({ wiring, outbox, clockHz, line: { bitRate, format }, sharedTerminal });
     this.#circuit = {
       chip,
       clockHz,
@@ -79,7 +83,7 @@ export class Board implements Guest {
 
   /** The chip as it stands, without waiting for the clock, which may be paused. */
   look() {
-    // The turn that follows any command would let it run further ahead.
+    // Every command is followed by a turn, in which the chip would run further ahead. A waiting command prevents that.
     this.command(() => {});
     const nowCycle = this.#outbox.cycleAt(this.#env.now());
     const isAhead = this.#cycles > nowCycle + OVERRUN_CYCLES;
@@ -93,7 +97,7 @@ export class Board implements Guest {
   resume(input: GuestInput): GuestTurn {
     const outbox = this.#outbox;
     const nowCycle = outbox.cycleAt(input.nowNs);
-    // Only a chip that has had nothing to do is behind.
+    // A chip that has been asleep or halted is behind the node's clock, and first catches up.
     this.#run(() => nowCycle);
     this.#transceiver.take(input);
     if (this.#cycles <= nowCycle + OVERRUN_CYCLES) for (const action of this.#commands.splice(0)) action();
@@ -130,7 +134,10 @@ export class Board implements Guest {
     return Math.min(boundCycle, this.#transceiver.undisturbedUntil(nowCycle));
   }
 
-  /** The limit is asked for anew whenever the chip has paused before it. */
+  /**
+   * Runs the chip up to a limit. The chip pauses when something happens that may move the limit, which is then read
+   * again.
+   */
   #run(limit: () => number): void {
     for (let untilCycle = limit(); this.#cycles < untilCycle; untilCycle = limit()) {
       this.#mcu.core.run(untilCycle);

@@ -7,7 +7,7 @@ export const pinsOf = ({ digitalPins, analogPins, sparePins }: ChipModel) => [
   ...new Set([...digitalPins, ...analogPins, ...sparePins]),
 ];
 
-/** Gives the chip's name for it. */
+/** Gives the chip's own name for a pin, however it was written. */
 export function findPin(given: string, chip: ChipModel): string {
   const name = given.trim().toUpperCase();
   const [, kind, number] = /^([AD]?)(\d{1,2})$/.exec(name) ?? [];

@@ -15,11 +15,11 @@ const MAX_LINE = 4096;
 /** Ours. Text with no line end is printed after so long a pause, so that a prompt or a last word is judged too. */
 const PAUSE_SECONDS = 1;
 
-/** How many a board's panel shows. */
+/** How many lines a board's panel shows. */
 const KEPT_LINES = 12;
 
 export class Terminal implements UsartWire {
-  /** The latest, as of the node's time. */
+  /** The latest lines that have been printed, as of the node's time. */
   readonly lines: string[] = [];
   readonly #outbox: Outbox;
   readonly #pauseCycles: number;
@@ -65,7 +65,7 @@ export class Terminal implements UsartWire {
     return true;
   }
 
-  /** What has left by the end of the run, and has no line end. */
+  /** At the end of the run, prints any text that has been sent but has no line end yet. */
   rest(nowNs: Ns): GuestEvent[] {
     const length = this.#unprinted.filter(({ endCycle }) => this.#outbox.timeOf(endCycle) <= nowNs).length;
     return length > 0 ? [this.#print(length, "\n")] : [];

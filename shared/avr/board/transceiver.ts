@@ -8,7 +8,7 @@ import { type Framing, formatOf } from "../chip/usart-framing.ts";
 import type { Outbox } from "./outbox.ts";
 import { ALWAYS, type Wiring } from "./wiring.ts";
 
-/** The medium tells of a start bit within a bit's time of its edge, and a sixteenth for finding that. */
+/** How long a start bit may go unreported: up to one bit in the medium, and a margin for the sampling of its edge. */
 const UNSEEN_BITS = 1.125;
 
 export interface TransceiverParts {
@@ -16,8 +16,8 @@ export interface TransceiverParts {
   readonly outbox: Outbox;
   readonly clockHz: number;
   readonly line: LineSettings;
-  /** Takes what is sent while the driver is off, if the terminal shares the USART. */
-  readonly aside: UsartWire | undefined;
+  /** The terminal, if it is on the bus's USART. It gets what is sent while the driver is off. */
+  readonly sharedTerminal: UsartWire | undefined;
 }
 
 /** On the wire, a ninth bit is mark or space parity. */
@@ -31,7 +31,7 @@ export class Transceiver implements UsartWire {
   readonly #parts: TransceiverParts;
   #mcu!: Mcu;
   #usart!: Usart;
-  /** These are as of the chip's time, which is ahead of the node's. */
+  /** The fields down to `#checked` are as of the chip's time, which is ahead of the node's. */
   #isDriving = false;
   #isBreaking = false;
   #wasSending = false;
@@ -40,7 +40,7 @@ export class Transceiver implements UsartWire {
   /** The last write, which takes more characters for as long as it is `open`. */
   #write = { bytes: [] as number[], cycle: 0, isOpen: false };
   #checked: Framing | undefined;
-  /** These are as of the node's time. */
+  /** The remaining fields are as of the node's time. */
   #applied: LineSettings | undefined;
   #driftPpm = 0;
   #characterDueNs: number | undefined;
@@ -84,7 +84,7 @@ export class Transceiver implements UsartWire {
     this.#parts.outbox.at(0, () => this.#applied && this.#apply(this.#applied));
   }
 
-  /** Until which cycle nothing from the bus can reach the chip, going by what is known at this one. */
+  /** The cycle until which nothing from the bus can reach the chip, going by what is known at `nowCycle`. */
   undisturbedUntil(nowCycle: number): number {
     const hearing = this.#hearing;
     if (!hearing) return Infinity;
@@ -111,23 +111,23 @@ export class Transceiver implements UsartWire {
 
     const isEnabled = receiverPin === ALWAYS || !(receiverPin ? pins.isHigh(receiverPin) : isSending || isBreaking);
     const heard = isReceiving && isEnabled ? framing : undefined;
-    // Both change how far the chip may run ahead.
+    // A change in hearing or in sending changes how far the chip may run ahead.
     if (heard !== this.#hearing?.framing || isSending !== this.#wasSending) core.pause();
     this.#wasSending = isSending;
     if (heard !== this.#hearing?.framing) this.#hear(heard);
   }
 
   send(value: number, startCycle: number, follows: boolean): void {
-    const { outbox, aside } = this.#parts;
-    if (aside && !this.#isDriving) {
+    const { outbox, sharedTerminal } = this.#parts;
+    if (sharedTerminal && !this.#isDriving) {
       this.#write.isOpen = false;
-      aside.send(value, startCycle, follows);
+      sharedTerminal.send(value, startCycle, follows);
       return;
     }
     // A zero at a lower rate is the usual way to send a break.
     if (value !== 0) this.#checkFraming();
     // Characters that follow others queue in the adapter, so they go to it as soon as they are certain.
-    const cycle = follows && !aside ? Math.max(this.#cycle, this.#write.cycle) : startCycle;
+    const cycle = follows && !sharedTerminal ? Math.max(this.#cycle, this.#write.cycle) : startCycle;
     this.#configure(cycle, formatOnWire(this.#usart.framing, value));
     if (follows && this.#write.isOpen) {
       this.#write.bytes.push(value & 0xff);
@@ -145,7 +145,10 @@ export class Transceiver implements UsartWire {
     return this.#mcu.core.cycles;
   }
 
-  /** A reset has come in the middle of a frame, for which the firmware's timing of its driver is not to blame. */
+  /**
+   * A reset has come in the middle of a frame. The adapter is told, so that the firmware is not blamed for releasing
+   * its driver early.
+   */
   #cutOff(): void {
     this.#configured = undefined;
     this.#write.isOpen = false;
@@ -178,7 +181,10 @@ export class Transceiver implements UsartWire {
     return { configure: { ...settings, bitRate: settings.bitRate * (1 + this.#driftPpm / 1e6) } };
   }
 
-  /** Only once it is used, since firmware passes through other settings on its way to those that it means. */
+  /**
+   * Warns if the USART does not suit the bus. Call it only when a character is sent or received, since firmware passes
+   * through other settings while it sets the USART up.
+   */
   #checkFraming(): void {
     const { clockHz, line } = this.#parts;
     const { framing, model } = this.#usart;

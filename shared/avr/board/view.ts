@@ -25,7 +25,7 @@ function describeReading({ level, mode, volts, duty }: PinReading): string {
   return `${mode}, ${mode === "output" || volts === 0 || volts === SUPPLY_VOLTS ? level : `${volts} V`}`;
 }
 
-/** With the pins of the transceiver that it works. */
+/** A pin's names, with the transceiver's inputs that it drives. */
 function labelOf(pin: string, { chip, driverPin, receiverPin }: Wiring): string {
   const roles = [pin === driverPin && "DE", pin === receiverPin && "/RE"].filter(Boolean).join(" and ");
   return `${describePin(pin, chip)}${roles && `, ${roles}`}`;
@@ -40,7 +40,7 @@ type BoardView = {
   output?: string;
 };
 
-/** Of the pins, only those that something drives or pulls up. */
+/** The view lists only the pins that something drives or pulls up. */
 export function viewOf({ mcu, wiring, terminal }: Board, clockHz: number): BoardView {
   const { chip, bus, driverPin } = wiring;
   const usart = mcu.usarts[bus.number];

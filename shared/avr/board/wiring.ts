@@ -11,7 +11,7 @@ import type { BoardSettings } from "./settings.ts";
 
 export const ALWAYS = "always";
 
-/** Pins are by the chip's names. */
+/** Pins are given by the chip's own names, like `PD2`. */
 export interface Wiring {
   readonly chip: ChipModel;
   readonly bus: UsartModel;

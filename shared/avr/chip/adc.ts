@@ -23,7 +23,7 @@ export class Adc {
   readonly #pins: Pins;
   readonly #interrupt: Interrupt;
   #conversion: Timer | undefined;
-  /** Its prescaler counts from here. */
+  /** The cycle from which its prescaler counts. */
   #enabledAt = 0;
   #result = 0;
   #isWarm = false;
@@ -55,7 +55,7 @@ export class Adc {
     if (this.#isPowered) this.#start(this.#core.cycles);
   }
 
-  /** At the first edge of its clock from this cycle on, unless it is disabled or is converting. */
+  /** Starts a conversion at the ADC clock's first edge from this cycle on, unless the ADC is disabled or busy. */
   #start(cycle: number): void {
     const core = this.#core;
     const control = core.read(ADCSRA);
@@ -84,6 +84,7 @@ export class Adc {
     core.data[ADCSRA] = (value & ~(ADIF | ADSC)) | kept;
     core.review(this.#interrupt);
     if (value & ADSC) this.#start(core.cycles);
+    // This also warns of a trigger that is not emulated, whose conversion would never start.
     this.#isFreeRunning();
   }
 

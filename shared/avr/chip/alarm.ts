@@ -1,7 +1,10 @@
 import type { Timer } from "../../kernel/event-queue.ts";
 import type { Core } from "./core.ts";
 
-/** An event that firmware may put off millions of times. It is then left as it was, so its action may come too early. */
+/**
+ * An event that firmware may put off millions of times, as when it feeds the watchdog. For speed it is only ever moved
+ * earlier, so its action must check whether it is really due, and set the alarm again if not.
+ */
 export class Alarm {
   readonly #core: Core;
   readonly #action: () => void;

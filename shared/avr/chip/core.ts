@@ -11,14 +11,17 @@ const INTERRUPTS_ENABLED = 0x80;
 
 const AT_ONCE: Waking = { cycles: 0, lastVector: Infinity };
 
-/** Ours: how long to run before looking for a loop that only waits, which lets a handler end, and how long to look. */
+/**
+ * How long to run before looking for a loop that only waits, so that an interrupt's handler can end, and how long to
+ * look. Both affect only speed.
+ */
 const [SETTLE_CYCLES, SEARCH_CYCLES] = [160, 400];
 
 /** It stays `halted` until a reset. */
 export type CoreState = "running" | "asleep" | "waking" | "halted";
 
 export interface Waking {
-  /** Before the processor has its clock again. */
+  /** The cycles from the interrupt until the processor has its clock again. */
   readonly cycles: number;
   /** An interrupt with a later vector does not end this sleep. */
   readonly lastVector: number;
@@ -66,7 +69,6 @@ export class Core {
     this.#parts = parts;
     this.#events = new EventQueue(cycles);
     this.cpu = new (avr8js().Processor)(firmware.flash, chip.ram, {
-      after: (wait, action) => this.at(this.cycles + wait, action),
       touched: () => this.#accesses++,
       beyondMemory: () => this.warn(`uses memory beyond the SRAM of an ${chip.title}, where it reads 0`),
     });
@@ -86,7 +88,7 @@ export class Core {
     return 2 * this.#at;
   }
 
-  /** Left to itself, it does nothing before this cycle. */
+  /** The first cycle at which the processor may do anything, unless something outside wakes it. */
   get activeFrom(): number {
     return this.state === "running" || this.#isWoken ? this.cycles : Math.max(this.cycles, this.#events.nextAt);
   }
@@ -101,6 +103,14 @@ export class Core {
       hook(value, mask);
       return true;
     };
+  }
+
+  /** For a register that simply keeps what is written. The hook runs once the value is stored. */
+  afterWrite(address: number, hook: (value: number) => void): void {
+    this.onWrite(address, (value) => {
+      this.data[address] = value;
+      hook(value);
+    });
   }
 
   onRead(address: number, hook: () => number): void {
@@ -177,7 +187,7 @@ export class Core {
     const { cpu, data } = this;
     const { kinds } = this.#parts.firmware;
     const { execute } = avr8js();
-    // V8 would load an import afresh for every instruction.
+    // These are copied for speed, since V8 would load an import afresh for every instruction.
     const { plain, arithmetic } = KIND;
     const sreg = SREG;
     while (cpu.cycles < this.#nextStop && cpu.cycles < untilCycle) {
@@ -193,13 +203,14 @@ export class Core {
         } else if (kind === arithmetic) {
           this.#at = pc;
           executeArithmetic(cpu);
-        } else this.#executeClosely(kind, execute);
+        } else this.#executeChecked(kind, execute);
       }
       if (cpu.pc === untilPc) return;
     }
   }
 
-  #executeClosely(kind: number | undefined, execute: Execute): void {
+  /** Runs an instruction that needs more than avr8js does: a guard, a correction, or sleep. */
+  #executeChecked(kind: number | undefined, execute: Execute): void {
     const { cpu } = this;
     const { pc } = cpu;
     if (pc < 0) cpu.pc += cpu.progMem.length;
@@ -235,7 +246,7 @@ export class Core {
   #sleep(): void {
     const waking = this.#parts.sleep.enter();
     if (!waking) return;
-    // Ours: with an interrupt already waiting, the crystal has no time to stop.
+    // We assume that with an interrupt already waiting, the crystal has no time to stop.
     this.#waking = this.cpu.nextInterrupt >= 0 ? AT_ONCE : waking;
     this.state = "asleep";
     this.#nextStop = 0;
@@ -246,7 +257,7 @@ export class Core {
     this.at(this.cycles + this.#waking.cycles + this.#responseCycles, () => {
       this.state = "running";
       this.#parts.sleep.leave();
-      // A level that woke it may have gone by now.
+      // If a pin's low level woke it, that level may have gone by now, and then no interrupt is taken.
       if (this.cpu.nextInterrupt >= 0) this.#takeInterrupt();
     });
   }

@@ -10,7 +10,9 @@ export const compareFlag = (unit: number) => 2 << unit;
 export const ACTION = { none: 0, toggle: 1, clear: 2, set: 3 } as const;
 
 export interface CompareUnit {
-  /** As the firmware wrote it, and as the counter is compared with. They differ only in a PWM mode. */
+  /**
+   * `written` is what the firmware wrote, and `value` what the counter is compared with. They differ only under PWM.
+   */
   written: number;
   value: number;
   action: number;
@@ -85,7 +87,10 @@ export class Counter {
     this.#effects.output(index);
   }
 
-  /** How many ticks from now the next one is that turns the count round, or may set one of these flags or an output. */
+  /**
+   * The number of ticks until the next one that reverses or wraps the count, or may set one of these flags or an
+   * output.
+   */
   ticksToEvent(flags: number): number {
     const { count, top } = this;
     const isFalling = this.#isFalling;
@@ -107,7 +112,8 @@ export class Counter {
       if (plain > 0) this.#wasWritten = false;
       if (left >= toEvent) this.#tick();
       left -= toEvent;
-      // Two periods, since an output may toggle.
+      // From here on the counter only repeats itself, so whole periods are skipped: in pairs, since an output may
+      // toggle.
       if (this.#periods >= settledAt) left %= 2 * (this.#isDualSlope ? Math.max(1, 2 * this.top) : this.top + 1);
     }
   }

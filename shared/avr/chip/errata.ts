@@ -1,4 +1,7 @@
-/** Where avr8js 0.21 departs from the AVR Instruction Set Manual. Each mend sets what the manual gives, so it outlives a fix. */
+/**
+ * Corrects avr8js 0.21 where it departs from the AVR Instruction Set Manual. Each correction sets the manual's result
+ * outright, so it stays right if avr8js is fixed.
+ */
 import type { Execute, Processor } from "../avr8js.ts";
 import { constantOf, ERRATA } from "./instructions.ts";
 
@@ -8,12 +11,12 @@ const [C, Z, N, V, S, H, T, I] = [0x01, 0x02, 0x04, 0x08, 0x10, 0x20, 0x40, 0x80
 
 const CBI_CYCLES = 2;
 
-/** By an opcode's first six bits. An instruction with a constant takes four values, from the one given. */
+/** The first six bits of each opcode. An instruction with a constant has four such values, and this is the lowest. */
 const [CPC, SBC, ADD, CP, ADC, CPI, SBCI] = [1, 2, 3, 5, 7, 12, 16];
 
 /**
- * Runs an 8-bit sum, difference or comparison. avr8js takes H from bit 0 and misses Z in 0 - 255 - 1, and to mend that
- * takes the operands and the result, which is nearly all of the work.
+ * Runs an 8-bit sum, difference or comparison without avr8js, which takes H from bit 0 and misses Z in 0 - 255 - 1.
+ * Correcting its flags afterwards would be nearly as much work as this.
  */
 export function executeArithmetic(cpu: Processor): void {
   const { data, progMem, pc } = cpu;

@@ -1,5 +1,6 @@
 /** A HEX as a chip's flash, with what its start-up code tells of it. */
 import { HexError, parseIntelHex } from "../../fields/intel-hex.ts";
+import { cacheByText } from "../../fields/text-cache.ts";
 import { hex } from "../../kernel/bytes.ts";
 import { BLANK, constantOf, IO, isCall, isJmp, isRjmp, jumpTarget, kindsOf, outTarget } from "./instructions.ts";
 import { CHIPS, type ChipModel } from "./models.ts";
@@ -20,7 +21,7 @@ interface StartUp {
   variablesEnd?: number;
 }
 
-/** Ours. avr-libc needs about 40 before its first call, and a user's `.init` sections may add more. */
+/** How far the start-up code is searched. avr-libc needs about 40 words, and a user's `.init` sections may add more. */
 const START_UP_WORDS = 400;
 
 /** Follows the constants that avr-libc loads: for the stack pointer, and for the ends of its loops over the variables. */
@@ -40,7 +41,8 @@ function readStartUp(flash: Uint16Array, from: number): StartUp {
       const end = ((loaded.get(16 + (high & 0xf)) ?? 0) << 8) | constantOf(low);
       found.variablesEnd = Math.max(end, found.variablesEnd ?? 0);
     }
-    // The jump to `exit` after the call of `main`, which the linker may have shortened.
+    // The start-up code ends with a jump to `exit` after the call of `main`. The linker may have shortened it to an
+    // RJMP.
     if (isJmp(word) || (isRjmp(word) && isCall(code[index - 1] ?? 0))) break;
   }
   const [spl, sph] = [written.get(IO.spl), written.get(IO.sph)];
@@ -49,7 +51,7 @@ function readStartUp(flash: Uint16Array, from: number): StartUp {
   return found;
 }
 
-/** Each is a JMP, or an RJMP that the linker has padded. */
+/** A vector is a JMP, or an RJMP that the linker has padded. */
 function countVectors(flash: Uint16Array, startsAt: number): number {
   const isVector = (at: number) => isJmp(flash[at] ?? 0) || (isRjmp(flash[at] ?? 0) && flash[at + 1] === 0);
   let count = 0;
@@ -60,7 +62,8 @@ function countVectors(flash: Uint16Array, startsAt: number): number {
 /** Why firmware that starts so was not built for this chip. Code without avr-libc's start-up is taken on trust. */
 function mismatch(chip: ChipModel, { stackTop, setsEind }: StartUp, vectors: number): string | undefined {
   if (stackTop === undefined) return undefined;
-  // A linker's option may put the stack lower, but never higher.
+  // A linker's option may put the stack lower, but never higher. A lower top that ends a block of 32 bytes is taken for
+  // the end of a smaller chip's SRAM.
   if (stackTop > chip.ram.end || (stackTop < chip.ram.end && stackTop % 0x20 === 0x1f))
     return `its stack begins at ${formatAddress(stackTop)}, and this chip's SRAM ends at ${formatAddress(chip.ram.end)}`;
   const isLarge = chip.returnBytes === 3;
@@ -123,16 +126,7 @@ function build(text: string, chip: ChipModel): Firmware {
   return { flash, kinds: kindsOf(flash, chip), variablesEnd };
 }
 
-/** A campaign reads its scenario again for every run. */
-const built = new Map<string, { readonly chip: ChipModel; readonly firmware: Firmware }>();
-const MAX_KEPT = 64;
+const cached = cacheByText<Firmware>();
 
 /** Throws a `HexError` unless the text is a HEX for this chip. */
-export function firmwareOf(text: string, chip: ChipModel): Firmware {
-  const known = built.get(text);
-  if (known?.chip === chip) return known.firmware;
-  if (built.size === MAX_KEPT) built.clear();
-  const firmware = build(text, chip);
-  built.set(text, { chip, firmware });
-  return firmware;
-}
+export const firmwareOf = (text: string, chip: ChipModel) => cached(text, chip.title, () => build(text, chip));

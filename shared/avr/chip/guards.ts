@@ -59,7 +59,7 @@ export class Guards {
     this.#reports.crash("interrupt", address, text);
   }
 
-  /** Some firmware does this on purpose, so it is no crash. */
+  /** The processor is at address 0. Some firmware jumps there on purpose, so that is a warning and no crash. */
   reachedStart(fromAddress: number): void {
     if (this.#hasStarted && !this.#wasUnhandled)
       this.#reports.warn("jumps to address 0, as a call through a null pointer does, and starts again", fromAddress);
@@ -80,7 +80,10 @@ export class Guards {
     this.#reports.crash("instruction", 2 * pc, text);
   }
 
-  /** The pointer is at the next free byte, and a large frame can take it round through zero. */
+  /**
+   * Whether the stack is clear of the variables. SP points at the next free byte, and a large frame can wrap it past
+   * zero.
+   */
   get #isStackFree(): boolean {
     const { SP } = this.#cpu;
     return SP + 1 >= this.#firmware.variablesEnd && SP <= this.#chip.ram.end;

@@ -1,4 +1,4 @@
-/** Sorts a firmware's instructions once, so that the processor's loop looks closely at only a few of them. */
+/** Classifies a firmware's instructions once, so that the processor's loop need give special care to only a few. */
 import type { ChipModel } from "./models.ts";
 
 export const KIND = {
@@ -66,7 +66,7 @@ export const IO = { eind: 0x3c, spl: 0x3d, sph: 0x3e } as const;
 export const outTarget = (word: number) =>
   (word & 0xf800) === 0xb800 ? (word & 0xf) | ((word >> 5) & 0x30) : undefined;
 
-/** What no ATmega has, though some of it is the XMEGA's. */
+/** Whether no ATmega has this opcode. Some of them are the XMEGA's. */
 function isReserved(word: number): boolean {
   const last = word & 0xf;
   if (word < 0x100) return word !== 0;
@@ -95,12 +95,15 @@ export const ERRATA = {
 
 const SLEEP = 0x9588;
 
-/** Ours: how far before its write to the stack pointer a compiler has read it. */
+/** How many words before a write to the stack pointer we look for the compiler's read of it. */
 const FRAME_WORDS = 12;
 
 const readsSpl = (word: number) => (word & 0xfe0f) === 0xb60d;
 
-/** A scheduler subtracts too, to index its tables, but not from the stack pointer's own value. */
+/**
+ * Whether the write to SP at this address makes a function's frame: SP was read just before, and something subtracted
+ * from it. A scheduler also subtracts before it writes SP, but not from SP's own value.
+ */
 function makesFrame(flash: Uint16Array, at: number): boolean {
   const register = ((flash[at] ?? 0) >> 4) & 0x1f;
   const before = flash.subarray(Math.max(0, at - FRAME_WORDS), at);

@@ -19,7 +19,7 @@ interface SleepMode {
   readonly name: string;
   /** Which of the timers and USARTs go on. */
   readonly clocks: "all" | "timer 2" | "none";
-  /** With the crystal stopped, this is the start-up time of an Arduino's fuses. */
+  /** How long waking takes. If the crystal was stopped, that is the start-up time that an Arduino's fuses set. */
   readonly wakeCycles: number;
   /** The ADC has its clock, and starts a conversion if it is enabled. It and the EEPROM can end this sleep. */
   readonly converts?: true;
@@ -51,7 +51,7 @@ export interface Circuit {
   watchdogExpired(afterSeconds: number): void;
 }
 
-/** What a reset leaves. */
+/** The state that survives a reset. */
 export interface Remains {
   readonly cycles: number;
   readonly sram: Uint8Array;
@@ -107,17 +107,11 @@ export class Mcu {
 
   #hookControl(): void {
     const { core } = this;
-    core.onWrite(MCUCR, (value) => {
-      core.data[MCUCR] = value;
+    core.afterWrite(MCUCR, (value) => {
       this.pins.allowPullUps(!(value & PUD));
       if (value & IVSEL) warnOfPart(core, "a bootloader's interrupt vectors");
     });
-    for (const register of [PRR0, PRR1]) {
-      core.onWrite(register, (value) => {
-        core.data[register] = value;
-        this.#setClocks();
-      });
-    }
+    for (const register of [PRR0, PRR1]) core.afterWrite(register, () => this.#setClocks());
   }
 
   #enterSleep(): Waking | undefined {

@@ -18,7 +18,7 @@ const PARTS = [
 export const warnOfPart = (core: Core, name: string) => core.warn(`uses ${name}, which is not emulated`);
 
 export function addMissingParts(core: Core): void {
-  // Turning the comparator off reads its register once, and polling it reads that again.
+  // Firmware that only turns the comparator off reads ACSR once and writes it. A second read with no write is polling.
   let wasRead = false;
   core.onRead(ACSR, () => {
     if (wasRead) warnOfPart(core, "the analogue comparator");
@@ -26,8 +26,7 @@ export function addMissingParts(core: Core): void {
     return core.read(ACSR);
   });
   for (const { register, mask, name } of PARTS) {
-    core.onWrite(register, (value) => {
-      core.data[register] = value;
+    core.afterWrite(register, (value) => {
       if (register === ACSR) wasRead = false;
       if (value & mask) warnOfPart(core, name);
     });

@@ -5,7 +5,7 @@ export interface TimerModel {
   /** As in TCNT1. */
   readonly number: number;
   readonly bits: 8 | 16;
-  /** Of TCCRnA, which the other registers follow. */
+  /** The address of TCCRnA, which the other registers follow. */
   readonly address: number;
   /** Its vectors follow each other: capture if it has 16 bits, a compare match for each output, and overflow. */
   readonly firstVector: number;
@@ -18,9 +18,9 @@ export interface TimerModel {
 
 export interface UsartModel {
   readonly number: number;
-  /** Of UCSRnA. */
+  /** The address of UCSRnA. */
   readonly address: number;
-  /** Receive complete, and then data register empty and transmit complete. */
+  /** The vector for receive complete. Those for data register empty and transmit complete follow it. */
   readonly firstVector: number;
   readonly rxd: string;
   readonly txd: string;

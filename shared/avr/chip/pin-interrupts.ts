@@ -36,12 +36,7 @@ export function addExternalInterrupts(core: Core, chip: ChipModel, pins: Pins, o
     for (const review of reviews) review();
   };
   hookFlags(core, { flags: EIFR, enables: EIMSK, after });
-  for (const register of [EICRA, EICRB]) {
-    core.onWrite(register, (value) => {
-      core.data[register] = value;
-      after();
-    });
-  }
+  for (const register of [EICRA, EICRB]) core.afterWrite(register, after);
 }
 
 export function addPinChangeInterrupts(core: Core, chip: ChipModel, pins: Pins, onArmed: OnArmed): void {
@@ -50,8 +45,7 @@ export function addPinChangeInterrupts(core: Core, chip: ChipModel, pins: Pins, 
     const isSelected = (bit: number) => (core.read(PCMSK0 + n) & (1 << bit)) !== 0;
     for (const [bit, pin] of group.entries())
       pins.onEdge(pin, () => isSelected(bit) && core.cpu.setInterruptFlag(interrupt));
-    core.onWrite(PCMSK0 + n, (value) => {
-      core.data[PCMSK0 + n] = value;
+    core.afterWrite(PCMSK0 + n, () => {
       for (const [bit, pin] of group.entries()) if (isSelected(bit)) onArmed(pin);
     });
     return interrupt;

@@ -6,7 +6,7 @@ export const SUPPLY_VOLTS = 5;
 
 export type PinMode = "output" | "pull-up" | "input";
 
-/** A peripheral's hold on a pin. Without `isOutput`, the firmware's DDR still decides that. */
+/** How a peripheral controls a pin. Without `isOutput`, the firmware's DDR still sets the pin's direction. */
 export interface Override {
   readonly isOutput?: boolean;
   readonly isHigh?: boolean;
@@ -18,7 +18,7 @@ export type Inputs = Map<string, number>;
 interface Pin {
   readonly name: string;
   readonly mask: number;
-  /** Of its port's PINx. */
+  /** The address of its port's PINx. */
   readonly address: number;
   /** Told when its level or its mode has changed. */
   readonly listeners: ((isHigh: boolean, isEdge: boolean) => void)[];
@@ -75,7 +75,7 @@ export class Pins {
     this.#update(pin);
   }
 
-  /** With `undefined`, the world outside lets go of it. */
+  /** Drives a pin from outside the chip, or with `undefined` stops driving it. */
   drive(name: string, volts: number | undefined): void {
     if (volts === undefined) this.#inputs.delete(name);
     else this.#inputs.set(name, volts);

@@ -20,7 +20,7 @@ const [ON_FALLING, ON_RISING] = [6, 7];
 
 const ICES = 0x40;
 
-/** From TCCRnA. */
+/** The registers' offsets from TCCRnA, by the timer's width. */
 const OFFSETS = { 8: { force: 1, count: 2, compare: 3 }, 16: { force: 2, count: 4, compare: 8 } } as const;
 const ICR_OFFSET = 6;
 
@@ -168,7 +168,7 @@ export class TimerCounter {
     const controlA = this.#core.read(address);
     const wgm = (controlA & 3) | ((this.#controlB >> 1) & (bits === 8 ? 4 : 12));
     const mode = WAVEFORM_MODES[bits][wgm];
-    // Setting the two registers one after the other may pass through such a mode.
+    // A reserved mode is not warned of at once, since firmware may pass through one between writing TCCRnA and TCCRnB.
     if (mode) counter.mode = mode;
     this.#divider = mode ? ((number === 2 ? TIMER2_DIVIDERS : DIVIDERS)[this.#controlB & 7] ?? 0) : 0;
     if (!mode && this.#controlB & 7) this.#warnIfStillReserved(wgm, controlA);

@@ -9,7 +9,7 @@ export interface Framing {
   readonly stopBits: number;
   /** From the start bit to the last stop bit. */
   readonly bits: number;
-  /** A mode that is not emulated, as in "uses …". */
+  /** Names the mode if it is one that is not emulated, in words that follow "the firmware uses". */
   readonly lacking: string | undefined;
 }
 

@@ -9,7 +9,7 @@ import type { UsartModel } from "./models.ts";
 import type { Pins } from "./pins.ts";
 import { type Framing, framingOf, sameFraming } from "./usart-framing.ts";
 
-/** From UCSRnA. */
+/** The registers' offsets from UCSRnA. */
 const [A, B, C, UBRRL, UBRRH, UDR] = [0, 1, 2, 4, 5, 6];
 
 const [RXC, TXC, UDRE, FE, DOR, UPE, U2X, MPCM] = [0x80, 0x40, 0x20, 0x10, 0x08, 0x04, 0x02, 0x01];
@@ -31,7 +31,7 @@ export interface Received {
 export interface UsartWire {
   /** Its framing has changed, or whether it receives or sends. */
   changed(): void;
-  /** A character is now certain to leave, from this cycle. It `follows` if no idle time comes before it. */
+  /** A character is now certain to leave, starting at this cycle. `follows` says that no idle time comes before it. */
   send(value: number, startCycle: number, follows: boolean): void;
 }
 
@@ -107,7 +107,7 @@ export class Usart {
     this.#hasLost = true;
   }
 
-  /** In the middle of a character's first stop bit. */
+  /** Call this in the middle of a character's first stop bit. */
   receive({ value, framingError, parityError }: Received): void {
     if (!this.isReceiving) return;
     this.startBit();

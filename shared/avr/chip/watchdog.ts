@@ -32,7 +32,7 @@ export class Watchdog {
     this.#core = core;
     this.#clockHz = clockHz;
     this.#reset = reset;
-    this.#alarm = new Alarm(core, () => this.#look());
+    this.#alarm = new Alarm(core, () => this.#checkTimeOut());
     this.#fedAt = core.cycles;
     this.#interrupt = interruptAt(vector, [WDTCSR, WDIF], [WDTCSR, WDIE]);
     core.cpu.onWatchdogReset = () => {
@@ -80,7 +80,7 @@ export class Watchdog {
     if (this.#isOn) this.#alarm.ringBy(this.#dueAt);
   }
 
-  #look(): void {
+  #checkTimeOut(): void {
     const core = this.#core;
     if (this.#isOn && core.cycles >= this.#dueAt) {
       // With both bits set, the first time-out interrupts, and the handler's start clears WDIE so that the next resets.
