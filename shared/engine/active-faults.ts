@@ -22,7 +22,7 @@ import { FaultInForce, type FaultOwner } from "./fault-in-force.ts";
 import { FaultWarnings, foreseenWarning, warningOn } from "./fault-warnings.ts";
 import { WaitingLine } from "./waiting-line.ts";
 
-/** Bounds the line that repeating faults build for a node that never sends. */
+/** Repeating faults would otherwise queue up without end at a node that never sends. */
 const MAX_WAITING = 1024;
 
 export interface FaultSurroundings {
@@ -33,7 +33,7 @@ export interface FaultSurroundings {
   emit(event: FaultEvent): void;
 }
 
-const butCount = ({ written }: Fault) => JSON.stringify({ ...written, count: undefined });
+const withoutCount = ({ written }: Fault) => JSON.stringify({ ...written, count: undefined });
 
 /** Starts faults as they are declared, and ends them. Protocol code learns only of those that it is to act out. */
 export class ActiveFaults {
@@ -95,7 +95,10 @@ export class ActiveFaults {
     this.#begin(new FaultInForce(fault, this.#owner));
   }
 
-  /** A lasting fault begins afresh, and so causes again what it had caused. */
+  /**
+   * Restores the faults of a checkpoint. Those that another fault caused are left out, since it starts afresh and
+   * causes them again.
+   */
   resume({ faults, absent, warnings = [] }: Checkpoint): void {
     for (const warning of warnings) this.#warnings.note(warning);
     for (const { fault: written, endsAtNs, framesLeft, unmet } of faults.filter(({ causedBy }) => !causedBy)) {
@@ -158,7 +161,10 @@ export class ActiveFaults {
     undo.add(() => parent.undo.delete(endWithParent));
   }
 
-  /** A frame that a user's fault holds back may outlast that fault, so the trace has a `delay` for it, as checks expect. */
+  /**
+   * A frame that a user's fault holds back may leave after that fault has ended. The checks look for a `delay` fault to
+   * explain a late frame, so one is put in the trace.
+   */
   #intercept(kind: Kind, { medium, tap }: Hardware["taps"][number], hooks: Interceptor): Heal {
     if (builtInKind(kind.name)) return medium.impairments.intercept(tap, hooks);
     const announcing = (frame: QueuedFrame): QueuedFrame => ({
@@ -179,8 +185,8 @@ export class ActiveFaults {
         this.#lines.get(key) ?? new WaitingLine((hooks) => this.#intercept(fault.kind, { medium, tap }, hooks));
       this.#lines.set(key, line);
       const last = line.members.at(-1);
-      // One that only repeats the last lengthens that, unless the trace must show an end for each.
-      if (last && !fault.kind.hasEnd && last.parent === parent && butCount(last.fault) === butCount(fault)) {
+      // A fault that repeats the last in the line adds to its count, unless the trace must show an end for each.
+      if (last && !fault.kind.hasEnd && last.parent === parent && withoutCount(last.fault) === withoutCount(fault)) {
         last.framesLeft = (last.framesLeft ?? 0) + framesLeft;
       } else if (line.members.length < MAX_WAITING) {
         inForce.undo.add(line.join(inForce));

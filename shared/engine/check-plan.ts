@@ -44,7 +44,7 @@ function leftOutOf({ script, durationNs, allow }: Scenario): string[] {
   ];
 }
 
-/** `unfinished` says why the run has had no last word, if it has not: some checks are made only then. */
+/** Some checks are made only when a run ends. If it has not ended, `unfinished` is the reason for skipping those. */
 export function checkList(scenario: Scenario, unfinished?: string): CheckList {
   const { script, bounds, nodes, cutShort } = scenario;
   const all = checksOf(scenario).map((check) => ({ name: check.name, reason: reasonToSkip(check, scenario) }));
@@ -63,7 +63,7 @@ export function checkList(scenario: Scenario, unfinished?: string): CheckList {
   };
 }
 
-/** Adds the counts. A check that does not say what it `judges` is not held to have judged nothing. */
+/** Adds how often each check judged. A check that does not declare what it `judges` gets `null` in place of 0. */
 export function withJudged(
   list: CheckList,
   { network }: Scenario,

@@ -23,7 +23,7 @@ interface CheckObserver {
   warn?(text: string): void;
 }
 
-/** A check whose handler is misspelt would hold for ever. */
+/** Refuses a reader that has no handler. A check whose handler was misspelt would otherwise never fail. */
 function asReader(reader: Running["reader"]): Running["reader"] {
   refusePromise(reader, "its start");
   if (reader?.event ?? reader?.frame ?? reader?.finish) return reader;

@@ -7,11 +7,11 @@ export interface ActiveFault {
   /** Written as in a script. */
   readonly fault: JsonObject;
   readonly endsAtNs?: Ns;
-  /** Of one that waits for frames. */
+  /** For a fault that waits for frames, how many more it will act on. */
   readonly framesLeft?: number;
   /** The name of the lasting fault that it belongs to. */
   readonly causedBy?: string;
-  /** The warning that it earns if it never meets a frame. */
+  /** The warning to give if it never meets a frame. */
   readonly unmet?: string;
 }
 
@@ -21,7 +21,7 @@ export interface Checkpoint {
   /** Every event up to and including this instant has happened. */
   readonly t: Ns;
   readonly faults: readonly ActiveFault[];
-  /** Those that the trace cannot show, as of faults that have had no effect. */
+  /** The warnings that cannot be worked out from the trace, such as those for faults that have had no effect. */
   readonly warnings?: readonly string[];
   /** Nodes whose process is gone. */
   readonly absent: readonly string[];

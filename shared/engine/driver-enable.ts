@@ -16,7 +16,7 @@ function subjectsOf({ nodes, media }: Scenario): Omit<Subject, "answerGapNs">[] 
   });
 }
 
-/** Nothing, unless some guest has manual direction. */
+/** Gives no check unless some guest has manual direction. */
 export function driverEnableCheck(scenario: Scenario): Check<Record<string, unknown>> | undefined {
   const subjects = subjectsOf(scenario);
   if (subjects.length === 0) return undefined;

@@ -1,4 +1,5 @@
 /** Judges one guest's RS-485 driver, from the notes `driver` and `transmitter` and from the frames on its medium. */
+import type { Timer } from "../kernel/event-queue.ts";
 import { TRANSMITTER_NOTE } from "../kernel/serial-driver.ts";
 import { MICROSECOND, MILLISECOND, type Ns, SECOND } from "../kernel/time.ts";
 import type { FrameEvent, FrameMarks, TraceEvent } from "../kernel/trace.ts";
@@ -11,8 +12,11 @@ import { recurrences } from "./recurrences.ts";
  */
 const MAX_LEAD_NS = 100 * MILLISECOND;
 
-/** A late driver is reported when it goes off, so that the report can say how late. This is how long that may wait. */
-const PATIENCE_NS = SECOND;
+/**
+ * A driver that is left on is reported when it goes off, so that the report can say how late that was. If it is still
+ * on after this long, it is reported then.
+ */
+const REPORT_BY_NS = SECOND;
 
 export interface Subject {
   readonly node: string;
@@ -24,7 +28,7 @@ export interface Subject {
   readonly answerGapNs: Ns | undefined;
 }
 
-/** From when the UART has something to send until all of it has left. */
+/** The span from when the UART has something to send until all of it has left. */
 interface Sending {
   readonly fromNs: Ns;
   /** When the driver went off, if it has since the last frame that found it on. */
@@ -41,7 +45,7 @@ interface Hold {
   /** It has been reported, or is excused. */
   settled: boolean;
   blocked?: FrameEvent;
-  patience?: { cancel(): void };
+  deadline?: Timer;
 }
 
 const microseconds = (ns: Ns) => `${Math.ceil(ns / MICROSECOND)} µs`;
@@ -59,7 +63,7 @@ export class DriverWatch {
   #driftPpm = 0;
   #sending: Sending | undefined;
   #lastSent: (Sending & { readonly endNs: Ns }) | undefined;
-  /** The last one. It is kept after its end, since a frame that it blocked may end later. */
+  /** The latest hold. It is kept after its end, since a frame that it blocked may end later. */
   #hold: Hold | undefined;
 
   constructor(subject: Subject, context: CheckContext) {
@@ -104,14 +108,14 @@ export class DriverWatch {
     const last = this.#hold;
     if (last?.toNs === Infinity) {
       last.toNs = t;
-      last.patience?.cancel();
+      last.deadline?.cancel();
       this.#judgeHold();
     }
     if (!this.#isOn || this.#sending || !this.#subject.sharesWires) return;
     const sent = this.#lastSent?.endNs === t ? this.#lastSent : undefined;
     const hold: Hold = { fromNs: t, toNs: Infinity, followsFrame: !!sent, settled: !!sent?.excused };
-    hold.patience = this.#context.after(PATIENCE_NS + (this.#subject.answerGapNs ?? 0), () => {
-      hold.patience = undefined;
+    hold.deadline = this.#context.after(REPORT_BY_NS + (this.#subject.answerGapNs ?? 0), () => {
+      hold.deadline = undefined;
       this.#judgeHold();
     });
     this.#hold = hold;
@@ -156,7 +160,7 @@ export class DriverWatch {
     if (!(frame.dropped || frame.damaged) || hasOtherCause || marks?.missedBy.includes(this.#subject.node)) return;
     this.#context.judged();
     hold.blocked ??= frame;
-    if (hold.toNs < Infinity || !hold.patience) this.#judgeHold();
+    if (hold.toNs < Infinity || !hold.deadline) this.#judgeHold();
   }
 
   #judgeHold(): void {
@@ -183,7 +187,7 @@ export class DriverWatch {
     return Math.max(fromNs, blocked.start);
   }
 
-  /** How far a detuned clock can have put out a guest that times its driver by that clock. */
+  /** The greatest timing error that a `drift` fault can have caused in a guest that times its driver by its clock. */
   #driftNs(t: Ns): Ns {
     const share = Math.abs(this.#driftPpm) / 1e6;
     return (t - Math.max(this.#cameOnNs, this.#sending?.fromNs ?? this.#lastSent?.fromNs ?? 0)) * share;

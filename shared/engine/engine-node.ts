@@ -76,7 +76,7 @@ export class EngineNode {
     return { fromNs, toNs, sense: this.senseAt(toNs) };
   }
 
-  /** Powers on, unless something still holds the power off. */
+  /** Powers the node on, unless a power cut is still in force. */
   start(): void {
     if (this.powered || this.#powerCuts > 0) return;
     this.powered = true;
@@ -106,7 +106,7 @@ export class EngineNode {
     const drift = { ppm };
     return this.#alter(
       () => this.#drifts.push(drift),
-      () => this.#drifts.splice(this.#drifts.indexOf(drift), 1),
+      () => remove(this.#drifts, drift),
     );
   }
 
@@ -181,7 +181,10 @@ export class EngineNode {
     };
   }
 
-  /** Gives the hardware's state for the node, which sets its clock by it. Its ports' timers run on the same crystal. */
+  /**
+   * Gives the hardware's state, and first sets the node's taps to its drift, since their timers run on the node's
+   * crystal.
+   */
   #retune(): Hardware {
     const hardware = this.#hardware;
     for (const { medium, tap } of this.attachments) medium.impairments.drift(tap, hardware.driftPpm);

@@ -120,7 +120,7 @@ export class Engine {
     return this.#node(node).powered;
   }
 
-  /** Runs up to so many events that need no node. Gives whether there may be more of them by `limitNs`. */
+  /** Runs at most `most` events, until a node needs a step. Gives whether more such events may be due by `limitNs`. */
   runWithoutSteps(limitNs: Ns, most: number): boolean {
     for (let count = 0; count < most; count++) {
       if (this.#waiting.length > 0 || !this.#queue.runNext(limitNs)) return false;
@@ -178,7 +178,7 @@ export class Engine {
     this.#node(node).fromPeer(news);
   }
 
-  /** Queues that input for each node whose guest has power, and gives whether there is any. */
+  /** Queues this input for each powered node that has a guest, and gives whether there was any. */
   tellGuests(type: "sync" | "stop"): boolean {
     const nodes = this.#guests.map((name) => this.#node(name)).filter(({ powered }) => powered);
     for (const node of nodes) this.#waiting.push({ node, input: { type } });

@@ -31,8 +31,9 @@ export function caselessWords({ network, nodes, media }: Scenario): ReadonlySet<
 }
 
 /**
- * Results are often copied from a frame, as in `00` or `9B`. Such digits are a number if they can be only one: they have
- * a hex letter, or just one digit after their zeros. `033` could be octal, decimal or hex.
+ * Reads an expected number. Results are often copied from a frame, as in `00` or `9B`, so such digits are read as hex
+ * where nothing else can be meant: they have a hex letter, or just one digit after their zeros. `033` is refused, since
+ * it could be octal, decimal or hex.
  */
 function numberIn(expected: unknown): number | undefined {
   const asSetting = anyNumber.safeParse(expected).data ?? anyDuration.safeParse(expected).data;
@@ -40,7 +41,10 @@ function numberIn(expected: unknown): number | undefined {
   return /^(0+\d|\d*[a-f][\da-f]*)$/i.test(expected.trim()) ? Number.parseInt(expected, 16) : undefined;
 }
 
-/** `1D` is both a byte and a day. No result could be taken for the other. */
+/**
+ * `1D` is both a byte in hex and a day. Either reading may match, since the two values are too far apart to be
+ * confused.
+ */
 function matchesNumber(expected: unknown, actual: number): boolean {
   return numberIn(expected) === actual || (/^\dd$/i.test(String(expected)) && numberIn(`0x${expected}`) === actual);
 }
@@ -72,7 +76,10 @@ function matches(expected: unknown, actual: unknown, words: ReadonlySet<string>)
   return expected === null && (actual ?? null) === null;
 }
 
-/** A setting would have been refused with this reason. Only the result shows that a number was meant. */
+/**
+ * Where the result is a number and the expected text cannot be read as one, gives the reason. It cannot be given when
+ * the scenario is loaded, since only the result shows that a number was meant.
+ */
 function unreadableNumber(expected: unknown, actual: unknown): string | undefined {
   if (typeof actual === "number" && typeof expected === "string" && numberIn(expected) === undefined) {
     return anyNumber.safeParse(expected).error?.issues[0]?.message;

@@ -27,7 +27,7 @@ export class FaultInForce {
   readonly causes: readonly string[];
   /** The lasting fault that caused it, and that it ends with. */
   readonly parent: FaultInForce | undefined;
-  /** Called in order at its end. */
+  /** These are called in order when the fault ends. */
   readonly undo = new Set<Heal>();
   endsAtNs: Ns | undefined;
   framesLeft: number | undefined;
@@ -57,7 +57,7 @@ export class FaultInForce {
     this.#guarded(() => kind.start?.(values, this.#effects, this.#owner.wiring));
   }
 
-  /** These give whether the fault has taken the frame. */
+  /** Each of these three offers the fault a frame, and gives whether it has acted on that frame. */
   readonly queued = (frame: QueuedFrame) => this.#offer(this.fault.kind.queued, guardQueued, frame);
   readonly began = (frame: BegunFrame) => this.#offer(this.fault.kind.began, guardBegun, frame);
   readonly ended = (frame: EndedFrame) => this.#offer(this.fault.kind.ended, guardEnded, frame);
@@ -78,7 +78,7 @@ export class FaultInForce {
     return isTaken;
   }
 
-  /** It starts later in this instant, since a medium cannot be changed in the middle of handling a frame. */
+  /** The caused fault starts later in this instant, since a medium cannot be changed while it handles a frame. */
   #cause(written: Record<string, unknown>): void {
     const caused = readFault(written, this.#owner.wiring, []);
     const chain = [...this.causes, this.fault.fault];

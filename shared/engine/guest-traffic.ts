@@ -7,7 +7,10 @@ import { INJECTOR } from "../media/medium.ts";
 import { guestOf } from "../scenario/guests.ts";
 import type { ScenarioNode } from "../scenario/scenario-node.ts";
 
-/** Transmissions of one sender that are no further apart make one burst, such as a frame written in pieces. Ours. */
+/**
+ * Transmissions of one sender that are at most this far apart make one burst, such as a frame written in pieces. The
+ * value is ours.
+ */
 const BURST_GAP_NS = 10 * MILLISECOND;
 
 const HEAD_BYTES = 16;

@@ -1,6 +1,9 @@
 import type { NodeInput, Step } from "../kernel/step.ts";
 
-/** A replay has other wakes than its run had, since it leaves out a guest's idle turns, and it syncs no disk. */
+/**
+ * Wakes and syncs are not counted, because a replay has others than its run had: it leaves out a guest's idle turns,
+ * and syncs no disk.
+ */
 export const isCounted = ({ type }: NodeInput) => type !== "wake" && type !== "sync";
 
 /** How many inputs each node has had in an epoch. Unlike a step's number, that is the same in a run and its replay. */

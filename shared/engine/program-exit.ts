@@ -5,7 +5,7 @@ import { BUILT_IN } from "../scenario/check-names.ts";
 import { beginsPanic, beginsSanitizerReport } from "./crash-report.ts";
 import { printedLine, quoted } from "./printed-line.ts";
 
-/** A panic this many lines before the end is taken for its cause. */
+/** A panic within this many lines of a program's end is taken to be the cause of that end. */
 const PANIC_LINES = 200;
 
 /** What a program has printed since its power came on. */
@@ -16,7 +16,7 @@ export class ProgramLife {
   #panic: string | undefined;
   #sincePanic = 0;
 
-  get #tellingLine(): string | undefined {
+  get #lineToQuote(): string | undefined {
     return this.sanitized ?? (this.#sincePanic <= PANIC_LINES ? this.#panic : undefined) ?? this.#last;
   }
 
@@ -29,7 +29,7 @@ export class ProgramLife {
 
   exitText({ node, signal, code }: NoteEvent): string {
     const how = signal ? `was killed by ${signal}` : `exited with status ${code}`;
-    const line = this.#tellingLine;
+    const line = this.#lineToQuote;
     return `the program of ${node} ${how}${line === undefined ? "" : `, after printing ${quoted(line)}`}`;
   }
 }
@@ -44,7 +44,10 @@ export function exitCheck(programs: readonly string[]): Check {
     wireOnly: true,
     start({ report, judged }) {
       const lives = new Map(programs.map((node) => [node, new ProgramLife()]));
-      /** A sanitizer's error is reported only once the life is over, so that the whole of its report comes first. */
+      /**
+       * A sanitizer's error is reported only when the program ends, so that all of the sanitizer's output comes first
+       * in the trace.
+       */
       function end(node: string, exit?: NoteEvent): void {
         const life = lives.get(node);
         if (!life) return;

@@ -14,7 +14,10 @@ import { guestTitle } from "./guest-words.ts";
 import { printedLine } from "./printed-line.ts";
 import { hasFailed } from "./program-exit.ts";
 
-/** A program may need a frame or two to find its place again. Ours. */
+/**
+ * A program is blamed only after this many unanswered frames, since it may need one or two to resynchronise. The value
+ * is ours.
+ */
 const UNANSWERED_TO_BLAME = 3;
 
 export const isFullHeal = (fault: { readonly fault?: unknown; readonly node?: unknown; readonly medium?: unknown }) =>
@@ -26,7 +29,10 @@ interface Span {
   readonly withinNs: Ns;
 }
 
-/** What is known of a program at the end: it is well, it has this complaint against it, or it is too soon to say. */
+/**
+ * The judgement on a program when the run ends. With no `complaint` it has recovered; `undefined` means that it is too
+ * soon to say.
+ */
 type Outcome = { readonly complaint?: string } | undefined;
 
 /** One program, and what is required of it. */
@@ -88,7 +94,10 @@ class Watch {
     }
   }
 
-  /** One transmission just after the heal proves nothing, since what the faults left behind may stop it only then. */
+  /**
+   * One transmission just after the heal proves nothing, since damage that the faults left may stop the program only
+   * then. So it must have sent in the later half of the time since the heal.
+   */
   #onLine({ healedNs, nowNs, withinNs }: Span): Outcome {
     const silentNs = nowNs - Math.max(healedNs, this.#sentNs);
     if (silentNs < withinNs) return this.#sentNs > healedNs && 2 * silentNs <= nowNs - healedNs ? {} : undefined;
@@ -112,7 +121,7 @@ class Watch {
 const watchesOf = (scenario: Scenario) =>
   scenario.nodes.flatMap((node) => (hasGuest(node) ? new Watch(node, scenario) : [])).filter(({ hasDuty }) => hasDuty);
 
-/** How often the check judges in a run that shows, of every program, whether it has recovered. */
+/** How many programs the check has to judge. A run in which it judges fewer has ended too soon to tell. */
 export const programsToRecover = (scenario: Scenario) => watchesOf(scenario).length;
 
 export function recoveryCheck(scenario: Scenario): Check | undefined {

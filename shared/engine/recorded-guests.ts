@@ -28,7 +28,7 @@ class Turns {
   }
 }
 
-/** It asks for a turn at every signal, so as to see its next cue come. */
+/** Repeats each journalled turn when its cue comes. It asks for a turn at every signal, so that it misses no cue. */
 function cuedGuest(turns: Turns, { epoch, life }: GuestSite): Guest {
   const nextCue = () => {
     const cue = turns.next?.cue;
@@ -50,7 +50,7 @@ function cuedGuest(turns: Turns, { epoch, life }: GuestSite): Guest {
   };
 }
 
-/** Its journal holds every turn, so it takes them in order. */
+/** Repeats a journal of release 0.2.0, which holds every turn, so it simply takes them in order. */
 function uncuedGuest(turns: Turns): Guest {
   return {
     uncued: true,
@@ -63,7 +63,10 @@ function uncuedGuest(turns: Turns): Guest {
   };
 }
 
-/** A run that an earlier release began and this one carried on has lives of both kinds. */
+/**
+ * The kind of stand-in is chosen at each power-on, since a run that an earlier release began may have turns of both
+ * kinds.
+ */
 export function recordedGuests(journal: Journal): (site: GuestSite) => Guest {
   const byNode = new Map<string, Turns>();
   return (site) => {

@@ -1,4 +1,4 @@
-/** A standing bug is reported the first time, the tenth, the hundredth and so on. */
+/** Reports a bug that keeps recurring only the first time, the tenth, the hundredth and so on. */
 export function recurrences(report: (message: string) => void): (bug: string, message: string) => void {
   const counts = new Map<string, number>();
   return (bug, message) => {

@@ -37,7 +37,10 @@ export interface Resumption {
  * journalled; that is what lets any run be replayed.
  */
 export class Run {
-  /** A resumed run's covers only its own epoch, and may be replaced by one that has read the whole trace. */
+  /**
+   * In a resumed run, the tally covers only the new epoch. The owner may replace it by one that has read the whole
+   * trace.
+   */
   tally: Tally;
   readonly disks: ReadonlyMap<string, Files>;
   #scenario: Scenario;
@@ -70,7 +73,8 @@ export class Run {
         for (const observer of observers) observer.event?.(event);
         this.tally.event(event);
       },
-      // A tally that takes this one's place has read a stored trace, and goes on putting frames together itself.
+      // Frames go only to the first tally. One that replaces it has read a stored trace, and puts frames together
+      // itself.
       assembled: (frame) => tally.frame(frame),
       diskWrite: (node, write) => {
         for (const observer of observers) observer.diskWrite?.(node, write);
@@ -87,7 +91,7 @@ export class Run {
     this.#engine = new Engine(scenario, this.disks, this.#engineObserver, from?.checkpoint);
   }
 
-  /** Once ended, its duration is the time that it really ran. */
+  /** Once the run has ended, the scenario's duration is the time that it really ran. */
   get scenario(): Scenario {
     return this.#scenario;
   }
@@ -104,7 +108,7 @@ export class Run {
     return this.#ended;
   }
 
-  /** Why it could not go on, if it could not. */
+  /** Why the run was abandoned, if it was. */
   get abandoned(): string | undefined {
     return this.#abandoned;
   }
@@ -153,7 +157,7 @@ export class Run {
     this.#yieldAtMs = performance.now() + MS_BETWEEN_YIELDS;
   }
 
-  /** The same without waiting, for nodes in this process. `shouldStop` is asked after every step. */
+  /** Like `advance`, but synchronous, so only for nodes in this process. `shouldStop` is asked after every step. */
   advanceNow(toNs: Ns, shouldStop?: () => boolean): void {
     let limitNs = Math.min(toNs, this.#scenario.durationNs);
     try {
@@ -169,7 +173,7 @@ export class Run {
     }
   }
 
-  /** This and the rest up to `finish` need the present instant complete: call `advance` first. */
+  /** This method and those down to `finish` may be called only between instants, so call `advance` first. */
   act(action: Action, onResult?: OnResult): void {
     this.#journal({ t: this.now, type: "action", action: writeAction(action) });
     this.#engine.act(action, onResult);
@@ -199,12 +203,15 @@ export class Run {
     if (this.#tellGuests("sync")) await this.advance(this.now);
   }
 
-  /** The same without waiting, for nodes in this process. */
+  /** Like `syncDisks`, but synchronous, so only for nodes in this process. */
   syncDisksNow(): void {
     if (this.#tellGuests("sync")) this.advanceNow(this.now);
   }
 
-  /** Gives each guest its last turn. `finish` does so itself unless the nodes are remote; nothing else may follow. */
+  /**
+   * Gives each guest its last turn, after which only `finish` may be called. With nodes in this process, `finish` does
+   * this itself.
+   */
   async stopGuests(): Promise<void> {
     if (this.#tellGuests("stop")) await this.advance(this.now);
   }
@@ -226,12 +233,12 @@ export class Run {
     this.killGuests();
   }
 
-  /** For a run that is left neither finished nor abandoned, as after an error. */
+  /** Call it for a run that is left neither finished nor abandoned, as after an error. */
   killGuests(): void {
     this.#link.killGuests?.();
   }
 
-  /** Counts a violation, and gives it as the trace has it. */
+  /** Counts a violation, and marks it as known if the scenario allows its check to fail. */
   #violated(violation: ViolationEvent): ViolationEvent {
     this.#judged.violated(violation.check);
     const isAllowed = !violation.known && this.#scenario.allow.includes(violation.check);
@@ -255,7 +262,7 @@ export class Run {
     const { crash } = this.#link;
     // The run is over, and a node that is being shut down along with it has done nothing wrong.
     if (input.type === "stop") return;
-    // A replay has no such step, and needs none, since the instant was complete.
+    // A replay has no `sync` steps. A sync comes between instants, so the loss is journalled as one between instants.
     if (input.type === "sync") {
       this.setAbsent(node, true, crash);
       return;

@@ -13,7 +13,8 @@ export function playScript(
   playedThroughNs: Ns,
   act: (action: Action) => void,
 ): void {
-  // A run that was stopped did not know that this instant was its last, so neither may its replay.
+  // A run that was stopped early did not know that its last instant was the last, and played its repeats then. Its
+  // replay must do the same.
   const lastRepeatNs = cutShort && !plannedEnd ? durationNs : durationNs - 1;
   script.forEach(({ at, every, times = every ? Infinity : 1, until, action }, index) => {
     const untilNs = until ?? (times === Infinity ? lastRepeatNs : Infinity);

@@ -14,12 +14,12 @@ import { Warnings } from "./warnings.ts";
 
 export const RECORD_FORMAT = 1;
 
-/** Of each sort, known and not. The trace has them all. */
+/** A summary lists at most this many known violations, and as many others. The trace has them all. */
 const MAX_LISTED_VIOLATIONS = 500;
 
 export const metricValues = z.record(z.string(), z.number().nullable());
 
-/** As it is read from a record. Those of release 0.1.0 have no `checks`. */
+/** A summary as it is read from a record. Those of release 0.1.0 have no `checks`. */
 export const summarySchema = z.object({
   format: z.int(),
   version: z.string(),
@@ -53,13 +53,13 @@ export type Verdict = Pick<
   "ok" | "checks" | "violations" | "violationCount" | "ended" | "abandoned" | "warnings"
 >;
 
-/** How a run stands. A `Run` is one. */
+/** The state of a run, as far as a verdict needs it. A `Run` satisfies this. */
 export interface Standing {
   readonly scenario: Scenario;
   readonly now: Ns;
   readonly ended: boolean;
   readonly abandoned?: string | undefined;
-  /** It knows what the trace cannot show: what was judged, and which faults have had no effect. */
+  /** The checkpoint has what the trace cannot show: what was judged, and which faults have had no effect. */
   readonly checkpoint?: Checkpoint;
 }
 
@@ -77,8 +77,8 @@ export class Tally {
   readonly #listed: ViolationEvent[] = [];
 
   /**
-   * From a checkpoint, it carries on the verdict. Frames and metrics count from there. `inRun`, it is given the whole
-   * frames that the checks get; otherwise it puts them together itself.
+   * Given a checkpoint, it carries on that verdict, and counts frames and metrics from there. With `inRun`, the caller
+   * gives it the whole frames that the checks get; otherwise it puts them together itself.
    */
   constructor(scenario: Scenario, from?: Checkpoint, { inRun = false } = {}) {
     const context = contextOf(scenario);
@@ -121,7 +121,10 @@ export class Tally {
     });
   }
 
-  /** The same for an onlooker, who must not fail with a network's metrics. The run's end reports that crash. */
+  /**
+   * Like `metrics`, but gives nulls if a network's metrics crash, since a display must not fail with them. The end of
+   * the run reports that crash.
+   */
   metricsIfAny(nowNs: Ns, ended = false): MetricValues {
     try {
       return this.metrics(nowNs, ended);

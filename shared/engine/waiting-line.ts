@@ -2,7 +2,7 @@ import { remove } from "../kernel/lists.ts";
 import type { Heal } from "../media/impairments.ts";
 import type { BegunFrame, Interceptor, QueuedFrame } from "../media/interception.ts";
 
-/** A waiting fault's part: each hook gives whether it has taken the frame. */
+/** A fault that waits for a frame. Each hook gives whether the fault has acted on the frame. */
 export interface Waiter {
   readonly queued?: (frame: QueuedFrame) => boolean;
   readonly began?: (frame: BegunFrame) => boolean;

@@ -1,6 +1,6 @@
 const HEX_OF_BYTE = Array.from({ length: 256 }, (_, byte) => byte.toString(16).padStart(2, "0"));
 
-/** Two small hex digits a byte, as the trace writes frames. */
+/** Two lower-case hex digits a byte, as the trace writes frames. */
 export function toHex(bytes: ArrayLike<number>): string {
   let hex = "";
   for (let at = 0; at < bytes.length; at++) hex += HEX_OF_BYTE[bytes[at] ?? 0];
@@ -17,7 +17,7 @@ export function fromHex(hex: string): Uint8Array {
   return fromPackedHex(hex.replace(/\s/g, ""));
 }
 
-/** The same, with no spaces. */
+/** Like `fromHex`, for hex that has no spaces. */
 export function fromPackedHex(hex: string): Uint8Array {
   const bytes = new Uint8Array(hex.length >> 1);
   for (let index = 0; index < bytes.length; index++) {

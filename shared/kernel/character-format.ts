@@ -33,7 +33,7 @@ const RATE_TOLERANCE = 0.025;
 /** Mark and space parity are the two values of a ninth bit. */
 const familyOf = (format: string) => format.replace("M", "S");
 
-/** Whether a UART that is set so can talk to those of a line. What it leaves out is as the line has it. */
+/** Whether a UART with these settings can talk to the others on a line. A setting that is left out is the line's. */
 export function suitsLine(
   { bitRate, format }: { readonly bitRate?: number; readonly format?: string },
   line: { readonly bitRate: number; readonly format?: string },

@@ -18,7 +18,7 @@ export class Crystal {
     this.#localNs = localNs;
   }
 
-  /** The same clock, running this fast from then on. */
+  /** Gives the same clock, running `ppm` fast from `virtualNs` on. */
   detuned(ppm: number, virtualNs: Ns): Crystal {
     return new Crystal(ppm, virtualNs, this.localAt(virtualNs));
   }
@@ -27,7 +27,10 @@ export class Crystal {
     return this.#localNs + Math.floor((virtualNs - this.#virtualNs) * this.#rate);
   }
 
-  /** When, from `nowNs` on, it reads a time. Rounding can leave a detuned clock a nanosecond short then: ask again. */
+  /**
+   * The virtual time, from `nowNs` on, at which the clock reads `localNs`. Rounding can leave a drifting clock a
+   * nanosecond short at that time, so the caller must check and ask again.
+   */
   reaches(localNs: Ns, nowNs: Ns): Ns {
     if (localNs <= this.localAt(nowNs)) return nowNs;
     return Math.max(nowNs + 1, this.#virtualNs + Math.ceil((localNs - this.#localNs) / this.#rate));

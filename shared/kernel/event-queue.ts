@@ -10,11 +10,11 @@ export const RANK = {
   /** A fault scripted for time zero is in place before any node starts. */
   openingFault: 2,
   power: 3,
-  /** Plus the entry's index. */
+  /** The index of the script's entry is added to this rank. */
   script: 4,
-  /** A port's idle timer, which a character or a command of the same instant comes before. */
+  /** A port's idle timer fires after any character or command of the same instant. */
   idle: 1e6 - 1,
-  /** Plus the node's index. */
+  /** The node's index is added to this rank. */
   wake: 1e6,
   check: 1e9,
 } as const;

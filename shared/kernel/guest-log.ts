@@ -1,7 +1,8 @@
-/** What onlookers may know of the user's code at a node, even if they come late. It is outside the trace. */
+/** A summary of what the user's code at a node has done, for a viewer who joins late. It is not in the trace. */
 import * as z from "zod";
 import { toHex } from "./bytes.ts";
 import { FIRMWARE_NOTES } from "./guest.ts";
+import { remove } from "./lists.ts";
 import type { NodeOutput, Step } from "./step.ts";
 import type { Ns } from "./time.ts";
 
@@ -12,7 +13,7 @@ const KEPT = { lines: 12, notices: 40, characters: 300, sentBytes: 16 };
 
 const NOTICES = new Set(["exited", "program-warning", "format-mismatch", ...Object.values(FIRMWARE_NOTES)]);
 
-/** As in the trace, where `power-on` and `power-off` would be faults. */
+/** A note as the trace has it. The log also has `power-on` and `power-off` as notes, which the trace has as faults. */
 const guestNote = z.object({
   t: z.number(),
   what: z.string(),
@@ -24,14 +25,14 @@ const guestNote = z.object({
 export type GuestNote = z.output<typeof guestNote>;
 
 export const guestState = z.object({
-  /** The latest, oldest first. */
+  /** The most recent notes, oldest first. */
   notes: z.array(guestNote),
-  /** The last note `exited` or `power-off`, and whether it has started again since. */
+  /** The `exited` or `power-off` note that last ended the guest. `hasEnded` is false if it has started again since. */
   ending: guestNote.optional(),
   hasEnded: z.boolean(),
   restarts: z.number(),
   sentBytes: z.number(),
-  /** The last of them, in hex. */
+  /** The last few bytes that it sent, in hex. */
   sent: z.string(),
 });
 
@@ -58,7 +59,7 @@ export class GuestLog {
     if (input.type === "power-on") this.#start(t, input.life, input.epoch);
     if (input.type === "power-on" || input.type === "hardware") this.#connect(t, !!input.hardware.peerConnected);
     if (input.type === "peer") this.#send(toHex(input.bytes));
-    // A node that talks to a program has a terminal of its own too.
+    // A node that talks to a program prints lines of its own too, and those are not the guest's.
     const isGuestsTurn = this.#kind === "firmware" || outputs.some(({ type }) => type === "program");
     for (const output of outputs) {
       if (output.type === "program")
@@ -97,6 +98,6 @@ export class GuestLog {
       Object.assign(this.#state, { ending: note, hasEnded: true });
     notes.push(note);
     const alike = notes.filter((each) => isLine(each) === isLine(note));
-    if (alike.length > (isLine(note) ? KEPT.lines : KEPT.notices)) notes.splice(notes.indexOf(alike[0] ?? note), 1);
+    if (alike.length > (isLine(note) ? KEPT.lines : KEPT.notices)) remove(notes, alike[0]);
   }
 }

@@ -96,7 +96,7 @@ const userEvent = z.union([
   z.object({ exited: z.object({ code: z.int().optional(), signal: z.string().optional() }) }),
 ]);
 
-/** What is for the guest's user, and not for its line. */
+/** An event that is for the guest's user, and has no effect on the line. */
 export type UserEvent = z.output<typeof userEvent>;
 
 export type GuestEvent = LineEvent | UserEvent;
@@ -121,11 +121,11 @@ export interface GuestTurn {
   readonly onNode?: boolean;
 }
 
-/** When a turn came, in terms that do not depend on how many idle turns came before it. */
+/** Says when a turn came, so that a replay can repeat it however many idle turns came before it. */
 export const turnCue = z.object({
   epoch: count,
   life: count,
-  /** How many receptions, ends of transmissions, carrier changes and unpluggings this life had seen. */
+  /** The count of signals since power-on: receptions, ends of transmissions, carrier changes and unpluggings. */
   signals: count,
   /** When, by the node's clock, the wake-up was due. Without it, the last of those signals brought the turn. */
   dueAt: count.optional(),
@@ -165,7 +165,9 @@ export interface Guest {
   stop(input: GuestInput): GuestTurn;
   /** Writes what it has stored to its `Disk`: before a power cut, after `stop`, and now and then. It may have exited. */
   syncDisk?(): void;
-  /** Power is lost. It is the last call, made even if it has exited, and returns once nothing of it is left. */
+  /**
+   * Power is lost. This is the last call, and is made even if the guest has exited. It returns once the guest is gone.
+   */
   kill(): void;
 }
 

@@ -6,8 +6,8 @@ export function remove<Item>(list: Item[], item: Item): void {
   list.pop();
 }
 
-/** The index of the first item that has reached something, in a list whose later items all have. */
-export function firstIndex<Item>(items: readonly Item[], reached: (item: Item) => boolean): number {
+/** A binary search: the index of the first item for which `reached` holds. It must hold for all later items too. */
+export function firstIndex<Item>(items: ArrayLike<Item>, reached: (item: Item) => boolean): number {
   let low = 0;
   for (let high = items.length; low < high; ) {
     const middle = (low + high) >>> 1;

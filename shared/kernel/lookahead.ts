@@ -8,14 +8,17 @@ import type { Ns } from "./time.ts";
 /** Bounds one answer's size, and the time for which it holds up heartbeats and commands. */
 export const MAX_WAKES_AHEAD = 32;
 
-/** A port request, or the end of a fault, may schedule new events. Only a `listen` that does not watch the carrier is sure not to. */
+/**
+ * A port request, or a fault that the node has acted out, may schedule new events. The only request that is sure not to
+ * is a `listen` that does not watch the carrier.
+ */
 function endsLookahead(output: NodeOutput): boolean {
   if (output.type === "fault") return true;
   return output.type === "port" && (output.request.type !== "listen" || output.request.listening.carrier);
 }
 
 /** The time of the node's next wake, if nothing else can come before it. */
-export function certainWake({ outputs, wakeAt }: StepReply, { fromNs, toNs }: Lookahead): Ns | undefined {
+function certainWake({ outputs, wakeAt }: StepReply, { fromNs, toNs }: Lookahead): Ns | undefined {
   if (wakeAt === undefined || wakeAt < fromNs || wakeAt > toNs) return undefined;
   return outputs.some(endsLookahead) ? undefined : wakeAt;
 }

@@ -25,7 +25,7 @@ export class NodeClock {
     return this.#virtualNs;
   }
 
-  /** What it will read at a virtual time, unless it is detuned first. */
+  /** What the clock will read at a virtual time, unless its drift changes first. */
   readingAt(virtualNs: Ns): Ns {
     return this.#crystal.localAt(virtualNs);
   }
@@ -43,7 +43,10 @@ export class NodeClock {
     return this.#timers.at(this.now + Math.round(delayNs), 0, action);
   }
 
-  /** Sets the one timer that fires after all others that are due, so its place does not depend on when it was set. */
+  /**
+   * Sets a timer that fires after all others that are due, so that its order does not depend on when it was set. There
+   * is only one such timer, and each call replaces it.
+   */
   lastAt(localNs: Ns, action: () => void): Timer {
     const last = { localNs, action };
     this.#last = last;

@@ -40,7 +40,7 @@ export interface NodeSnapshot {
   readonly powered: boolean;
   readonly machines: readonly MachineState[];
   readonly view: JsonObject;
-  /** Of its program or firmware, if it has one. */
+  /** The state of its program or firmware, if it has either. */
   readonly guest?: GuestState | undefined;
 }
 
@@ -74,7 +74,7 @@ export class NodeHost {
   readonly #occupant: Occupant | undefined;
   readonly #log: GuestLog | undefined;
   #life: Life | undefined;
-  /** Of the step under way. */
+  /** The outputs of the step under way. Between steps there are none. */
   #outputs: NodeOutput[] | undefined;
   /** A call that came between steps, from a promise or a real timer. The next step reports it. */
   #strayCall: Error | undefined;
@@ -133,7 +133,7 @@ export class NodeHost {
     return { powered: !!life, machines: life?.machines.states ?? [], view: this.#view(), ...guest };
   }
 
-  /** Only onlookers ask, so a view that throws must not end the run. */
+  /** A view is only for display, so one that throws must not end the run. */
   #view(): JsonObject {
     try {
       return takeObject(watched(`node ${this.#spec.name}`, () => this.#life?.behaviour.view?.()) ?? {}, "a view");

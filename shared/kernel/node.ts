@@ -80,7 +80,7 @@ export interface NodeType<
   Options = unknown,
 > {
   readonly summary: string;
-  /** Built from the fields in `scenario/fields.ts`, so that it can be written back. */
+  /** Build it from the package's `fields`, so that the settings can be written back to a scenario file. */
   readonly settings: Settings;
   readonly commands: Commands;
   /** Every machine that the node may start, for diagrams and coverage. */
@@ -102,7 +102,10 @@ export interface NodeType<
   boot(env: NodeEnv<z.output<Settings>, Options>): NodeBehaviour<Commands>;
 }
 
-/** Checks a node type against its own schemas, then forgets them so that types can share a list. */
+/**
+ * Has the compiler check a node type against its own schemas, and then erases their types so that node types can share
+ * a list.
+ */
 export function defineNode<Settings extends z.ZodObject, Commands extends CommandSpecs, Options>(
   type: NodeType<Settings, Commands, Options>,
 ): NodeType {

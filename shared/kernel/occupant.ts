@@ -31,7 +31,7 @@ export interface Occupant {
   readonly kind: GuestKind;
   /** The name of the port that it takes, if it takes one. */
   readonly port: string | undefined;
-  /** Gives the adapter of the guest that it has started, if it is one. */
+  /** Connects the occupant at power-on. For a guest, starts it and gives its adapter. */
   attach(socket: Socket): SerialAdapter | undefined;
 }
 
@@ -66,7 +66,8 @@ export function guestAt(
         life,
         line: line.settings,
         seed: new Random(powerOn.seed, "program", env.name, epoch, life).int(0, 2 ** 32 - 1),
-        // Apart from the behaviour's own, which must not see files appear at whatever moment the guest is synced.
+        // The guest has its own `Disk`, or the node's code would see files appear whenever the guest happens to be
+        // synced.
         disk: new Disk(files, (write) => output({ type: "disk", write })),
       });
       return new SerialAdapter({
@@ -84,7 +85,7 @@ export function guestAt(
   };
 }
 
-/** The node's own code has made the chip. */
+/** Firmware runs on the chip that the node's own code has made at boot. */
 export function firmwareAt(
   portName: string | undefined,
   direction: Direction,

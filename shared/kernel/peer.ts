@@ -4,7 +4,7 @@ import { HostedPort, type Port } from "./port.ts";
 export interface Peer {
   connected: boolean;
   onConnection?: (connected: boolean) => void;
-  /** However the stream happens to be cut up. */
+  /** Is given the program's bytes in pieces of any size. */
   onBytes?: (bytes: Uint8Array) => void;
   write(bytes: Uint8Array): void;
 }

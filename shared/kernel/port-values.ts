@@ -42,7 +42,9 @@ export function takeListening(
   return { ...current, ...taken };
 }
 
-/** One reception may go to several nodes. Every field but `bytes` is a number or a list of indexes. */
+/**
+ * One reception may go to several nodes, so each gets a copy. Every field but `bytes` is a number or a list of indexes.
+ */
 export function copyReception(reception: Reception): Reception {
   const copy: Reception & Record<string, unknown> = { bytes: new Uint8Array(reception.bytes) };
   for (const key in reception) {

@@ -30,7 +30,9 @@ export interface Port extends PortSpec {
   onSent?: (outcome: SendOutcome) => void;
   /** On a bus, someone is or lately was sending. On a line, the far end is powered and connected. */
   readonly carrier: boolean;
-  /** A transmission is arriving now. Ask when a time-out ends; it costs no step. */
+  /**
+   * A transmission is arriving now. Reading this costs no step, so it is a cheap thing to check when a time-out ends.
+   */
   readonly receiving: boolean;
   /** While listening for `idle`: characters have come, and wait for the line to fall idle. */
   readonly buffered: boolean;
@@ -41,11 +43,11 @@ export interface Port extends PortSpec {
   listen(changes: Partial<Listening>): void;
   /** While listening for `idle`: forgets the characters that wait and any that end within `forNs`, and counts the idle time from then. */
   discard(forNs?: Ns): void;
-  /** On a port with a `format`, sets its UART otherwise than the medium, until power is lost. */
+  /** On a port with a `format`, gives its UART other settings than the medium's, until power is lost. */
   configure(settings: LineSettings): void;
   /** Works the driver's enable line. What is sent while it is `off` reaches no one, and left `on` it holds a bus. */
   setDriver(mode: DriverMode): void;
-  /** On a port with a `format`, holds the line low from now on, over anything that is being sent, or ends that. */
+  /** On a port with a `format`, begins or ends a break, which holds the line low over anything that is being sent. */
   setBreak(on: boolean): void;
   /** On a switched line, moves the far end to that node. */
   select(node: string): void;

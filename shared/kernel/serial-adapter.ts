@@ -39,7 +39,7 @@ export interface AdapterParts {
   readonly hardware: Hardware;
   readonly epoch: number;
   readonly life: number;
-  /** Only for a program. */
+  /** Records a turn's events. Only a real program's turns are recorded. */
   journal?(events: readonly GuestEvent[], cue: TurnCue): void;
   /** Only for firmware: the virtual time of the script's first command to this node from then on. */
   nextCommand?(fromNs: Ns): Ns;
@@ -124,7 +124,7 @@ export class SerialAdapter {
     for (const [index, byte] of bytes.subarray(0, MAX_UNREAD - this.#unread.length).entries()) {
       const framing = broken?.includes(index) ? CHARACTER_ERROR.framing : 0;
       const parity = badParity?.includes(index) ? CHARACTER_ERROR.parity : 0;
-      const ninth = this.#parts.line.setReceiver && marked?.includes(index) ? NINTH_BIT : 0;
+      const ninth = this.#parts.line.isOnChip && marked?.includes(index) ? NINTH_BIT : 0;
       this.#unread.push(byte | framing | parity | ninth | (breaks?.includes(index) ? CHARACTER_ERROR.break : 0));
     }
     this.#signal(this.#wants.onInput);

@@ -5,7 +5,7 @@ import type { NodeEnv } from "./node.ts";
 import type { SerialLine } from "./serial-line.ts";
 import type { Ns } from "./time.ts";
 
-/** The note that says when such a guest's UART has something to send, and when all of that has left. */
+/** The note that says when the guest's UART begins to send, and when all of its output has left. */
 export const TRANSMITTER_NOTE = "transmitter";
 
 export class SerialDriver {

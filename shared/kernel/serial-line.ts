@@ -10,6 +10,8 @@ import { type Ns, SECOND } from "./time.ts";
 export interface SerialLine {
   readonly settings: LineSettings;
   readonly carrier: boolean;
+  /** The UART is on the guest's own chip, as firmware's is, and not in an adapter. */
+  readonly isOnChip: boolean;
   onReceive?: (reception: Reception) => void;
   onSent?: (outcome: SendOutcome) => void;
   onStartBit?: (dueInNs: Ns) => void;
@@ -24,7 +26,7 @@ export interface SerialLine {
   /** These two are absent where the guest talks to its node's own code. */
   setDriver?(on: boolean): void;
   setEcho?(on: boolean): void;
-  /** Only where the UART is on the guest's own chip. */
+  /** Turns the receiver on or off. Only firmware does that. */
   setReceiver?(on: boolean, echo: boolean): void;
 }
 
@@ -33,9 +35,10 @@ function characterNs({ bitRate, format }: LineSettings): number {
   return ((1 + dataBits + Number(parity !== "N") + stopBits) * SECOND) / bitRate;
 }
 
-export function lineOfPort(port: Port): SerialLine {
+export function lineOfPort(port: Port, isOnChip = false): SerialLine {
   const line: SerialLine = {
     settings: { bitRate: port.bitRate, format: port.format ?? "8N1" },
+    isOnChip,
     get carrier() {
       return port.kind === "bus" || port.carrier;
     },
@@ -60,7 +63,7 @@ export function lineOfPort(port: Port): SerialLine {
 
 /** For firmware, whose UART is on its own chip and hears nothing until it is turned on. */
 export function lineOfChip(port: Port): SerialLine {
-  const line = lineOfPort(port);
+  const line = lineOfPort(port, true);
   line.setReceiver = (on, echo) => port.listen({ addresses: [], characters: on, startBits: true, echo });
   port.onStartBit = (dueInNs) => line.onStartBit?.(dueInNs);
   line.setReceiver(false, false);
@@ -73,6 +76,7 @@ export function lineOfPeer(peer: Peer, bytesPerSecond: number, { after }: Pick<N
   const line: SerialLine = {
     settings: { bitRate: 9600, format: "8N1" },
     carrier: true,
+    isOnChip: false,
     watchCarrier() {},
     send: (bytes, delayNs) =>
       after(delayNs + durationOf(bytes), () => {

@@ -137,7 +137,7 @@ export class SerialOutput {
     this.#settings = settings;
     line.configure(settings);
     // Firmware's rate is never exactly the medium's, so it is left to its board to warn when the difference matters.
-    if (program === medium || line.setReceiver) return;
+    if (program === medium || line.isOnChip) return;
     const onlyStopBits = program.slice(0, -1) === medium.slice(0, -1);
     const effect = onlyStopBits ? "most UARTs tolerate that" : "each side will hear rubbish and framing errors";
     const text = `the program has set its device to ${program}, but the medium runs at ${medium}; ${effect}`;

@@ -50,7 +50,7 @@ export interface SendOutcome {
   readonly characters: number;
 }
 
-/** Both run from the end of a character, by the node's own clock. */
+/** Both times are counted from the end of a character, by the node's own clock. */
 export interface IdleTimes {
   /** The line is idle if no character has ended or begun for this long. */
   readonly afterNs: Ns;
@@ -82,8 +82,9 @@ export interface Listening {
   /** While listening for `idle`: hand over only what holds one of these runs of characters, or ends in the start of one. */
   readonly patterns?: readonly (readonly number[])[] | false;
   /**
-   * While listening for `idle`: `addresses` and `patterns` keep back only what the bus's `isWholeFrame` accepts, and the
-   * next reception says how many those were. So a node can count all traffic at no step for each frame.
+   * While listening for `idle`: `addresses` and `patterns` then filter out only what the bus's `isWholeFrame` accepts,
+   * and the next reception's `others` counts those frames. A node can so count all traffic without a step for each
+   * frame.
    */
   readonly countOthers?: boolean;
   /** The receiver stays on while the port sends, so it hears itself. */
@@ -119,7 +120,7 @@ export interface Hardware {
   readonly peerConnected?: boolean;
   /** A real program's device has been pulled out. */
   readonly unplugged?: boolean;
-  /** By name, as a script writes it: the oldest fault of each kind that the node's own code is to act out. */
+  /** The faults that the node's own code is to act out: the oldest of each kind, by name, as a script writes it. */
   readonly faults?: Readonly<Record<string, JsonObject>>;
 }
 
@@ -157,7 +158,7 @@ export type NodeOutput =
 /** Status bits of one port. */
 export const SENSE = { carrier: 1, receiving: 2, buffered: 4 } as const;
 
-/** As many as fit two status bits each into one small integer. */
+/** Two status bits for each port must fit into a small integer. */
 export const MAX_PORTS = 15;
 
 const ON_WIRE = SENSE.carrier | SENSE.receiving;

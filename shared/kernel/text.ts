@@ -33,7 +33,7 @@ export function findUnreadable(text: string, from = 0): number {
   return index < 0 ? index : from + index;
 }
 
-/** For showing: each such place becomes the replacement character. */
+/** Puts the replacement character wherever a text had bytes that were not UTF-8, so that it can be shown. */
 export const markUnreadable = (text: string) => text.replace(/\p{Cs}/gu, "\ufffd");
 
 /** UTF-8 or UTF-16, with or without a byte-order mark or a closing Ctrl-Z. */
@@ -51,7 +51,7 @@ export function decodeCharacters(file: Uint8Array): string {
   return text.endsWith("\x1a") ? text.slice(0, -1) : text;
 }
 
-/** The same, and every line ends in LF. */
+/** Like `decodeCharacters`, and also makes every line end in LF. */
 export function decodeText(file: Uint8Array): string {
   return decodeCharacters(file).replace(/\r\n?/g, "\n");
 }

@@ -41,7 +41,10 @@ export function formatClock(ns: Ns): string {
 
 const CLOCK = /^(?:(\d+):(?=[0-5]?\d:))?(\d+):([0-5]\d)(?:\.(\d{1,9}))?$/;
 
-/** Reads `10:00`, `0:01.250300` or `1:02:03.5`. A clock is rounded down, so it stands for all of `stepNs`, its last digit. */
+/**
+ * Reads `10:00`, `0:01.250300` or `1:02:03.5`. A clock is shown rounded down, so the text stands for a span of
+ * `stepNs`, the unit of its last digit.
+ */
 export function readClock(text: string): { ns: Ns; stepNs: Ns } | undefined {
   const [, hours = 0, minutes, seconds, fraction = ""] = CLOCK.exec(text.trim()) ?? [];
   if (minutes === undefined) return undefined;

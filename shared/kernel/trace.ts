@@ -19,7 +19,7 @@ export interface FrameEvent {
   readonly port?: string;
   /** How many leading characters had the ninth bit set. */
   readonly marked?: number;
-  /** These two are given where the sender's UART was set otherwise than its tap's. */
+  /** `bitRate` and `format` are given only where the sender had set its UART otherwise than its tap's hardware. */
   readonly bitRate?: number;
   readonly format?: string;
   /** A `delay` fault held it back this long. */
@@ -46,11 +46,11 @@ export interface FrameMarks {
   readonly changed: boolean;
   /** The nodes that could not hear all of it as it was: they had no power, or were cut off, unplugged or jammed. */
   readonly missedBy: readonly string[];
-  /** Those of them that heard none of it. */
+  /** The nodes in `missedBy` that heard none of it. */
   readonly unheardBy: readonly string[];
   /** The nodes that are handed it late. */
   readonly lateFor: readonly string[];
-  /** The most by which each of those is late, in the same order. */
+  /** For each node in `lateFor`, in the same order, the most by which it gets the frame late. */
   readonly lateByNs: readonly Ns[];
   /** Since the frame before it, a node has lost or regained its power or its plug, or a jam has begun or ended. */
   readonly afterUpset: boolean;

@@ -55,7 +55,7 @@ export function interceptBegun(transmission: Transmission): void {
   transmission.tampered ||= transmission.truncated;
 }
 
-/** Gives how long its driver stays on. */
+/** Gives how long the interceptors keep the sender's driver on after the frame. */
 export function interceptEnded({ tap, bytes, stray, isBreak }: Transmission): Ns {
   let lateNs = 0;
   for (const interceptor of isBreak ? [] : tap.interceptors) {

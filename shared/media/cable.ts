@@ -11,7 +11,7 @@ import type { Transmission } from "./transmission.ts";
 export interface Arrival {
   readonly transmission: Transmission;
   readonly delayNs: Ns;
-  /** The parts of its time in which it did not get there. */
+  /** The spans in which it was kept from the tap, as by a cut. */
   readonly blockages: readonly Window[];
 }
 
@@ -65,7 +65,7 @@ export class Cable {
     return this.spec.kind === "bus" ? sender !== receiver : sender.place.side !== receiver.place.side;
   }
 
-  /** The same, or it is the sender itself and its adapter echoes. */
+  /** Whether a tap hears a sender: the sender feeds it, or it is the sender itself and its adapter echoes. */
   hears(receiver: Tap, sender: Tap): boolean {
     return sender === receiver ? receiver.hearsItself : this.feeds(sender, receiver);
   }
@@ -77,8 +77,8 @@ export class Cable {
   }
 
   /**
-   * Rounded to the finest step that a receiver resolves, so that the taps of a short bus all see one waveform and it is
-   * worked out once.
+   * The delay, rounded to the finest step that a receiver resolves. The taps of a short bus then all see one waveform,
+   * which is worked out once.
    */
   resolvedDelay(sender: Tap, tap: Tap): Ns {
     return this.#isShort ? 0 : Math.round(this.delay(sender, tap) / this.#stepNs) * this.#stepNs;

@@ -11,7 +11,10 @@ interface Watch {
   timer?: Timer;
 }
 
-/** Carrier is worked out on demand. Only taps that watch it cost events, one pending look each. */
+/**
+ * Carrier is worked out on demand. Only a tap that watches it costs events: it has one timer, for the next possible
+ * change.
+ */
 export class CarrierSense {
   readonly #cable: Cable;
   readonly #queue: EventQueue;
@@ -71,7 +74,7 @@ export class CarrierSense {
     }
   }
 
-  /** A transmission has begun or ended. */
+  /** A transmission has begun or ended, so each watching tap looks again when that edge reaches it. */
   expect(transmission: Transmission): void {
     if (this.#watches.size === 0 || this.#cable.spec.kind === "line") return;
     for (const [tap, watch] of this.#watches) {

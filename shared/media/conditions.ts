@@ -16,7 +16,7 @@ export interface Cut extends Window {
   separates(a: Place, b: Place): boolean;
 }
 
-/** How a cut parts the wires, whenever it does. */
+/** Which places a cut parts, without its span of time. */
 export type Parting = Omit<Cut, keyof Window>;
 
 export function unplugging(place: Place | undefined): Parting {
@@ -39,7 +39,7 @@ export interface Noise extends Window {
   readonly burstLength: number;
 }
 
-const NEVER: readonly Window[] = [];
+const NO_WINDOWS: readonly Window[] = [];
 
 export function covers(window: Window, t: number): boolean {
   return window.fromNs <= t && t < window.toNs;
@@ -81,7 +81,7 @@ export class Conditions {
   /** Whether any window has ended, and so may be forgotten. */
   #stale = false;
 
-  /** Whether nothing but noise has lately been amiss. */
+  /** Whether no cut, jam or driver's state has lately affected the cable. Noise does not count. */
   get isClear(): boolean {
     return this.cuts.length + this.jams.length + this.holds.length + this.undriven.length === 0;
   }
@@ -106,7 +106,7 @@ export class Conditions {
   }
 
   jamsAt(place: Place): readonly Window[] {
-    return this.jams.length === 0 ? NEVER : this.jams.flatMap((jam) => this.#reaching(jam, place));
+    return this.jams.length === 0 ? NO_WINDOWS : this.jams.flatMap((jam) => this.#reaching(jam, place));
   }
 
   holdsAt(place: Place, holds = this.holds): Window[] {
@@ -115,13 +115,13 @@ export class Conditions {
 
   /** When, within a span, what is sent from one place does not reach another. */
   blockages(from: Place, to: Place, fromNs: Ns, toNs: Ns): readonly Window[] {
-    if (this.isClear) return NEVER;
+    if (this.isClear) return NO_WINDOWS;
     const off = this.undriven.filter(({ place }) => place === from);
     const between = from === to ? [] : [...this.#between(from, to), ...this.holdsAt(to)];
     return [...off, ...between].filter((window) => overlaps(window, fromNs, toNs));
   }
 
-  /** Whether a jam, or another condition that began or ended, makes a span other than uniform. */
+  /** Whether a span of time has a jam in it, or the start or the end of any other condition. */
   disturbs(fromNs: Ns, toNs: Ns): boolean {
     if (this.isClear) return false;
     for (const jam of this.jams) if (overlaps(jam, fromNs, toNs)) return true;
@@ -156,7 +156,7 @@ export class Conditions {
     return this.cuts.filter((cut) => cut.separates(a, b));
   }
 
-  /** When a driver's level gets to a place. */
+  /** The spans in which a jam or a held driver reaches a place. */
   #reaching(source: Jam, place: Place): Window[] {
     return without(source, this.#shielding(source, place));
   }

@@ -12,11 +12,11 @@ export class Drivers {
   readonly #cable: Cable;
   readonly #queue: EventQueue;
   readonly #announce: (state: DriverState) => End;
-  /** What ends the hold or the silence that a tap's mode has brought about. */
+  /** For each tap whose node has set its driver on or off, the function that ends that state. */
   readonly #commanded = new Map<Tap, End>();
   readonly #late = new Map<Tap, End>();
 
-  /** `announce` tells the medium of a new state, and gives what ends it. */
+  /** `announce` tells the medium of a new state, and gives the function that ends it. */
   constructor(cable: Cable, queue: EventQueue, announce: (state: DriverState) => End) {
     this.#cable = cable;
     this.#queue = queue;
@@ -30,7 +30,7 @@ export class Drivers {
     else this.#holdIfIdle(tap);
   }
 
-  /** A driver that is sending holds nothing, and collides as any other does. */
+  /** A driver that begins to send stops holding the idle level, and collides as any other does. */
   began(tap: Tap): void {
     this.release(tap);
     if (tap.driver === "on") this.#endCommanded(tap);

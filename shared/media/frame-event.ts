@@ -38,7 +38,7 @@ export function frameEvent(medium: string, cable: Cable, transmission: Transmiss
   return event;
 }
 
-/** What became of it at its sender's own tap. */
+/** What became of a transmission, as seen at its sender's own tap. */
 function fateOf(cable: Cable, transmission: Transmission): typeof UNDISTURBED {
   const { conditions } = cable;
   const { tap, startNs, endNs } = transmission;

@@ -7,7 +7,10 @@ import type { Transmission } from "./transmission.ts";
 
 const greater = (a: number, b: number) => (Math.abs(a) > Math.abs(b) ? a : b);
 
-/** Whether a fault on the cable kept some of a transmission from a tap or, for its sender, spoilt it on its way out. */
+/**
+ * Gives a test of whether a fault on the cable kept some of a transmission from a tap. For the sender's own tap, the
+ * test says whether a fault spoilt the transmission on its way out.
+ */
 function lossesOf({ conditions }: Cable, { tap: sender, startNs, endNs }: Transmission): (tap: Tap) => boolean {
   const during = (window: Window) => overlaps(window, startNs, endNs);
   const cuts = conditions.cuts.filter(during);
@@ -27,10 +30,13 @@ function heardNothing({ conditions }: Cable, { tap: sender, startNs, endNs }: Tr
 /** Works out what faults did to each frame, and remembers what they did between frames. */
 export class FrameMarker {
   readonly #cable: Cable;
-  /** On a clear cable, only these can miss a frame or get it late. */
+  /**
+   * The taps that have lately had no power, or that have a batcher. On a clear cable, no other can miss a frame or get
+   * it late.
+   */
   readonly #watched: Set<Tap>;
   #upset = false;
-  /** The greatest drift of each tap that has ended since the last frame. */
+  /** For each tap whose crystal has changed since the last frame, the greatest drift that it had before. */
   readonly #endedDrifts = new Map<Tap, number>();
 
   constructor(cable: Cable) {
@@ -53,7 +59,7 @@ export class FrameMarker {
     this.#watched.add(tap);
   }
 
-  /** For a transmission that has just ended. */
+  /** Call it when the transmission has just ended. */
   marksOf(transmission: Transmission, { collided }: FrameEvent): FrameMarks {
     const cable = this.#cable;
     const { tap: sender, startNs } = transmission;

@@ -11,7 +11,7 @@ import { ReceptionBuilder } from "./reception-builder.ts";
 /** Later characters are lost, and the last that was kept is marked as broken. */
 const MAX_GATHERED = 4096;
 
-/** What the timer is counting. The idle time, or what is left of it, comes after each of the others. */
+/** What the timer is counting. After `discarding` it counts the whole idle time, and after `gap` the rest of it. */
 type Stage = "discarding" | "gap" | "idle time";
 
 export interface IdleLine {
@@ -26,7 +26,7 @@ export class IdleDetector {
   readonly #line: IdleLine;
   #crystal: Crystal;
   #gathered = new ReceptionBuilder();
-  /** These two are by the node's clock. */
+  /** `#lastCharacterNs` and `#dueNs` are by the node's clock. */
   #lastCharacterNs = 0;
   #dueNs = 0;
   #stage: Stage = "idle time";
@@ -47,7 +47,7 @@ export class IdleDetector {
     return this.#gathered.length > 0;
   }
 
-  /** One in the same state, for another line. */
+  /** Gives a detector in the same state, for another line. */
   copy(line: IdleLine): IdleDetector {
     const copy = new IdleDetector(this.#queue, this.times, this.#crystal, line);
     copy.#gathered = this.#gathered.copy();
@@ -58,7 +58,7 @@ export class IdleDetector {
     return copy;
   }
 
-  /** Forgets what has come, and what comes for a while. */
+  /** Forgets the characters that have come, and any that come within `afterNs`. */
   restart(afterNs: Ns = 0): void {
     this.#gathered = new ReceptionBuilder();
     if (afterNs > 0) this.#wait(afterNs, "discarding");

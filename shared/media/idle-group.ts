@@ -44,12 +44,12 @@ export class IdleGroup {
     this.detector = like?.detector.copy(line) ?? new IdleDetector(owner.queue, times, this.tap.crystal, line);
   }
 
-  /** It stands for them all. */
+  /** The taps are all in one state, so the first stands for them all. */
   get tap(): Tap {
     return this.taps[0] as Tap;
   }
 
-  /** Equal for groups that can become one. A group has none while it is busy, or while a fault sets its tap apart. */
+  /** Groups with equal keys can be joined. A group has no key while it is busy, or while a fault sets its tap apart. */
   get restingKey(): string | undefined {
     const { bitRate, framing, batchers, crystal } = this.tap;
     if (this.uart.isBusy || !this.detector.isIdle || batchers.length > 0 || crystal.ppm !== 0) return undefined;
@@ -57,7 +57,10 @@ export class IdleGroup {
     return `${bitRate} ${framing.format} ${afterNs} ${gapNs}`;
   }
 
-  /** A tap with a batcher is alone in its group, and its characters come to the detector by way of that. */
+  /**
+   * A tap with a batcher is alone in its group, and its characters pass through the batcher before they reach the
+   * detector.
+   */
   receive(character: Reception): void {
     if (this.tap.batchers.length > 0) this.tap.receive(character);
     else this.detector.add(character);
@@ -68,7 +71,10 @@ export class IdleGroup {
     this.detector.stop();
   }
 
-  /** Each gets it just before its own timers of this instant, so the order does not depend on who shares a group. */
+  /**
+   * Each tap gets the reception just before its node's timers of this instant, so the order does not depend on which
+   * taps share a group.
+   */
   #handOver(heard: Reception, { queue, isWholeFrame }: GroupOwner): void {
     const { bytes, broken, badParity, gaps } = heard;
     let isWhole: boolean | undefined;

@@ -30,7 +30,7 @@ export class Impairments {
   readonly #during: (window: Window) => Heal;
   #undoSwitch: Heal | undefined;
 
-  /** `during` tells the medium of a new condition, and gives what ends it. */
+  /** `during` tells the medium of a new condition, and gives the function that ends it. */
   constructor({ cable, queue, uarts, marker }: Parts, during: (window: Window) => Heal) {
     this.#cable = cable;
     this.#queue = queue;
@@ -50,7 +50,7 @@ export class Impairments {
     return () => this.#cable.conditions.end(noise, this.#queue.now);
   }
 
-  /** From a tap, it reaches only what that is connected to. Without one, every piece of the cable is jammed. */
+  /** A jam from a tap reaches only what that tap is connected to. Without a tap, every piece of the cable is jammed. */
   jam(tap?: Tap): Heal {
     const jam = { fromNs: this.#queue.now, toNs: Infinity, place: tap?.place };
     this.#cable.conditions.jams.push(jam);
@@ -66,7 +66,7 @@ export class Impairments {
   }
 
   intercept(tap: Tap, given: Interceptor): Heal {
-    // A copy, so that one that is given twice is removed once.
+    // The same interceptor may be given twice, and each `Heal` must remove only its own copy.
     const interceptor = { ...given };
     tap.interceptors = [...tap.interceptors, interceptor];
     return () => {
@@ -121,7 +121,7 @@ export class Impairments {
     return this.#during(cut);
   }
 
-  /** Both the start of such a fault and its end upset the nodes. */
+  /** Marks the start and the end of a fault as upsets: events that nodes notice and that no frame shows. */
   #upsetting(heal: Heal): Heal {
     this.#marker.upset();
     return () => {

@@ -71,7 +71,9 @@ export class Receivers {
     }
   }
 
-  /** The taps that it reaches and whose filters pass one of its first bytes, in their order on the medium. */
+  /**
+   * The taps that a transmission reaches and whose filters pass one of its first bytes, in their order on the medium.
+   */
   #addressed(transmission: Transmission, addressCount: number): Tap[] {
     const taps: Tap[] = [];
     const reaches = (tap: Tap) => this.#cable.reaches(transmission, tap, transmission.startNs);

@@ -17,7 +17,7 @@ export interface QueuedSend {
   readonly stray: boolean;
 }
 
-/** A UART reads the wire for such a listener, so it is not given whole transmissions. */
+/** Whether a UART reads the wire for this listener, which is then not given whole transmissions. */
 export const usesUart = ({ characters, idle }: Listening) => !!(characters || idle);
 
 /** The medium's side of a port: a transceiver at a place. */
@@ -33,7 +33,7 @@ export class Tap {
   framing: Framing;
   /** Hands a signal to the node. */
   signal: (signal: PortSignal) => void = () => {};
-  /** Takes its receptions instead, while it waits for an idle line. */
+  /** While the tap waits for an idle line, its receptions go here and not to the node. */
   gather: ((reception: Reception) => void) | undefined;
   /** Infinity while the node has no power. */
   poweredSinceNs: Ns = Infinity;
@@ -43,16 +43,16 @@ export class Tap {
   /** When it was last handed a reception; nothing that had passed it by then is heard again. */
   heardUntilNs: Ns = -Infinity;
   readonly queue: QueuedSend[] = [];
-  /** The wait for the first queued send. */
+  /** The timer that will start the first queued send. */
   starting: Timer | undefined;
   driver: DriverMode = "auto";
-  /** Its node's. */
+  /** The crystal of its node, on which its idle timer runs. */
   crystal = Crystal.EXACT;
   /** Replaced and never changed, since an interceptor may remove itself when it is called. */
   interceptors: readonly Interceptor[] = [];
-  /** What it receives passes through each in turn. */
+  /** What the tap receives passes through each batcher in turn. */
   readonly batchers: Batcher[] = [];
-  /** How many faults make it hear itself, and how many have pulled it out. */
+  /** The counts of the faults in force that make it hear itself, and that have unplugged it. */
   echoes = 0;
   unplugs = 0;
 

@@ -1,4 +1,5 @@
 import type { Timer } from "../kernel/event-queue.ts";
+import { firstIndex } from "../kernel/lists.ts";
 import type { SendOptions } from "../kernel/step.ts";
 import { bitsToNs, type Ns, SECOND } from "../kernel/time.ts";
 import type { Framing, Layout } from "./framing.ts";
@@ -100,13 +101,7 @@ export class Transmission {
   /** The wire position at which the first character that ends after `t` does so. */
   characterEndAfter(t: Ns): number {
     const ends = this.layout.endOf;
-    let low = 0;
-    for (let high = ends.length; low < high; ) {
-      const middle = (low + high) >> 1;
-      if (this.timeOfBit(ends[middle] ?? 0) > t) high = middle;
-      else low = middle + 1;
-    }
-    return ends[low] ?? this.bitCount;
+    return ends[firstIndex(ends, (end) => this.timeOfBit(end) > t)] ?? this.bitCount;
   }
 
   flip(position: number): void {

@@ -20,9 +20,10 @@ export interface TransmissionObserver {
 }
 
 /**
- * Runs each tap's queue of transmissions and gathers those that overlap into bursts. A sender that
- * reads back is compared at the end of each character, and only while it has company: everything it
- * could have seen by then is in the past, so nothing already decided is ever revised.
+ * Runs each tap's queue of transmissions, and gathers those that overlap into bursts.
+ *
+ * A sender that reads back is compared with the wire at the end of each character, and only while another transmitter
+ * or a jam overlaps it. All that it could have seen by then is in the past, so no decision is ever revised.
  */
 export class Transmitters {
   readonly #cable: Cable;
@@ -73,7 +74,7 @@ export class Transmitters {
     this.#end(transmission);
   }
 
-  /** A jam has begun or a cut has healed, so senders may have new company. */
+  /** A jam has begun or a cut has healed, so a transmission may now meet others that it did not meet before. */
   reconsider(): void {
     for (const transmission of this.#sending) this.#meetOthers(transmission);
   }
@@ -100,7 +101,7 @@ export class Transmitters {
     return tap.queue.splice(0);
   }
 
-  /** `behind` has just ended, and may have kept it waiting. */
+  /** `behind` is the transmission that has just ended at this tap, and may have kept the next one waiting. */
   #startNext(tap: Tap, behind?: Transmission): void {
     const next = tap.queue[0];
     if (!next || tap.starting || this.#sendingAt(tap)) return;
@@ -160,11 +161,11 @@ export class Transmitters {
         return;
       }
       transmission.bitsCompared = position;
-      if (this.#hasCompany(transmission)) this.#readBackNext(transmission);
+      if (this.#isOverlapped(transmission)) this.#readBackNext(transmission);
     });
   }
 
-  #hasCompany(transmission: Transmission): boolean {
+  #isOverlapped(transmission: Transmission): boolean {
     const now = this.#queue.now;
     const lingerNs = this.#cable.delayBoundNs;
     return (

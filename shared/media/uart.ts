@@ -55,7 +55,7 @@ export class Uart {
     return this.#nextLook !== undefined;
   }
 
-  /** It has yet to read the wire from this time on. */
+  /** The time from which this UART has yet to read the wire, or Infinity while it rests. */
   get busyFromNs(): number {
     return this.#nextLook ? this.#searchedToNs : Infinity;
   }

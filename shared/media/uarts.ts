@@ -37,7 +37,7 @@ export class Uarts {
     };
   }
 
-  /** Some UART has yet to read the wire from this time on. */
+  /** The earliest time from which any UART has yet to read the wire. */
   get busyFromNs(): number {
     let fromNs = Infinity;
     if (this.#isUnused) return fromNs;
@@ -63,7 +63,10 @@ export class Uarts {
     if (this.#cable.recent.some(({ ended }) => !ended)) uart?.wake();
   }
 
-  /** Call it before a tap changes in a way that the others do not. Gives the group that it then has to itself. */
+  /**
+   * Moves a tap to a group of its own, and gives that group. Call it before the tap changes in a way that the others do
+   * not.
+   */
   isolate(tap: Tap): IdleGroup | undefined {
     const group = this.#groupOf.get(tap);
     if (!group || group.taps.length === 1) return group;

@@ -29,7 +29,7 @@ export class TraceDigest {
     if (text) this.#onText?.(text);
   }
 
-  /** Of everything added so far. */
+  /** The SHA-256 of everything added so far. */
   get hex(): string {
     this.flush();
     return this.#hash.copy().digest("hex");

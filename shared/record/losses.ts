@@ -8,7 +8,10 @@ type Loss = Extract<JournalEntry, { type: "lost" }>;
 
 export const isLossInMidStep = (entry: JournalEntry) => entry.type === "lost" && entry.step !== undefined;
 
-/** Release 0.2.0 gave only the step's number, which held because it journalled every turn. */
+/**
+ * Whether a loss happened at this step. Release 0.2.0 gave only the step's number, which was enough because it
+ * journalled every turn.
+ */
 function strikes({ step: number, inputs, wake, node, t }: Loss, step: Step, inputsSoFar: number): boolean {
   if (inputs === undefined) return step.number === number;
   if (step.node !== node || inputsSoFar !== inputs) return false;
@@ -18,7 +21,7 @@ function strikes({ step: number, inputs, wake, node, t }: Loss, step: Step, inpu
 export class LosingLink implements NodeLink {
   crash: string | undefined;
   readonly #nodes: LocalLink;
-  /** Those still to come, the next one last. */
+  /** The losses still to come, with the next one last. */
   readonly #losses: Loss[] = [];
   #epoch = 0;
   #counts = new InputCounts();

@@ -12,7 +12,7 @@ import { readScenarioFile, type ScenarioSource } from "../scenario/load.ts";
 import { type Chunk, chunkSchema } from "./chunks.ts";
 import { RECORD_FILES } from "./writer.ts";
 
-/** The file is open only meanwhile, so a reader may be left unfinished. */
+/** Opens the file for this one read, so that a reader which is left unfinished holds no descriptor. */
 function readAt(file: string, position: number, buffer: Buffer): Buffer {
   const descriptor = openSync(file, "r");
   try {
@@ -23,7 +23,7 @@ function readAt(file: string, position: number, buffer: Buffer): Buffer {
 }
 
 /** A file's whole lines, each with its newline, in constant memory. A cut-off last line is left out. */
-export function* readLines(file: string): Generator<string, void> {
+function* readLines(file: string): Generator<string, void> {
   if (!existsSync(file)) return;
   const buffer = Buffer.alloc(64 * 1024);
   const decoder = new StringDecoder("utf8");
@@ -52,6 +52,10 @@ function isEvent(event: unknown): event is TraceEvent {
   return TEXT_FIELDS.get(String(event.type))?.every((field) => typeof event[field] === "string") ?? false;
 }
 
+function by<T>(schema: z.ZodType<T>): (line: unknown) => T | undefined {
+  return (line) => schema.safeParse(line).data;
+}
+
 /** Where a record's files are. Those of an archive are read from a copy. */
 interface Location {
   /** The folder that messages name, and that the scenario's relative paths start from. */
@@ -61,7 +65,7 @@ interface Location {
 
 /** A record. One that was cut off opens as far as it is whole. */
 export class RecordReader {
-  /** As the user named it, so it may be an archive. */
+  /** The record's path as the user gave it, which may be an archive. */
   readonly folder: string;
   /** Absent if the record was cut off. */
   readonly summary: StoredSummary | undefined;
@@ -87,37 +91,27 @@ export class RecordReader {
     return readScenarioFile(this.#shown(scenario), { includes: false, storedAt: this.#location.pathOf(scenario) });
   }
 
-  /** How far the record is whole. */
+  /** The time up to which the record is whole. */
   get endNs(): Ns {
     this.#endNs ??= this.summary?.durationNs ?? this.#lastEventNs();
     return this.#endNs;
   }
 
   journal(): Journal {
-    return { [Symbol.iterator]: () => this.#read(RECORD_FILES.journal, journalEntry, "a journal entry") };
+    return { [Symbol.iterator]: () => this.#read(RECORD_FILES.journal, "a journal entry", by(journalEntry)) };
   }
 
   /** Only a record saved from a live lab has any. */
   chunks(): Chunk[] {
-    return [...this.#read(RECORD_FILES.chunks, chunkSchema, "a chunk's digest")];
+    return [...this.#read(RECORD_FILES.chunks, "a chunk's digest", by(chunkSchema))];
   }
 
   traceLines(): Generator<string, void> {
     return readLines(this.#location.pathOf(RECORD_FILES.trace));
   }
 
-  *trace(): Generator<TraceEvent, void> {
-    let number = 0;
-    for (const line of this.traceLines()) {
-      const event = parseJson(line);
-      number++;
-      if (!isEvent(event)) {
-        throw new InputError(
-          `${this.#shown(RECORD_FILES.trace)}:${number}: this is not an event; the record is damaged`,
-        );
-      }
-      yield event;
-    }
+  trace(): Generator<TraceEvent, void> {
+    return this.#read(RECORD_FILES.trace, "an event", (line) => (isEvent(line) ? line : undefined));
   }
 
   #shown(name: string): string {
@@ -130,14 +124,15 @@ export class RecordReader {
     return t;
   }
 
-  *#read<T>(name: string, schema: z.ZodType<T>, what: string): Generator<T, void> {
+  /** `parse` gives `undefined` for a line that is not `what` it should be. */
+  *#read<T>(name: string, what: string, parse: (line: unknown) => T | undefined): Generator<T, void> {
     const file = this.#shown(name);
     let number = 0;
     for (const line of readLines(this.#location.pathOf(name))) {
-      const item = schema.safeParse(parseJson(line));
+      const item = parse(parseJson(line));
       number++;
-      if (!item.success) throw new InputError(`${file}:${number}: this is not ${what}; the record is damaged`);
-      yield item.data;
+      if (item === undefined) throw new InputError(`${file}:${number}: this is not ${what}; the record is damaged`);
+      yield item;
     }
   }
 

@@ -13,7 +13,7 @@ export interface RunOptions {
   readonly observers?: readonly RunObserver[];
   /** Ends the run early, with a whole record. */
   readonly signal?: AbortSignal;
-  /** Asked once the run has stopped: why it could not go on, if it could not. */
+  /** Is called once the run has stopped. If the run could not go on, it gives the reason. */
   readonly abandoned?: () => string | undefined;
   readonly onProgress?: (nowNs: Ns) => void;
 }

@@ -29,7 +29,7 @@ export type FirmwareMap = Readonly<Record<CallName | keyof typeof VARIABLES, num
 
 export const OUR_MAP: FirmwareMap = { ...ENTRY_POINTS, ...VARIABLES };
 
-export const CALL_NAMES = Object.keys(ENTRY_POINTS) as CallName[];
+const CALL_NAMES = Object.keys(ENTRY_POINTS) as CallName[];
 
 export const BANK_BYTES = 8;
 
