@@ -111,12 +111,12 @@ export class Controller implements LinkHost, RacHost {
     this.#beginTest();
   }
 
-  /** For onlookers. 8051 code may have run ahead of the clock. */
+  /** The board's state, for display. It does not settle 8051 code, which may have run ahead of the clock. */
   get view(): JsonObject {
     return { ...this.#state, ...(this.#chip && { ram: toHex(this.#memory.internal) }) };
   }
 
-  /** As of this very instant. */
+  /** The board's state at the present instant. */
   inspect(): JsonObject {
     this.settle();
     return this.#state;
@@ -140,7 +140,7 @@ export class Controller implements LinkHost, RacHost {
     };
   }
 
-  /** After this, the view is of this very instant, even while 8051 code runs. */
+  /** Undoes any 8051 instructions that have run ahead of the clock. */
   settle(): void {
     this.#running?.executive.settle();
   }
@@ -158,7 +158,7 @@ export class Controller implements LinkHost, RacHost {
     return this.#link instanceof MasterLink;
   }
 
-  /** From a timer, so that whatever delivered the order has finished with the firmware that is going. */
+  /** The restart waits for a timer, so that the code which delivered the order has returned from the old firmware. */
   reset(): void {
     this.env.after(0, () => this.#restart(true));
     this.onResetDelivered?.(NODE.overFifo);
@@ -235,7 +235,9 @@ export class Controller implements LinkHost, RacHost {
     fifo?.receiver.resume();
   }
 
-  /** A master keeps one buffer back for replies, or its orders could lock them out. */
+  /**
+   * A master keeps one buffer back for replies. Otherwise its orders could fill them all, and no reply could come in.
+   */
   #reserveForFifo(): boolean {
     const keptBack = this.#link instanceof MasterLink && this.pool.size > 1 ? 1 : 0;
     if (!this.#running || this.pool.free <= keptBack) return false;

@@ -3,7 +3,7 @@ import { hex } from "../kernel/bytes.ts";
 import { spacedHex } from "../kernel/hex-dump.ts";
 import { isRecord, type Json } from "../kernel/json.ts";
 
-/** Shown of a stack whose base is unknown, since its task has moved it. */
+/** How many bytes are shown of a stack whose base is unknown, because its task has moved it. */
 const MOVED_STACK_BYTES = 16;
 
 export type TaskView = {
@@ -12,7 +12,7 @@ export type TaskView = {
   readonly priority: number;
   readonly registerBank: number;
   readonly state: string;
-  /** The rest are an 8051 task's. */
+  /** This field and those below it are present only for an 8051 task. */
   readonly registers?: Record<"pc" | "a" | "b" | "psw" | "sp" | "dptr", number> & { readonly r: readonly number[] };
   readonly stack?: { readonly start: number; readonly bytes: number };
   readonly next?: readonly string[];
@@ -22,7 +22,7 @@ export type TaskView = {
 
 export const stateOf = ({ state, calling }: TaskView) => (calling ? `${state} in ${calling}` : state);
 
-/** Where it is and, given the on-chip RAM, what is on it, from the bottom up. */
+/** Says where a task's stack is and, given the on-chip RAM, what is on it, from the bottom up. */
 export function stackText({ registers, stack }: TaskView, ram?: Uint8Array): string {
   if (!registers || !stack) return "";
   const { sp } = registers;
@@ -55,7 +55,7 @@ const pinsText = (pins: object) =>
     .map(([port, byte]) => `${port} ${hex(byte)}`)
     .join("  ");
 
-/** Nothing for any other value, such as that of a user's own command of the same name. */
+/** Gives `undefined` for a value that is not a board's, such as the result of a user's own `inspect` command. */
 export function inspectionText(value: Json | undefined): string | undefined {
   if (!isRecord(value)) return undefined;
   const { tasks, pins, ...board } = value;

@@ -18,7 +18,7 @@ export interface Layout {
   readonly map: FirmwareMap;
   /** On-chip RAM that data descriptors reserve. */
   readonly userBytes: number;
-  /** That, and the initial tasks' stacks. */
+  /** `userBytes` and the initial tasks' stacks together. */
   readonly reservedBytes: number;
 }
 
@@ -69,7 +69,10 @@ export class ReservedMemory {
     return { fault: "firmware-ram", address, what };
   }
 
-  /** The memory as a TypeScript task has it. A write goes through, as on the board. */
+  /**
+   * The memory as a TypeScript task sees it. A write to reserved memory is reported, and still happens, as on the
+   * board.
+   */
   watchedFor(registerBank: number, faults: TaskFaults): System["memory"] {
     const memory = this.#memory;
     const report = (mistake: Mistake | undefined) => mistake && faults.report(mistake);

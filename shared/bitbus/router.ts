@@ -16,7 +16,7 @@ interface Exits {
   readonly toFifo?: Exit;
 }
 
-/** A task's message cannot leave the chip. */
+/** Thrown when a task sends a message that cannot leave the chip. */
 export class SendMistake extends Error {
   readonly mistake: string;
 

@@ -83,7 +83,7 @@ export class RecordWriter {
           const path = join(this.folder, RECORD_FILES.disks, node, ...parts);
           const bytes = files.get(file) ?? "";
           makeFolder(dirname(path));
-          // A program's empty folder is on its disk as an empty file without a name.
+          // An emulated disk keeps a program's empty folder as an empty file whose name ends in a slash.
           const isFolder = file.endsWith("/") && parts.length > 1 && bytes.length === 0;
           if (!isFolder) writeFileSync(path, bytes);
         }

@@ -6,7 +6,7 @@ import type { Exercise, ExerciseContext } from "../../../shared/network/definiti
 import type { JobSpec, Software } from "./software/definition.ts";
 import { masterOf, stationNumbers } from "./trace.ts";
 
-/** Work is heaped on a few stations, so that jobs meet one another and the faults. */
+/** Work is concentrated on a few stations, so that jobs meet one another and the faults. */
 const BUSY_STATIONS = 2;
 const MAX_PROBED = 10;
 
@@ -86,7 +86,8 @@ const stock: Exercise = {
       ...(random.chance(0.4) ? segmentedRequest() : []),
     ]);
   },
-  // The first may be the order that finds a station restarted, if the polling job does not list it.
+  // The first order has no expectation. If the polling job does not list a station, it may be the one that finds that
+  // station restarted.
   probe(context) {
     const master = masterOf(context)?.name;
     const numbers = [...stationNumbers(context).values()];

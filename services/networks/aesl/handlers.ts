@@ -9,7 +9,7 @@ export type Data = string | Uint8Array | readonly number[];
 /** What a command, a request or an answer has brought. */
 export interface Contents {
   readonly data: Uint8Array;
-  /** The same, read as UTF-8. */
+  /** `data`, read as UTF-8. */
   readonly text: string;
 }
 
@@ -31,7 +31,10 @@ export function* serve(handlers: Handlers, station: number, segment: Uint8Array,
   return body instanceof Refusal ? segmentOf(ANSWER.refused, body.message) : segmentOf(ANSWER.done, body ?? "");
 }
 
-/** The body of an answer's segment. Throws a `Refusal`, which begins with `from`, if it is one. */
+/**
+ * Gives the body of an answer's segment. If the answer is a refusal, throws a `Refusal` whose message begins with
+ * `from`.
+ */
 export function bodyOf(answer: Uint8Array, from = ""): Uint8Array {
   if (answer[0] !== ANSWER.done) throw new Refusal(from + textOf(answer));
   return answer.slice(1);

@@ -44,7 +44,7 @@ const stock: Required<Instrument> = {
       ...panelsOf<BenchView>(nodes, "station", ({ settings: { address }, view }) => ({
         title: `Bench ${address}`,
         small: true,
-        // Asleep is the central system's opinion: the bench itself may be hard at work.
+        // "Asleep" means only that the station did not answer its last poll. Its bench may still be working.
         state: asleep.has(address) ? "asleep" : view?.state,
         alarm: asleep.has(address),
         widgets: view && (view.volts === undefined ? [NO_BATTERY] : batteryWidgets(view)),

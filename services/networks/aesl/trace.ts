@@ -10,7 +10,7 @@ import type { PlannedNode, RunContext } from "../../../shared/network/definition
 import type { MasterSettings } from "./master/settings.ts";
 import { type FunctionName, functionNumbered, parsePacket } from "./protocol.ts";
 
-/** After the frame's address and control, and the five bytes of the header that cross the bus. */
+/** Where a frame's data begins: after its address and control bytes, and the five bytes of the message's header. */
 const DATA_AT = 7;
 
 /** The order that a frame carries to a station's extension, if it carries one. */
@@ -56,7 +56,10 @@ export class Rivals {
     if (event.type === "frame") this.#heardAtNs.set(event.from, event.t);
   }
 
-  /** If two stations have answered at one number since then, both took the master's orders, and what follows is no bug. */
+  /**
+   * Gives the weakness that excuses a failure if two stations have answered at one number since `sinceNs`, because both
+   * then took the master's orders.
+   */
   weaknessAt(station: unknown, sinceNs: Ns = 0): string | undefined {
     const answering = [...this.#numbers].filter(
       ([node, number]) => number === station && (this.#heardAtNs.get(node) ?? -1) >= sinceNs,

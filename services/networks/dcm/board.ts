@@ -46,8 +46,8 @@ export interface UserBoard {
 export const terminal = (title: string) => ({ title, command: "monitor", hint: "help" });
 
 /**
- * People type at `monitor`. What a console prints is in the trace, so `console` stays as records and scripts know it:
- * without `dump`, and with `inspect` in decimal.
+ * A console types at `monitor`. The older `console` command stays as records and scripts know it, without `dump` and
+ * with `inspect` in decimal, because what it prints is in the trace.
  */
 export const monitorCommands = {
   dump: boardDumpCommand,

@@ -1,4 +1,7 @@
-/** Loads a HEX file into a board's code site by RAC, and reads it back, since an EPROM takes a write without a word. */
+/**
+ * Loads a HEX file into a board's code site by RAC, and reads it back, since an EPROM ignores a write and gives no
+ * error.
+ */
 
 import * as z from "zod";
 import { intelHex, parse8051Hex } from "../../../shared/bitbus/hardware/code-site.ts";
@@ -37,7 +40,7 @@ function* exchange({ node, code, create }: Args, longestData: number): Exchange 
     const reply = yield order(RAC.DOWNLOAD_CODE, address, bytes);
     if (reply.command !== STATUS.E_OK) return failure(RAC.DOWNLOAD_CODE, address, reply);
   }
-  // Only once all is written does it show that one block has landed on a mirror of another.
+  // The reading back waits until all is written, since a block may land on a mirror of an earlier one.
   for (const { address, bytes } of blocks) {
     const reply = yield order(RAC.UPLOAD_CODE, address, bytes);
     if (reply.command !== STATUS.E_OK) return failure(RAC.UPLOAD_CODE, address, reply);

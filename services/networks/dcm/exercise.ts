@@ -15,7 +15,9 @@ import { SLOW_TASK } from "./slow-task.ts";
 
 const MAX_PROBED = 8;
 
-/** Nothing that would delete a task or change a descriptor, since no recovery could undo that. */
+/**
+ * The commands that a campaign sends. None deletes a task or changes a descriptor, since no recovery could undo that.
+ */
 const HARMLESS = [
   RAC.RESET_STATION,
   RAC.GET_FUNCTION_IDS,
@@ -50,7 +52,7 @@ const BARE = ["slave", "joystick", "motor"];
 /** Long enough for the download, even on a slow bus. */
 const LOAD_NS = 500 * MILLISECOND;
 
-/** Gives a slave a slow task, and more orders for it than the slave has buffers or the master has patience. */
+/** Gives a slave a slow task, and so many orders for it that its buffers run out or the orders time out. */
 function crowding({ random, fromNs, toNs }: ExerciseContext, master: string, node: number): JsonObject[] {
   const count = random.int(MAX_OUTSTANDING - 2, MAX_OUTSTANDING);
   const atNs = random.between(fromNs, Math.max(fromNs, toNs - LOAD_NS - count * SLOW_TASK.orderNs));

@@ -31,7 +31,7 @@ import { bootSlave, type SlaveEnv, slaveSettingsAt } from "./slave.ts";
 const ENVELOPE_BYTES = 2;
 const NAP_TICKS = 50;
 
-/** The far nodes that a reset has reached. It has no reply to wait for. */
+/** The far nodes that a reset has reached. A reset has no reply, so the relay waits for its node to appear here. */
 type DeliveredResets = Set<number>;
 
 class Relay {
@@ -79,12 +79,12 @@ class Relay {
     return replyTo(order, STATUS.E_PROTOCOL_ERROR);
   }
 
-  /** Frees each buffer at once, so that waiting orders cannot lock out the far bus's reply. */
+  /** Frees each buffer at once, so that waiting orders cannot fill them all and keep out the far bus's reply. */
   *#receive(timeoutTicks: number): Calls<Message | undefined> {
     const { message } = yield* this.#system.wait(EVENT.message, timeoutTicks);
     if (!message) return undefined;
     yield* this.#system.deallocate(message.buffer);
-    // More than a master can have outstanding: it has given up on the oldest.
+    // A master cannot have more orders outstanding than this, so it must have given up on the oldest.
     if (!message.reply && this.#backlog.push(message) > MAX_OUTSTANDING) this.#backlog.shift();
     return message;
   }

@@ -68,7 +68,7 @@ export class OrderDesk {
     return true;
   }
 
-  /** By a command byte other than 0. The orders in hand are lost with the controller's memory. */
+  /** Resets the controller through its FIFO. The orders in hand are lost with its memory, and so fail. */
   resetBoard(): void {
     this.#handler.resetBoard();
     for (const lost of this.#inHand.splice(0)) this.#end(lost, replyTo(lost.order, STATUS.E_PROTOCOL_ERROR));
@@ -99,7 +99,10 @@ export class OrderDesk {
     this.#sending = false;
   }
 
-  /** Orders to one node keep their order, and a reset goes alone. */
+  /**
+   * Takes the first waiting order that may be sent now. Orders to one node keep their sequence, and a reset is never
+   * outstanding together with another order to its node.
+   */
   #takeSendable(): Request | undefined {
     if (this.#waiting.length === 0 || this.#inHand.length >= MAX_IN_HAND) return undefined;
     const blocked: number[] = [];

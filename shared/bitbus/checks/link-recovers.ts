@@ -32,7 +32,7 @@ export const linkRecovers: Check<FirmwareOptions> = {
 
     const follow = (frame: FrameEvent, marks: FrameMarks | undefined) => {
       const { t, medium, from } = frame;
-      // These take the bus from everyone. A node that hears itself answers itself.
+      // Each of these can disturb every station on the bus. A node that hears its own frames goes on answering them.
       if (frame.collided || from === INJECTOR || marks?.echoed) busHitAtNs.set(medium, t);
       if (isClean(frame) && !marks?.missedBy.length) return;
       const speaker = stations.senderOf(frame);
@@ -40,7 +40,7 @@ export const linkRecovers: Check<FirmwareOptions> = {
         const hearer = speaker ? station.master : station.node;
         if (!isClean(frame) || marks?.missedBy.includes(hearer ?? "")) linkHitAtNs.set(station, t);
       }
-      // Too little may have left to show whom it was for.
+      // A frame that was cut off before its address could have been for any station.
       if (frame.bytes === "") busHitAtNs.set(medium, t);
       for (const [address = 0] of mistakenFor(frame, preambleBytes)) {
         for (const station of stations.at(medium, address)) linkHitAtNs.set(station, t);

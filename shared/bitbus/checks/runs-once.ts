@@ -22,7 +22,10 @@ interface Latest {
   runs: number;
   /** When its frame last ended. */
   sentAtNs: Ns;
-  /** The weakness by which a frame that the master never sent has moved the slave's count since the order ran. */
+  /**
+   * Set if a frame that the master never sent has changed the slave's sequence count since the order ran. It names the
+   * weakness that let the frame in.
+   */
   miscountedBy?: string;
 }
 
@@ -35,7 +38,10 @@ export const runsOnce: Check<FirmwareOptions> = {
     const latest = new Map<Station, Latest>();
     const lastFrame = new Map<string, FrameEvent>();
     const timing = new TimingFaults();
-    /** When each earlier or injected order was sent that a slave's adapter may be holding for its next batch. */
+    /**
+     * For each slave, the times at which orders were sent that its adapter may still be holding for its next batch.
+     * Those are earlier orders than the latest, or injected ones.
+     */
     const held = new Map<Station, Ns[]>();
     const stillHeld = (station: Station) =>
       (held.get(station) ?? []).filter((sentAtNs) => {

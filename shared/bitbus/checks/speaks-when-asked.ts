@@ -7,16 +7,18 @@ import type { FirmwareOptions } from "../settings.ts";
 import { byteOf, type LINK_WEAKNESSES, type Station, Stations } from "./stations.ts";
 import { mistakenFor } from "./undetected-error.ts";
 
-/** Covers the cable, and an answer that queues behind the one before it. */
+/**
+ * An answer may come this much later than its turnaround, for the cable's delay and for queueing behind another answer.
+ */
 const SLACK_NS = 20 * MILLISECOND;
 
 /** More than a transmitter's queue holds. */
 const MAX_PROMPTS = 8192;
 
-/** A frame that a slave could have heard with its own address. Each accounts for one frame of its own. */
+/** A frame with a slave's address that the slave could have heard. Each prompt allows the slave one frame. */
 interface Prompt {
   readonly atNs: Ns;
-  /** By which it heard that, if the frame was not meant for it. */
+  /** If the frame was not meant for this slave, the weakness by which the slave heard it. */
   readonly weakness?: keyof typeof LINK_WEAKNESSES;
 }
 

@@ -5,8 +5,8 @@ import { sdlc } from "../../media/sdlc-framing.ts";
 import { hasGoodFcs } from "../frame.ts";
 
 /**
- * The other frames with a good FCS that damage turned this one into. They are worked out from the flips alone, so
- * neither a receiver that skips the FCS is excused, nor damage that the trace cannot rebuild.
+ * The other frames with a good FCS that damage turned this one into. They are worked out from the trace's flips alone,
+ * so they excuse neither a receiver that skips the FCS, nor damage that the trace does not describe.
  */
 export function mistakenFor(frame: FrameEvent, preambleBytes: number): Uint8Array[] {
   if (!frame.flips && !frame.framingFlips) return [];

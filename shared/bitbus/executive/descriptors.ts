@@ -58,7 +58,10 @@ export function checkDefinitions(tasks: readonly TaskDefinition[]): void {
   }
 }
 
-/** A board with no tasks and the default length gets none. */
+/**
+ * Writes the descriptors of a board's TypeScript tasks and its message length. A board with no tasks and the default
+ * length gets none.
+ */
 export function writeDescriptors(memory: Memory, messageLength: number, tasks: readonly TaskDefinition[]): void {
   if (tasks.length === 0 && messageLength === DEFAULT_MESSAGE_LENGTH) return;
   const linkFrom = (index: number) => {

@@ -66,7 +66,7 @@ export interface Task extends Admitted {
   /** While asleep, the events that would wake it. */
   awaited?: number;
   alarm?: Timer;
-  /** The last that was taken for it, until a wait gives it. */
+  /** The last interrupt that was taken for the task. It stays here until a wait returns it. */
   interrupt?: number;
   interval?: { readonly ticks: number; nextTick: number };
 }
@@ -80,7 +80,7 @@ export class Executive {
   readonly #env: NodeEnv<unknown, FirmwareOptions>;
   readonly #pool: BufferPool;
   readonly #tasks = new Array<Task | undefined>(MAX_TASKS).fill(undefined);
-  /** In the order in which they will run. */
+  /** The ready tasks, in the order in which they will run. */
   readonly #ready: Task[] = [];
   #slice: Slice | undefined;
   #busyUntilNs: Ns = 0;
@@ -148,7 +148,7 @@ export class Executive {
     this.#ready.length = 0;
   }
 
-  /** Gives a status. */
+  /** Queues a message for a task, and gives a status. */
   post(id: number, message: Message): number {
     const task = this.#tasks[id];
     if (!task) return STATUS.E_EXIST;
@@ -161,7 +161,7 @@ export class Executive {
     return STATUS.E_OK;
   }
 
-  /** The request waits in its flag while it is disabled or masked. */
+  /** Raises a request, which waits in its flag while it is disabled or masked. */
   interrupt(source: number): void {
     this.#changeRequests((requests) => requests.latch(1 << source));
   }
@@ -178,7 +178,10 @@ export class Executive {
     });
   }
 
-  /** By a system call, or by a write to the enable bit, which undoes either. */
+  /**
+   * `by` says whether a system call or a write to the enable bit does it. Only setting the bit undoes both kinds of
+   * disabling.
+   */
   setInterruptEnabled(source: number, enabled: boolean, by: "call" | "bit"): void {
     const bit = 1 << source;
     this.#changeRequests((requests) => {
@@ -193,7 +196,7 @@ export class Executive {
     return this.#tasks.find((task) => task && task.descriptor.interrupts & (1 << source));
   }
 
-  /** Unless one of the events has already happened. */
+  /** Puts a task to sleep, unless one of the events has already happened or the time-out is 0. */
   sleep(task: Task, events: number, timeoutTicks: number): void {
     if (events & EVENT.interrupt) this.#takeOwnInterrupt(task);
     if (timeoutTicks === 0 || this.#happened(task) & events) return;
@@ -267,7 +270,7 @@ export class Executive {
     this.#takeUnmasked();
   }
 
-  /** A task that this wakes masks the requests that come after it in the order. */
+  /** Takes the pending requests in order. A task that one of them wakes may mask those that follow. */
   #takeUnmasked(): void {
     if (this.requests.pending === 0 || this.exclusive) return;
     for (const source of sourcesIn(this.requests.pending)) {
@@ -280,7 +283,7 @@ export class Executive {
     }
   }
 
-  /** A wait gives an event that has already happened at once (section 6.2.10.3), masked though it was. */
+  /** A wait returns at once for an interrupt that is already pending, even one that is masked (section 6.2.10.3). */
   #takeOwnInterrupt(task: Task): void {
     if (task.interrupt !== undefined) return;
     const source = sourcesIn(this.requests.pending).find((pending) => this.ownerOf(pending) === task);

@@ -2,9 +2,9 @@
 export class InterruptRequests {
   /** IT0 and IT1. A reset clears them, so the pins begin level-triggered. */
   edgeTriggered = 0;
-  /** By RQDISABLEINTERRUPT, which is all that RQENABLEINTERRUPT can undo (section 6.2.6.2). */
+  /** The interrupts that RQDISABLEINTERRUPT has disabled. RQENABLEINTERRUPT can enable only these (section 6.2.6.2). */
   disabledByCall = 0;
-  /** By a write to IE, or by the deletion of the task that had it. */
+  /** The interrupts that were disabled by a write to IE, or by the deletion of their task. */
   switchedOff = 0;
   #latched = 0;
   #lowPins: number;

@@ -46,7 +46,7 @@ export function startTask(
   const cell = memory.cellOfCode(descriptor.entry);
   const definition = run ? { run } : tasks.find((_, index) => memory.cellOfCode(entryAddress(memory, index)) === cell);
   function code(task: Task): TaskCode {
-    // What RAC writes, it was ordered to.
+    // RAC writes only what it is ordered to, so its writes to reserved memory are not reported.
     const ownMemory = run ? memory : firmware.reserved.watchedFor(task.registerBank, task.faults);
     const system = new SystemCalls(firmware, task, ownMemory);
     if (definition) return runToEnd(definition, system);

@@ -27,7 +27,7 @@ export class TaskFaults {
   instructionAt?: () => number;
   readonly #task: number;
   readonly #note: (what: string, details: JsonObject) => void;
-  /** Instructions' addresses, and for the rest their kinds of mistake. */
+  /** What has been reported: the addresses of 8051 instructions, and the texts of other mistakes. */
   readonly #noted = new Set<number | string>();
 
   constructor(task: number, note: (what: string, details: JsonObject) => void) {
@@ -35,27 +35,29 @@ export class TaskFaults {
     this.#note = note;
   }
 
-  isNews(key: number | string | undefined = this.instructionAt?.()): boolean {
+  wouldReport(key: number | string | undefined = this.instructionAt?.()): boolean {
     return this.#noted.size < MAX_NOTED && (key === undefined || !this.#noted.has(key));
   }
 
-  /** Of what the task is doing now: once for each instruction, or in TypeScript once for each kind of mistake. */
+  /**
+   * Reports a mistake in what the task is doing now: once for each instruction, or in TypeScript once for each kind.
+   */
   report(mistake: Mistake, pc = this.instructionAt?.()): void {
     this.#add(pc ?? mistake.what.replace(/\b[\dA-F]+\b/g, ""), mistake, pc);
   }
 
-  /** Of the task as a whole. */
+  /** Reports a mistake that belongs to no one instruction. */
   reportOfTask(mistake: Mistake): void {
     this.#add(mistake.what, mistake, undefined);
   }
 
-  /** Makes room for one that must be told. */
+  /** Forgets what has been reported, so that the next mistake is reported even if the limit has been reached. */
   forget(): void {
     this.#noted.clear();
   }
 
   #add(key: number | string, { fault, address, what }: Mistake, pc: number | undefined): void {
-    if (!this.isNews(key)) return;
+    if (!this.wouldReport(key)) return;
     const task = this.#task;
     this.#noted.add(key);
     this.last = pc === undefined ? `task ${task} ${what}` : `task ${task}, at ${hex(pc, 4)}, ${what}`;

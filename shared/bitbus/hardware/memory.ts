@@ -42,7 +42,7 @@ export class Memory {
   readonly tableStart: number;
   /** The code site's device, by cell. */
   readonly code: Uint8Array;
-  /** Before a write changes a cell. */
+  /** Is called before a write changes a cell. */
   onCodeChange?: (cell: number) => void;
   onCodeWritten?: (cell: number) => void;
   readonly #rom = new Map<number, number>();
@@ -112,7 +112,10 @@ export class Memory {
     return address % this.#data.length;
   }
 
-  /** The same for all the mirrors of an address, and a negative number of its own for one outside the code site. */
+  /**
+   * The device's cell for an address, which all mirrors of that address share. Each address outside the code site gives
+   * a different negative number.
+   */
   cellOfCode(address: number): number {
     return this.isInCodeSite(address) ? address & (this.code.length - 1) : -1 - address;
   }

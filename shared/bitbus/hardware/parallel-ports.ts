@@ -27,12 +27,12 @@ export class ParallelPorts implements IoDevice {
     this.onOutput?.();
   }
 
-  /** Whether this is a port, and one whose outputs nothing follows as they change. */
+  /** Whether the offset is a port's, and nothing listens for changes of the outputs. */
   isUnwatched(offset: number): boolean {
     return offset >= PORT.A && offset <= PORT.C && !this.onOutput;
   }
 
-  /** Gives what puts the latches back as they are now. */
+  /** Gives a function that puts the latches back as they are now. */
   checkpoint(): () => void {
     const latches = this.#latches.slice();
     return () => this.#latches.set(latches);

@@ -9,7 +9,7 @@ const MAX_BACKLOG = 64;
 
 /** The procedural form (section 9.4.3). It holds one received message; the next waits in the controller. */
 export class ProceduralHandler {
-  /** The moment at which `statusCheck` turns true, so that a caller need not spin. */
+  /** Is called when `statusCheck` turns true, so that a caller need not poll it. */
   onWaiting?: () => void;
   readonly #end: FifoEnd;
   readonly #sender: FifoSender;

@@ -9,7 +9,9 @@ import { END_OF_MESSAGE, type FifoEnd } from "../hardware/fifo.ts";
 import { emitMessage, HEADER_BYTES, isWellFormed, type Message, parseMessage, replyTo, STATUS } from "../message.ts";
 import { ProceduralHandler } from "./irmx510.ts";
 
-/** About what the fastest bus carries in full messages, so that TCP holds back only what could not be sent. */
+/**
+ * About what the fastest bus carries in full messages. TCP then slows a program only when the bus could not keep up.
+ */
 export const PEER_BYTES_PER_SECOND = 100_000;
 
 export const MAX_PEER_BACKLOG = 1024;

@@ -156,7 +156,7 @@ export class Channel {
     this.#deferredEvent = "OFFLINE";
   }
 
-  /** The controller was reset, and with it everyone who could be told of a failure. */
+  /** Drops every order without a reply, since the controller's reset has also ended the tasks that sent them. */
   clear(): void {
     this.#waiting.length = 0;
     this.#owed.length = 0;

@@ -98,7 +98,10 @@ export class MasterLink {
     );
   }
 
-  /** A frame that is still arriving gets one more time-out; a jammed bus gets no more than that. */
+  /**
+   * If a frame is still arriving, the master waits for one more time-out. It does so only once, since the bus may be
+   * jammed.
+   */
   #timeOut(): void {
     const { env, port } = this.#host;
     const silence = () => this.#endTurn({ type: "silence" });

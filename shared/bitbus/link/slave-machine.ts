@@ -17,7 +17,7 @@ export interface SlaveStation {
   isRepeat(frame: SlaveEvent): boolean;
   isNextOrder(frame: SlaveEvent): boolean;
   takeAcknowledgement(frame: SlaveEvent): void;
-  /** If there is a buffer for it. */
+  /** Takes the frame's order, if there is a buffer for it. */
   takeOrder(frame: SlaveEvent): void;
   /** A reply if there is one and the master has room; else RR, or RNR when out of buffers. */
   answer(frame: SlaveEvent): void;

@@ -12,7 +12,7 @@ const ACCUMULATOR = directLocation(SFR.ACC);
 
 export class Processor extends Registers {
   cycles = 0;
-  /** Of the instruction in progress, or else of the last one. */
+  /** The address of the instruction in progress, or else of the last one. */
   instructionAt = 0;
   #untilCycle = 0;
 
@@ -35,7 +35,7 @@ export class Processor extends Registers {
     }
   }
 
-  /** After the instruction in progress. */
+  /** Stops after the instruction in progress. */
   stop(): void {
     this.#untilCycle = 0;
   }

@@ -11,7 +11,7 @@ export interface TimerState {
   readonly hasOverflowed: boolean;
   readonly low: number;
   readonly high: number;
-  /** When all this held. */
+  /** The machine cycle at which the timer was in this state. */
   readonly cycle: number;
 }
 
@@ -29,7 +29,7 @@ const GATE = 0b1000;
 const COUNTS_PULSES = 0b0100;
 const MODE = { thirteenBits: 0, sixteenBits: 1, reloading: 2, held: 3 } as const;
 
-/** Infinite if it is not counting. Nothing pulses the T1 pin. */
+/** Gives Infinity if the timer is not counting. As a counter it never does, since nothing pulses the T1 pin. */
 export function cyclesToOverflow({ mode, isOn, isGateLow, low, high }: TimerState): number {
   if (!isOn || (mode & GATE && isGateLow) || mode & COUNTS_PULSES || (mode & 3) === MODE.held) return Infinity;
   if ((mode & 3) === MODE.thirteenBits) return 0x2000 - ((high << 5) | (low & 0x1f));

@@ -12,7 +12,7 @@ export interface CVariables {
   readonly external: readonly Range[];
   /** One past the last byte of its code, where the initial values end. */
   readonly codeEnd: number;
-  /** The on-chip bytes that it puts back at each system call. Nothing if its start-up code does no such thing. */
+  /** The on-chip bytes that the task restores at each system call. Absent if its start-up code does not do that. */
   readonly borrowed?: ReadonlySet<number>;
 }
 
@@ -27,7 +27,7 @@ const CLEARS = /78(..)e844(..)60..79..90(....)e4f0a3/;
 
 const numbersIn = (match: RegExpExecArray | null) => match?.slice(1).map((digits) => Number.parseInt(digits, 16));
 
-/** Nothing for any other code. */
+/** Gives `undefined` for code whose start-up is not recognised. */
 export function cVariablesOf(memory: Memory, entry: number): CVariables | undefined {
   const codeAt = (at: number) => Array.from({ length: START_UP_BYTES }, (_, index) => memory.readCode(at + index));
   const head = codeAt(entry);

@@ -11,7 +11,7 @@ export interface Caller {
   readonly system: System;
   readonly cpu: Registers;
   readonly chip: Chip;
-  /** The call is not made, and takes its time all the same. */
+  /** Reports a mistake in place of making the call, and takes the time of a call. */
   refuse(address: number, mistake: string): Calls;
 }
 

@@ -46,7 +46,7 @@ export class Chip implements Hardware {
   readonly entryPoints: ReadonlyMap<number, CallName>;
   readonly #map: FirmwareMap;
   readonly #userBytes: number;
-  /** As last put in RQCLOCKUNIT, or taken from it. */
+  /** The value that was last written to RQCLOCKUNIT, or read from it. */
   #clockUnitUs = 0;
 
   constructor(env: Pick<NodeEnv, "now" | "after">, parts: ChipParts, options: ChipOptions) {
@@ -78,7 +78,10 @@ export class Chip implements Hardware {
     this.memory.writeInternal(this.#map.RQCLOCKUNIT + 1, -clockUnitUs);
   }
 
-  /** Done at a system call, when a task is not between the variable's two bytes. */
+  /**
+   * Takes a new clock unit from RQCLOCKUNIT. That is done at a system call, when a task cannot have written only one of
+   * its two bytes.
+   */
   takeClockUnit(system: System): void {
     const at = this.#map.RQCLOCKUNIT;
     const unitUs = -((this.memory.readInternal(at) << 8) | this.memory.readInternal(at + 1)) & 0xffff;

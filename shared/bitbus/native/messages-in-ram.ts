@@ -41,7 +41,7 @@ export class MessagesInRam implements MessageStore {
     this.#connections.delete(buffer);
   }
 
-  /** Nothing if its length byte is less than a header's. */
+  /** Gives `undefined` if the message's length byte is less than a header's length. */
   read(pointer: number): Message | undefined {
     const byteAt = (offset: number) =>
       pointer < OFF_CHIP

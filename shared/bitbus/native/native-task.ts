@@ -11,7 +11,10 @@ import type { Chip, Stack } from "./chip.ts";
 import { type CallName, FREE_START } from "./firmware-map.ts";
 import { Speculation, type Watcher } from "./speculation.ts";
 
-/** A call destroys these (section 6.1.4), and so does ours, so that code which counts on them fails here too. */
+/**
+ * The firmware's calls destroy these registers (section 6.1.4). Ours do too, so that code which relies on them fails
+ * here as well.
+ */
 const DESTROYED_REGISTERS = [0, 1, 6, 7];
 const DESTROYED = 0xa5;
 
@@ -102,18 +105,21 @@ export class NativeTask implements NativeCode, Caller, Watcher {
     const { overlaps, reserved } = this.chip;
     if (access === ACCESS.push) return this.#onOverflow(address);
     const mistake = reserved.inInternal(address, task.registerBank);
-    if (mistake) return task.faults.isNews() ? () => task.faults.report(mistake) : undefined;
-    // Buffers and stacks change hands, so no task has a claim to one.
+    if (mistake) return task.faults.wouldReport() ? () => task.faults.report(mistake) : undefined;
+    // Buffers and stacks pass from task to task, so two tasks that write to one do not overlap.
     if (address >= FREE_START + reserved.layout.userBytes) return undefined;
     if (overlaps.isUnclaimed(task, address)) return () => overlaps.onWritten(task, address);
     this.cpu.watched[address] = (this.cpu.watched[address] ?? 0) & ~ACCESS.write;
     return undefined;
   }
 
-  /** A stack that is too small overflows at many instructions, so only one that goes higher is news. */
+  /**
+   * A stack that is too small overflows at many instructions, so only an overflow that goes higher than before is
+   * reported.
+   */
   #onOverflow(address: number): (() => void) | undefined {
     const { faults } = this.#task;
-    if (address <= this.#highestOverflow || !faults.isNews()) return undefined;
+    if (address <= this.#highestOverflow || !faults.wouldReport()) return undefined;
     const { start, bytes } = this.#stack;
     const what = `pushed to ${hex(address, 2)}, outside its stack of ${bytes} bytes at ${hex(start, 2)}`;
     return () => {

@@ -71,7 +71,7 @@ export class Overlaps {
     }
   }
 
-  /** Whether the task's first write to this on-chip byte has to be told. */
+  /** Whether a write by the task to this on-chip byte would be its first, and so must be passed to `onWritten`. */
   isUnclaimed(task: Task, address: number): boolean {
     const claims = this.#claims.get(task);
     return claims !== undefined && !claims.written.has(address) && !claims.variables?.borrowed?.has(address);

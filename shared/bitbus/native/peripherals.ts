@@ -31,14 +31,14 @@ const EXTERNAL = [
 /** The firmware keeps timer 0 on, in mode 1, for the system clock. */
 const TIMER_0 = { tcon: 0x10, tmod: 0x01 } as const;
 
-/** Registers that hold what is written and do nothing else, but that P1 lights the LEDs. */
+/** Registers that only hold what is written, except that P1 also lights the LEDs. */
 const LATCHES: ReadonlySet<number> = new Set([SFR.P0, SFR.P1, SFR.P2, SFR.P3, SFR.IP]);
 
 export class Peripherals {
   readonly #env: Pick<NodeEnv, "now" | "after">;
   readonly #executive: Executive;
   readonly #leds: Leds;
-  /** By address less 80. */
+  /** Indexed by the register's address less 80 hex. */
   readonly #latches = new Uint8Array(0x80);
   #timer = TIMER_AT_RESET;
   #overflow: Timer | undefined;
@@ -53,7 +53,7 @@ export class Peripherals {
     this.onPinsChanged();
   }
 
-  /** Changes nothing. */
+  /** A read has no side effect, so it is safe in code that runs ahead of the clock. */
   read(address: number, cycle: number): number {
     const latch = this.#latches[address - 0x80] ?? 0;
     switch (address) {
@@ -76,7 +76,7 @@ export class Peripherals {
     }
   }
 
-  /** False, and nothing written, if the register is more than a latch. */
+  /** Gives false, and writes nothing, if the register is more than a latch. */
   writeLatch(address: number, byte: number): boolean {
     if (!LATCHES.has(address)) return false;
     // SETB and its like work on the latch, so a pin that is held low from outside must not be written back.
@@ -88,7 +88,7 @@ export class Peripherals {
     return true;
   }
 
-  /** Gives what puts the latches back as they are now. */
+  /** Gives a function that puts the latches back as they are now. */
   checkpoint(): () => void {
     const latches = this.#latches.slice();
     const leds = { ...this.#leds };
@@ -118,7 +118,10 @@ export class Peripherals {
     this.#watchTimer();
   }
 
-  /** The task that has cleared EA, or none. That is fine for less than a tick, which timer 0's flag then keeps. */
+  /**
+   * Sets the task that has cleared EA, or none. Clearing it for less than a tick is harmless, since timer 0's flag
+   * keeps one tick.
+   */
   setExclusive(task: Task | undefined): void {
     this.#executive.exclusive = task;
     this.#missedTick?.cancel();

@@ -16,7 +16,7 @@ import type { ReservedMemory } from "../reserved-memory.ts";
 import { CYCLE_NS, type Peripherals } from "./peripherals.ts";
 import { mistakeInRegister } from "./reserved-registers.ts";
 
-/** A slice doubles while it is left alone, so at most half of the work is ever undone. */
+/** Slices double in length while none is cut short, so at most half of the work is ever undone. */
 const SLICE_CYCLES = { least: 128, most: 16_384 } as const;
 
 /** An erased device reads as MOV R7,A, and no program has four of those in a row. */
@@ -30,7 +30,7 @@ export interface Hardware {
 }
 
 export interface Watcher {
-  /** Gives what to do at the time of the instruction. With nothing, the slice need not end. */
+  /** Gives an effect for when the clock reaches the instruction. Without one, the slice need not end. */
   onWatchedRam(address: number, access: number): (() => void) | undefined;
 }
 
@@ -142,7 +142,7 @@ export class Speculation implements Bus, Slice {
 
   #reportInTime(mistake: Mistake | undefined): void {
     const { faults } = this.#task;
-    if (mistake && faults.isNews()) this.#holdBack(() => faults.report(mistake));
+    if (mistake && faults.wouldReport()) this.#holdBack(() => faults.report(mistake));
   }
 
   get #cycle(): number {

@@ -8,10 +8,10 @@ import { describeEntry } from "../common/format.ts";
 import { parseFilter } from "./filter.ts";
 import { nodeOf, type Past, startOf } from "./past.ts";
 
-const isNews = (event: TraceEvent) => event.type === "note" && newsOf(event) !== undefined;
-const isOutput = (event: TraceEvent) => printedLine(event) !== undefined || isNews(event);
+const wouldReport = (event: TraceEvent) => event.type === "note" && newsOf(event) !== undefined;
+const isOutput = (event: TraceEvent) => printedLine(event) !== undefined || wouldReport(event);
 const isTrouble = (event: TraceEvent) =>
-  !!markOf(event) || event.type === "fault" || isNews(event) || (event.type === "result" && !event.ok);
+  !!markOf(event) || event.type === "fault" || wouldReport(event) || (event.type === "result" && !event.ok);
 
 /** The first leaves out only the notes that nodes make for their network's checks. */
 export const SHOWN = {

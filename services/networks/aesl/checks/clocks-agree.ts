@@ -23,7 +23,10 @@ export const clocksAgree: Check = {
     const served = new Map<unknown, Served>();
     let failures = 0;
 
-    /** The station took the very time that it was given, and failing jobs held the driver for as long as it is late. */
+    /**
+     * Whether the station set exactly the time that it was given, and is late only by as long as failing jobs held the
+     * driver.
+     */
     const waitedBehindFailures = (master: Served, seconds: number, offSeconds: number) =>
       Math.abs(seconds - master.seconds) <= 0.5 &&
       offSeconds - ((failures - master.failuresBefore) * failureNs) / SECOND <= TOLERANCE_SECONDS;

@@ -40,14 +40,17 @@ export const noLeaks: Check = {
     const bubbleFreeAtNs = new Map<string, Ns>();
     /** By station number: when a job with it last failed. */
     const troubleAtNs = new Map<unknown, Ns>();
-    /** By station number: when it was sent the command or the order for a segment that it has yet to serve. The job may fail first. */
+    /**
+     * By station number: when it was sent a command, or an order for a segment, that it has yet to serve. The job may
+     * fail before it does.
+     */
     const commandedAtNs = new Map<unknown, Ns>();
     const segmentOrderedAtNs = new Map<unknown, Ns>();
     /** A master that loses power cuts off all of its jobs, and takes no request until it is back. */
     let masterOffUntilNs = -Infinity;
 
     const objectsOf = (node: string) => live.get(node)?.values() ?? [];
-    /** Until this time has passed, the station has not had its chance to delete what was last used at `usedAtNs`. */
+    /** How much longer the station may take to delete something that was last used at `usedAtNs`. */
     const timeLeftNs = (node: string, usedAtNs: Ns, limitNs: Ns) => {
       const fromNs = hung.has(node) ? context.now() : Math.max(usedAtNs, bubbleFreeAtNs.get(node) ?? 0);
       return fromNs + limitNs + timing.errorNs(Math.min(fromNs, context.now()), node, limitNs) - context.now();
@@ -96,7 +99,7 @@ export const noLeaks: Check = {
         if (handler) handler.sinceNs = t;
         troubleAtNs.set(number, t);
       } else if (what === "command-served") {
-        // It may be waiting in the command mailbox, but not behind more than that holds.
+        // An object may be waiting in the command mailbox, but not behind more commands than that mailbox holds.
         for (const object of objectsOf(node)) if (object.passedBy++ <= MAILBOX_CAPACITY) object.usedAtNs = t;
         handlers.delete(node);
         commandedAtNs.delete(number);

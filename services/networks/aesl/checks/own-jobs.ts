@@ -2,7 +2,7 @@ import { formatDuration, type Ns, SECOND } from "../../../../shared/kernel/time.
 import type { TraceEvent } from "../../../../shared/kernel/trace.ts";
 import type { CheckContext } from "../../../../shared/network/definition.ts";
 
-/** A long sleep is meant, but sleeps without end are a hang. */
+/** One long sleep is deliberate, but endless sleeps are a hang. So each counts for at most this much. */
 const LONGEST_COUNTED_SLEEP_NS = SECOND;
 
 /** Unless it says otherwise, a job has the time of a stock one for each of so many tries. */

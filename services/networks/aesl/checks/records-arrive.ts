@@ -46,7 +46,7 @@ export const recordsArrive: Check = {
       if (!file) waiting.delete(node);
       else if (file !== wait?.file) {
         waiting.set(node, { file, number, sinceNs: nowNs });
-        // It counts only if the run lasts until its deadline; before that, it could not have failed.
+        // The record counts as judged only if the run lasts until its deadline, since it could not have failed before.
         context.after(windowNs, () => context.disk(node).has(file) || context.judged());
       } else if (STOPS_ARCHIVING.some((fault) => outages.on(node, fault) || outages.on(master.name, fault))) {
         wait.sinceNs = nowNs;

@@ -14,7 +14,7 @@ const FAILING = "the database's disk is failing";
 
 /** What the central system keeps: specifications, records and the master clock. */
 export class Database {
-  /** Since power-on. */
+  /** How many records it has stored since power-on. */
   recordsStored = 0;
   readonly #env: MasterEnv;
   readonly #secondsAtZero: number;

@@ -14,7 +14,7 @@ import { MILLISECOND, type Ns } from "../../../../shared/kernel/time.ts";
 import { emitPacket, FUNCTION, type FunctionName, type Packet, parsePacket } from "../protocol.ts";
 import type { MasterEnv } from "./settings.ts";
 
-/** Ours. A reset has no reply, so only time tells that it has gone. */
+/** A reset has no reply, so the driver waits this long for it to be delivered. The value is ours. */
 export const RECOVERY_STEP_NS = 50 * MILLISECOND;
 
 const SOURCE_TASKS = 8;
@@ -72,7 +72,7 @@ export class Driver {
   readonly #env: MasterEnv;
   readonly #handler: ProceduralHandler;
   readonly #machine: Actor<typeof driverMachine>;
-  /** The first is under way. Each job has one at most, and jobs are counted. */
+  /** The first transaction is under way. The queue is bounded, since each job has at most one and jobs are limited. */
   readonly #queue: Transaction[] = [];
   #order: Message | undefined;
   #outcome: Packet | string = "";

@@ -129,7 +129,7 @@ export class PollingJob {
     this.#machine = env.start(pollingMachine, this);
   }
 
-  /** Until the next poll is due. */
+  /** The time until the next poll is due. */
   leftNs(recovering: boolean): Ns {
     const { pollPeriod, recoveryDelay } = this.#env.settings;
     return Math.max(0, this.#polledAtNs + pollPeriod + (recovering ? recoveryDelay : 0) - this.#env.now());

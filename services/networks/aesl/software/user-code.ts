@@ -8,7 +8,7 @@ import type { NodeEnv } from "../../../../shared/kernel/node.ts";
 import type { Ns } from "../../../../shared/kernel/time.ts";
 import { attempt, type Job, jobOf, Refusal, sleep, spawn, type Work } from "../job.ts";
 
-/** Each may have a transaction in the driver, or two of a station's objects. */
+/** Tasks are limited, since each may have a transaction in the driver, or two of a station's objects. */
 const MAX_TASKS = 16;
 const MAX_CALLS_AT_ONE_INSTANT = 10_000;
 
@@ -82,7 +82,7 @@ export class UserCode {
   }
 
   *#task(caller: Caller, task: () => Job<unknown>): Job {
-    // Its creator's step ends first.
+    // The task starts only after the code that spawned it has reached its next wait.
     yield* sleep(this.#timers, 0);
     const refusal = yield* attempt(this.run(caller, task, () => undefined));
     if (refusal) throw blamed({ label: `${caller.label} did not catch a refusal` }, refusal);
@@ -105,7 +105,7 @@ export class UserCode {
       return yield* begin();
     } catch (error) {
       failed = true;
-      // A stack is short, and from here it reaches the user's line.
+      // A stack trace has few frames. One that is taken here still reaches the user's line.
       if (error instanceof Error) Error.captureStackTrace(error);
       throw error;
     } finally {

@@ -31,7 +31,7 @@ const sum = (values: readonly number[]) => values.reduce((total, value) => total
 export class Battery {
   readonly #env: Pick<NodeEnv, "now">;
   readonly #ratedAh: number;
-  /** Into the battery; below zero on discharge. */
+  /** The current into the battery, which is below zero on discharge. */
   #amps = 0;
   /** When the current was last set, and the condition then. */
   #setAtNs: Ns;

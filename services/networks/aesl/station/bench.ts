@@ -98,7 +98,7 @@ export class Bench {
     if (bubble.size(file) !== undefined) return parseSpecification(yield* bubble.read(file));
     const bytes = yield* requestFile(this.#parts, this.#name);
     const specification = parseSpecification(bytes);
-    // The copy only saves the next request, so the service can do without it.
+    // The copy only spares the next service a request, so this one goes on if it cannot be written.
     yield* attempt(bubble.write(file, bytes));
     return specification;
   }
@@ -117,7 +117,7 @@ export class Bench {
       yield* this.#work(step, service);
     }
     battery.setCurrent(0);
-    // Whoever finds the bench idle can count on its last record.
+    // The bench becomes idle only once its last record has been written.
     while (recorder.isBusy) {
       if (recorder.obstacle) this.#hold(service);
       else this.#state = "saving";

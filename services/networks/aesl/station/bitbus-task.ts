@@ -19,7 +19,7 @@ import type { Processor } from "./processor.ts";
 const CYCLE_NS = 20 * MILLISECOND;
 const SILENCE_NS = 10 * SECOND;
 
-/** For a reading that a reset of the board swallowed (ours). */
+/** The jumpers are read again after this long, in case a reset of the board lost the order (ours). */
 const ASK_AGAIN_NS = SECOND;
 
 type TaskEvent = { type: "order" | "jumpers"; message: Message } | { type: "hang" | "resume" };

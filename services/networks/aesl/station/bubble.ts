@@ -9,7 +9,7 @@ const NS_PER_BYTE = 800 * MICROSECOND;
 /** Changing only the directory takes this share of a file's access time. */
 const DIRECTORY_SHARE = 1 / 8;
 
-/** The stock tasks alone never wait so long, so `no-leaks` must be told. */
+/** A longer wait than this is noted for `no-leaks`, which allows only for the waits of the stock tasks. */
 const LONG_WAIT_NS = 20 * SECOND;
 
 const FAILING = "the bubble memory is failing";
@@ -35,7 +35,7 @@ export class Bubble {
     return this.#capacityBytes - this.#disk.usedBytes;
   }
 
-  /** The directory is kept in RAM, so these two take no time. */
+  /** The directory is kept in RAM, so `names` and `size` take no time. */
   names(folder: string): string[] {
     return this.#disk.list(folder).map((file) => file.slice(folder.length));
   }

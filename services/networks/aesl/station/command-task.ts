@@ -50,7 +50,7 @@ function listRecords(parts: StationParts, body: string): string {
     .join("");
 }
 
-/** Another job may have had it marked meanwhile. */
+/** Looks in both folders, since another job may have marked the record as uploaded meanwhile. */
 function* readRecord({ bubble }: StationParts, name: string): Job<Uint8Array> {
   const folder = bubble.size(UPLOADED_RECORDS + name) === undefined ? NEW_RECORDS : UPLOADED_RECORDS;
   const record = yield* bubble.read(folder + name);

@@ -68,7 +68,7 @@ export class Nucleus {
     return this.#objects.get(object.token) === object;
   }
 
-  /** A mailbox takes its segment with it. */
+  /** Deleting a mailbox also deletes the segment in it. */
   delete(object: RmxObject, reclaimed?: true): void {
     if (!this.exists(object)) return;
     this.takeBack(object);

@@ -67,7 +67,7 @@ export class Recorder {
       } else if (this.#isAbandoned) {
         for (const lost of this.#waiting.splice(0)) env.note("record-lost", { name: lost.name });
       }
-      // The service may add a record now, and one that is alone starts a writer of its own.
+      // `onChange` may add a record, and one that is added to an empty queue starts a writer of its own.
       const isDone = !this.isBusy;
       this.#onChange();
       if (isDone) return;

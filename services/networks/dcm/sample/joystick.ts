@@ -6,7 +6,7 @@ import { ircbCommands } from "../ircb.ts";
 import { bootSlave, type SlaveEnv, slaveSettingsAt } from "../slave.ts";
 import { byteToSpeed, speedField, speedToByte } from "./speed.ts";
 
-/** A lever stays where it is when the power fails, so its position is kept with what survives that. */
+/** A lever stays where it is when the power fails, so its position is kept on the node's disk. */
 const LEVER_FILE = "lever";
 
 const commands = {
