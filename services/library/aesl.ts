@@ -3,13 +3,14 @@ export type { BenchReading, Status } from "../networks/aesl/application.ts";
 export type { Contents, Data, Handler, Handlers } from "../networks/aesl/handlers.ts";
 export { attempt, type Job, Refusal, type RefusalKind, type Work } from "../networks/aesl/job.ts";
 export type { ListedRecord, StockJobs } from "../networks/aesl/master/jobs.ts";
-export { withSoftware } from "../networks/aesl/network.ts";
+export { type StockCommands, withSoftware } from "../networks/aesl/network.ts";
 export {
   type Central,
   type Command,
   defineCentral,
   defineStation,
   type Files,
+  type JobCommands,
   type JobSpec,
   type JobSpecs,
   type Program,

@@ -1,12 +1,15 @@
+/// <reference lib="esnext.disposable" preserve="true" />
 import { LocalLink } from "../../shared/engine/local-link.ts";
 import { Run } from "../../shared/engine/run.ts";
 import type { Summary } from "../../shared/engine/summary.ts";
-import type { FaultFields, FaultKind, Untyped } from "../../shared/faults/define.ts";
+import type { FaultFields, FaultKind } from "../../shared/faults/define.ts";
 import { duration } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
 import { matchName } from "../../shared/fields/problem.ts";
+import type { FieldsParameter, Untyped } from "../../shared/fields/written.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
+import type { CommandSpecs } from "../../shared/kernel/node.ts";
 import { formatDuration, type Ns } from "../../shared/kernel/time.ts";
 import type { FrameEvent, NoteEvent, ResultEvent, TraceEvent, ViolationEvent } from "../../shared/kernel/trace.ts";
 import { asLive } from "../../shared/lab/live-network.ts";
@@ -14,10 +17,11 @@ import type { MetricValues } from "../../shared/network/definition.ts";
 import type { FaultDeclaration } from "../../shared/network/fault.ts";
 import { Recorder } from "../../shared/record/recorder.ts";
 import { parseFault } from "../../shared/scenario/faults.ts";
-import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { parseCommand } from "../../shared/scenario/script.ts";
 import type { exception } from "../networks/rs485/modbus/exception-fault.ts";
 import type { sourceFaults } from "../networks/tieline/source-faults.ts";
+import type { CommandArguments, CommandName } from "./commands.ts";
+import type { Scenario } from "./scenario.ts";
 
 /** Written as in a scenario, with its unit: `"500ms"`. */
 export type Duration = string;
@@ -36,7 +40,7 @@ const nanoseconds = (given: Duration) => parseField(duration(), given, []);
  * A scenario in this process, on a clock that moves only when asked. Every call is synchronous.
  * Unless the scenario states a duration, it can go on for as long as it is advanced.
  */
-export class Simulation {
+export class Simulation<Commands extends CommandSpecs = CommandSpecs> implements Disposable {
   readonly #events: TraceEvent[] = [];
   readonly #violations: ViolationEvent[] = [];
   readonly #link: LocalLink;
@@ -44,8 +48,12 @@ export class Simulation {
   readonly #run: Run;
   #watcher: ((event: TraceEvent) => void) | undefined;
   #summary: Summary | undefined;
+  #isBrokenOff = false;
 
-  constructor(scenario: Scenario, { out, onEvent = (event) => this.#events.push(event) }: SimulationOptions = {}) {
+  constructor(
+    scenario: Scenario<Commands>,
+    { out, onEvent = (event) => this.#events.push(event) }: SimulationOptions = {},
+  ) {
     const live = asLive(scenario);
     this.#link = new LocalLink(live);
     this.#recorder = new Recorder(live, out);
@@ -87,7 +95,7 @@ export class Simulation {
 
   /** Moves the clock on, but not past the scenario's duration. */
   advance(by: Duration): void {
-    this.#open.advanceNow(this.now + nanoseconds(by));
+    this.#advance(this.now + nanoseconds(by));
   }
 
   /** Moves the clock on to the next event that matches, and gives it. Throws if none comes in time. */
@@ -104,30 +112,46 @@ export class Simulation {
   }
 
   /** Gives a command without waiting. The function that comes back gives its result, once it has one. */
-  begin(node: string, command: string, args: JsonObject = {}): () => ResultEvent | undefined {
-    let result: ResultEvent | undefined;
-    this.#open.act(parseCommand({ node, do: command, args }, this.#run.scenario, []), (given) => {
-      result = given;
-    });
-    this.#run.advanceNow(this.now);
-    return () => result;
+  begin<Name extends string>(
+    node: string,
+    command: CommandName<Commands, Name>,
+    ...args: FieldsParameter<CommandArguments<Commands, Name>>
+  ): () => ResultEvent | undefined;
+  begin<Name extends string, Args extends JsonObject>(
+    node: string,
+    command: CommandName<Commands, Name>,
+    args: Untyped<Args> | undefined,
+  ): () => ResultEvent | undefined;
+  begin(node: string, command: string, args: unknown = {}): () => ResultEvent | undefined {
+    return this.#begin(node, command, args);
   }
 
   /** Gives a command and moves the clock on to its result, which may be a failure. */
-  do(node: string, command: string, args: JsonObject = {}, within: Duration = "10min"): ResultEvent {
+  do<Name extends string>(
+    node: string,
+    command: CommandName<Commands, Name>,
+    ...args: FieldsParameter<CommandArguments<Commands, Name>, [within?: Duration]>
+  ): ResultEvent;
+  do<Name extends string, Args extends JsonObject>(
+    node: string,
+    command: CommandName<Commands, Name>,
+    args: Untyped<Args> | undefined,
+    within?: Duration,
+  ): ResultEvent;
+  do(node: string, command: string, args: unknown = {}, within: Duration = "10min"): ResultEvent {
     const withinNs = nanoseconds(within);
-    return this.#waitFor(this.begin(node, command, args), withinNs, `${node} ${command} had no result`);
+    return this.#waitFor(this.#begin(node, command, args), withinNs, `${node} ${command} had no result`);
   }
 
   /** By its name, or a network's own by its declaration, with the fields that it has in a script. */
-  fault<Kind extends FaultKind | FaultDeclaration>(kind: Kind, fields?: FaultFields<Kind>): void;
+  fault<Kind extends FaultKind | FaultDeclaration>(kind: Kind, ...fields: FieldsParameter<FaultFields<Kind>>): void;
   fault(kind: "exception", fields: FaultFields<typeof exception>): void;
   fault(kind: "hw316-down" | "tds-down" | "adage-down", fields: FaultFields<(typeof sourceFaults)[number]>): void;
   fault<Fields extends JsonObject>(kind: FaultKind | FaultDeclaration, fields: Untyped<Fields>): void;
-  fault(kind: string | FaultDeclaration, fields: object = {}): void {
+  fault(kind: string | FaultDeclaration, fields: unknown = {}): void {
     const fault = typeof kind === "string" ? kind : kind.name;
-    this.#open.act(parseFault({ ...fields, fault }, this.#run.scenario, []));
-    this.#run.advanceNow(this.now);
+    this.#open.act(parseFault({ ...(fields as object), fault }, this.#run.scenario, []));
+    this.#advance(this.now);
   }
 
   /** What the node's instrument panel shows. */
@@ -148,9 +172,37 @@ export class Simulation {
     return this.#summary;
   }
 
+  /** Finishes, for `using`. If an error has broken the run off, it only ends the run's real programs. */
+  [Symbol.dispose](): void {
+    try {
+      if (!this.#isBrokenOff) this.finish();
+    } finally {
+      this.#run.killGuests();
+    }
+  }
+
   get #open(): Run {
     if (this.#run.ended) throw new InputError("the simulation has finished");
     return this.#run;
+  }
+
+  #begin(node: string, command: string, args: unknown): () => ResultEvent | undefined {
+    let result: ResultEvent | undefined;
+    this.#open.act(parseCommand({ node, do: command, args }, this.#run.scenario, []), (given) => {
+      result = given;
+    });
+    this.#advance(this.now);
+    return () => result;
+  }
+
+  #advance(toNs: Ns, shouldStop?: () => boolean): void {
+    const run = this.#open;
+    try {
+      run.advanceNow(toNs, shouldStop);
+    } catch (error) {
+      this.#isBrokenOff = true;
+      throw error;
+    }
   }
 
   #node(given: string): string {
@@ -159,7 +211,7 @@ export class Simulation {
 
   #waitFor<T>(read: () => T | undefined, withinNs: Ns, complaint: string): T {
     const startNs = this.now;
-    if (!read()) this.#open.advanceNow(startNs + withinNs, () => read() !== undefined);
+    if (!read()) this.#advance(startNs + withinNs, () => read() !== undefined);
     const value = read();
     if (value === undefined) throw new Error(`${complaint} within ${formatDuration(this.now - startNs)}`);
     return value;

@@ -15,6 +15,7 @@ export const checkListSchema = z.object({
   leftOut: z.array(z.string()).optional(),
 });
 
+/** The checks of a verdict: which ran, how often each judged, and why any was skipped. */
 export type CheckList = z.output<typeof checkListSchema>;
 
 /** The nodes in whose place a real program stands. */

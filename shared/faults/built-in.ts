@@ -41,10 +41,11 @@ export interface BuiltInFault<
   apply?(fault: TargetFields[Target] & UnlessEmpty<Fields, z.output<Fields>>, hardware: Hardware): readonly Heal[];
 }
 
+/** The fields of a fault that has none of its own. */
 export type NoFields = z.ZodObject<Record<never, never>>;
 
 /** A declaration that has been checked against its own fields, and can share a list with others. */
-export interface Declared<Target extends FaultTarget, Span extends FaultSpan, Fields extends z.ZodObject>
+export interface DefinedFault<Target extends FaultTarget, Span extends FaultSpan, Fields extends z.ZodObject>
   extends FaultDeclaration {
   readonly target: Target;
   readonly span: Span;
@@ -57,5 +58,5 @@ export function defineBuiltIn<
   Span extends FaultSpan,
   Fields extends z.ZodObject = NoFields,
 >(fault: BuiltInFault<Target, Span, Fields> & { readonly name: Name }) {
-  return fault as unknown as Declared<Target, Span, Fields> & { readonly name: Name };
+  return fault as unknown as DefinedFault<Target, Span, Fields> & { readonly name: Name };
 }

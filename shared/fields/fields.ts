@@ -19,13 +19,16 @@ export class Refusal {
   }
 }
 
-export function field<T>(
+type Scalar = z.output<typeof scalar>;
+
+/** `Written` tells the compiler which values can be right. Any scalar is read, so that a wrong one gets its reason. */
+export function field<T, Written extends Scalar = Scalar>(
   about: { kind: string; range?: string },
   read: (text: string) => T | Refusal,
-  write: (value: T) => string | number | boolean,
+  write: (value: T) => NoInfer<Written>,
 ) {
   return z
-    .codec(scalar, z.custom<T>(), {
+    .codec(scalar as z.ZodType as z.ZodType<Written, Written>, z.custom<T>(), {
       decode: (given, context) => {
         const value = read(String(given));
         if (!(value instanceof Refusal)) return value;
@@ -60,11 +63,11 @@ export function readNumber(given: string): number | Refusal {
 }
 
 /** A number or a time from `min` to `max`. */
-function bounded(
+function bounded<Written extends string | number>(
   kind: string,
   [min, max]: readonly [number, number],
   readValue: (text: string) => number | Refusal,
-  write: (value: number) => string | number = (value) => value,
+  write: (value: number) => Written,
 ) {
   const range = `${write(min)} to ${write(max)}`;
   const read = (text: string) => {
@@ -72,7 +75,7 @@ function bounded(
     if (value instanceof Refusal) return value;
     return value >= min && value <= max ? value : new Refusal(`${text} is out of range; use ${range}`);
   };
-  return field({ kind, range }, read, write);
+  return field<number, Written>({ kind, range }, read, write);
 }
 
 function readInteger(text: string): number | Refusal {
@@ -80,9 +83,12 @@ function readInteger(text: string): number | Refusal {
   return value instanceof Refusal || Number.isInteger(value) ? value : new Refusal(`${text} must be a whole number`);
 }
 
-export const integer = (min: number, max: number) => bounded("integer", [min, max], readInteger);
+/** A number may also be written as text, as `0x1B` is. */
+const writeNumber = (value: number): number | string => value;
 
-export const decimal = (min: number, max: number) => bounded("number", [min, max], readNumber);
+export const integer = (min: number, max: number) => bounded("integer", [min, max], readInteger, writeNumber);
+
+export const decimal = (min: number, max: number) => bounded("number", [min, max], readNumber, writeNumber);
 
 const UNIT_SPELLINGS: readonly (readonly [RegExp, keyof typeof TIME_UNITS])[] = [
   [/^(ns|nsec|nanoseconds?)$/, "ns"],
@@ -136,7 +142,7 @@ export function flag() {
     if (/^(true|yes|on)$/i.test(text.trim())) return true;
     return /^(false|no|off)$/i.test(text.trim()) ? false : new Refusal(`${JSON.stringify(text)} must be true or false`);
   };
-  return field({ kind: "flag" }, read, (value) => value);
+  return field<boolean, boolean | string>({ kind: "flag" }, read, (value) => value);
 }
 
 export function text(maxLength = 65_536) {

@@ -27,6 +27,7 @@ export class Disk {
   readonly #files: Files;
   readonly #onWrite: (write: DiskWrite) => void;
 
+  /** @internal */
   constructor(files: Iterable<readonly [string, Uint8Array]>, onWrite: (write: DiskWrite) => void) {
     this.#files = new Map(files);
     this.#onWrite = onWrite;

@@ -10,6 +10,7 @@ import type { Ns } from "./time.ts";
 
 export const lineSettings = z.object({ bitRate: z.number().positive(), format: z.string().regex(FORMAT_PATTERN) });
 
+/** A UART's bit rate and character format. */
 export type LineSettings = z.output<typeof lineSettings>;
 
 /** Flags above a received character's eight bits. */

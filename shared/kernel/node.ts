@@ -56,8 +56,10 @@ export interface CommandSpec {
   readonly args: z.ZodObject;
 }
 
+/** A node type's commands, by name. */
 export type CommandSpecs = Readonly<Record<string, CommandSpec>>;
 
+/** A handler for each command, which is given its arguments once they have been read. */
 export type CommandHandlers<Commands extends CommandSpecs> = {
   [Name in keyof Commands]: (args: z.output<Commands[Name]["args"]>, reply: Reply) => void;
 };
@@ -69,7 +71,7 @@ export interface NodeBehaviour<Commands extends CommandSpecs = CommandSpecs> {
   view?(): JsonObject;
   /** A power-fail interrupt, in which the node may still write to its disk. A process that is killed gets none. */
   onPowerFail?(): void;
-  /** The chip that runs the user's code, where the node's type has `firmware`. */
+  /** @internal The chip that runs the user's code, where the node's type has `firmware`. */
   readonly chip?: Guest;
 }
 
@@ -91,7 +93,7 @@ export interface NodeType<
   readonly takesPeer?: { readonly bytesPerSecond: number };
   /** The node is a bare serial adapter: a real program may take this port, even on a bus, while its commands go on working. */
   readonly adapterPort?: string;
-  /** The node is a microcontroller, and the user's firmware is its guest. Only shipped types may have this. */
+  /** @internal The node is a microcontroller, and the user's firmware is its guest. Only shipped types may have this. */
   firmware?(settings: z.output<Settings>): GuestTraits;
   /** False if its own code never touches the disk, so that a `disk-error` on it is warned of. */
   usesDisk?(settings: z.output<Settings>): boolean;
@@ -102,12 +104,14 @@ export interface NodeType<
   boot(env: NodeEnv<z.output<Settings>, Options>): NodeBehaviour<Commands>;
 }
 
-/**
- * Has the compiler check a node type against its own schemas, and then erases their types so that node types can share
- * a list.
- */
+/** A node type that can share a list with others, and whose commands the compiler still knows. */
+export interface DefinedNode<Commands extends CommandSpecs> extends NodeType {
+  readonly commands: Commands;
+}
+
+/** Checks a node type against its own schemas. */
 export function defineNode<Settings extends z.ZodObject, Commands extends CommandSpecs, Options>(
   type: NodeType<Settings, Commands, Options>,
-): NodeType {
-  return type as unknown as NodeType;
+): DefinedNode<Commands> {
+  return type as unknown as DefinedNode<Commands>;
 }

@@ -29,8 +29,10 @@ export interface Reception {
 /** `auto` turns a driver on for each transmission, and off after it. */
 export const DRIVER_MODES = ["auto", "on", "off"] as const;
 
+/** How a driver's enable line is worked: `auto` turns it on for each transmission. */
 export type DriverMode = (typeof DRIVER_MODES)[number];
 
+/** How one transmission is sent. */
 export interface SendOptions {
   /** Start this much later: a turnaround time that costs no wake-up. */
   readonly delayNs?: Ns;

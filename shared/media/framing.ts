@@ -3,6 +3,7 @@
 import { type Parity, parityBit, parseFormat } from "../kernel/character-format.ts";
 import type { Ns } from "../kernel/time.ts";
 
+/** One bit on the wire. */
 export type Level = 0 | 1;
 
 /** A transmission bit by bit, in the order sent. */
@@ -43,6 +44,7 @@ export interface CharacterReader {
   read(signal: Signal, edgeNs: number, bitNs: number): Unit | undefined;
 }
 
+/** How a medium turns bytes into bits, and back. */
 export interface Framing {
   readonly kind: "synchronous" | "asynchronous" | "parallel" | "sdlc";
   /** What an address filter looks at, if anything. */

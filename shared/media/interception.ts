@@ -1,6 +1,7 @@
 /** What a fault can do to the frames that one tap sends. Any number of interceptors act on a tap together. */
 import type { Ns } from "../kernel/time.ts";
 
+/** A frame that a node has just asked to send, as a fault sees it. */
 export interface QueuedFrame {
   readonly bytes: Uint8Array;
   /** It starts this much later, and what the node sends meanwhile queues behind it. */
@@ -9,6 +10,7 @@ export interface QueuedFrame {
   stray(bytes: Uint8Array, when: "before" | "after"): void;
 }
 
+/** A frame whose first bit is about to go out, as a fault sees it. */
 export interface BegunFrame {
   readonly bytes: Uint8Array;
   /** It reaches no one. */
@@ -19,6 +21,7 @@ export interface BegunFrame {
   cutShort(byNs: Ns): void;
 }
 
+/** A frame whose last bit has gone out, as a fault sees it. */
 export interface EndedFrame {
   readonly bytes: Uint8Array;
   readonly stray: boolean;

@@ -1,6 +1,7 @@
 import type { Ns } from "../kernel/time.ts";
 import type { Framing, Level } from "./framing.ts";
 
+/** Where a node's port joins a medium. */
 export interface TapSpec {
   readonly node: string;
   /** The name by which the node knows this attachment. */
@@ -38,6 +39,7 @@ export interface SegmentSpec {
   readonly position: number;
 }
 
+/** A medium that any number of taps share. */
 export interface BusSpec extends CommonSpec {
   readonly kind: "bus";
   readonly nsPerMetre: number;
@@ -51,6 +53,7 @@ export interface BusSpec extends CommonSpec {
   isWholeFrame?(bytes: Uint8Array): boolean;
 }
 
+/** What `line` and `bus` give. */
 export type MediumSpec = LineSpec | BusSpec;
 
 /** Whether all taps drive and hear the same wires, as they do except on a full-duplex line. */
@@ -58,17 +61,19 @@ export const sharesWires = (spec: MediumSpec) => spec.kind === "bus" || spec.dup
 
 export const FIRST_SEGMENT = "main";
 
-type Draft<Spec extends MediumSpec> = Pick<Spec, "framing" | "bitRate" | "taps"> & Partial<Omit<Spec, "kind">>;
+/** What `line` and `bus` take. */
+export type MediumDefinition<Spec extends MediumSpec> = Pick<Spec, "framing" | "bitRate" | "taps"> &
+  Partial<Omit<Spec, "kind">>;
 
 const QUIET = { bitErrorRate: 0, burstLength: 1, dominant: 0 } as const;
 
 /** A line from the first tap to one of the others, by default full duplex. */
-export function line(draft: Draft<LineSpec>): LineSpec {
+export function line(draft: MediumDefinition<LineSpec>): LineSpec {
   return { kind: "line", ...QUIET, duplex: "full", delayNs: 0, ...draft };
 }
 
 /** A cable that all its taps share, on which transmissions can collide. */
-export function bus(draft: Draft<BusSpec>): BusSpec {
+export function bus(draft: MediumDefinition<BusSpec>): BusSpec {
   return {
     kind: "bus",
     ...QUIET,

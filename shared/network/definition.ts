@@ -1,7 +1,7 @@
 /** Everything that the runner, the CLI, chaos and the dashboard know about a network. */
 import * as z from "zod";
 import type { JsonObject } from "../kernel/json.ts";
-import type { NodeType } from "../kernel/node.ts";
+import type { CommandSpecs, DefinedNode, NodeType } from "../kernel/node.ts";
 import type { Random } from "../kernel/random.ts";
 import { MINUTE, type Ns } from "../kernel/time.ts";
 import type { FrameEvent, FrameMarks, TraceEvent } from "../kernel/trace.ts";
@@ -33,6 +33,7 @@ export function nodesOfType<Settings>(plan: Pick<Plan, "nodes">, type: string): 
   return plan.nodes.filter((node) => node.type === type) as PlannedNode<Settings>[];
 }
 
+/** A scenario's nodes and options, with the media that join them. */
 export interface RunContext<Options = unknown> extends Plan<Options> {
   readonly media: Readonly<Record<string, MediumSpec>>;
 }
@@ -113,6 +114,7 @@ export interface DecodeContext<Options = unknown> {
   readonly request?: Uint8Array;
 }
 
+/** How a medium's frames are written as packets, for Wireshark. */
 export interface Capture {
   readonly linkType: number;
   /** How many bytes at the end of a frame are left out. */
@@ -187,7 +189,7 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   media(plan: Plan<z.output<OptionsSchema>>): Readonly<Record<string, MediumSpec>>;
   /** What is allowed in a scenario, but cannot work as its author meant. `check` and the verdict show these. */
   warnings?(context: RunContext<z.output<OptionsSchema>>): readonly string[];
-  /** Puts transmissions together into frames. Without it, each transmission is taken for one. */
+  /** @internal Puts transmissions together into frames. Without it, each transmission is taken for one. */
   assembler?(context: RunContext<z.output<OptionsSchema>>, inRun: boolean): Assembler;
   /** Explains any bytes, however wrong, and never throws. */
   decode(bytes: Uint8Array, context: DecodeContext<z.output<OptionsSchema>>): DecodedFrame;
@@ -210,10 +212,22 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
 
 type Optional = "title" | "summary" | "defaultDurationNs" | "options" | "decode" | "checks" | "weaknesses" | "metrics";
 
-/** Fills in what is left out, and forgets the type of the options so that networks can share a list. */
-export function defineNetwork<OptionsSchema extends z.ZodObject>(
-  network: Omit<Network<OptionsSchema>, Optional> & Partial<Pick<Network<OptionsSchema>, Optional>>,
-): Network {
+/** What `defineNetwork` takes. */
+export type NetworkDefinition<OptionsSchema extends z.ZodObject> = Omit<Network<OptionsSchema>, Optional> &
+  Partial<Pick<Network<OptionsSchema>, Optional>>;
+
+/** A network that can share a list with others, and whose commands the compiler still knows. */
+export interface DefinedNetwork<Commands extends CommandSpecs> extends Network {
+  readonly nodeTypes: Readonly<Record<string, DefinedNode<Commands>>>;
+}
+
+/** Checks a network against its own options, and fills in what is left out. */
+export function defineNetwork<
+  OptionsSchema extends z.ZodObject,
+  Types extends Network["nodeTypes"] = Network["nodeTypes"],
+>(
+  network: NetworkDefinition<OptionsSchema> & { readonly nodeTypes: Types },
+): DefinedNetwork<Types[keyof Types]["commands"]> {
   const defaults: Pick<Network, Optional> = {
     title: network.name,
     summary: "",
@@ -224,5 +238,5 @@ export function defineNetwork<OptionsSchema extends z.ZodObject>(
     weaknesses: {},
     metrics: { summaries: {}, start: () => ({ event() {}, read: () => ({}) }) },
   };
-  return { ...defaults, ...network } as unknown as Network;
+  return { ...defaults, ...network } as unknown as DefinedNetwork<Types[keyof Types]["commands"]>;
 }

@@ -27,9 +27,13 @@ export interface SpanFields {
   taken: { count?: number; for?: Ns };
 }
 
+/** What a fault acts on. */
 export type FaultTarget = keyof TargetFields;
+
+/** How long a fault acts. */
 export type FaultSpan = keyof SpanFields;
 
+/** What a fault's declaration can know of a node. */
 export interface FaultNode {
   readonly name: string;
   readonly type: string;
@@ -88,11 +92,15 @@ export interface FaultButton<Target extends FaultTarget, Written> {
 /** zod gives an object with no fields every key, which would let a wrong one compile. */
 export type UnlessEmpty<Fields extends z.ZodObject, Values> = keyof Fields["shape"] extends never ? unknown : Values;
 
-type Read<Target extends FaultTarget, Span extends FaultSpan, Fields extends z.ZodObject> = TargetFields[Target] &
-  UnlessEmpty<Fields, z.output<Fields>> &
-  SpanFields[Span];
+/** A fault's fields once they have been read, with those of its target and its span. */
+export type FaultValues<
+  Target extends FaultTarget,
+  Span extends FaultSpan,
+  Fields extends z.ZodObject,
+> = TargetFields[Target] & UnlessEmpty<Fields, z.output<Fields>> & SpanFields[Span];
 
-type Written<Target extends FaultTarget, Fields extends z.ZodObject> = UnlessEmpty<Fields, z.input<Fields>> &
+/** A fault's fields as a campaign or a button gives them, written as in a script. */
+export type DrawnFault<Target extends FaultTarget, Fields extends z.ZodObject> = UnlessEmpty<Fields, z.input<Fields>> &
   Partial<TargetFields[Target]> & { count?: number; for?: string };
 
 /** All that is known of one kind of fault. `defineFault` makes one. */
@@ -118,19 +126,19 @@ export interface FaultDeclaration<
   usualOn?(spec: MediumSpec): boolean;
   /** Refuses what the fields' own kinds cannot. */
   validate?(
-    fault: Read<Target, Span, Fields>,
-    context: FaultContext & { refuse(field: keyof Read<Target, Span, Fields> & string, reason: string): never },
+    fault: FaultValues<Target, Span, Fields>,
+    context: FaultContext & { refuse(field: keyof FaultValues<Target, Span, Fields> & string, reason: string): never },
   ): void;
   /** A warning, if it can be known beforehand that the fault will have no effect. */
-  noEffect?(fault: Read<Target, Span, Fields>, context: FaultContext): string | undefined;
+  noEffect?(fault: FaultValues<Target, Span, Fields>, context: FaultContext): string | undefined;
   /** What it does as it begins. */
-  start?(fault: Read<Target, Span, Fields>, effects: Given, context: FaultContext): void;
+  start?(fault: FaultValues<Target, Span, Fields>, effects: Given, context: FaultContext): void;
   /** What it does to each frame of its target. A waiting fault gives `false` to let one pass uncounted. */
-  queued?(frame: QueuedFrame, fault: Read<Target, Span, Fields>, effects: Given): unknown;
-  began?(frame: BegunFrame, fault: Read<Target, Span, Fields>, effects: Given): unknown;
-  ended?(frame: EndedFrame, fault: Read<Target, Span, Fields>, effects: Given): unknown;
+  queued?(frame: QueuedFrame, fault: FaultValues<Target, Span, Fields>, effects: Given): unknown;
+  began?(frame: BegunFrame, fault: FaultValues<Target, Span, Fields>, effects: Given): unknown;
+  ended?(frame: EndedFrame, fault: FaultValues<Target, Span, Fields>, effects: Given): unknown;
   /** Its own fields for a campaign, written as in a script. Without it, the fault is drawn if all of them have defaults. */
-  readonly draw?: false | ((storm: FaultDraw<Target>) => Written<Target, Fields>);
+  readonly draw?: false | ((storm: FaultDraw<Target>) => DrawnFault<Target, Fields>);
   /** By default one, with the fault's name, if all of its own fields have defaults. */
-  readonly buttons?: readonly FaultButton<Target, Written<Target, Fields>>[];
+  readonly buttons?: readonly FaultButton<Target, DrawnFault<Target, Fields>>[];
 }

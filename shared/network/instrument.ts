@@ -5,12 +5,14 @@
 import type { JsonObject } from "../kernel/json.ts";
 import type { Ns } from "../kernel/time.ts";
 
-interface PlacedNode {
+/** A node of the scenario, as an instrument knows it. */
+export interface PlacedNode {
   readonly name: string;
   readonly type: string;
   readonly settings: Readonly<Record<string, unknown>>;
 }
 
+/** A point on a radar scope. */
 export interface ScopeTarget {
   /** East and north of the centre. */
   readonly x: number;
@@ -21,6 +23,7 @@ export interface ScopeTarget {
   readonly tracked?: boolean;
 }
 
+/** A needle on a round scale. */
 export interface Dial {
   readonly label: string;
   /** Clockwise from the top, and not wrapped, so that the needle turns the right way. */
@@ -67,6 +70,7 @@ export interface Panel {
   readonly widgets: readonly Widget[];
 }
 
+/** A node with its present view. */
 export interface SeenNode<View = JsonObject> extends PlacedNode {
   /** Absent while the node has no power. */
   readonly view?: View;

@@ -24,6 +24,7 @@ export const mediumSettings = z
   })
   .partial();
 
+/** What a scenario says of one medium. */
 export type MediumSettings = z.output<typeof mediumSettings>;
 
 const ONLY_FOR = { line: ["delay", "duplex"], bus: ["carrierLatency", "repeaterDelay", "positions"] } as const;

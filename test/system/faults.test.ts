@@ -105,6 +105,12 @@ simulation.fault("power-of", { node: "a" });
 // @ts-expect-error
 simulation.fault("power-off", { node: "a", lasts: "1s" });
 // @ts-expect-error
+simulation.fault("power-off");
+// @ts-expect-error
+simulation.fault("power-off", { node: "a", for: 5 });
+// @ts-expect-error
+simulation.fault("drift", { node: "a", ppm: true });
+// @ts-expect-error
 simulation.fault("drift", { node: "a" });
 // @ts-expect-error
 simulation.fault("drop", { from: "a", for: "1s" });

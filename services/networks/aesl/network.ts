@@ -4,9 +4,8 @@ import { runsOnce } from "../../../shared/bitbus/checks/runs-once.ts";
 import { speaksWhenAsked } from "../../../shared/bitbus/checks/speaks-when-asked.ts";
 import { LINK_WEAKNESSES } from "../../../shared/bitbus/checks/stations.ts";
 import { assert } from "../../../shared/kernel/assert.ts";
-import type { NodeType } from "../../../shared/kernel/node.ts";
 import { MINUTE } from "../../../shared/kernel/time.ts";
-import { defineNetwork, type Network } from "../../../shared/network/definition.ts";
+import { type DefinedNetwork, defineNetwork } from "../../../shared/network/definition.ts";
 import { clocksAgree } from "./checks/clocks-agree.ts";
 import { jobsEnd } from "./checks/jobs-end.ts";
 import { noLeaks } from "./checks/no-leaks.ts";
@@ -22,7 +21,7 @@ import { masterWith } from "./master/node.ts";
 import { BENCHES } from "./master/settings.ts";
 import { metrics } from "./metrics.ts";
 import { labOptions } from "./options.ts";
-import type { Software } from "./software/definition.ts";
+import type { JobCommands, Software } from "./software/definition.ts";
 import { checkName } from "./software/node-type.ts";
 import { stationWith } from "./station/node.ts";
 
@@ -30,7 +29,10 @@ const BIT_RATE = 2_400_000;
 
 const STOCK = { master: masterWith(), station: stationWith() };
 
-function nodeTypeOf(name: string, software: Software): NodeType {
+/** The commands of the central system and of a station. */
+export type StockCommands = (typeof STOCK)[keyof typeof STOCK]["commands"];
+
+function nodeTypeOf(name: string, software: Software) {
   checkName(name, "node type", Object.keys(STOCK));
   const isDefined = Object.hasOwn(STOCK, software?.role) && typeof software.boot === "function";
   assert(isDefined, `node type ${name}: make it with defineCentral or defineStation, and give it a boot`);
@@ -38,7 +40,9 @@ function nodeTypeOf(name: string, software: Software): NodeType {
 }
 
 /** The `aesl` network with further node types: a central system or a station, with the given software beside the stock. */
-export function withSoftware(types: Readonly<Record<string, Software>>): Network {
+export function withSoftware<Types extends Readonly<Record<string, Software>>>(
+  types: Types,
+): DefinedNetwork<StockCommands | JobCommands<Types[keyof Types]>> {
   const own = new Map(Object.entries(types));
   const nodeTypes = {
     ...STOCK,

@@ -3,7 +3,7 @@ import { assert } from "../../../shared/kernel/assert.ts";
 import { MINUTE } from "../../../shared/kernel/time.ts";
 import { asynchronous } from "../../../shared/media/framing.ts";
 import { bus, line, type MediumSpec } from "../../../shared/media/spec.ts";
-import { defineNetwork, type Network, type Plan } from "../../../shared/network/definition.ts";
+import { defineNetwork, type Plan } from "../../../shared/network/definition.ts";
 import { acknowledgedDelivered } from "./checks/acknowledged-delivered.ts";
 import { deliveredIntact } from "./checks/delivered-intact.ts";
 import { deliveredOnce } from "./checks/delivered-once.ts";
@@ -66,17 +66,20 @@ export interface UserNiu {
 }
 
 /** The `colan` network with further node types: a PC, and an NIU with the given TASKMASTER tasks. */
-export function withNius(nius: Readonly<Record<string, UserNiu>>): Network {
+export function withNius(nius: Readonly<Record<string, UserNiu>>) {
   const tasksByType = new Map(Object.entries(nius).map(([type, { tasks }]) => [type, tasks]));
   for (const [type, tasks] of tasksByType) {
     assert(type !== "node", "colan already has a node type named node");
     assert(Array.isArray(tasks), `NIU ${type} needs a list of tasks`);
   }
   const names = namesOfTasks([...tasksByType.values()]);
-  const ownTypes = Object.entries(nius).map(([type, { tasks, summary }]) => [
-    type,
-    nodeWith(summary ?? `A PC, and an NIU with ${tasks.map(({ name }) => name).join(", ")}`, tasks, names),
-  ]);
+  const ownTypes = Object.entries(nius).map(
+    ([type, { tasks, summary }]) =>
+      [
+        type,
+        nodeWith(summary ?? `A PC, and an NIU with ${tasks.map(({ name }) => name).join(", ")}`, tasks, names),
+      ] as const,
+  );
   return defineNetwork({
     name: "colan",
     title: "COLAN IV",

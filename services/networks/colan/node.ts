@@ -1,7 +1,7 @@
 /** A node is a PC and its network interface unit. They share a power switch and a serial line, and nothing else. */
 import * as z from "zod";
 import { choice, duration, flag, integer } from "../../../shared/fields/fields.ts";
-import { type CommandHandlers, defineNode, type NodeType } from "../../../shared/kernel/node.ts";
+import { type CommandHandlers, defineNode } from "../../../shared/kernel/node.ts";
 import { DAY, MINUTE, SECOND } from "../../../shared/kernel/time.ts";
 import type { Plan, PlannedNode } from "../../../shared/network/definition.ts";
 import { commandConsole, consoleCommand } from "../../../shared/scenario/console.ts";
@@ -92,7 +92,7 @@ function panelOf({ env, link, mailbox, queue, peripherals, taskNames }: Niu) {
 /** Every node of the network has these settings, whatever tasks its NIU has. */
 export const nodesOf = ({ nodes }: Pick<Plan, "nodes">) => nodes as readonly PlannedNode<NodeSettings>[];
 
-export function nodeWith(summary: string, tasks: readonly TaskDefinition[], taskNames: TaskNames): NodeType {
+export function nodeWith(summary: string, tasks: readonly TaskDefinition[], taskNames: TaskNames) {
   const library = new Map([...STOCK_LIBRARY, ...tasks.map((task) => [task.number, routineOf(task)] as const)]);
   const menu = menuOf(taskNames);
   const commands = { ...menu, ...DEVICE_COMMANDS };

@@ -12,7 +12,6 @@ import { slaveMachine } from "../../../shared/bitbus/link/slave-machine.ts";
 import { type FirmwareOptions, firmwareOptions } from "../../../shared/bitbus/settings.ts";
 import { FieldProblem } from "../../../shared/fields/problem.ts";
 import { assert } from "../../../shared/kernel/assert.ts";
-import type { NodeType } from "../../../shared/kernel/node.ts";
 import { MINUTE } from "../../../shared/kernel/time.ts";
 import type { MediumSpec } from "../../../shared/media/spec.ts";
 import { defineNetwork, type Network, type Plan } from "../../../shared/network/definition.ts";
@@ -34,7 +33,7 @@ import { slaveWith } from "./slave.ts";
 const MAIN_BIT_RATE = 375_000;
 const FAR_BIT_RATE = 62_500;
 
-const STOCK: Readonly<Record<string, NodeType>> = {
+const STOCK = {
   master: masterWith("An iSBX 344 on a host that sends only what it is told to"),
   slave: slaveWith("A bare iRCB 44/10, with the RAC task alone"),
   "ircb-master": ircbMasterWith("An iRCB 44/10 as a master with no host: the tasks in its `code` send the orders"),
@@ -53,7 +52,7 @@ function checkCode(node: string, settings: BoardSettings): void {
 }
 
 /** The main bus, and one more for each gateway. */
-function media(plan: Plan<FirmwareOptions>, nodeTypes: typeof STOCK): Record<string, MediumSpec> {
+function media(plan: Plan<FirmwareOptions>, nodeTypes: Network["nodeTypes"]): Record<string, MediumSpec> {
   const buses = new Map<string, Attachment[]>([[MAIN_BUS, []]]);
   for (const { name, type, settings } of plan.nodes) {
     if (type !== "gateway") continue;
@@ -81,8 +80,8 @@ function media(plan: Plan<FirmwareOptions>, nodeTypes: typeof STOCK): Record<str
 }
 
 /** The `dcm` network with further node types: boards with the given iRMX 51 tasks and devices. */
-export function withBoards(boards: Readonly<Record<string, UserBoard>>): Network {
-  const nodeTypes = { ...STOCK };
+export function withBoards(boards: Readonly<Record<string, UserBoard>>) {
+  const nodeTypes: Record<string, (typeof STOCK)[keyof typeof STOCK]> = { ...STOCK };
   for (const [name, { role = "slave", tasks = [], devices = [], summary }] of Object.entries(boards)) {
     // A module may have used this name before the network did.
     assert(name === "ircb-master" || !Object.hasOwn(STOCK, name), `dcm already has a node type named ${name}`);

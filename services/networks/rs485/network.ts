@@ -20,6 +20,11 @@ import { refuseMistakesIn } from "./protocol-mistakes.ts";
 import { decodeRaw } from "./raw-decode.ts";
 import { uart } from "./uart.ts";
 
+/** The node types that the bus has under any protocol. */
+const OF_BUS = { uart, avr: avrOn(BUS) };
+
+export type BusCommands = (typeof OF_BUS)[keyof typeof OF_BUS]["commands"];
+
 const SHIPPED: readonly Protocol[] = [modbusRtu, modbusAscii, raw];
 
 /** The distance is our choice. It is above zero so that a cut can fall between any two nodes. */
@@ -57,7 +62,7 @@ export function rs485Under(protocol: Protocol, own: readonly Protocol[] = []): N
       const chosen = known[names.indexOf(matchName(String(given), names, "value", ["options", "protocol"]))];
       return chosen && chosen.name !== protocol.name ? rs485Under(chosen, own) : undefined;
     },
-    nodeTypes: { uart, avr: avrOn(BUS), ...protocol.nodeTypes },
+    nodeTypes: { ...OF_BUS, ...protocol.nodeTypes },
     standardNodes: (options) => protocol.standardNodes?.(options) ?? {},
     media: ({ nodes }) => ({
       [BUS]: bus({

@@ -1,7 +1,7 @@
 /** What a protocol tells the RS-485 bus. Modbus is written through this, as a user's module is. */
 import type * as z from "zod";
 import { isRecord, type JsonObject } from "../../../shared/kernel/json.ts";
-import type { NodeType } from "../../../shared/kernel/node.ts";
+import type { CommandSpecs, DefinedNode, NodeType } from "../../../shared/kernel/node.ts";
 import type { Ns } from "../../../shared/kernel/time.ts";
 import type {
   Check,
@@ -28,7 +28,8 @@ export interface ProtocolMetrics<Content = undefined, Options = unknown> {
   start(context: BusContext<Options>): Reader<BusFrame<Content>> & { read(elapsedNs: Ns): MetricValues };
 }
 
-export interface Draft<Content, OptionsSchema extends z.ZodObject, Options = z.output<OptionsSchema>> {
+/** What `defineProtocol` takes. */
+export interface ProtocolDefinition<Content, OptionsSchema extends z.ZodObject, Options = z.output<OptionsSchema>> {
   /** What a scenario gives as `options.protocol`. */
   readonly name: string;
   readonly title?: string;
@@ -86,8 +87,13 @@ export interface Draft<Content, OptionsSchema extends z.ZodObject, Options = z.o
 }
 
 /** A protocol for the network `rs485`. `defineProtocol` makes one. */
-export interface Protocol extends Draft<unknown, z.ZodObject> {
+export interface Protocol extends ProtocolDefinition<unknown, z.ZodObject> {
   readonly kind: "protocol";
+}
+
+/** A protocol whose commands the compiler still knows. */
+export interface DefinedProtocol<Commands extends CommandSpecs> extends Protocol {
+  readonly nodeTypes?: Readonly<Record<string, DefinedNode<Commands>>>;
 }
 
 export const isProtocol = (given: unknown): given is Protocol => isRecord(given) && given.kind === "protocol";

@@ -1,7 +1,7 @@
 /** The node type `avr`. */
 import { checkedBy } from "../../fields/parse.ts";
 import { FieldProblem, within } from "../../fields/problem.ts";
-import { defineNode, type NodeType } from "../../kernel/node.ts";
+import { defineNode } from "../../kernel/node.ts";
 import { answerDump } from "../../scenario/dump-command.ts";
 import { CHIPS } from "../chip/models.ts";
 import { RESET_FLAG } from "../chip/watchdog.ts";
@@ -15,7 +15,7 @@ import { checkSettings, eepromOf, inputPin, wiringOf } from "./wiring.ts";
 const boardSettings = checkedBy(boardFields, checkSettings);
 
 /** `port` is the name of the port that its transceiver is on. */
-export const avrOn = (port: string): NodeType =>
+export const avrOn = (port: string) =>
   defineNode({
     summary: "An Arduino or another ATmega board with a transceiver, which runs your HEX file",
     settings: boardSettings,

@@ -1,6 +1,5 @@
 /** What a task's author sees: the ten system calls of chapter 6, and the board's memory. */
 import type { JsonObject } from "../../kernel/json.ts";
-import type { Memory } from "../hardware/memory.ts";
 import type { Leds } from "../hardware/power-up-test.ts";
 import type { Message } from "../message.ts";
 
@@ -20,10 +19,21 @@ export const PRIVATE_FUNCTION = 0xff;
 /** Code that makes system calls. Call it with `yield*`; the executive may run another task there. */
 export type Calls<Result = void> = Generator<void, Result, void>;
 
+/** What ended a `wait`. */
 export interface Wakening {
   /** The `EVENT` bits, with an interrupt's number in the high four; 0 after a time-out. */
   readonly status: number;
   readonly message: Message | undefined;
+}
+
+/** The board's three address spaces, a byte at a time. */
+export interface TaskMemory {
+  readInternal(address: number): number;
+  writeInternal(address: number, byte: number): void;
+  readExternal(address: number): number;
+  writeExternal(address: number, byte: number): void;
+  readCode(address: number): number;
+  writeCode(address: number, byte: number): void;
 }
 
 /** A task's way to the executive and the board. The methods that give `Calls` are the system calls. */
@@ -34,10 +44,7 @@ export interface System {
   clockUnitUs: number;
   /** RQSYSBUFSIZE: the longest message, header included. */
   readonly bufferBytes: number;
-  readonly memory: Pick<
-    Memory,
-    "readInternal" | "writeInternal" | "readExternal" | "writeExternal" | "readCode" | "writeCode"
-  >;
+  readonly memory: TaskMemory;
   readonly leds: Leds;
   /** The address of the descriptor of the board's task of that name. */
   descriptorOf(name: string): number;

@@ -1,6 +1,7 @@
 /** The four tests of section 11.3.1.5. A failure halts the controller with the LEDs of the last test passed. */
 import { MICROSECOND, type Ns } from "../../kernel/time.ts";
 
+/** The two lamps of a board. */
 export interface Leds {
   red: boolean;
   green: boolean;

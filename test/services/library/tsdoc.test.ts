@@ -7,6 +7,7 @@ const read = (file) => readFileSync(join(FOLDER, file), "utf8");
 
 test.each([
   ["index.ts", 10],
+  ["types.ts", 10],
   ["bitbus.ts", 10],
   ["aesl.ts", 10],
   ["colan.ts", 4],

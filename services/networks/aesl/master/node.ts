@@ -4,7 +4,7 @@ import { FifoEnd } from "../../../../shared/bitbus/hardware/fifo.ts";
 import { ProceduralHandler } from "../../../../shared/bitbus/host/irmx510.ts";
 import { masterMachine } from "../../../../shared/bitbus/link/master-channel.ts";
 import { toUtf8 } from "../../../../shared/kernel/bytes.ts";
-import { defineNode, type NodeType } from "../../../../shared/kernel/node.ts";
+import { defineNode } from "../../../../shared/kernel/node.ts";
 import { commandConsole, consoleCommand } from "../../../../shared/scenario/console.ts";
 import { specificationFile } from "../application.ts";
 import { serve } from "../handlers.ts";
@@ -24,7 +24,7 @@ import { type MasterEnv, masterSettings } from "./settings.ts";
 import { installOnCentral } from "./software.ts";
 
 /** The central system, perhaps with a user's software beside the stock jobs. */
-export function masterWith(software?: SoftwareFor<Central>): NodeType {
+export function masterWith(software?: SoftwareFor<Central>) {
   const allCommands = commandsWith(commands, software);
   return defineNode({
     summary:

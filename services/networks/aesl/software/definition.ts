@@ -111,20 +111,34 @@ export interface SoftwareDefinition<Host, Settings extends z.ZodObject, Jobs ext
 export type SoftwareFor<Host> = SoftwareDefinition<Host, z.ZodObject, JobSpecs>;
 
 /** One node type's software, for `withSoftware`. */
-export type Software =
-  | ({ readonly role: "master" } & SoftwareDefinition<Central, z.ZodObject, JobSpecs>)
-  | ({ readonly role: "station" } & SoftwareDefinition<Station, z.ZodObject, JobSpecs>);
+export type Software<Jobs extends JobSpecs = JobSpecs> = { readonly jobs?: Jobs } & (
+  | ({ readonly role: "master" } & Omit<SoftwareFor<Central>, "jobs">)
+  | ({ readonly role: "station" } & Omit<SoftwareFor<Station>, "jobs">)
+);
+
+/** The commands by which some software's jobs are started. */
+export type JobCommands<Some> =
+  Some extends Software<infer Jobs>
+    ? {
+        readonly [Name in keyof Jobs]: {
+          readonly summary: string;
+          readonly args: Jobs[Name] extends { args: infer Args extends z.ZodObject }
+            ? Args
+            : z.ZodObject<Record<never, never>>;
+        };
+      }
+    : never;
 
 /** Software that runs on the central system, beside the stock jobs. */
-export function defineCentral<Settings extends z.ZodObject, Jobs extends JobSpecs>(
+export function defineCentral<Settings extends z.ZodObject, Jobs extends JobSpecs = Record<never, never>>(
   definition: SoftwareDefinition<Central<z.output<Settings>>, Settings, Jobs>,
-): Software {
-  return { ...(definition as SoftwareFor<Central>), role: "master" };
+): Software<Jobs> {
+  return { ...(definition as SoftwareFor<Central>), jobs: definition.jobs, role: "master" };
 }
 
 /** Software that runs on a station, beside the stock tasks. */
-export function defineStation<Settings extends z.ZodObject, Jobs extends JobSpecs>(
+export function defineStation<Settings extends z.ZodObject, Jobs extends JobSpecs = Record<never, never>>(
   definition: SoftwareDefinition<Station<z.output<Settings>>, Settings, Jobs>,
-): Software {
-  return { ...(definition as SoftwareFor<Station>), role: "station" };
+): Software<Jobs> {
+  return { ...(definition as SoftwareFor<Station>), jobs: definition.jobs, role: "station" };
 }

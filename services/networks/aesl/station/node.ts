@@ -7,7 +7,7 @@ import { slaveMachine } from "../../../../shared/bitbus/link/slave-machine.ts";
 import { slaveAddress } from "../../../../shared/bitbus/settings.ts";
 import { decimal, duration, integer } from "../../../../shared/fields/fields.ts";
 import type { Timer } from "../../../../shared/kernel/event-queue.ts";
-import { type CommandHandlers, defineNode, type NodeEnv, type NodeType } from "../../../../shared/kernel/node.ts";
+import { type CommandHandlers, defineNode, type NodeEnv } from "../../../../shared/kernel/node.ts";
 import { MILLISECOND, SECOND } from "../../../../shared/kernel/time.ts";
 import { commandConsole, consoleCommand } from "../../../../shared/scenario/console.ts";
 import { parseDateTime } from "../calendar.ts";
@@ -75,7 +75,7 @@ function assemble(env: StationEnv, handler: ProceduralHandler): StationParts {
 }
 
 /** A battery bench, perhaps with a user's software beside the stock tasks. */
-export function stationWith(software?: SoftwareFor<Station>): NodeType {
+export function stationWith(software?: SoftwareFor<Station>) {
   const allCommands = commandsWith(commands, software);
   return defineNode({
     summary: software?.summary ?? "A battery bench: an 86/35 with an iSBX 344, bubble memory and a clock-calendar",

@@ -24,7 +24,7 @@ const RTU: Mode = {
 
 const answerGapNs = ({ line }: BusContext) => timingOf(line.bitRate, line.characterNs).t35;
 
-export const modbusRtu = defineProtocol<Message, typeof rtuOptions>({
+export const modbusRtu = defineProtocol<Message, typeof rtuOptions, ReturnType<typeof modbusOn>["nodeTypes"]>({
   ...modbusOn(RTU, { machine: rtuMachine, open: (env, address) => new RtuLink(env, address) }),
   name: "modbus-rtu",
   title: "Modbus RTU",

@@ -10,7 +10,7 @@ export const dataAddress = integer(0, LAST_ADDRESS);
 /** A number, for which `true` and `on` also mean 1, and `false` and `off` 0. */
 export const dataValue = (max: number) =>
   z.codec(z.union([z.string(), z.number(), z.boolean()]), integer(0, max), {
-    decode: (given) => onOrOff(given) ?? given,
+    decode: (given) => onOrOff(given) ?? String(given),
     encode: (value) => value,
   });
 
