@@ -24,7 +24,7 @@ export interface Process {
   readonly command: readonly string[];
   /** The TCP ports on which real programs reach its nodes. */
   readonly published: readonly number[];
-  /** It ends by itself, with its scenario. */
+  /** Whether the process ends by itself when its scenario does. */
   readonly finite: boolean;
   /** Fields of its service in a compose file. */
   readonly extra: JsonObject;

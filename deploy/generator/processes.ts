@@ -11,7 +11,7 @@ export interface Deployed {
   readonly argument: string;
   readonly module?: string;
   readonly volumes: readonly JsonObject[];
-  /** By node, the fields that its service has for the sake of its program. */
+  /** For each node that runs a program, the extra fields of its service, such as its image. */
   readonly programs: ReadonlyMap<string, JsonObject>;
 }
 

@@ -27,7 +27,7 @@ export interface DistributedOptions extends Omit<RunOptions, "link" | "abandoned
   readonly file: string;
   /** What `--set` changed in it. */
   readonly sets?: readonly string[];
-  /** Without it, a local server is started for this run. */
+  /** The broker's address. Without one, a local server is started for this run. */
   readonly nats?: string;
   readonly log: Log;
 }

@@ -36,7 +36,7 @@ export const PAIR_DOMAINS = ["multidrop-1", "multidrop-2"] as const;
 export class StreamChanged extends UnreachableError {}
 
 export interface JetStreamOptions {
-  /** By default, that of the server to which the broker is connected now. */
+  /** The JetStream domain, by default that of the server to which we are connected now. */
   readonly domain?: string;
   /** Give up on a call that has failed for this long. */
   readonly limitMs?: number;

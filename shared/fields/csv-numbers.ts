@@ -15,7 +15,7 @@ const FORMS: Readonly<Record<Mark, RegExp>> = {
   comma: /^([+-]?)(?=,?\d)(\d*|[1-9]\d{0,2}(?:[. '’]\d{3})+)(?:,(\d*))?(e[+-]?\d+)?$/i,
 };
 
-/** No number is longer, and the patterns need not search a page of text. */
+/** A longer cell is taken for text without trying the patterns, which would be slow on a page of it. */
 const LONGEST = 64;
 
 /** The cell's number as JavaScript writes it, if it is a number with this decimal mark. */

@@ -11,7 +11,7 @@ export interface FieldDescription {
   readonly required: boolean;
   readonly range?: string;
   readonly choices?: readonly string[];
-  /** In its written form. */
+  /** The default as a scenario would write it. */
   readonly default?: Json;
 }
 

@@ -83,7 +83,7 @@ export class Core {
     return this.cpu.cycles;
   }
 
-  /** In bytes. */
+  /** The byte address of the instruction that is under way, or that ran last. */
   get address(): number {
     return 2 * this.#at;
   }

@@ -41,7 +41,7 @@ export function executeArithmetic(cpu: Processor): void {
   cpu.cycles++;
 }
 
-/** For an instruction that one of `ERRATA` applies to. */
+/** Has avr8js run an instruction that is one of `ERRATA`, and then corrects the result. */
 export function executeMended(cpu: Processor, execute: Execute): void {
   const { data, cycles } = cpu;
   const word = cpu.progMem[cpu.pc] as number;

@@ -127,7 +127,7 @@ function kindAt(flash: Uint16Array, at: number, { returnBytes }: ChipModel): num
   return target === IO.spl ? KIND.growsStack : KIND.plain;
 }
 
-/** By word address. Data and second words get a kind too, which does no harm. */
+/** The kind of each word of flash. Data and the second words of instructions get one too, which does no harm. */
 export const kindsOf = (flash: Uint16Array, chip: ChipModel) =>
   Uint8Array.from(flash, (_, at) => kindAt(flash, at, chip));
 

@@ -2,7 +2,7 @@
 import type { Ram } from "../avr8js.ts";
 
 export interface TimerModel {
-  /** As in TCNT1. */
+  /** The timer's number, like the 1 of TCNT1. */
   readonly number: number;
   readonly bits: 8 | 16;
   /** The address of TCCRnA, which the other registers follow. */

@@ -29,7 +29,7 @@ export interface Received {
 
 /** What is wired to it. */
 export interface UsartWire {
-  /** Its framing has changed, or whether it receives or sends. */
+  /** The USART's framing has changed, or it has started or stopped receiving or sending. */
   changed(): void;
   /** A character is now certain to leave, starting at this cycle. `follows` says that no idle time comes before it. */
   send(value: number, startCycle: number, follows: boolean): void;

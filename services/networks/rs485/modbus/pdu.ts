@@ -108,7 +108,7 @@ export function requestLength(pdu: Uint8Array): number | undefined {
   return (spec.writes ?? 0) > 1 ? countAt + 1 + (pdu[countAt] ?? 0) : 5;
 }
 
-/** The same for a reply or an exception. */
+/** The length of a reply or an exception that begins so, if we know its function. */
 export function replyLength(pdu: Uint8Array): number | undefined {
   const spec = FUNCTIONS[pdu[0] ?? 0];
   if (!spec) return isException(pdu) ? 2 : OTHER_FUNCTIONS[pdu[0] ?? 0]?.replyLength(pdu);

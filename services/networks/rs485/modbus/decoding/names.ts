@@ -66,7 +66,7 @@ function partsOf(map: RegisterMap | undefined, { table, address, count }: Run): 
   return parts;
 }
 
-/** As in `voltage, current`. */
+/** The names of the registers in a run, as in `voltage, current`. */
 export function namesIn(map: RegisterMap | undefined, run: Run): string | undefined {
   const parts = partsOf(map, run);
   return parts && fitted(parts.map(({ name }) => name));

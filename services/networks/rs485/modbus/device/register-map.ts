@@ -20,7 +20,7 @@ const describePlace = ({ table, address, end }: Register) =>
   `${table} ${address}${end > address + 1 ? ` to ${end - 1}` : ""}`;
 
 export class RegisterMap {
-  /** In the order in which they were written. */
+  /** The registers that have names, in the order in which the settings give them. */
   readonly named: readonly Register[];
   readonly all: readonly Register[];
   readonly warnings: readonly string[];
