@@ -4,8 +4,7 @@
  */
 import { type CsvRow, quoted, rowProblem } from "../../../../../shared/fields/csv.ts";
 import type { Table } from "../pdu.ts";
-import type { Listing } from "./map-columns.ts";
-import { type MapSettings, NUMBERINGS, type Numbering } from "./map-settings.ts";
+import { type MapSettings, NUMBERINGS, type Numbering, type Warn } from "./map-settings.ts";
 import { withoutBrackets } from "./map-words.ts";
 
 const HEX = /^(?:0x|\$|&?h|16#)([\da-f]{1,5})$|^([\da-f]{1,5}) ?h$/i;
@@ -133,9 +132,12 @@ function choices(written: Written): string {
 }
 
 /** The zero-based place of each row, from the columns that could hold it. */
-export function placesOf({ sheet, rows, settings, warn }: Listing): Place[] {
-  const indexes = sheet.columns("address");
-  const headings = indexes.map((index) => sheet.headings.cells[index] ?? "");
+export function placesOf(
+  rows: readonly CsvRow[],
+  { indexes, headings }: { indexes: readonly number[]; headings: readonly string[] },
+  settings: MapSettings,
+  warn: Warn,
+): Place[] {
   const isOnly = indexes.length === 1;
   const columns = indexes.map((index, at) => readColumn(rows, index, headings[at] ?? "", settings, isOnly));
   const [column, settled] = agreed(columns, headings, settings.numbering);

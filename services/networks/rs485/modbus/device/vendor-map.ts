@@ -114,7 +114,9 @@ function readSheet(sheet: Sheet, delimiter: string, settings: MapSettings, warn:
   const rows = sheet.rows.filter((row) => isRegister(sheet, row, warn));
   if (rows.length === 0) return [];
   const listing = { sheet, rows, delimiter, settings, warn };
-  const places = placesOf(listing);
+  const indexes = sheet.columns("address");
+  const headings = indexes.map((index) => sheet.headings.cells[index] ?? "");
+  const places = placesOf(rows, { indexes, headings }, settings, warn);
   const lengthIn = lengthReader(listing);
   const valuesIn = valueReader(listing);
   const packed = rows.filter((_, at) => places[at + 1]?.address === (places[at]?.address ?? 0) + 1);
