@@ -2,7 +2,8 @@
 import { workerData } from "piscina";
 import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
-import { allowingPrograms, loadWrittenScenario } from "../loader/scenarios.ts";
+import { allowingPrograms } from "../loader/programs.ts";
+import { loadWrittenScenario } from "../loader/scenarios.ts";
 import { Explorer } from "./explorer.ts";
 import { observePrograms } from "./program-exercise.ts";
 import { type Job, loadNamed, type ThreadAnswer, type ThreadSetup } from "./thread-pool.ts";

@@ -12,8 +12,7 @@ import { parseOverride } from "../../shared/scenario/overrides.ts";
 import { resolveScenario } from "../../shared/scenario/resolve.ts";
 import { type Scenario, withPlannedEnd } from "../../shared/scenario/scenario.ts";
 import { networksNamed } from "../networks/catalog.ts";
-import { launchProgram } from "../node/linux/launcher.ts";
-import { explainingLoss, lostOrigin, requireModule } from "./lost-project.ts";
+import { requireModule } from "./lost-project.ts";
 
 const SHIPPED = join(PACKAGE_ROOT, "scenarios");
 
@@ -43,7 +42,10 @@ async function networksFor(name: unknown, modules: readonly string[]): Promise<N
 async function readScenario(given: string, sets: readonly string[], forNs: Ns | undefined): Promise<Scenario> {
   const source = readScenarioFile(locateScenario(given).file, { overrides: sets.map(parseOverride), forNs });
   requireModule(source);
-  return allowingPrograms(source.resolve(await networksFor(source.network, source.module ? [source.module] : [])));
+  const scenario = source.resolve(await networksFor(source.network, source.module ? [source.module] : []));
+  return scenario.nodes.some(({ exec }) => exec)
+    ? (await import("./programs.ts")).allowingPrograms(scenario)
+    : scenario;
 }
 
 /**
@@ -58,13 +60,6 @@ export async function loadScenario(given: string, sets: readonly string[] = [], 
 /** For a node's process. The run's length is its wire service's to choose, and to hold the script against. */
 export function loadScenarioOfNode(given: string, sets: readonly string[] = []): Promise<Scenario> {
   return readScenario(given, sets, LONGEST_RUN_NS);
-}
-
-/** Lets a scenario's real programs start when it is run. Only for one that the user has named or written. */
-export function allowingPrograms(scenario: Scenario): Scenario {
-  if (!scenario.nodes.some(({ exec }) => exec)) return scenario;
-  const lost = lostOrigin(scenario.origin);
-  return { ...scenario, launcher: lost ? explainingLoss(launchProgram, lost) : launchProgram };
 }
 
 /** Code that a record or a lab names is never loaded on its word: the user must name it too. */
