@@ -28,6 +28,14 @@ const substance = ({ runs, findings, coverage }) => ({
   ]),
 });
 
+let colanCampaign;
+
+/** Two tests compare their campaigns with this one, so it is run only once. */
+function colanOnThreeThreads() {
+  colanCampaign ??= campaign("colan", "--seeds", "40", "--workers", "3").then(substance);
+  return colanCampaign;
+}
+
 /** A user's network with no exercise: the tie-line, with `onRestart` run whenever Wallops comes back on. */
 function userScenario(onRestart) {
   const scenario = tempFile("mine.json", { network: "mine", module: "mine.mjs", duration: "5s" });
@@ -40,7 +48,10 @@ function userScenario(onRestart) {
   return scenario;
 }
 
-test.each([...NETWORKS.map(({ name }) => name), "colan-improved", "spn1-failures", "tieline-rje"])(
+/** COLAN has a longer campaign below. */
+const OTHER_NETWORKS = NETWORKS.map(({ name }) => name).filter((name) => name !== "colan");
+
+test.each([...OTHER_NETWORKS, "colan-improved", "spn1-failures", "tieline-rje"])(
   "a short campaign on %s finds nothing unknown",
   async (name) => {
     expect(await campaign(name, "--seeds", "20")).toMatchObject({ runs: 20, ok: true });
@@ -73,6 +84,7 @@ test("each finding's scenario shows its violation, whatever the number of worker
     "--junit",
     junit,
   );
+  expect(report).toMatchObject({ runs: 40, ok: true });
   expect(report.findings).toContainEqual(expect.objectContaining({ check: "delivered-once", known: true }));
   for (const { check, weakness, scenario, record, report: html } of report.findings) {
     const summary = await multidropJson("run", scenario);
@@ -83,7 +95,7 @@ test("each finding's scenario shows its violation, whatever the number of worker
   }
   expect(readJson(out, "campaign.json")).toEqual(report);
   expect(readFileSync(junit, "utf8")).toMatch(/failures="0".*name="delivered-once">\s*<system-out>known \(lost-ack\)/s);
-  expect(substance(await campaign("colan", "--seeds", "40", "--workers", "3"))).toEqual(substance(report));
+  expect(await colanOnThreeThreads()).toEqual(substance(report));
   expect(await multidrop("chaos", "colan", "--out", out)).toMatchObject({
     status: 2,
     stderr: expect.stringContaining("already holds"),
@@ -156,7 +168,7 @@ test("seeds go through a work queue, and killing a worker loses none", async () 
   const second = startWorker();
   const { status, stdout } = await running.ended;
   expect(status).toBe(0);
-  expect(substance(JSON.parse(stdout))).toEqual(substance(await campaign("colan", "--seeds", "40")));
+  expect(substance(JSON.parse(stdout))).toEqual(await colanOnThreeThreads());
   expect((await second.stop()).status).toBe(0);
 });
 

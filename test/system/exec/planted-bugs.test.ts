@@ -25,16 +25,20 @@ function publishedSeeds({ bug, check }) {
   return seeds;
 }
 
-test.each(BUGS)(
-  "$bug is one finding of $check in the seeds that the manual gives, and its twin has none",
-  async (bug) => {
-    const seeds = ["--seeds", publishedSeeds(bug)];
-    const { findings } = await campaign(bug.scenario, ...seeds, "--set", `nodes.program.exec.env.BUG=${bug.bug}`);
-    expect(findings).toMatchObject([{ check: bug.check, known: false, firstSeed: Number(seeds[1]) }]);
-    const mended = ["--set", "nodes.program.exec.env.BUG=none"];
-    expect(await multidrop("run", findings[0].scenario)).toMatchObject({ status: 1 });
-    expect(await multidrop("run", findings[0].scenario, ...mended)).toMatchObject({ status: 0 });
-    expect(await campaign(bug.scenario, ...seeds)).toMatchObject({ ok: true, findings: [] });
+test.each(BUGS)("$bug is one finding of $check in the seeds that the manual gives", async (bug) => {
+  const seeds = ["--seeds", publishedSeeds(bug)];
+  const { findings } = await campaign(bug.scenario, ...seeds, "--set", `nodes.program.exec.env.BUG=${bug.bug}`);
+  expect(findings).toMatchObject([{ check: bug.check, known: false, firstSeed: Number(seeds[1]) }]);
+  const mended = ["--set", "nodes.program.exec.env.BUG=none"];
+  expect(await multidrop("run", findings[0].scenario)).toMatchObject({ status: 1 });
+  expect(await multidrop("run", findings[0].scenario, ...mended)).toMatchObject({ status: 0 });
+});
+
+test.each([...new Set(BUGS.map(({ scenario }) => scenario))])(
+  "without a bug, %s has no finding in any of the seeds that its bugs needed",
+  async (scenario) => {
+    const runs = Math.max(...BUGS.filter((bug) => bug.scenario === scenario).map(publishedSeeds));
+    expect(await campaign(scenario, "--seeds", String(runs))).toMatchObject({ runs, ok: true, findings: [] });
   },
 );
 
