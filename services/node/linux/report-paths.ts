@@ -2,7 +2,7 @@ import { realpathSync } from "node:fs";
 import { isFolder } from "../../../shared/process/paths.ts";
 import { namesCode } from "../../../shared/report/stack-lines.ts";
 
-/** Gives a function that shortens this folder to `.` in stack traces, so that a crash replays wherever its project is. */
+/** Shortens this folder to `.` in the lines of a stack trace, so that a crash replays wherever its project is. */
 export function pathShortener(folder: string): (line: string) => string {
   // A compiler writes the folder as the shell named it, and the kernel gives it without symbolic links.
   const names = [folder, isFolder(folder) ? realpathSync(folder) : folder].filter((name) => name !== "/");
