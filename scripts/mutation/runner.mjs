@@ -1,0 +1,110 @@
+/**
+ * A test runner for Stryker that loads the code once. Stryker's own runner for Vitest loads all of it again for each
+ * mutant, which takes far longer than most tests do.
+ */
+import { resolve } from "node:path";
+import { fileURLToPath, pathToFileURL } from "node:url";
+import { INSTRUMENTER_CONSTANTS } from "@stryker-mutator/api/core";
+import { commonTokens, declareClassPlugin, PluginKind } from "@stryker-mutator/api/plugin";
+import { DryRunStatus, MutantRunStatus, TestStatus } from "@stryker-mutator/api/test-runner";
+import { build } from "esbuild";
+
+const COLLECT = fileURLToPath(new URL("collect.mjs", import.meta.url));
+
+/** Every survivor meets every test that reaches it, so the few long ones would take most of the time. */
+const SLOWEST_TEST_MS = 1000;
+
+const collecting = {
+  name: "collecting",
+  setup: ({ onResolve }) =>
+    onResolve({ filter: /^vitest$/ }, ({ importer }) =>
+      importer === COLLECT ? { external: true } : { path: COLLECT },
+    ),
+};
+
+/** How the instrumented code is told which mutant is active, and tells which ones a test reaches. */
+const instrumented = () => globalThis[INSTRUMENTER_CONSTANTS.NAMESPACE];
+
+class Runner {
+  static inject = [commonTokens.logger, commonTokens.options];
+  #log;
+  #files;
+  #collected;
+
+  constructor(log, { inProcess }) {
+    this.#log = log;
+    this.#files = inProcess.files;
+  }
+
+  capabilities() {
+    return { reloadEnvironment: false };
+  }
+
+  async init() {
+    const contents = [...this.#files.map((file) => `import "./${file}";`), `export * from ${JSON.stringify(COLLECT)};`];
+    // As deep as shared/kernel/crash.ts, which tells our stack frames from a user's by its own place.
+    const outfile = resolve(`shared/tests/${process.pid}.mjs`);
+    const stdin = { contents: contents.join("\n"), resolveDir: process.cwd() };
+    await build({
+      stdin,
+      outfile,
+      bundle: true,
+      format: "esm",
+      target: "node20",
+      platform: "node",
+      packages: "external",
+      plugins: [collecting],
+    });
+    this.#collected = await import(pathToFileURL(outfile));
+  }
+
+  /** Gives what the test threw, if anything. */
+  async #run(id) {
+    const { tests, cleanUps } = this.#collected;
+    try {
+      await tests[Number(id.split(" ")[1])].body();
+    } catch (error) {
+      return String(error).slice(0, 200);
+    } finally {
+      for (const cleanUp of cleanUps.splice(0).reverse()) await cleanUp();
+    }
+  }
+
+  /** A test's id is its time and then its index, so that every process can run the quickest first. */
+  async dryRun() {
+    const state = instrumented();
+    const tests = [];
+    const perTest = {};
+    for (const [index, { name }] of this.#collected.tests.entries()) {
+      state.currentTestId = `0 ${index}`;
+      const before = process.cpuUsage();
+      const failure = await this.#run(state.currentTestId);
+      const ms = Math.round(process.cpuUsage(before).user / 1000);
+      if (failure || ms > SLOWEST_TEST_MS) {
+        this.#log.info(`Left out: ${name} (${failure ?? `${ms} ms`})`);
+        continue;
+      }
+      tests.push({ id: `${ms} ${index}`, name, status: TestStatus.Success, timeSpentMs: ms });
+      perTest[`${ms} ${index}`] = state.mutantCoverage.perTest[state.currentTestId] ?? {};
+    }
+    state.currentTestId = undefined;
+    return { status: DryRunStatus.Complete, tests, mutantCoverage: { static: state.mutantCoverage.static, perTest } };
+  }
+
+  async mutantRun({ activeMutant, testFilter = [], hitLimit }) {
+    const state = instrumented();
+    const ids = testFilter.toSorted((a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10));
+    for (const [index, id] of ids.entries()) {
+      Object.assign(state, { activeMutant: activeMutant.id, hitCount: 0, hitLimit });
+      const failureMessage = await this.#run(id);
+      Object.assign(state, { activeMutant: undefined, hitLimit: undefined });
+      if (!failureMessage) continue;
+      // An earlier mutant may have spoilt something that a module keeps. Stryker tries again in a new process.
+      if (await this.#run(id)) throw new Error("the test fails without the mutant too");
+      return { status: MutantRunStatus.Killed, killedBy: [id], failureMessage, nrOfTests: index + 1 };
+    }
+    return { status: MutantRunStatus.Survived, nrOfTests: ids.length };
+  }
+}
+
+export const strykerPlugins = [declareClassPlugin(PluginKind.TestRunner, "in-process", Runner)];
