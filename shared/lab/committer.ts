@@ -15,23 +15,29 @@ const MAX_COMMIT_MS = 15_000;
 /** A commit that has taken this long is named in the status. */
 const NOTABLE_COMMIT_MS = 2000;
 
+interface Owner {
+  /** A commit has ended, well or badly. */
+  onDone(): void;
+  pace(): Commit["pace"];
+  /** The real time. */
+  nowMs(): number;
+}
+
 /** Decides when to commit, and holds each confirmation back until what it confirms is stored. */
 export class Committer {
   readonly buffer: CommitBuffer;
   readonly #store: Store;
-  readonly #onDone: () => void;
-  readonly #pace: () => Commit["pace"];
+  readonly #owner: Owner;
   readonly #confirmations: (() => void)[] = [];
   #stored = 0;
   #startedAtMs = -Infinity;
   #underWay: Promise<void> | undefined;
   #failure: { readonly error: unknown } | undefined;
 
-  constructor(store: Store, onDone: () => void, pace: () => Commit["pace"]) {
+  constructor(store: Store, owner: Owner) {
     this.buffer = new CommitBuffer(store.resumed?.position);
     this.#store = store;
-    this.#onDone = onDone;
-    this.#pace = pace;
+    this.#owner = owner;
   }
 
   /** How many commits this process has stored. */
@@ -56,7 +62,7 @@ export class Committer {
   }
 
   get #underWayMs(): number {
-    return this.#underWay ? performance.now() - this.#startedAtMs : 0;
+    return this.#underWay ? this.#owner.nowMs() - this.#startedAtMs : 0;
   }
 
   afterCommit(confirm: () => void): void {
@@ -67,7 +73,7 @@ export class Committer {
   commitIfDue(run: Run): void {
     if (this.#failure) throw this.#failure.error;
     const { bytes } = this.buffer;
-    const stale = performance.now() - this.#startedAtMs > (bytes > 0 ? BUSY_EVERY_MS : IDLE_EVERY_MS);
+    const stale = this.#owner.nowMs() - this.#startedAtMs > (bytes > 0 ? BUSY_EVERY_MS : IDLE_EVERY_MS);
     if (!this.#underWay && (stale || bytes > FULL_BYTES || this.#confirmations.length > 0)) this.#begin(run);
   }
 
@@ -80,9 +86,9 @@ export class Committer {
 
   #begin(run: Run): void {
     const confirmations = this.#confirmations.splice(0);
-    this.#startedAtMs = performance.now();
+    this.#startedAtMs = this.#owner.nowMs();
     this.#underWay = this.#store
-      .commit({ ...this.buffer.take(run, this.#store.wantsBase), pace: this.#pace() })
+      .commit({ ...this.buffer.take(run, this.#store.wantsBase), pace: this.#owner.pace() })
       .then(() => {
         this.#stored++;
         for (const confirm of confirmations) confirm();
@@ -92,7 +98,7 @@ export class Committer {
       })
       .finally(() => {
         this.#underWay = undefined;
-        this.#onDone();
+        this.#owner.onDone();
       });
   }
 }

@@ -82,8 +82,11 @@ export class LiveNetwork {
     const stored = store.resumed?.pace;
     this.#paused = stored?.paused ?? false;
     this.#pacer = new Pacer(stored?.given === speed ? stored.speed : speed);
-    const pace = () => ({ paused: this.#paused, speed: this.#pacer.speed, given: speed });
-    this.#committer = new Committer(store, () => this.#wakeup.notify(), pace);
+    this.#committer = new Committer(store, {
+      onDone: () => this.#wakeup.notify(),
+      pace: () => ({ paused: this.#paused, speed: this.#pacer.speed, given: speed }),
+      nowMs: () => performance.now(),
+    });
     this.run = new Run(scenario, link, [this.#committer.buffer, gateway ?? {}, ...observers], store.resumed);
     link.onChange = () => this.#wakeup.notify();
     if (gateway) gateway.onEvent = link.onChange;

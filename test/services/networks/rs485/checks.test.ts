@@ -293,3 +293,14 @@ test.each([
   const { violations, summary } = requests(moments, { script });
   expect([violations, summary.checks.judged["request-valid"]]).toEqual([[], judged]);
 });
+
+test.each([
+  [2, false],
+  [3, true],
+])("after a fault and %d unanswered requests, the bus has settled: %s", (requests, hasSettled) => {
+  const polls = Array.from({ length: requests }, (_, index) => send(100 * (index + 1), "a", READ));
+  const hastyReply = send(100 * requests + 9, "b", REPLY);
+  expect(byHand([{ at: "0s", fault: "jam", for: "10ms" }, ...polls, hastyReply])).toEqual(
+    hasSettled ? [expect.stringContaining("silent-interval")] : [],
+  );
+});

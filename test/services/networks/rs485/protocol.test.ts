@@ -246,7 +246,7 @@ test("the shipped protocols import nothing of ours that a module could not", () 
       ([, names, from]) => namesIn(names.replace(/[{}]/g, "")).map((name) => `${join(file, "..", from)} ${name}`),
     );
   const offered = [
-    ...["index", "faults"].flatMap((name) => listed(`services/library/${name}.ts`, "export")),
+    ...["index", "types"].flatMap((name) => listed(`services/library/${name}.ts`, "export")),
     ...Object.keys(library.fields).map((name) => `shared/fields/fields.ts ${name}`),
   ];
   const files = readdirSync(folder, { recursive: true }).filter((file) => file.endsWith(".ts"));
