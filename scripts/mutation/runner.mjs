@@ -11,8 +11,22 @@ import { build } from "esbuild";
 
 const COLLECT = fileURLToPath(new URL("collect.mjs", import.meta.url));
 
-/** Every survivor meets every test that reaches it, so the few long ones would take most of the time. */
-const SLOWEST_TEST_MS = 1000;
+/**
+ * A mutant meets the tests that reach it, quickest first, for this much of their time. Without a limit, the survivors in
+ * code that every test reaches would take many hours. So the score is a little lower than the whole suite's would be.
+ */
+const BUDGET_MS = 2000;
+
+function withinBudget(ids) {
+  const msOf = (id) => Number.parseInt(id, 10);
+  let spentMs = 0;
+  return ids
+    .toSorted((a, b) => msOf(a) - msOf(b))
+    .filter((id) => {
+      spentMs += msOf(id);
+      return spentMs <= BUDGET_MS;
+    });
+}
 
 const collecting = {
   name: "collecting",
@@ -80,11 +94,11 @@ class Runner {
       const before = process.cpuUsage();
       const failure = await this.#run(state.currentTestId);
       const ms = Math.round(process.cpuUsage(before).user / 1000);
-      if (failure || ms > SLOWEST_TEST_MS) {
+      if (failure || ms > BUDGET_MS) {
         this.#log.info(`Left out: ${name} (${failure ?? `${ms} ms`})`);
         continue;
       }
-      tests.push({ id: `${ms} ${index}`, name, status: TestStatus.Success, timeSpentMs: ms });
+      tests.push({ id: `${ms} ${index}`, name, status: TestStatus.Success, timeSpentMs: 0 });
       perTest[`${ms} ${index}`] = state.mutantCoverage.perTest[state.currentTestId] ?? {};
     }
     state.currentTestId = undefined;
@@ -93,7 +107,7 @@ class Runner {
 
   async mutantRun({ activeMutant, testFilter = [], hitLimit }) {
     const state = instrumented();
-    const ids = testFilter.toSorted((a, b) => Number.parseInt(a, 10) - Number.parseInt(b, 10));
+    const ids = withinBudget(testFilter);
     for (const [index, id] of ids.entries()) {
       Object.assign(state, { activeMutant: activeMutant.id, hitCount: 0, hitLimit });
       const failureMessage = await this.#run(id);

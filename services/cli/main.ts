@@ -1,9 +1,8 @@
 import { Command } from "commander";
 import { VERSION } from "../../shared/kernel/version.ts";
-import { watchdog } from "../../shared/kernel/watched.ts";
+import { allowWatchdog, watchdog } from "../../shared/kernel/watched.ts";
 import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { disablePretenuring } from "../../shared/process/gc.ts";
-import { allowWatchdog } from "../../shared/process/watchdog.ts";
 import { guardProcess, reportFailure } from "./failure.ts";
 import { GROUPS } from "./groups.ts";
 
@@ -27,7 +26,8 @@ export async function main(argv: readonly string[]): Promise<void> {
     .helpCommand(true)
     .exitOverride();
   guardProcess();
-  allowWatchdog();
+  // A breakpoint in a module's handler is no hang.
+  if (!/--inspect/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`)) allowWatchdog();
   try {
     for (const { load, heading, example } of commandsFor(argv[2])) {
       (await load()).register(program);

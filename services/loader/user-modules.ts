@@ -8,12 +8,12 @@ import { parseField } from "../../shared/fields/parse.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord } from "../../shared/kernel/json.ts";
 import { MILLISECOND } from "../../shared/kernel/time.ts";
-import { watchdog } from "../../shared/kernel/watched.ts";
+import { startWatchdog, watchdog } from "../../shared/kernel/watched.ts";
 import { defineNetwork, type Network } from "../../shared/network/definition.ts";
 import type { FaultDeclaration } from "../../shared/network/fault.ts";
 import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { builtUrl } from "../../shared/process/package-root.ts";
-import { startWatchdog } from "../../shared/process/watchdog.ts";
+import { ThreadWatchdog } from "../../shared/process/watchdog.ts";
 import { NETWORKS } from "../networks/index.ts";
 import { rs485With } from "../networks/rs485/network.ts";
 import { isProtocol, type Protocol } from "../networks/rs485/protocol.ts";
@@ -63,7 +63,7 @@ function networkIn(file: string, network: Record<string, unknown>): Network {
 async function importModule(file: string): Promise<Additions> {
   if (!existsSync(file)) throw new InputError(`cannot load ${file}: there is no such file`);
   registerHooks();
-  startWatchdog(hangAfterMs);
+  startWatchdog(() => new ThreadWatchdog(hangAfterMs()));
   watchdog?.enter("loading the module", LIMITS_FOR_LOADING);
   const loading = unlessDeadlocked<Record<string, unknown>>(
     import(pathToFileURL(file).href),

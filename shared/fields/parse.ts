@@ -59,7 +59,8 @@ function respell(schema: Schema, value: unknown, path: FieldPath): unknown {
 
 /** Reads a value by its schema, or throws the first `FieldProblem`. */
 export function parseField<S extends z.ZodType>(schema: S, value: unknown, path: FieldPath): z.output<S> {
-  const result = schema.safeParse(respell(schema, value, path), { reportInput: true });
+  // Most schemas are used only once or twice, which does not repay compiling them.
+  const result = schema.safeParse(respell(schema, value, path), { reportInput: true, jitless: true });
   if (result.success) return result.data;
   const [issue] = result.error.issues;
   const at = [...path, ...(issue?.path ?? []).map((key) => (typeof key === "number" ? key : String(key)))];

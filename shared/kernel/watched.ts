@@ -9,8 +9,15 @@ export interface Watchdog {
 /** Only the command line starts one, and only once it loads a module. */
 export let watchdog: Watchdog | undefined;
 
-export function setWatchdog(given: Watchdog): void {
-  watchdog = given;
+let isAllowed = false;
+
+/** For the command line. A program that uses the library owns its process, which is not ours to end. */
+export function allowWatchdog(): void {
+  isAllowed = true;
+}
+
+export function startWatchdog(make: () => Watchdog): void {
+  if (isAllowed) watchdog ??= make();
 }
 
 /** `who` is such as `node a` or `check in-order`. */

@@ -1,6 +1,6 @@
 /** Ends the process when a user's module holds it. A busy thread runs no timers, so another thread keeps the time. */
 import { Worker } from "node:worker_threads";
-import { setWatchdog, type Watchdog, watchdog } from "../kernel/watched.ts";
+import type { Watchdog } from "../kernel/watched.ts";
 import { builtUrl } from "./package-root.ts";
 
 /** Shared memory holds only numbers, so the thread is sent each caller once, and then knows it by its place. */
@@ -9,7 +9,7 @@ export interface Caller {
   readonly limitMs: number;
 }
 
-class ThreadWatchdog implements Watchdog {
+export class ThreadWatchdog implements Watchdog {
   /** The caller that is running, counted from 1, or 0 for none; and then how often that has been set. */
   readonly #state = new Int32Array(new SharedArrayBuffer(2 * Int32Array.BYTES_PER_ELEMENT));
   readonly #thread: Worker;
@@ -43,16 +43,4 @@ class ThreadWatchdog implements Watchdog {
     Atomics.store(this.#state, 0, this.#running.at(-1) ?? 0);
     Atomics.add(this.#state, 1, 1);
   }
-}
-
-let isAllowed = false;
-
-/** For the command line. A program that uses the library owns its process, which is not ours to end. */
-export function allowWatchdog(): void {
-  // A breakpoint in a module's handler is no hang.
-  isAllowed = !/--inspect/.test(`${process.execArgv} ${process.env.NODE_OPTIONS}`);
-}
-
-export function startWatchdog(limitMs: () => number): void {
-  if (isAllowed && !watchdog) setWatchdog(new ThreadWatchdog(limitMs()));
 }
