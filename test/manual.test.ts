@@ -1,12 +1,12 @@
 /** The manual's links, scenarios and commands are those of the product. */
 import { execFileSync, spawnSync } from "node:child_process";
-import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { loadScenario } from "../services/loader/scenarios.ts";
 import { startGdb, waitingForGdb } from "./support/gdb.ts";
-import { multidrop, startMultidrop, tempFile, tempTree } from "./support/processes.ts";
+import { multidrop, startMultidrop, tempFile, tempFolder, tempTree } from "./support/processes.ts";
 import { simulate } from "./support/simulate.ts";
 
 const read = (file) => readFileSync(file, "utf8");
@@ -96,6 +96,18 @@ test.runIf(canRunLogger)("the tutorial's real program, its campaign and its swee
   const causes = [...read(page).matchAll(/^\| `(bugs\/\S+)` \| `(\w+)`/gm)];
   expect(causes).toHaveLength(2);
   for (const [, file, fault] of causes) expect(parse(read(join(cwd, file))).script).toMatchObject([{ fault }]);
+});
+
+const hasLibmodbus = canRunLogger && existsSync("/usr/include/modbus/modbus.h");
+
+test.runIf(hasLibmodbus)("the README's campaign finds the bug that it shows", async () => {
+  const cwd = tempFolder();
+  cpSync("examples/modbus", join(cwd, "examples/modbus"), { recursive: true });
+  execFileSync("make", ["-C", "examples/modbus"], { cwd });
+  const [command] = found("README.md", /^npx multidrop (chaos .*)/gm);
+  const { status, stdout } = await startMultidrop(command.split(" "), { cwd }).ended;
+  for (const part of found("README.md", /^```text\n(.*?)^```/gms)[0].split("…\n")) expect(stdout).toContain(part);
+  expect(status).toBe(1);
 });
 
 const canDebug = succeeds("cc", "--version") && succeeds("gdb", "--version");

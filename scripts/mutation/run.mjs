@@ -27,9 +27,9 @@ function mutate(name) {
     concurrency: Number(values.workers ?? availableParallelism()),
     // The code is loaded only once, so a mutant that acts only while it loads cannot be tried.
     ignoreStatic: true,
-    // The runner reports no times, so this is the whole limit, and it is far above the runner's budget.
+    // One limit serves every mutant, since the runner gives each the same budget.
     timeoutFactor: 0,
-    timeoutMS: 30_000,
+    timeoutMS: 15_000,
     dryRunTimeoutMinutes: 30,
     // Stryker would rewrite it with an older TypeScript's API, and the bundler needs nothing of it.
     tsconfigFile: "none",

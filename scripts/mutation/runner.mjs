@@ -91,15 +91,15 @@ class Runner {
     const perTest = {};
     for (const [index, { name }] of this.#collected.tests.entries()) {
       state.currentTestId = `0 ${index}`;
-      const before = process.cpuUsage();
+      const [before, startMs] = [process.cpuUsage(), performance.now()];
       const failure = await this.#run(state.currentTestId);
       const ms = Math.round(process.cpuUsage(before).user / 1000);
-      if (failure || ms > BUDGET_MS) {
-        this.#log.info(`Left out: ${name} (${failure ?? `${ms} ms`})`);
-        continue;
-      }
-      tests.push({ id: `${ms} ${index}`, name, status: TestStatus.Success, timeSpentMs: 0 });
-      perTest[`${ms} ${index}`] = state.mutantCoverage.perTest[state.currentTestId] ?? {};
+      const isLeftOut = failure || ms > BUDGET_MS;
+      // Stryker adds any time that no test accounts for to each mutant's limit, so the tests left out are reported too.
+      const status = isLeftOut ? TestStatus.Skipped : TestStatus.Success;
+      tests.push({ id: `${ms} ${index}`, name, status, timeSpentMs: performance.now() - startMs });
+      if (isLeftOut) this.#log.info(`Left out: ${name} (${failure?.split("\n")[0] ?? `${ms} ms`})`);
+      else perTest[`${ms} ${index}`] = state.mutantCoverage.perTest[state.currentTestId] ?? {};
     }
     state.currentTestId = undefined;
     return { status: DryRunStatus.Complete, tests, mutantCoverage: { static: state.mutantCoverage.static, perTest } };
