@@ -1,5 +1,6 @@
 /** The committed compose file in real time: its lag, its memory, and how long a killed node holds its network. */
 import { execFileSync } from "node:child_process";
+import { monitorEventLoopDelay } from "node:perf_hooks";
 import { setTimeout as sleep } from "node:timers/promises";
 import { HISTORICAL } from "../dist/services/networks/index.js";
 import { HttpLab } from "../dist/shared/lab/http-lab.js";
@@ -38,14 +39,18 @@ export async function composeLag(minutes) {
     const samples = new Map(HISTORICAL.map(({ name }) => [name, []]));
     const sample = ({ type, network, status }) =>
       type === "status" && samples.get(network).push({ ...status, atMs: performance.now() });
+    // This process does next to nothing, so a lag that it shares is the host's and not the lab's.
+    const pauses = monitorEventLoopDelay();
+    pauses.enable();
     await lab.watch(sample, AbortSignal.timeout(minutes * 60_000));
+    const hostPauseMs = pauses.max / 1e6;
     const megabytes = megabytesInUse();
 
     const container = compose("ps", "--quiet", "tieline-wallops").trim();
     execFileSync("docker", ["kill", container]);
     const killedAtMs = performance.now();
     await until(lab, (all) => all.some(({ waitingFor }) => waitingFor.includes("node wallops")));
-    return { samples, megabytes, secondsToLose: (performance.now() - killedAtMs) / 1000 };
+    return { samples, hostPauseMs, megabytes, secondsToLose: (performance.now() - killedAtMs) / 1000 };
   } finally {
     compose("down", "--volumes");
   }

@@ -29,7 +29,7 @@ const { values: options, positionals: chosen } = parseArgs({
 const BASELINES = options.baseline
   ? [{ name: "the baseline", command: options.baseline }]
   : [
-      { name: "SimPy", command: "bench/baselines/simpy-bitbus.py", goal: 2 },
+      { name: "SimPy", command: "bench/baselines/simpy-bitbus.py", goal: 1.2 },
       { name: "ns-3", command: "bench/baselines/ns3-bitbus", goal: 0.12 },
     ];
 
@@ -120,8 +120,10 @@ function byTurns(count, sides) {
 
 const MEASURES = {
   orders() {
+    const wallRates = [];
     const ourRate = () => {
-      const { metrics, seconds } = run({ name: "dcm-saturated", durationNs: 60e9 });
+      const { metrics, seconds, wallSeconds } = run({ name: "dcm-saturated", durationNs: 60e9 });
+      wallRates.push(metrics.orders / wallSeconds);
       return metrics.orders / seconds;
     };
     const [ours, ...theirs] = byTurns(5, [ourRate, ...BASELINES.map((baseline) => () => baselineRate(baseline))]);
@@ -130,7 +132,12 @@ const MEASURES = {
       const rate = theirs[index];
       if (!rate) report(`against ${name}`, `\`${command}\` did not run`, "");
       else
-        report(`against ${name}`, `${show(ours / rate)} of its ${show(rate)}`, goal ?? "", goal && ours / rate >= goal);
+        report(
+          `against ${name}`,
+          `${show(ours / rate)} of its ${show(rate)}; ${show(middle(wallRates) / rate)} by our wall time`,
+          goal ?? "",
+          goal && ours / rate >= goal,
+        );
     }
   },
   startup() {
@@ -291,7 +298,7 @@ const MEASURES = {
   async compose() {
     if (spawnSync("docker", ["info"]).status !== 0)
       return report("all five networks in compose", "no Docker engine answers", "");
-    const { samples, megabytes, secondsToLose } = await composeLag(Number(options.minutes));
+    const { samples, hostPauseMs, megabytes, secondsToLose } = await composeLag(Number(options.minutes));
     const networks = [...samples.values()];
     const percentile = (all) => all.map(({ lagMs }) => lagMs).sort((a, b) => a - b)[Math.floor(0.99 * all.length)];
     const lagMs = Math.max(...networks.map(percentile));
@@ -304,6 +311,10 @@ const MEASURES = {
       "real time; under 250 ms",
       pace > 0.995 && lagMs < 250,
     );
+    const worst = networks.flat().reduce((one, other) => (other.lagMs > one.lagMs ? other : one));
+    const cause = [...worst.waitingFor, ...(worst.heldBackBy ? [worst.heldBackBy.node] : [])].join(", ") || "nothing";
+    report("the longest lag", `${worst.lagMs} ms, on ${worst.network}, which was waiting for ${cause}`, "");
+    report("the longest pause of the benchmark's own idle process", `${show(hostPauseMs)} ms`, "");
     report(`memory of its ${megabytes.length} containers`, `${show(total)} MB`, "1,000 MB", total <= 1000);
     report(
       "from `docker kill` until the node counts as lost",

@@ -117,9 +117,10 @@ test("a commit that fails confirms nothing, and no other follows it", async () =
   const confirmed = [];
   committer.afterCommit(() => confirmed.push("it"));
   dueAt(1);
-  await store.end(new Error("the disk is full"));
-  expect(() => dueAt(9000)).toThrow("the disk is full");
-  await expect(committer.commitAll(run)).rejects.toThrow("the disk is full");
+  const error = new Error("the disk is full");
+  await store.end(error);
+  expect(() => dueAt(9000)).toThrow(error);
+  await expect(committer.commitAll(run)).rejects.toBe(error);
   expect([confirmed, committer.stored, store.commits.length]).toEqual([[], 1, 2]);
 });
 
@@ -137,9 +138,11 @@ test("commitAll waits for the commit under way, and then for one with all the re
 });
 
 test("a slow commit is named after 2 s, and holds the clock after 15 s", async () => {
-  const { store, committer, clock } = bench({ trouble: "no leader" });
+  const { store, committer, clock, dueAt } = bench({ trouble: "no leader" });
+  await store.end();
+  dueAt(9000);
   const at = (ms) => {
-    clock.ms = ms;
+    clock.ms = 9000 + ms;
     return [committer.waitingFor?.includes("no leader"), committer.behind, committer.stalled];
   };
   expect([1999, 2000, 15_000, 15_001].map(at)).toEqual([
@@ -169,7 +172,10 @@ test("commits follow one another without a gap or a repeat, and a base has the w
     run.advanceNow(0);
     run.act({ node: "a", do: "write", args: { file, text: "x", times: 1 } });
     run.advanceNow(0);
-    return buffer.take(run, base);
+    const { bytes } = buffer;
+    const commit = buffer.take(run, base);
+    expect(bytes).toBeGreaterThan(commit.trace.length);
+    return commit;
   };
   const commits = [writing("one", false), writing("two", false), writing("three", true)];
   const [first, second, base] = commits;
