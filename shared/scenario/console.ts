@@ -14,7 +14,7 @@ export const consoleCommand = {
   args: z.object({ line: text(4096).describe("The line") }),
 };
 
-export const argumentsFromWords = (schema: z.ZodObject, words: readonly string[]) =>
+const argumentsFromWords = (schema: z.ZodObject, words: readonly string[]) =>
   valuesFromWords(describeFields(schema), words);
 
 /** Reads `name=value` words, and bare words in the order of the fields. A list is written `a,b`. */

@@ -11,7 +11,7 @@ export function untriedLine(checks: CheckList): string | undefined {
 }
 
 /** Whether any check is known to have judged anything. A release that did not count is given the benefit of the doubt. */
-export const hasJudged = ({ ran, judged }: CheckList) => ran.some((name) => !judged || (judged[name] ?? 0) > 0);
+const hasJudged = ({ ran, judged }: CheckList) => ran.some((name) => !judged || (judged[name] ?? 0) > 0);
 
 /** Why a verdict with no violation vouches for nothing, if it does not. */
 export function emptiness(checks: CheckList): string | undefined {

@@ -51,7 +51,7 @@ function cacheFolder(): string {
   );
 }
 
-export function buildSupervisor(file: string, ...flags: string[]): void {
+function buildSupervisor(file: string, ...flags: string[]): void {
   const [compiler = "cc", ...own] = compilerWords();
   const sources = sourceFiles().filter((source) => source.endsWith(".c"));
   const { error, status, stderr } = spawnSync(compiler, [...own, ...FLAGS, ...flags, ...sources, "-o", file], {

@@ -51,7 +51,7 @@ export interface Waveform {
   laneOf(entry: Entry): number;
 }
 
-export function framesBetween({ past, survey }: Kept, fromNs: Ns, toNs: Ns): FrameEvent[] {
+function framesBetween({ past, survey }: Kept, fromNs: Ns, toNs: Ns): FrameEvent[] {
   const { traffic } = past.buffers;
   const first = firstIndex(traffic, ({ event }) => event.t > fromNs);
   const end = firstIndex(traffic, ({ event }) => event.t > toNs + survey.longestFrameNs);

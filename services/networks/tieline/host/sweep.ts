@@ -19,7 +19,7 @@ import { lengthOnLine } from "../message.ts";
 import type { Outcome, Request } from "./handler.ts";
 import type { HostSettings } from "./settings.ts";
 
-export const FRAME_NS = SWEEP_NS / 128;
+const FRAME_NS = SWEEP_NS / 128;
 
 export interface Block {
   readonly data: Uint8Array;
