@@ -12,6 +12,12 @@
  *   RMX_INTERRUPTS   bit n stands for interrupt n; by default none
  *   RMX_STACK_BYTES  by default 20; a task that CREATE_TASK starts has a buffer for its stack instead
  *   RMX_BANK         by default 4 less the priority, so that tasks which pre-empt each other differ
+ *
+ * For on-chip variables and SDCC's temporaries, a task borrows 29 to 2F and the banks above its own: 31 bytes at
+ * priority 4, 23 at 3, 15 at 2 and 7 at 1. Up to 44 more are reserved by a data descriptor, which a board reads only
+ * at a reset. __pdata is refused, since all tasks share P2.
+ *
+ * sprintf and vsprintf add about 3K of code, and a call takes 10 bytes of stack besides its values.
  */
 
 /* Older tasks end each function's head with this. link.mjs now moves all of a task's code to its bank. */

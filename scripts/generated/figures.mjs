@@ -9,16 +9,16 @@ export function figuresPage() {
   return `${NOTICE}
 # The sources' figures
 
-\`multidrop figures\` measures each of these from the trace of a run, and a test holds it to its range. Runs are
-deterministic, so the values are the same on any machine. For the emulator's own speed, see [speed](speed.md).
+This page compares the emulated networks with the figures in their historical sources, so that you can judge how far to
+trust them. \`multidrop figures\` repeats the measurements, with the same results on any machine.
 
-| basis | the figure is | agreement shows |
-| --- | --- | --- |
-| predicted | One that the source reports or expects, and that we did not put in | That the model behaves as the source says |
-| calibrated | One to which a setting was fitted | Nothing |
-| constant | Written into the code, and read back from a run | That the code uses the documented value |
-| arithmetic | Not in the source: our own sum from its constants | That the emulator agrees with that sum |
-| requirement | An aim of the design, which the source does not measure | That our reading of the protocol meets it in this run |
+A figure's *basis* says how much its agreement proves:
+
+- A **predicted** figure is one that we did not build in, so only these test the model.
+- A **calibrated** figure had a setting fitted to it, so its agreement proves nothing.
+- A **constant** is written into the code, and read back from a run.
+- An **arithmetic** figure is our own calculation from the source's constants.
+- A **requirement** is a design aim that the source did not measure.
 
 ${[FIGURE_HEADINGS, FIGURE_HEADINGS.map(() => "---"), ...figures.map(figureRow)].map(row).join("\n")}
 

@@ -70,7 +70,8 @@ function fileTransfer(bytes: number): Figure {
   };
 }
 
-const SLEEPER_COSTS = "Every scan also polls a station that is asleep, at the cost that the rate of 85 implies";
+const SLEEPER_COSTS =
+  "Each round also polls one absent station, which takes 0.6 s if the reported 85 polls a minute is right";
 
 export const figures: readonly Figure[] = [
   {

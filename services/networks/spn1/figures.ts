@@ -86,6 +86,9 @@ export const figures: readonly Figure[] = [
       },
       measure: (trace) => trace.filter((event) => event.type === "result" && event.error?.includes("UNKNOWN")).length,
     }),
-    disagreement: { reason: "No protocol can confirm its last confirmation; the controller says so", ours: [1, 1] },
+    disagreement: {
+      reason: "The last confirmation of any protocol can be lost, so the controller reports an unknown outcome",
+      ours: [1, 1],
+    },
   },
 ];

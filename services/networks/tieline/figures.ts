@@ -41,7 +41,7 @@ export const figures: readonly Figure[] = [
     agrees: [4, 4],
     basis: "predicted",
     disagreement: {
-      reason: "Four fit only if Wallops answers at once, and Appendix B expects 50 to 150 ms",
+      reason: "Four reads fit only if Wallops answers at once, but Appendix B expects it to take 50 to 150 ms",
       ours: [3, 3],
     },
     scenario: {

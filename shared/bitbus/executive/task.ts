@@ -26,7 +26,10 @@ export interface Wakening {
   readonly message: Message | undefined;
 }
 
-/** The board's three address spaces, a byte at a time. */
+/**
+ * The board's three address spaces, a byte at a time. On-chip RAM is 00 to BF. External data is 0000 to 7FFF, with the
+ * I/O page at FF00. Code is 1000 to FFFF, or 8000 to FEFF under memory option B.
+ */
 export interface TaskMemory {
   readInternal(address: number): number;
   writeInternal(address: number, byte: number): void;
@@ -59,14 +62,16 @@ export interface System {
   /** The new task's id, or a status from 80 up. */
   createTask(descriptorAddress: number): Calls<number>;
   deleteTask(taskId: number): Calls<number>;
+  /** A request that comes meanwhile is held. Interrupt 1 is the system clock. */
   disableInterrupt(interrupt: number): Calls;
   enableInterrupt(interrupt: number): Calls;
   /** Eight bytes, by task id; 0 where there is no task. */
   getFunctionIds(): Calls<Uint8Array>;
   /** One that leaves the controller must be in a buffer, which is freed once it has gone. */
   sendMessage(message: Message): Calls;
-  /** 0 stops the signal. */
+  /** Signals `EVENT.interval` every so many ticks; 0 stops it. A tick is 1 ms until `clockUnitUs` is changed. */
   setInterval(ticks: number): Calls;
+  /** Sleeps until one of the `EVENT`s. A message keeps its buffer until you reply in it or deallocate it. */
   wait(events: number, timeoutTicks?: number): Calls<Wakening>;
 }
 
@@ -81,9 +86,11 @@ export interface TaskDefinition {
   readonly registerBank?: number;
   /** Taken from the RAM that would otherwise be buffers. At least 4, the default. */
   readonly stackBytes?: number;
+  /** The `INTERRUPT`s that it receives. If two tasks name the same one, the lower id gets it. */
   readonly interrupts?: readonly number[];
   /** False leaves it out of the chain that starts at power-up, for `createTask` to start. */
   readonly initial?: boolean;
+  /** Starts afresh at each reset and power-on, so keep all state inside it. The task is deleted if it returns. */
   run(system: System): Calls;
 }
 

@@ -34,7 +34,10 @@ export interface System<Settings = unknown> {
   dateTime(): string;
   /** For a time such as `"5s"`, or a number of nanoseconds. */
   sleep(time: string | Ns): Job;
-  /** Starts a task that runs beside the others, until it returns or the power goes. It must catch its refusals. */
+  /**
+   * Starts a task that runs beside the others, until it returns or the power goes. Up to 16 run at once. It must catch
+   * its refusals, for example with `attempt`.
+   */
   spawn(name: string, task: () => Job<unknown>): void;
   /** Puts a fact in the trace. */
   note(what: string, details?: JsonObject): void;
@@ -64,7 +67,10 @@ export interface Central<Settings = unknown> extends System<Settings> {
 
 /** A station, as its software sees it. */
 export interface Station<Settings = unknown> extends System<Settings> {
-  /** Posts a request for the next poll, with a code from 16 to 255. Gives the response, or throws a `Refusal`. */
+  /**
+   * Posts a request for the next poll, with a code from 16 to 255. Gives the response, or throws a `Refusal` if none
+   * comes in 20 s. A station that has had no traffic for 10 s first waits up to 20 s more to be polled.
+   */
   request(code: number, data?: Data): Job<Contents>;
   /** The battery bench. These take no time, and throw a `Refusal` where the operator's commands would fail. */
   readonly bench: { status(): Status; start(specification: string): void; stop(): void; abort(): void };
@@ -74,9 +80,15 @@ export interface Station<Settings = unknown> extends System<Settings> {
 export interface JobSpec {
   readonly summary: string;
   readonly args?: z.ZodObject;
-  /** How long it may get no further before `jobs-end` reports it, such as `"10min"`. */
+  /**
+   * How long it may spend on failed calls and sleeps, with no call that succeeds, before `jobs-end` reports it, such as
+   * `"10min"`. The default is 2 minutes, and a sleep counts for 1 s at most.
+   */
   readonly patience?: string;
-  /** Arguments for one start in a campaign, as a script writes them, or `undefined` for no start. */
+  /**
+   * Arguments for one start in a campaign, as a script writes them, or `undefined` for no start. A campaign starts up to
+   * four jobs and expects the network to answer 40 s later, so keep out a job whose handler takes much over 10 s.
+   */
   sample?(random: Random, stations: readonly number[]): JsonObject | undefined;
 }
 
@@ -92,7 +104,10 @@ export interface Program<Jobs extends JobSpecs = JobSpecs> {
       // biome-ignore lint/suspicious/noConfusingVoidType: a job need not return anything.
     ) => Work<Json | void>;
   };
-  /** By function code, from 16 to 255: the commands that a station serves, or the requests that the central system does. */
+  /**
+   * By function code, from 16 to 255: the commands that a station serves, or the requests that the central system does.
+   * A station serves one command at a time, and the central system stops polling for up to 20 s while a handler runs.
+   */
   readonly serves?: Handlers;
 }
 

@@ -20,6 +20,7 @@ export interface TaskContext {
   readonly ticks: number;
   /** 2 KB that the NIU's tasks share. A reset or a power cut clears it. */
   readonly memory: Uint8Array;
+  /** The control ports are 0 to 3, of eight bits each. */
   readPort(port: number): number;
   writePort(port: number, value: number): void;
   /** Gives false if the NIU cannot take the message. Its delivery is not reported. */
@@ -45,8 +46,9 @@ export interface TaskDefinition {
   /** In ticks. The NIU's own limit holds as well. */
   readonly timeLimit?: number;
   /**
-   * Text that it gives is its answer, and an `InputError` that it throws is its refusal. A generator takes time, so it
-   * cannot be immediate.
+   * Text that it returns is its answer, and an `InputError` that it throws is its refusal; either is up to 700 ASCII
+   * characters. A generator takes time, so it cannot be immediate. If it is aborted, timed out, cleared or reset, its
+   * `finally` blocks run, and may not wait. A power cut runs none. Code between two waits takes no time.
    */
   run(niu: TaskContext): unknown;
 }
