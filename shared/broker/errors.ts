@@ -96,7 +96,10 @@ export function finalJetStreamError(error: unknown, address: string): Error {
   return status === 400 ? new InputError(refusal) : new RefusedError(refusal);
 }
 
-/** Some versions of the server answer a write to a full disk with nothing but silence. */
+/**
+ * Some versions of the server answer a write to a full disk with nothing but silence. Version 2.9.10 deadlocks, and
+ * 2.15.1 answers no write to that stream until it is restarted. Version 2.10.27 refuses the write.
+ */
 export function stuckJetStreamError(address: string): Error {
   return new RefusedError(
     `JetStream at ${address} has stopped answering, though the broker is up; most likely the broker's disk is full, so ${FREE_THE_DISK}`,

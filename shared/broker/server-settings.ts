@@ -6,6 +6,10 @@ no_fast_producer_stall: true
 write_deadline: "2s"
 `;
 
+/**
+ * The limit is on the whole store and not on each stream, because a server reserves a stream's whole limit in advance,
+ * and a replay needs every entry of the journal. `node bench/sync.mjs` measures what the syncs cost.
+ */
 export function jetStreamSettings(storeDir: string, domain?: string): string {
   return `jetstream {
   store_dir: ${JSON.stringify(storeDir)}${domain ? `\n  domain: "${domain}"` : ""}

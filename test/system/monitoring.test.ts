@@ -90,17 +90,17 @@ test("`up` serves both routes, with no store to measure", async () => {
   expect(metrics).not.toContain("multidrop_store");
 });
 
-/** With the manual's files, but for the address and the intervals. Gives a function that makes a query. */
+/** With the files in deploy/prometheus, but for the address and the intervals. Gives a function that makes a query. */
 async function startPrometheus(target) {
-  const manual = readFileSync("docs/monitoring.md", "utf8");
-  const [settings, rules] = [...manual.matchAll(/^```yaml\n(.*?)^```/gms)].map(([, text]) => text);
+  const settings = readFileSync("deploy/prometheus/prometheus.yml", "utf8");
+  const rules = readFileSync("deploy/prometheus/rules.yml", "utf8");
   const cwd = tempTree({
-    "manual.yml": settings,
+    "shipped.yml": settings,
     "prometheus.yml": settings.replace("lab.example:8080", target).replaceAll("15s", "2s"),
     "rules.yml": rules,
     token: TOKEN,
   });
-  expect(await startProgram("promtool", ["check", "config", "manual.yml"], { cwd }).ended).toMatchObject({
+  expect(await startProgram("promtool", ["check", "config", "shipped.yml"], { cwd }).ended).toMatchObject({
     status: 0,
     stdout: expect.stringContaining("3 rules found"),
   });
