@@ -11,7 +11,7 @@ import { STARTS } from "./packets/task.ts";
 
 const MAX_STATUSES = 2;
 
-/** Time for those and one of the scenario's own. */
+/** Long enough for the PC to give up on `MAX_STATUSES` status commands, and on one of the scenario's own. */
 const SETTLE_NS = 55 * MINUTE;
 
 const PANGRAM = "Pack my box [with] five dozen {liquor} jugs. ";
@@ -101,13 +101,14 @@ function userTasks(context: ExerciseContext, tasksByType: TasksByType, mayLoop: 
 
 export const exerciseOf = (tasksByType: TasksByType): Exercise<Options> => ({
   stormNs: 10 * SECOND,
-  // A status behind a task that never ends holds its PC for 15 minutes, and an idle network costs nothing.
+  // A status that is queued behind an endless task blocks its PC for 15 minutes. The long wait is cheap, since an idle
+  // network costs nothing to run.
   settleNs: SETTLE_NS,
   soakNs: SETTLE_NS,
   workload(context) {
     const { random, fromNs, toNs, options } = context;
     const nodes = nodesOf(context);
-    // Few moments and many commands, so that senders meet.
+    // Many commands share a few start times, so that senders collide.
     const moments = Array.from({ length: random.int(2, 8) }, () =>
       Math.floor(random.between(fromNs, toNs) / MILLISECOND),
     );
@@ -125,7 +126,7 @@ export const exerciseOf = (tasksByType: TasksByType): Exercise<Options> => ({
       commands.push(...crowdedQueue(random, nodes, formatDuration(random.pick(moments) * MILLISECOND)));
     commands.push(...userTasks(context, tasksByType, mayLoop));
     const surplus = commands.filter((command) => command.do === "status").slice(MAX_STATUSES);
-    // No command is sure to reach a looping NIU, so the storm ends with a power cut.
+    // An NIU whose tasks loop may never take a command, so the storm ends with a power cut to stop the loops.
     const at = formatDuration(Math.max(fromNs, toNs - MILLISECOND));
     const powerCuts = mayLoop ? nodes.map(({ name: node }) => ({ at, fault: "power-off", node, for: "1ms" })) : [];
     return [...commands.filter((command) => !surplus.includes(command)), ...powerCuts];

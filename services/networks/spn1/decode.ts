@@ -22,7 +22,7 @@ const hex = (value: number, digits: number) => `0x${value.toString(16).padStart(
 const quoted = (bytes: Uint8Array) => JSON.stringify(fromUtf8(bytes));
 const those = (...problems: (string | false)[]) => problems.filter((problem) => problem !== false);
 
-/** Those of the fields that the bytes reach. */
+/** Leaves out any field that lies beyond the end of the bytes. */
 function fieldsIn(bytes: Uint8Array, fields: readonly (readonly [string, number, number, string])[]): DecodedField[] {
   const present = fields.filter(([, offset, length]) => length > 0 && offset + length <= bytes.length);
   return present.map(([name, offset, length, value]) => ({ name, offset, length, value }));

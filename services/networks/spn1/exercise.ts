@@ -5,7 +5,7 @@ import { type Exercise, type ExerciseContext, nodesOfType } from "../../../share
 import { LAST_LINE_NUMBER } from "./mcl/syntax.ts";
 import type { Sm1300Settings } from "./sm1300/node.ts";
 
-/** More than the line can fill before the probe. */
+/** A disk of this size cannot be filled over the line before a campaign's probe. */
 const ROOMY_DISK_BYTES = 1_000_000;
 
 const mcl = (node: string, line: string) => ({ node, do: "mcl", args: { line } });

@@ -5,7 +5,7 @@ import { Deframer } from "./deframer.ts";
 import { type Dialect, STANDARD_DIALECT } from "./dialect.ts";
 import { type Flaw, type Message, parse } from "./message.ts";
 import { describeSources, SOURCES } from "./sources.ts";
-import { BCD_ESCAPE, decodeText } from "./text.ts";
+import { BCD_ESCAPE, decodeLine } from "./text.ts";
 import { describeInstruction, describeTrack, shownInput } from "./units.ts";
 
 const PROBLEMS: Readonly<Record<Flaw, string>> = {
@@ -30,7 +30,7 @@ function describeData({ control, data }: Pick<Message, "control" | "data">, dial
     return `block 1 of sweep ${output.sweep}: ${output.messages.map(describeMessage).join(", ") || "no messages"}`;
   }
   if (output) return `block ${output.block} of sweep ${output.sweep}: ${output.targets.length} aircraft`;
-  if (!input) return JSON.stringify(decodeText(data, dialect));
+  if (!input) return JSON.stringify(decodeLine(data, dialect));
   const failures = input.failed.map((source) => `, ${SOURCES[source].title} failed`);
   return `737 at ${describeTrack(input.track)}${failures.join("")}`;
 }

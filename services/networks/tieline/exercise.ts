@@ -40,7 +40,7 @@ export const exercise: Exercise = {
       if (!random.chance(0.4)) return [];
       const { make, mend } = tableError(random, settings);
       const atNs = anyTime();
-      // Soon enough that `signs-on` does not take the slip for a line that has stopped.
+      // The error is fixed soon enough that `signs-on` does not report the line as stopped.
       const mendedAtNs = Math.min(toNs, atNs + random.between(0, 2 * SWEEP_NS));
       return [
         ...make.map((command) => ({ at: inMilliseconds(atNs), node, ...command })),
@@ -49,7 +49,7 @@ export const exercise: Exercise = {
     });
     return [...entries, ...slips];
   },
-  // Once the host is in real time, the signs-on check demands progress.
+  // The probe only has to start the host, because `signs-on` then checks that blocks get through.
   probe: (context) =>
     nodesOfType(context, "host").map(({ name: node }) => ({
       at: formatDuration(context.fromNs),

@@ -15,7 +15,7 @@ export class KeptFile<Schema extends z.ZodType> {
     this.#schema = schema;
   }
 
-  /** Whether it is there, on a disk that fails. */
+  /** Whether the file exists but cannot be read, because the disk is failing. */
   isHidden({ disk }: Keeper): boolean {
     return disk.failing && disk.size(this.#name) !== undefined;
   }

@@ -24,7 +24,7 @@ export interface Message {
 }
 
 export type Flaw =
-  /** Before the station address, so nothing shows that the message was for this site. */
+  /** The damage lies before the station address, so nothing shows that the message was for this site. */
   | "site"
   | "character parity"
   | "data parity"

@@ -12,7 +12,10 @@ const SUMMARIES: Readonly<Record<Source, string>> = {
 
 export const faultOf = <Name extends Source>(source: Name) => `${source}-down` as const;
 
-/** A kind for each source, since a node takes only the oldest fault of a kind, and two sources may be down at once. */
+/**
+ * Each source has its own kind of fault, because a node takes only the oldest fault of a kind and two sources may be
+ * down at once.
+ */
 export const sourceFaults = SOURCE_NAMES.map((source) =>
   defineFault({
     name: faultOf(source),

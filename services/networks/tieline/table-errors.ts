@@ -11,7 +11,7 @@ interface Slip {
   readonly mend: readonly JsonObject[];
 }
 
-/** An even value asks for something, and this one for nothing that the driver knows. */
+/** A control word that is even, and so is a request, but that the driver does not know. */
 const UNKNOWN_CALL = 4;
 
 export function tableError(random: Random, settings: HostSettings): Slip {
@@ -31,7 +31,7 @@ export function tableError(random: Random, settings: HostSettings): Slip {
   });
   return random.pick<() => Slip>([
     () => inEntry(3, { port: MAX_LINES }),
-    // Too short for a POLL, or only for a READ and a WRITE.
+    // One word is too short even for a POLL. Three words hold a POLL, but not a READ or a WRITE.
     () => inEntry(3, { bufferWords: random.pick([1, 3]) }),
     () => inEntry(4, { characterMs: random.pick([1, 500]), lineErrorMs: random.pick([1, 500]) }),
     () => inHeader([], { control: UNKNOWN_CALL }),

@@ -45,8 +45,8 @@ export function encodeLine(line: string, dialect: Dialect): Uint8Array {
   return endsInSoh(false) || endsInSoh(true) ? encodeLine(`${line} `, dialect) : data;
 }
 
-/** Without the end of its last line. */
-export function decodeText(data: Uint8Array, dialect: Pick<Dialect, "characterSet" | "escape">): string {
+/** The text in the data of a message, without the end of its last line. */
+export function decodeLine(data: Uint8Array, dialect: Pick<Dialect, "characterSet" | "escape">): string {
   if (dialect.characterSet === "ascii") return String.fromCharCode(...data);
   return columnsOf(data, dialect.escape).join("").replace(/\n$/, "");
 }

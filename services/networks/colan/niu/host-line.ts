@@ -9,7 +9,10 @@ import { type Request, RequestDeframer } from "../packets/requests.ts";
 /** Long enough for a person typing a packet, and shorter than the PC waits for an answer. */
 export const UNFINISHED_PACKET_NS = 10 * SECOND;
 
-/** What may wait for the line. Unasked reports stop first, so that answers still get through. */
+/**
+ * Limits on the reports that wait for the line. Unasked reports have the lower limit, so that answers still get
+ * through.
+ */
 const BACKLOG = {
   unasked: { reports: 128, ns: 15 * SECOND },
   answer: { reports: 250, ns: 120 * SECOND },
@@ -40,7 +43,7 @@ export class HostLine {
     this.#port = port;
   }
 
-  /** Until `tell` would be heeded. */
+  /** How long until the backlog is short enough for `tell` to accept a report. */
   get nsUntilRoom(): Ns {
     const { reports, ns } = BACKLOG.unasked;
     const roomAtNs = Math.max(this.#leavesAtNs.at(-reports) ?? 0, (this.#leavesAtNs.at(-1) ?? 0) - ns);

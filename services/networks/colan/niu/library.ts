@@ -184,7 +184,7 @@ export const STOCK_LIBRARY: Library = new Map(
   Object.entries(STOCK).map(([name, routine]) => [TASKS[name as TaskName], routine]),
 );
 
-/** Why a job cannot be run at all, if it cannot. */
+/** Gives the reason why a job must be refused, or `undefined` if it can run. */
 export function objectionTo(library: Library, job: Job): string | undefined {
   const routine = library.get(job.task.number);
   const { number, start, parameters } = job.task;

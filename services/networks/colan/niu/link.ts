@@ -45,13 +45,13 @@ export class Link {
   readonly #mac: Actor<typeof macMachine | typeof turnTakingMacMachine>;
   readonly #llc: Actor<typeof llcMachine>;
   readonly #receiver: Actor<typeof receiverMachine>;
-  /** The first is being sent. */
+  /** Messages in the order of sending. The first is the one that is being sent. */
   readonly #outbox: Outgoing[] = [];
   readonly #unfilteredFor = new Set<"input" | "ack">();
   #inHand: Uint8Array = new Uint8Array();
   #driving = false;
   #lastTurnNs: Ns = -Infinity;
-  /** Starts anywhere, so that the first message after a power cut does not pass for a repeat. */
+  /** Starts at a random number, so that the first message after a power cut is not mistaken for a repeat. */
   #messageNumber: number;
   monitoring = false;
 
@@ -124,7 +124,7 @@ export class Link {
     finished?.done?.(outcome);
   }
 
-  /** In output mode the receiver is taken up with reading back. */
+  /** While the NIU is sending, its receiver only reads back its own characters, so nothing else is heard. */
   #hear(reception: Reception): void {
     if (this.#driving) return;
     for (const found of this.#deframer.push(reception)) {

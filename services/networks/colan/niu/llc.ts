@@ -26,7 +26,7 @@ type LlcEvent =
 interface LlcContext {
   readonly io: LlcIo;
   readonly destination: number;
-  /** The first is the one in hand. */
+  /** The message's remaining packets. The first is the one that is being sent. */
   readonly packets: Packets;
   readonly tries: number;
 }

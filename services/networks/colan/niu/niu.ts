@@ -75,7 +75,7 @@ export class Niu implements Board {
 
   readonly command: Board["command"] = (type) => this.#taskmaster.send({ type });
 
-  /** Reassures the PC for as long as its packet is being sent, or its status is queued or running. */
+  /** Sends the PC periodic WORKING reports while its packet is being sent, or its status task is queued or running. */
   #keepPcWaiting(reason: "packet" | "status", wanted: boolean): void {
     const reassure = () => {
       this.#reassurance = this.env.after(WORKING_EVERY_NS, () => {

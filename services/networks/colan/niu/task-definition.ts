@@ -53,7 +53,7 @@ export interface TaskDefinition {
   run(niu: TaskContext): unknown;
 }
 
-/** As much as the three bytes of `wait` and `time-limit` hold. */
+/** The largest count that fits in the three parameter bytes of `wait` and `time-limit`. */
 export const MAX_TICKS = 0xff_ffff;
 
 export function parameterRange({ parameters = 0 }: TaskDefinition): readonly [number, number] {

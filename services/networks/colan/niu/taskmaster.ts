@@ -30,7 +30,7 @@ export interface TaskResult {
 export const TIMED_OUT = "timed out";
 
 export class TaskQueue {
-  /** The first is running, or waiting to. */
+  /** The queued tasks. The first is running, or is waiting to be synchronised. */
   readonly jobs: Job[] = [];
   /** How long a queued task may run; 0 for ever. */
   limitNs: Ns = 0;

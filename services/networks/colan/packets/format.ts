@@ -28,7 +28,7 @@ export interface PacketFormat {
   readonly bareAck: boolean;
   packetsOf(message: Message, messageNumber: number): { readonly bytes: Uint8Array; readonly sequence?: Sequence }[];
   acknowledgementOf(packet: Packet): Uint8Array;
-  /** Asked after each character. */
+  /** Whether these characters make a whole packet. The deframer calls it after each character. */
   isComplete(characters: readonly number[]): boolean;
   /** Gives a packet whatever its check code, or nothing if the characters do not have the form of one. */
   parse(bytes: Uint8Array): Packet | undefined;

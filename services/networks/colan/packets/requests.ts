@@ -11,7 +11,7 @@ export type Request =
 const MAX_LTCP_LENGTH = 18;
 const MAX_TP_LENGTH = MAX_BODY_BYTES + 7;
 
-/** As much of `[DDSS{` as has come. */
+/** Matches the start of a TP, `[DDSS{`, or as much of that as has arrived. */
 const TP_OPENING = /^\[([\da-f]{0,4}|[\da-f]{4}\{)$/i;
 const TP_OPENING_LENGTH = 6;
 

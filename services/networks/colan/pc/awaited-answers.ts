@@ -49,7 +49,10 @@ export class AwaitedAnswers {
     });
   }
 
-  /** The newest acknowledged request is taken for answered, or steady polling would put off the news of a loss. */
+  /**
+   * An answer is credited to the newest acknowledged request. If it went to the oldest, steady polling would for ever
+   * delay the report of a lost answer.
+   */
   hear(from: number, text: string): void {
     const task = taskAnsweredBy(text);
     const candidates = this.#awaited.filter((other) => other.from === from && other.task === task);

@@ -14,7 +14,7 @@ import { type Ns, SECOND } from "../../../../shared/kernel/time.ts";
 import { EOF } from "../packets/characters.ts";
 import type { Report } from "../packets/reports.ts";
 
-/** More than two of the NIU's WORKING reports apart. */
+/** How long the PC waits for a silent NIU. It is more than twice the interval between WORKING reports. */
 const SILENCE_NS = 12 * SECOND;
 
 export interface Exchange {
@@ -24,7 +24,7 @@ export interface Exchange {
   readonly answer: Report["kind"];
   /** The reports of success and of failure that follow the answer, if any do. */
   readonly conclusions?: readonly [Report["kind"], Report["kind"]];
-  /** The packet is going out. */
+  /** Called just before the PC sends the packet to its NIU. */
   sending?(): void;
   succeed(text: string): void;
   fail(error: string): void;

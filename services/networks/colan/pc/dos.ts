@@ -113,7 +113,7 @@ export class Dos {
       }));
   }
 
-  /** Spells the parts that exist as the disk does. */
+  /** Resolves a path. The parts that already exist get the letter case that they have on the disk. */
   #resolve(given: string): Path {
     const [, letter = this.#drive, rest = ""] = /^(?:([^:]*):)?(.*)$/s.exec(given) ?? [];
     const drive = letter.toUpperCase();

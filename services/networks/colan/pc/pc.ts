@@ -24,7 +24,7 @@ export class Pc {
   readonly #env: PcEnv;
   readonly #items: MenuItems;
   readonly #menu: Menu;
-  /** The first is under way. */
+  /** Menu items in the order that they were given. The first is the one that is running. */
   readonly #waiting: { readonly name: string; start(): void }[] = [];
   #program = { depth: 0, lines: 0 };
 

@@ -25,7 +25,7 @@ export class Goniometer {
     this.#env = env;
     this.#servos = Array.from({ length: env.settings.axes }, (_, index) => {
       const axis = index + 1;
-      // The mechanics stay where they are without power, and the disk is all that does.
+      // An axis stays where it is during a power cut. Only a node's disk outlasts one, so the position is kept there.
       const file = `axis-${axis}`;
       const cameToRest = (code: "ARRIVED" | "STOPPED", position: number) => {
         env.disk.write(file, wordBytes(position));

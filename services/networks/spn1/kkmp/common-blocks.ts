@@ -31,7 +31,7 @@ function cellsOf(array: Float32Array): Float32Array {
 /** What RDREC last gave an array. */
 interface Reading {
   readonly crate: number;
-  /** How many blocks had come by then. */
+  /** How many blocks had arrived at the time of that RDREC. */
   readonly arrivals: number;
   readonly cells: Float32Array;
 }
@@ -43,9 +43,9 @@ export class CommonBlocks {
   readonly #own = new Float32Array(CELLS);
   readonly #other = new Float32Array(CELLS);
   readonly #readings = new WeakMap<Float32Array, Reading>();
-  /** Which cells are flags is up to the programs. These came as 1 with the last SENDB, and may be. */
+  /** The programs decide which cells are flags. These cells arrived as 1 in the last SENDB, so they may be flags. */
   readonly #raised = new Set<number>();
-  /** These the program has cleared at some time, so they are. */
+  /** The cells that the program has cleared at some time, and so are known to be flags. */
   readonly #flags = new Set<number>();
   #arrivals = 0;
 

@@ -83,7 +83,7 @@ export const hostClientMachine = setup({
     failed: ({ context }) => context.error !== undefined,
   },
   delays: {
-    // Two waits, so that a lost INI is repeated before CTRL/T is.
+    // Waits for two acknowledgement time-outs, so that the SM-1300 can repeat a lost INI before CTRL/T is sent again.
     callTimeout: ({ context: { io } }) => io.link.backlogNs + 2 * io.link.ackWaitNs,
     replyTimeout: ({ context }) => context.io.link.replyWaitNs,
     tapeTimeout: ({ context: { io, tapeBytes } }) => io.link.replyWaitNs + io.link.durationNs(tapeBytes),

@@ -69,7 +69,7 @@ export class HostLine {
     if (this.mode !== "remote") return;
     const room = Math.floor((MAX_TERMINAL_BACKLOG_NS - this.#link.backlogNs) / this.#link.durationNs(1));
     const bytes = terminalBytes(text);
-    // Room is always kept for the notice, so output is dropped without one only straight after another.
+    // Room is always kept for the notice that output was cut. Output is dropped silently only just after such a notice.
     if (bytes.length <= room - OUTPUT_CUT.length) this.#link.sendUnframed(bytes);
     else if (room >= OUTPUT_CUT.length) {
       this.#link.sendUnframed(concatBytes(bytes.subarray(0, room - OUTPUT_CUT.length), OUTPUT_CUT));

@@ -13,7 +13,7 @@ import { hostClientMachine } from "./host-client.ts";
 
 const settings = controllerSettings.extend(analyserSettings.shape);
 
-/** Both save the buffer as it is when the command is given. */
+/** WRSPEC and WASPEC. Each saves the buffer as it is at the moment of the command. */
 function savingCommands(controller: Controller, analyser: Analyser): Commands {
   return {
     WRSPEC(call) {

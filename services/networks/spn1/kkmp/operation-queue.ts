@@ -2,7 +2,7 @@ import type { JsonObject } from "../../../../shared/kernel/json.ts";
 import type { NodeEnv } from "../../../../shared/kernel/node.ts";
 import { MclError } from "../mcl/errors.ts";
 
-/** Room for the program, a typed line, a look at every axis, and what STOP has left behind. */
+/** Enough for the operations of the program and a typed line, a poll of every axis, and any that STOP has abandoned. */
 const MAX_WAITING = 32;
 
 export interface Operation<Result> {

@@ -6,7 +6,7 @@ import { isTextByte, strictly } from "../text.ts";
 const MAX_BYTES = 765;
 const LINE_FEED = 0x0a;
 
-/** Longer than a block of tape takes. */
+/** The pause after which input is trusted again. It is longer than a block of tape takes to arrive. */
 const RECOVERY_NS = SECOND;
 
 /**

@@ -43,9 +43,9 @@ export interface LinkUser {
   takeStray?(byte: number): boolean;
   /** Whether frames are suspended and every byte is a stray. */
   isUnframed?(): boolean;
-  /** A CTRL/T that was not taken came with silence on both sides, so it is no piece of a frame. */
+  /** Called for a CTRL/T that was not taken but had silence on both sides, and so cannot be part of a frame. */
   loneCtrlT?(): void;
-  /** The port has nothing more for now: the time to show what has come. */
+  /** Called when the port has no more bytes for now, so that the text which has arrived can be shown. */
   receptionEnded?(): void;
 }
 

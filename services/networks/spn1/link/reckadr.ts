@@ -21,7 +21,10 @@ type ReceiverEvent = { type: "frame"; frame: Frame } | { type: "damage" | "open"
 interface ReceiverContext {
   readonly io: ReceiverIo;
   readonly last: Frame | undefined;
-  /** Since the last sound frame. Bounded, or two ends could answer each other's damaged NAKs for ever. */
+  /**
+   * NAKs sent since the last sound frame. They are limited, or two ends could answer each other's damaged NAKs for
+   * ever.
+   */
   readonly naks: number;
 }
 

@@ -28,7 +28,7 @@ interface SenderContext {
   readonly tries: number;
 }
 
-/** An operation has at most three in hand. More can only be answers to a peer that does not wait. */
+/** An operation queues at most three messages. More pile up only as answers to a peer that does not wait for them. */
 const MAX_QUEUED = 8;
 
 const outstanding = ({ queue }: SenderContext) => required(queue[0], "the outstanding frame");

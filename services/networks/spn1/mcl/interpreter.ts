@@ -41,7 +41,7 @@ interface Subroutine {
 export type Effect = Request | { readonly kind: "output"; readonly text: string } | { readonly kind: "end" | "stop" };
 
 export class Interpreter {
-  /** Of the statement last begun. */
+  /** The line number of the statement that was begun last. */
   lineNumber: number | undefined;
   readonly #program: Program;
   readonly #typed: Line | undefined;

@@ -45,7 +45,7 @@ export class Monitor {
   readonly #io: MonitorIo;
   readonly #waiting: TypedLine[] = [];
   readonly #prompts = new Set<(text: string) => void>();
-  /** Several only when a stop has gone ahead of its turn. */
+  /** The typed lines that are running. There is more than one only when a stop command has jumped the queue. */
   readonly #typed = new Set<Task>();
   #running: Task | undefined;
   #runsAtTerminal = false;
@@ -160,7 +160,7 @@ export class Monitor {
         this.#lastError = error;
         io.programEnded(error);
         owner.ended(error);
-        // Later, since this may be RUN or NEW making way for itself.
+        // Deferred, because a RUN or NEW that is still being carried out may be what ended this task.
         if (this.#waiting.length > 0) io.after(0, () => this.#takeWaitingLines());
       },
     });
@@ -206,6 +206,6 @@ export class Monitor {
 }
 
 interface LineOwner extends Owner {
-  /** Settles the line while what it began runs on. */
+  /** Gives the line's result now, although what the line started goes on running. */
   release(): void;
 }

@@ -50,7 +50,7 @@ export interface Owner {
 }
 
 export class Task {
-  /** The slice that is being paid for ends in a prompt. */
+  /** The statements whose time is now passing end in a prompt. */
   isAboutToPrompt = false;
   readonly #interpreter: Interpreter;
   readonly #machine: Machine;
@@ -103,7 +103,7 @@ export class Task {
     });
   }
 
-  /** An operation on a link runs on to its own end, unheeded. */
+  /** Ends the task. A link operation that it started runs to its own end, and the result is ignored. */
   end(error?: MclError): void {
     if (this.#ended) return;
     this.#ended = true;

@@ -22,9 +22,9 @@ const EXTENSIONS: Readonly<Record<FileFunction, string>> = {
 export interface OpenFile {
   readonly operation: FileFunction;
   readonly name: string;
-  /** All that is to be read, or what has been written so far. */
+  /** For a read, the whole file. For a write, what has been written so far. */
   readonly content: Uint8Array;
-  /** How long it may grow. */
+  /** The largest size to which the file may grow. */
   readonly roomBytes: number;
 }
 

@@ -64,7 +64,10 @@ export function feedReader(source: Source, feed: Feed = {}): (t: Ns) => Values {
   return (t) => ({ ...constants, ...(track && trackAt(track, t, interpolate)) });
 }
 
-/** A track that lacks a column, perhaps for a slip in its heading, is mixed with another aircraft's flight. */
+/**
+ * Warns of a track that lacks a column, perhaps because of a misspelt heading. The missing values would come from the
+ * built-in flight, which does not match the track.
+ */
 export function feedWarnings(context: RunContext): string[] {
   return nodesOfType<Feeds>(context, "wallops").flatMap(({ name, settings }) =>
     (["hw316", "tds"] as const).flatMap((source) => {

@@ -126,7 +126,7 @@ export function readTrack(source: Source, { csv, every, decimal }: TableSettings
   return cached(csv, { source, every, decimal }, () => within(["csv"], () => read(source, { csv, every, decimal })));
 }
 
-/** Before its first row and after its last, a track stands. */
+/** Before its first row a track has that row's values, and after its last row it keeps the last values. */
 export function trackAt({ fields, timesNs, rows }: RecordedTrack, t: Ns, interpolate: boolean): Values {
   const next = rowAfter(timesNs, t);
   const [from, to, fromNs = 0, toNs = 0] = [rows[next - 1], rows[next], timesNs[next - 1], timesNs[next]];

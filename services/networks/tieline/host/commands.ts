@@ -33,7 +33,9 @@ const HARDWARE_FAILURES = [
   "multiplexer-service",
 ] as const;
 
-/** What a sweep of three blocks leaves over, with room to spare. */
+/**
+ * The longest exchange that an operator may ask for during sweeps. It fits in what a sweep of three blocks leaves free.
+ */
 const LONGEST_JOB_IN_REAL_TIME_NS = SECOND;
 const MAX_WAITING_JOBS = 8;
 

@@ -103,7 +103,7 @@ export const handlerMachine = setup({
   initial: "signedOff",
   on: {
     "sign off": ".signedOff",
-    // Either may leave Wallops in any state, so the line must be signed on again afterwards.
+    // A diagnostic or raw message may leave Wallops in any state, so the line must sign on again afterwards.
     diagnose: { target: ".diagnosing", actions: sends("DIAGNOSTIC WRITE") },
     "send raw": { target: ".probing", actions: "sendRaw" },
   },

@@ -5,7 +5,7 @@ import { LEADING_SYNS, lengthOnLine } from "../message.ts";
 import { CARDS_PER_BLOCK, END_CODE } from "../text.ts";
 import type { Outcome, Request } from "./handler.ts";
 
-/** From SOH to the message parity. Every READ is longer. */
+/** The length of an answer with no data, from SOH to the message parity. Every READ is longer. */
 const BARE_ANSWER = lengthOnLine() - LEADING_SYNS;
 
 const isRead = (characters: Uint8Array) => characters[3] === withParity(CONTROL_CODES.READ);
@@ -17,7 +17,7 @@ export class LostText {
   readonly #anyText: string;
   /** A POLL has failed, and a terminal that repeats its READ has not yet had the chance to. */
   #inDoubt = false;
-  /** Doubts with no text between them need only one mark. */
+  /** Whether a mark has been printed since the last text. Further possible losses then need no mark. */
   #isMarked = false;
   /** The sweeps' lines since the last that the terminal acknowledged; `undefined` until it has acknowledged one. */
   #unconfirmed: number | undefined;
@@ -28,7 +28,7 @@ export class LostText {
     this.#anyText = dialect.characterSet === "bcd" ? "cards or typed lines" : "typed lines";
   }
 
-  /** The host knows nothing of what it was reading. */
+  /** After a restart the host cannot know whether it was in the middle of a READ. */
   restarted(): void {
     this.#doubt("the host has restarted");
   }
@@ -50,7 +50,7 @@ export class LostText {
     else this.#fromRepeats(request, outcome);
   }
 
-  /** This terminal sends each READ once, whatever becomes of it. */
+  /** For a terminal that sends each READ only once, even if it is lost. */
   #fromOneTry({ type }: Request, outcome: Outcome | undefined): void {
     if (type === "diagnose" || (type === "poll" && outcome && outcome.result !== "failed")) return;
     const characters = outcome?.characters ?? new Uint8Array();
@@ -60,13 +60,13 @@ export class LostText {
     } else if (type === "poll" && characters.length !== BARE_ANSWER) this.#doubt("a POLL had no readable answer");
   }
 
-  /** Appendix B's repeats a READ until the next WRITE or sign-on. */
+  /** For the terminal of Appendix B, which repeats a READ until the next WRITE or sign-on. */
   #fromRepeats({ type }: Request, outcome: Outcome | undefined): void {
     if (this.#inDoubt && type !== "poll") this.#doubt("a POLL had no readable answer");
     this.#inDoubt = type === "poll" && (!outcome || outcome.result === "failed");
   }
 
-  /** By the two codes that end a READ, if they are whole. */
+  /** Says what a damaged READ held, judging by its last two codes if they are intact. */
   #contentsOf(characters: Uint8Array): string {
     const { escape: escapeCode, endOfData } = this.#dialect;
     const end = characters.at(-4) === withParity(escapeCode) ? characters.at(-3) : undefined;

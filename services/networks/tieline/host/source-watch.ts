@@ -2,7 +2,10 @@ import type { NodeEnv } from "../../../../shared/kernel/node.ts";
 import { type InputBlock, SOURCE_NAMES, type Source } from "../blocks.ts";
 import { SOURCES } from "../sources.ts";
 
-/** Gives what follows one line's input blocks, and tells the operator when a source fails or comes back (ours). */
+/**
+ * Gives a function to call with each input block of one line. It tells the operator when a source fails or recovers
+ * (ours).
+ */
 export function watchSources(env: Pick<NodeEnv, "note" | "print">, line: string): (block: InputBlock) => void {
   let before: readonly Source[] = [];
   return ({ failed }) => {

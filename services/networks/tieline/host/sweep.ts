@@ -103,7 +103,10 @@ const signingOn = {
     ],
   },
 } as const;
-/** Only time limits the sign-ons. So one that the driver refuses at once, for an error in its table, waits out its time-out. */
+/**
+ * Sign-ons have no limit on their tries. If the driver refuses one at once, for an error in its table, the sweep waits
+ * out the time-out so that it does not loop.
+ */
 const refused = { after: { signOnTimeout: "deciding" } } as const;
 
 export const sweepMachine = setup({

@@ -1,5 +1,5 @@
 import type { Dialect } from "../dialect.ts";
-import { decodeCards, decodeText, END_CODE, encodeLine, hasWholeCards } from "../text.ts";
+import { decodeCards, decodeLine, END_CODE, encodeLine, hasWholeCards } from "../text.ts";
 import { LostText } from "./lost-text.ts";
 import type { Block } from "./sweep.ts";
 
@@ -32,7 +32,7 @@ export class TerminalTraffic {
       this.#print(decodeCards(data, this.#dialect).join("\n"));
       return;
     }
-    const text = decodeText(data, this.#dialect);
+    const text = decodeLine(data, this.#dialect);
     if (isBcd && text === "READ") this.#decks++;
     this.#print(text);
   }

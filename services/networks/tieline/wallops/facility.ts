@@ -86,7 +86,7 @@ export class Facility {
     return Math.floor(this.#env.now() / SWEEP_NS);
   }
 
-  /** Once a sweep, so that a fault's `count` is in sweeps. */
+  /** Gives the sources that are down. It takes faults only once a sweep, so that a fault's `count` is in sweeps. */
   #takeFaults(): readonly Source[] {
     if (this.#down.sample !== this.#sample) {
       const sources = SOURCE_NAMES.filter((source) => this.#env.takeFault(faultOf(source)));
@@ -95,7 +95,7 @@ export class Facility {
     return this.#down.sources;
   }
 
-  /** As of the sample at which the 737 was last located. */
+  /** The sources' values at the sample in which the 737 was last located. */
   #counts(): Counts | undefined {
     if (!this.#boeing || !this.#fed) return undefined;
     const counts = { ...this.#boeing.counts, ...this.#echo, ...this.#fed.countsAt(this.#boeing.sample * SWEEP_NS) };

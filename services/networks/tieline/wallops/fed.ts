@@ -5,7 +5,9 @@ import { countsOf, fedValues, type Values } from "../feeds/values.ts";
 import { type Keeper, KeptFile } from "../kept-file.ts";
 import { type Counts, SOURCES } from "../sources.ts";
 
-/** The sources are not the Honeywell 716, so what `feed` gave them outlasts its power. */
+/**
+ * The sources are separate machines from the Honeywell 716, so fed values are kept on disk to outlast its power cuts.
+ */
 const FILE = new KeptFile("feeds.json", fedValues);
 
 /** What the sources give in place of the built-in flight and the true echo. A command goes before the settings. */

@@ -13,7 +13,7 @@ import { feedSettings } from "../feeds/settings.ts";
 import { fedValues } from "../feeds/values.ts";
 import { emit, parse } from "../message.ts";
 import { renderResult } from "../render.ts";
-import { decodeText } from "../text.ts";
+import { decodeLine } from "../text.ts";
 import { Facility } from "./facility.ts";
 import { classify, stationMachine } from "./station.ts";
 
@@ -89,7 +89,7 @@ export const wallops = defineNode({
         const block = unpackOutput(data);
         env.note("block-delivered", { line, content: fingerprint(data), sweep: block?.sweep, block: block?.block });
         if (block) facility.receive(block);
-        else env.print(`${decodeText(data, env.settings)}\n`);
+        else env.print(`${decodeLine(data, env.settings)}\n`);
       },
       hasInput: () => facility.hasSample(),
       takeInput() {
