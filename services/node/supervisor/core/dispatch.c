@@ -66,7 +66,10 @@ static void begin_call(struct thread *thread) {
   thread->spins = thread->cpuid_count = 0;
 }
 
-/* Emulates cpuid or a reading of the time counter, if one of those caused the signal. We have made them fault. */
+/*
+ * Emulates cpuid or a reading of the time counter, if one of those caused the signal. We have made them fault. If the
+ * thread was blocking SIGSEGV, Linux has already unblocked that signal and dropped its handler.
+ */
 static enum answer answer_instruction(struct thread *thread, int signal) {
   registers state;
   siginfo_t info;
