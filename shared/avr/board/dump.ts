@@ -1,4 +1,7 @@
-/** What `dump` reads of an AVR. */
+/**
+ * What `dump` reads of an AVR. The PC and the addresses of flash are in bytes, as `avr-addr2line` takes them, but a
+ * return address on the stack is in words, high byte first. The I/O registers are not listed.
+ */
 import { hex } from "../../kernel/bytes.ts";
 import { hexRows, spacedHex } from "../../kernel/hex-dump.ts";
 import { MICROSECOND, type Ns } from "../../kernel/time.ts";

@@ -79,7 +79,12 @@ export class Diagnostics {
     return this.listensOnly ? undefined : Uint8Array.of(...pdu.subarray(0, 3), ...wordBytes(result & 0xffff));
   }
 
-  /** In the order of their sub-functions. */
+  /**
+   * In the order of their sub-functions, 11 to 18: valid frames from any other node, whoever they are for; frames with
+   * a wrong check, parity or length; exceptions, with those that a broadcast would have earned; requests to this slave,
+   * and broadcasts; those of them that got no reply; replies with exception 7; replies with exception 6; and frames
+   * that were too long. Each starts at 0 at power-on, and includes the request that asks for it.
+   */
   get #counters(): number[] {
     const { frames, damaged, overlong } = this.#heard;
     const { exceptions, messages, unanswered, refused, busy } = this.#served;
