@@ -14,13 +14,21 @@ import type { Port } from "./port.ts";
 import type { Random } from "./random.ts";
 import type { Ns } from "./time.ts";
 
-/** All that a node may use, from one power-on to the next power-off. */
+/**
+ * All that a node may use, from one power-on to the next power-off.
+ *
+ * Whatever a node gives or is given is copied at the call, so the node may change its own objects afterwards. Details,
+ * results and views are copied as `JSON.stringify` would, with a `Uint8Array` as hex. A `BigInt`, a `Map`, a `Set` or a
+ * cycle is refused. Each power-on gets fresh settings and options, except for any instance of a class within them.
+ */
 export interface NodeEnv<Settings = unknown, Options = unknown> {
   readonly name: string;
   readonly settings: Settings;
   /** The scenario's network-wide options. */
   readonly options: Options;
+  /** The node's own stream, which follows the scenario's seed. */
   readonly random: Random;
+  /** The node's files. Nothing else survives a power cut. */
   readonly disk: Disk;
   readonly ports: readonly Port[];
   port(name: string): Port;
@@ -67,7 +75,7 @@ export type CommandHandlers<Commands extends CommandSpecs> = {
 /** A node's own code, between power-on and power-off. */
 export interface NodeBehaviour<Commands extends CommandSpecs = CommandSpecs> {
   readonly commands: CommandHandlers<Commands>;
-  /** What the node's instrument panel shows. Must change nothing. */
+  /** What the node's instrument panel shows. Must change nothing. If it throws, the view holds only `error`. */
   view?(): JsonObject;
   /** A power-fail interrupt, in which the node may still write to its disk. A process that is killed gets none. */
   onPowerFail?(): void;
@@ -91,7 +99,10 @@ export interface NodeType<
   readonly console?: { readonly title: string; readonly command: string; readonly hint: string };
   /** The node talks to a real program through `env.peer`, taking this many of its bytes a second. */
   readonly takesPeer?: { readonly bytesPerSecond: number };
-  /** The node is a bare serial adapter: a real program may take this port, even on a bus, while its commands go on working. */
+  /**
+   * The node is a bare serial adapter: a real program may take this port under any framing, while the node's `boot` and
+   * commands go on working. The network's other node types then refuse a program on that port.
+   */
   readonly adapterPort?: string;
   /** @internal The node is a microcontroller, and the user's firmware is its guest. Only shipped types may have this. */
   firmware?(settings: z.output<Settings>): GuestTraits;
@@ -101,6 +112,7 @@ export interface NodeType<
   validateCommand?(command: string, args: Record<string, unknown>, settings: z.output<Settings>): void;
   /** What the disk holds before the first power-on. */
   files?(settings: z.output<Settings>): Readonly<Record<string, Uint8Array>>;
+  /** Runs at each power-on. Keep all of the node's state inside it. A handler that returns a promise is refused. */
   boot(env: NodeEnv<z.output<Settings>, Options>): NodeBehaviour<Commands>;
 }
 

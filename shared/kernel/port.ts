@@ -20,6 +20,7 @@ export interface PortSpec {
 
 /** A node's attachment to a medium. Assign the handlers during `boot`. */
 export interface Port extends PortSpec {
+  /** By default this is given each transmission once it has ended. `listen` changes that. */
   onReceive?: (reception: Reception) => void;
   /** While listening for `begin`: a transmission has started to arrive. */
   onBegin?: () => void;
@@ -27,6 +28,7 @@ export interface Port extends PortSpec {
   onStartBit?: (dueInNs: Ns) => void;
   /** While listening for `carrier`: it changed. */
   onCarrier?: (on: boolean) => void;
+  /** Follows a `send` that asked for a `report`. */
   onSent?: (outcome: SendOutcome) => void;
   /** On a bus, someone is or lately was sending. On a line, the far end is powered and connected. */
   readonly carrier: boolean;
@@ -40,6 +42,7 @@ export interface Port extends PortSpec {
   send(bytes: Uint8Array, options?: SendOptions): void;
   /** Discards what is queued, and stops at the end of the current character. */
   abort(): void;
+  /** Chooses what the handlers are given. Fields that are left out keep their values. */
   listen(changes: Partial<Listening>): void;
   /** While listening for `idle`: forgets the characters that wait and any that end within `forNs`, and counts the idle time from then. */
   discard(forNs?: Ns): void;

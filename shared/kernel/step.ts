@@ -78,7 +78,8 @@ export interface Listening {
   readonly startBits?: boolean;
   /**
    * On a port with a `format`: hand over what has come each time that the line falls idle. The first time after this is
-   * set, and after `discard`, that may be no characters.
+   * set, and after `discard`, that may be no characters. At most 4,096 characters wait. If more come, they are lost,
+   * and the last that was kept is listed as `broken`.
    */
   readonly idle?: IdleTimes | false;
   /** While listening for `idle`: hand over only what holds one of these runs of characters, or ends in the start of one. */

@@ -25,7 +25,10 @@ export interface BegunFrame {
 export interface EndedFrame {
   readonly bytes: Uint8Array;
   readonly stray: boolean;
-  /** Its driver stays on this much longer, and holds the wires that it is connected to. */
+  /**
+   * Its driver stays on this much longer, and holds the wires that it is connected to. This shows only in the frames
+   * that it spoils, and not in waveforms.
+   */
   keepDriving(forNs: Ns): void;
 }
 

@@ -71,6 +71,7 @@ export interface Check<Options = unknown> {
   readonly wireOnly?: boolean;
   /** Why it does not apply under these options, if it does not. */
   skipped?(options: Options): string | undefined;
+  /** Called at the start of each run. The result's `finish` is called at the end. */
   start(context: CheckContext<Options>): Reader & { finish?(): void };
 }
 
@@ -79,7 +80,10 @@ export type MetricValues = Readonly<Record<string, number | null>>;
 
 /** Reads the trace too, and may be started in the middle of one. */
 export interface Metrics<Options = unknown> {
-  /** Each metric's name, and what it measures. */
+  /**
+   * Each metric's name, and what it measures. A name that ends in `Ns`, `Us`, `Ms`, `Seconds`, `Minutes`, `Hours`, `Hz`
+   * or `Percent` is shown with that unit, and one that begins like `p95` is shown as a percentile.
+   */
   readonly summaries: Readonly<Record<string, string>>;
   start(context: RunContext<Options>): Reader & {
     /** A value that is not finite, as from a division by zero, is taken for `null`. */
@@ -174,6 +178,7 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   readonly title: string;
   /** One sentence on what it was. */
   readonly summary: string;
+  /** The length of a run whose scenario gives no `duration`. By default a minute. */
   readonly defaultDurationNs: Ns;
   /** The scenario's `options`: choices that hold for the whole network. */
   readonly options: OptionsSchema;
@@ -205,8 +210,10 @@ export interface Network<OptionsSchema extends z.ZodObject = z.ZodObject> {
   readonly faults?: readonly FaultDeclaration[];
   /** How soon after a frame another node may answer, if the protocol says. A guest's driver must be off by then. */
   answerGapNs?(medium: string, context: RunContext<z.output<OptionsSchema>>): Ns | undefined;
+  /** The workload and the probe of a campaign. */
   readonly exercise?: Exercise<z.output<OptionsSchema>>;
   readonly figures?: readonly Figure[];
+  /** Its panels on the dashboard. */
   readonly instrument?: Instrument;
 }
 

@@ -18,7 +18,8 @@ export interface TargetFields {
 
 /**
  * The same for its span: it `lasts` for a time or until healed, `waits` for some frames, or is `instant`. One that is
- * `taken` is acted out by its node's own code, which calls `env.takeFault`: so many times, or for a time.
+ * `taken` is acted out by its node's own code, which calls `env.takeFault`: so many times, or for a time. Such a
+ * fault's target is a node, and it has no `start` and does nothing to frames. A real program cannot take one.
  */
 export interface SpanFields {
   lasts: { for?: Ns };
@@ -73,7 +74,10 @@ export interface FaultDraw<Target extends FaultTarget = FaultTarget> extends Fau
 
 export interface Effects<Cause = (fault: string | { readonly name: string }, fields?: JsonObject) => void> {
   readonly random: Random;
-  /** Starts another fault, which the trace shows like any other. What a lasting fault causes ends with it at the latest. */
+  /**
+   * Starts another fault, which the trace shows like any other: a built-in one by its name, or your own by its
+   * declaration. A fault cannot cause itself. What a lasting fault causes ends with it at the latest.
+   */
   readonly cause: Cause;
   /** Only for a lasting fault. Its end calls off what is still due. */
   after(delayNs: Ns, action: () => void): Timer;
@@ -110,6 +114,7 @@ export interface FaultDeclaration<
   Fields extends z.ZodObject = z.ZodObject,
   Given = Effects,
 > {
+  /** What scripts call it. A name that the network already has is refused. */
   readonly name: string;
   readonly summary: string;
   readonly target: Target;
@@ -131,13 +136,16 @@ export interface FaultDeclaration<
   ): void;
   /** A warning, if it can be known beforehand that the fault will have no effect. */
   noEffect?(fault: FaultValues<Target, Span, Fields>, context: FaultContext): string | undefined;
-  /** What it does as it begins. */
+  /** What it does as it begins. For a lasting fault, this is called again after a restart of the wire service. */
   start?(fault: FaultValues<Target, Span, Fields>, effects: Given, context: FaultContext): void;
   /** What it does to each frame of its target. A waiting fault gives `false` to let one pass uncounted. */
   queued?(frame: QueuedFrame, fault: FaultValues<Target, Span, Fields>, effects: Given): unknown;
   began?(frame: BegunFrame, fault: FaultValues<Target, Span, Fields>, effects: Given): unknown;
   ended?(frame: EndedFrame, fault: FaultValues<Target, Span, Fields>, effects: Given): unknown;
-  /** Its own fields for a campaign, written as in a script. Without it, the fault is drawn if all of them have defaults. */
+  /**
+   * Its own fields for a campaign, written as in a script. Without it, the fault is drawn if all of them have defaults.
+   * `false` keeps the fault out of campaigns.
+   */
   readonly draw?: false | ((storm: FaultDraw<Target>) => DrawnFault<Target, Fields>);
   /** By default one, with the fault's name, if all of its own fields have defaults. */
   readonly buttons?: readonly FaultButton<Target, DrawnFault<Target, Fields>>[];

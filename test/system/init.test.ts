@@ -64,16 +64,18 @@ test.each([
   expect(ended.status).toBe(status);
 });
 
-test("the manual's listings and the templates compile, and two of its pages build a template each", async () => {
-  const [inTests, ...network] = listingsIn("library.md");
-  expect(network.join("\n")).toBe(read("templates/protocol/protocol.ts"));
-  const protocol = listingsIn("protocols.md").join("\n");
-  expect(protocol).toBe(read("templates/rs485/protocol.ts"));
+test("the manual's listings and the templates compile, and two of its pages quote a template each", async () => {
+  const [network, protocol] = ["protocol", "rs485"].map((name) => read("templates", name, "protocol.ts"));
+  const [inTests, ...ofNetwork] = listingsIn("library.md");
+  const beforeOmission = (listing) => listing.split("  // …\n")[0];
+  for (const listing of ofNetwork) expect(network).toContain(beforeOmission(listing));
+  for (const listing of listingsIn("protocols.md")) expect(protocol).toContain(beforeOmission(listing));
   const others = readdirSync("docs").filter((page) => page.endsWith(".md") && !/^(library|protocols)\./.test(page));
   const listings = [
     inTests,
-    network.join("\n"),
+    network,
     protocol,
+    read("examples/own-faults/faults.ts"),
     read("templates/bitbus-task/board.ts"),
     ...others.flatMap(listingsIn),
   ];

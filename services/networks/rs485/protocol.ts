@@ -38,12 +38,13 @@ export interface ProtocolDefinition<Content, OptionsSchema extends z.ZodObject, 
   readonly line?: { readonly bitRate?: number; readonly format?: string };
   /** Further `options` of a scenario. */
   readonly options?: OptionsSchema;
-  /** Beside `uart`. Each has one port, `bus`. */
+  /** Node types besides `uart` and `avr`. Each has one port, `bus`. */
   readonly nodeTypes?: Readonly<Record<string, NodeType>>;
   /** The nodes of a scenario that lists none, as they would be written in one. */
   standardNodes?(options: Options): Readonly<Record<string, JsonObject>>;
   /** Makes the function that is given each frame once, in order. What that returns is the frame's `content`. */
   reader?(context: BusContext<Options>): (frame: BusFrame) => Content;
+  /** Where a frame begins and ends. */
   framing(context: BusContext<Options>): FrameRules<NoInfer<Content>>;
   /** Whether these bytes are one frame with a good error check, for nodes that listen with `countOthers`. */
   isWholeFrame?(bytes: Uint8Array): boolean;
@@ -59,7 +60,10 @@ export interface ProtocolDefinition<Content, OptionsSchema extends z.ZodObject, 
    * the bytes of the request that it answers, if it is sure. A stored trace does not show what is excused.
    */
   pairing?(context: BusContext<Options>): (frame: BusFrame<NoInfer<Content>>) => Uint8Array | undefined;
-  /** Explains any bytes, however wrong. There are no `nodes` without a scenario, and `request` is from `pairing`. */
+  /**
+   * Explains any bytes, however wrong. There are no `nodes` without a scenario, and `request` is from `pairing`. The
+   * default is `decodeRaw`, which shows the frame's length and any text.
+   */
   decode?(
     bytes: Uint8Array,
     context: { readonly options: Options; readonly nodes?: readonly PlannedNode[]; readonly request?: Uint8Array },
@@ -69,6 +73,7 @@ export interface ProtocolDefinition<Content, OptionsSchema extends z.ZodObject, 
   readonly allowsCollisions?: boolean;
   /** The flaws that its design is known to have, each a name with its cause. */
   readonly weaknesses?: Readonly<Record<string, string>>;
+  /** The bus adds `busLoad` to these. A `Distribution` gives percentiles in bounded memory. */
   readonly metrics?: ProtocolMetrics<NoInfer<Content>, Options>;
   /** By default a frame is a packet as it is, of link type 162 (USER 15). */
   readonly capture?: {
@@ -81,8 +86,11 @@ export interface ProtocolDefinition<Content, OptionsSchema extends z.ZodObject, 
   answerGapNs?(context: BusContext<Options>): Ns;
   /** What is allowed in a scenario, but cannot work as its author meant. */
   warnings?(context: BusContext<Options>): readonly string[];
+  /** Kinds of fault that only this protocol has, each from `defineFault`. */
   readonly faults?: readonly FaultDeclaration[];
+  /** The workload and the probe of a campaign. Without it, a campaign plays the scenario's script. */
   readonly exercise?: Exercise<Options>;
+  /** Its panels on the dashboard. */
   readonly instrument?: Instrument;
 }
 
