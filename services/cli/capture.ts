@@ -6,7 +6,7 @@ import { Pcapng } from "../../shared/report/pcapng.ts";
 import { loadWrittenScenario } from "../loader/scenarios.ts";
 import { type LabOptions, liveCommand, withLab } from "./live.ts";
 import { chosenMedia, mediumOption, moduleOption } from "./options.ts";
-import { tell } from "./output.ts";
+import { stdout, tell } from "./output.ts";
 
 /** Beyond this, frames are left out until the reader catches up. */
 const MAX_BACKLOG_BYTES = 16 * 1024 * 1024;
@@ -16,7 +16,7 @@ interface Options extends LabOptions {
   readonly module: readonly string[];
 }
 
-async function capture(given: string, options: Options): Promise<void> {
+function capture(given: string, options: Options): Promise<void> {
   if (process.stdout.isTTY)
     throw new InputError(`this writes pcapng; pipe it, like: multidrop capture ${given} | wireshark -k -i -`);
   const stop = stopSignal();
@@ -24,10 +24,10 @@ async function capture(given: string, options: Options): Promise<void> {
     const scenario = await loadWrittenScenario(await writtenScenarioOf(lab, given.toLowerCase()), options.module);
     const pcapng = new Pcapng(scenario, chosenMedia(scenario, options.medium));
     let missed = 0;
-    process.stdout.write(pcapng.header);
+    stdout.write(pcapng.header);
     const write = (packets: readonly Buffer[]) => {
-      if (process.stdout.writableLength > MAX_BACKLOG_BYTES) missed += packets.length;
-      else for (const packet of packets) process.stdout.write(packet);
+      if (stdout.writableLength > MAX_BACKLOG_BYTES) missed += packets.length;
+      else for (const packet of packets) stdout.write(packet);
     };
     let nowNs = 0;
     await lab.watch((message) => {

@@ -1,18 +1,17 @@
 /** `chaos --real`, which shares its command and little else with a campaign of seeds. */
 import { type Command, Option } from "commander";
-import { choice, duration, integer } from "../../shared/fields/fields.ts";
+import { choice, integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
-import { HOUR, MILLISECOND, SECOND } from "../../shared/kernel/time.ts";
+import { HOUR, SECOND } from "../../shared/kernel/time.ts";
 import { parseSpeed } from "../../shared/lab/control.ts";
 import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
-import { loadWithOverrides, type Overrides } from "./options.ts";
+import { loadWithOverrides, millisecondsOf, type Overrides } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
-import { withProgress } from "./progress.ts";
+import { withLoggedProgress } from "./progress.ts";
 
 const DEFAULT_KILLS = 20;
 const DEFAULT_HANG_AFTER = "2min";
-const PROGRESS_LINE_MS = 10_000;
 
 const ONLY_REAL = ["kills", "speed", "image"] as const;
 const ONLY_SEEDS = ["seeds", "budget", "workers", "junit", "nats", "faults", "spare"] as const;
@@ -46,7 +45,7 @@ export async function chaosForReal(given: string, command: Command): Promise<boo
   if (options.image !== undefined && real !== "containers") throw new InputError("--image needs --real containers");
   const kills = parseField(integer(1, 1e6), options.kills ?? DEFAULT_KILLS, ["--kills"]);
   const hangAfter = typed("hangAfter") ? options.hangAfter : DEFAULT_HANG_AFTER;
-  const hangMs = Math.ceil(parseField(duration(SECOND, HOUR), hangAfter, ["--hang-after"]) / MILLISECOND);
+  const hangMs = millisecondsOf(hangAfter, "--hang-after", SECOND, HOUR);
   const speed = parseSpeed(options.speed ?? 1, "--speed");
   const scenario = await loadWithOverrides(given, options);
   const [{ runRealCampaign }, { realReportLines }] = await Promise.all([
@@ -56,25 +55,10 @@ export async function chaosForReal(given: string, command: Command): Promise<boo
   const stop = stopSignal();
   void whenAborted(stop).then(() => tell("Stopping; the lab is being healed, saved and replayed."));
   const label = (done: number) => `${done} of ${kills} kills`;
-  let toldAtMs = performance.now();
-  const report = await withProgress(kills, label, (showProgress) => {
-    const onProgress = (done: number) => {
-      showProgress(done);
-      if (process.stderr.isTTY || performance.now() - toldAtMs < PROGRESS_LINE_MS) return;
-      toldAtMs = performance.now();
-      tell(label(done));
-    };
-    return runRealCampaign(scenario, {
-      real,
-      kills,
-      speed,
-      hangMs,
-      image: options.image,
-      out: options.out,
-      stop,
-      onProgress,
-    });
-  });
+  const { image, out } = options;
+  const report = await withLoggedProgress(kills, label, (onProgress) =>
+    runRealCampaign(scenario, { real, kills, speed, hangMs, image, out, stop, onProgress }),
+  );
   if (options.json) printJson(report);
   else print(...realReportLines(report));
   process.exitCode = report.ok ? EXIT.fine : EXIT.failed;

@@ -1,6 +1,5 @@
-import { availableParallelism } from "node:os";
 import { type Command, Option } from "commander";
-import { duration, integer } from "../../shared/fields/fields.ts";
+import { integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
 import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
@@ -9,7 +8,7 @@ import { hasGuests } from "../../shared/scenario/guests.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { matchChaos } from "../../shared/scenario/verdict-settings.ts";
 import { warningLines } from "../../shared/text/verdict.ts";
-import { type CampaignOptions, DEFAULT_HANG_MS, runCampaign } from "../chaos/campaign.ts";
+import { DEFAULT_HANG_MS, runCampaign } from "../chaos/campaign.ts";
 import type { WorkerPool } from "../chaos/explorer.ts";
 import { failsCampaign } from "../chaos/failure.ts";
 import { drawersOf } from "../chaos/faults.ts";
@@ -18,17 +17,25 @@ import { campaignSuite } from "../chaos/junit.ts";
 import { observePrograms } from "../chaos/program-exercise.ts";
 import { reportOn } from "../chaos/report.ts";
 import { reportLines } from "../chaos/report-text.ts";
-import { MAX_THREADS, ThreadPool } from "../chaos/thread-pool.ts";
+import { ThreadPool } from "../chaos/thread-pool.ts";
 import { chaosForReal, withRealOptions } from "./chaos-real.ts";
 import { reportFailure } from "./failure.ts";
 import { junitOption, requireWritableJunit, writeJunit } from "./junit.ts";
-import { jsonOption, loadWithOverrides, natsOption, repeatedOption, SCENARIO_HELP, setOption } from "./options.ts";
+import {
+  jsonOption,
+  loadWithOverrides,
+  millisecondsOf,
+  natsOption,
+  repeatedOption,
+  SCENARIO_HELP,
+  setOption,
+  threadsOf,
+} from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
-import { withProgress } from "./progress.ts";
+import { withLoggedProgress } from "./progress.ts";
 
 const DEFAULT_SEEDS = 200;
 const MAX_SEEDS = 1e9;
-const PROGRESS_LINE_MS = 10_000;
 
 /** After Ctrl-C, a finding that takes longer to shrink is reported as it is. */
 const LAST_SHRINKING_MS = 10_000;
@@ -49,13 +56,11 @@ interface Options {
 }
 
 function readLimits({ seeds, budget, workers, hangAfter, nats }: Options) {
-  const milliseconds = (given: string, flag: string, minMs: number, maxNs: number) =>
-    Math.ceil(parseField(duration(minMs * MILLISECOND, maxNs), given, [flag]) / MILLISECOND);
   return {
     seeds: parseField(integer(1, MAX_SEEDS), seeds ?? (budget ? MAX_SEEDS : DEFAULT_SEEDS), ["--seeds"]),
-    budgetMs: budget === undefined ? undefined : milliseconds(budget, "--budget", 1, 20 * DAY),
-    threads: parseField(integer(nats ? 0 : 1, MAX_THREADS), workers ?? availableParallelism(), ["--workers"]),
-    hangMs: milliseconds(hangAfter, "--hang-after", 100, HOUR),
+    budgetMs: budget === undefined ? undefined : millisecondsOf(budget, "--budget", MILLISECOND, 20 * DAY),
+    threads: threadsOf(workers, nats ? 0 : 1),
+    hangMs: millisecondsOf(hangAfter, "--hang-after", 100 * MILLISECOND, HOUR),
   };
 }
 
@@ -63,25 +68,6 @@ function readLimits({ seeds, budget, workers, hangAfter, nats }: Options) {
 function faultLimits(scenario: Scenario, { faults, spare }: Options) {
   const split = (lists: readonly string[] | undefined) => lists?.flatMap((list) => list.split(","));
   return matchChaos({ faults: split(faults), spare: split(spare) }, scenario, (field) => [`--${field}`]);
-}
-
-/** A bar on a terminal; elsewhere, as in CI, a line now and then. */
-function showingProgress<T>(seeds: number, job: (onProgress: CampaignOptions["onProgress"]) => Promise<T>): Promise<T> {
-  let label = "";
-  let toldAtMs = performance.now();
-  return withProgress(
-    seeds,
-    () => label,
-    (showProgress) =>
-      job((runs, failures) => {
-        const unknown = failures.filter(failsCampaign).length;
-        label = `${runs} runs, ${unknown} unknown findings, ${failures.length - unknown} known`;
-        showProgress(runs);
-        if (process.stderr.isTTY || performance.now() - toldAtMs < PROGRESS_LINE_MS) return;
-        toldAtMs = performance.now();
-        tell(label);
-      }),
-  );
 }
 
 async function chaos(given: string, options: Options, command: Command): Promise<void> {
@@ -108,18 +94,22 @@ async function chaos(given: string, options: Options, command: Command): Promise
   });
   // A budget lets the first run end, so that a slow machine gives a verdict too. On a broker, no worker may ever come.
   let mayEnd = Boolean(options.nats);
-  const budget = budgetMs === undefined ? undefined : AbortSignal.timeout(Math.ceil(budgetMs));
+  const budget = budgetMs === undefined ? undefined : AbortSignal.timeout(budgetMs);
   const endIfSpent = () => mayEnd && budget?.aborted && ending.abort();
   budget?.addEventListener("abort", endIfSpent);
 
+  let findings = "";
+  const label = (runs: number) => `${runs} runs, ${findings}`;
   const campaignWith = (pool: WorkerPool) =>
-    showingProgress(seeds, (onProgress) =>
+    withLoggedProgress(seeds, label, (showProgress) =>
       runCampaign(scenario, {
         seeds,
         pool,
         stop: ending.signal,
         onProgress(runs, failures) {
-          onProgress?.(runs, failures);
+          const unknown = failures.filter(failsCampaign).length;
+          findings = `${unknown} unknown findings, ${failures.length - unknown} known`;
+          showProgress(runs);
           mayEnd ||= runs > 0;
           endIfSpent();
         },

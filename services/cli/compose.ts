@@ -7,7 +7,7 @@ import { columns } from "../../shared/text/tables.ts";
 import { locateScenario, requireDistinctNetworks } from "../loader/scenarios.ts";
 import { HISTORICAL } from "../networks/index.ts";
 import { forOption, loadWithOverrides, type Overrides, seedOption, speedOption } from "./options.ts";
-import { print } from "./output.ts";
+import { print, stdout } from "./output.ts";
 
 interface Options extends Overrides {
   readonly speed: string;
@@ -58,7 +58,7 @@ async function compose(given: string[], options: Options): Promise<void> {
     );
   } else {
     if (plan ?? out) throw new InputError("--plan and --out go together; without them, one compose file is printed");
-    process.stdout.write(oneHostCompose(sources, wireFlags));
+    stdout.write(oneHostCompose(sources, wireFlags));
   }
 }
 

@@ -7,7 +7,7 @@ import type { Lab, LabMessage } from "../../shared/lab/lab.ts";
 import type { GuestLine } from "../../shared/report/guest-console.ts";
 import { printable } from "../../shared/text/printable.ts";
 import { GuestFollower } from "./console-guest.ts";
-import { EXIT, tell } from "./output.ts";
+import { EXIT, stdout, tell } from "./output.ts";
 
 /** A broker that drops the connection loses what was on its way, so the output is not awaited for ever. */
 const OUTPUT_LIMIT_MS = 10_000;
@@ -25,7 +25,7 @@ interface Terminal {
 
 /** One node's terminal in a live lab. */
 export class ConsoleSession {
-  onText: (text: string) => void = (text) => process.stdout.write(printable(text));
+  onText: (text: string) => void = (text) => stdout.write(printable(text));
   /** Such as a program's exit. */
   onEvent = tell;
   failures = 0;

@@ -1,7 +1,6 @@
 import { createInterface } from "node:readline";
 import type { Command } from "commander";
-import { matchName } from "../../shared/fields/problem.ts";
-import { required } from "../../shared/kernel/assert.ts";
+import { findNamed } from "../../shared/fields/problem.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { type Lab, writtenScenarioOf } from "../../shared/lab/lab.ts";
 import { guestConsoleOf } from "../../shared/report/guest-console.ts";
@@ -10,7 +9,7 @@ import { converse } from "./console-editor.ts";
 import { ConsoleSession } from "./console-session.ts";
 import { type LabOptions, liveCommand, locate, withLab } from "./live.ts";
 import { moduleOption } from "./options.ts";
-import { EXIT, tell } from "./output.ts";
+import { EXIT, stdout, tell } from "./output.ts";
 
 interface Options extends LabOptions {
   readonly module: readonly string[];
@@ -20,8 +19,7 @@ interface Options extends LabOptions {
 async function findTerminal(lab: Lab, given: string, modules: readonly string[]) {
   const { network, name } = await locate(lab, given, "node");
   const { nodes } = await loadWrittenScenario(await writtenScenarioOf(lab, network), modules);
-  const names = nodes.map((each) => each.name);
-  const node = required(nodes[names.indexOf(matchName(name, names, "node", []))], "a node");
+  const node = findNamed(name, nodes, "node", []);
   const guest = guestConsoleOf(node);
   const own = guest?.takesLines === false ? undefined : node.type.console;
   if (!own && !guest) throw new InputError(`${node.name} has no console; run its commands with \`multidrop do\``);
@@ -34,7 +32,7 @@ async function feed(session: ConsoleSession, until: string | undefined): Promise
   let waiting = false;
   let count = 0;
   for await (const line of createInterface({ input: process.stdin, crlfDelay: Infinity })) {
-    if (waiting) process.stdout.write("\n");
+    if (waiting) stdout.write("\n");
     const number = ++count;
     const question = session.question().then(() => true);
     const typed = session.type(line).then(({ ok, complaint }) => {

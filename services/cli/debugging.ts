@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { basename, dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import type { Command } from "commander";
-import { matchName } from "../../shared/fields/problem.ts";
+import { findNamed } from "../../shared/fields/problem.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { isFolder } from "../../shared/process/paths.ts";
 import { type ExecSettings, folderOf, withFolder } from "../../shared/scenario/exec-settings.ts";
@@ -65,12 +65,7 @@ function parseTarget({ nodes }: Scenario, given: string, program: string | undef
       `--gdb takes a node and a port up to ${MAX_PORT}, like plc:1234, not ${JSON.stringify(given)}`,
     );
   }
-  const node = matchName(
-    name,
-    nodes.map((each) => each.name),
-    "node",
-    ["--gdb"],
-  );
+  const node = findNamed(name, nodes, "node", ["--gdb"]).name;
   const withPrograms = nodes.filter(({ exec }) => exec).map((each) => each.name);
   if (!withPrograms.includes(node)) {
     const others = withPrograms.length > 0 ? `these have one: ${withPrograms.join(", ")}` : "no node here has one";

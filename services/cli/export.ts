@@ -12,7 +12,7 @@ import { RECORD_FILES } from "../../shared/record/writer.ts";
 import { FORMATS } from "../../shared/report/formats.ts";
 import { realPath } from "../../shared/scenario/origin.ts";
 import { type ExcerptOptions, excerptOf, withExcerptOptions } from "./excerpt.ts";
-import { tell } from "./output.ts";
+import { stdout, tell } from "./output.ts";
 
 interface Options extends ExcerptOptions {
   readonly format?: string;
@@ -21,7 +21,7 @@ interface Options extends ExcerptOptions {
 
 /** A file that is already there is replaced only by a whole one. */
 async function writeWhole(file: string, pieces: Iterable<Uint8Array | string>): Promise<void> {
-  if (file === "-") return pipeline(Readable.from(pieces), process.stdout);
+  if (file === "-") return pipeline(Readable.from(pieces), stdout);
   let draft: string | undefined;
   try {
     const existing = statSync(file, { throwIfNoEntry: false });

@@ -1,11 +1,9 @@
-/** How a command that cannot finish says so. Node's own status for an uncaught error is 1, which is for verdicts. */
-import { fstatSync, writeFileSync } from "node:fs";
 import { inspect } from "node:util";
 import { CommanderError } from "commander";
 import { Crash, placeOf } from "../../shared/kernel/crash.ts";
 import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import { writeFailure } from "../../shared/process/writing.ts";
-import { EXIT, tell } from "./output.ts";
+import { EXIT, stdout, tell } from "./output.ts";
 
 const isSystemError = (error: unknown) => error instanceof Error && "syscall" in error;
 
@@ -28,27 +26,17 @@ export function reportFailure(error: unknown): number {
   return say(`this is a bug in Multidrop; please report it with what follows\n${inspect(error)}`, EXIT.bug);
 }
 
-/** Node makes one call for each piece, and so misses a disk that fills partway through the last. */
-function writeWholePieces(piece: Buffer, _encoding: string, done: (error?: Error) => void): void {
-  try {
-    writeFileSync(process.stdout.fd, piece);
-  } catch (error) {
-    done(error as Error);
-    return;
-  }
-  done();
+function onOutputError(error: NodeJS.ErrnoException): void {
+  // A reader such as `head` may leave early.
+  if (error.code === "EPIPE") process.exit();
+  // The terminal has closed, and its SIGHUP is stopping us in good order.
+  if (error.code === "EIO" && process.stdout.isTTY) return;
+  tell(`multidrop: ${messageOf(writeFailure("to standard output", error))}`);
+  process.exit(EXIT.unreachable);
 }
 
 export function guardProcess(): void {
-  if (fstatSync(process.stdout.fd).isFile()) process.stdout._write = writeWholePieces;
   process.on("uncaughtException", (error) => process.exit(reportFailure(error)));
   process.stderr.on("error", () => {});
-  process.stdout.on("error", (error: NodeJS.ErrnoException) => {
-    // A reader such as `head` may leave early.
-    if (error.code === "EPIPE") process.exit();
-    // The terminal has closed, and its SIGHUP is stopping us in good order.
-    if (error.code === "EIO" && process.stdout.isTTY) return;
-    tell(`multidrop: ${messageOf(writeFailure("to standard output", error))}`);
-    process.exit(EXIT.unreachable);
-  });
+  for (const stream of new Set([stdout, process.stdout])) stream.on("error", onOutputError);
 }

@@ -1,8 +1,10 @@
-import { lstatSync, statSync, symlinkSync, writeFileSync } from "node:fs";
+import { lstatSync, symlinkSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { type Command, Option } from "commander";
+import { required } from "../../shared/kernel/assert.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
+import { isFolder } from "../../shared/process/paths.ts";
 import { makeFolder, writing } from "../../shared/process/writing.ts";
 import { columns } from "../../shared/text/tables.ts";
 import { print } from "./output.ts";
@@ -20,11 +22,8 @@ function linkLibrary(folder: string): void {
 }
 
 function init(folder: string, name: string): void {
-  const template = TEMPLATES[name];
-  if (!template) throw new InputError(`there is no template named ${name}`);
-  if (isTaken(folder) && !statSync(folder, { throwIfNoEntry: false })?.isDirectory()) {
-    throw new InputError(`${folder} is not a folder`);
-  }
+  const template = required(TEMPLATES[name], "a template");
+  if (isTaken(folder) && !isFolder(folder)) throw new InputError(`${folder} is not a folder`);
   const sources = sourcesOf(name, template);
   const taken = [...sources.keys()].filter((file) => isTaken(join(folder, file)));
   if (taken.length > 0) throw new InputError(`${folder} already has ${taken.join(", ")}, so nothing was written`);

@@ -9,7 +9,7 @@ import { HttpLab } from "../../shared/lab/http-lab.ts";
 import type { Lab } from "../../shared/lab/lab.ts";
 import { omissionLines } from "../../shared/text/coverage.ts";
 import { framesLeftText, targetOfFault } from "../../shared/text/faults.ts";
-import { formatRoundTrip, heldBackText } from "../../shared/text/pace.ts";
+import { heldBackText, roundTripsText } from "../../shared/text/pace.ts";
 import { columns } from "../../shared/text/tables.ts";
 import { checkLines } from "../../shared/text/verdict.ts";
 import { NETWORK_NAMES } from "../networks/catalog.ts";
@@ -78,15 +78,9 @@ export async function locate(
 }
 
 function paceLines(status: NetworkStatus): string[] {
-  const { network, nodes } = status;
-  const heldBack = heldBackText(status);
-  const roundTrips = nodes.flatMap(({ name, roundTripMs }) =>
-    roundTripMs === undefined ? [] : `${name} ${formatRoundTrip(roundTripMs)}`,
-  );
-  return [
-    ...(roundTrips.length > 0 ? [`${network} round trips: ${roundTrips.join(", ")}`] : []),
-    ...(heldBack ? [`${network} ${heldBack}`] : []),
-  ];
+  const roundTrips = roundTripsText(status);
+  const lines = [roundTrips && `round trips: ${roundTrips}`, heldBackText(status)];
+  return lines.flatMap((line) => (line ? `${status.network} ${line}` : []));
 }
 
 function faultText({ fault, framesLeft, causedBy }: NetworkStatus["faults"][number]): string {

@@ -5,6 +5,7 @@ import { unlessDeadlocked } from "../../shared/process/deadlock.ts";
 import { disablePretenuring } from "../../shared/process/gc.ts";
 import { guardProcess, reportFailure } from "./failure.ts";
 import { GROUPS } from "./groups.ts";
+import { stdout } from "./output.ts";
 
 const COMMANDS = Object.entries(GROUPS).flatMap(([task, commands]) => {
   const heading = `${task}, as in: multidrop ${Object.values(commands)[0]?.example}`;
@@ -21,6 +22,7 @@ function commandsFor(word: string | undefined): typeof COMMANDS {
 export async function main(argv: readonly string[]): Promise<void> {
   const program = new Command("multidrop")
     .description("A distributed emulator of control networks, exact to the bytes and their timing")
+    .configureOutput({ writeOut: (text) => stdout.write(text) })
     .version(VERSION)
     .commandsGroup("Help:")
     .helpCommand(true)

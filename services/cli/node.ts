@@ -1,7 +1,6 @@
 import type { Command } from "commander";
 import { withBroker } from "../../shared/broker/connection.ts";
-import { matchName } from "../../shared/fields/problem.ts";
-import { required } from "../../shared/kernel/assert.ts";
+import { findNamed } from "../../shared/fields/problem.ts";
 import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { reportHealth } from "../../shared/process/health.ts";
 import { createLog, type Log } from "../../shared/process/log.ts";
@@ -35,8 +34,7 @@ async function node(given: string, givenName: string, options: Options): Promise
   const address = requireBroker(options);
   const scenario = await loadScenarioOfNode(given, options.set);
   const network = scenario.network.name;
-  const names = scenario.nodes.map((candidate) => candidate.name);
-  const chosen = required(scenario.nodes[names.indexOf(matchName(givenName, names, "node", []))], "a node");
+  const chosen = findNamed(givenName, scenario.nodes, "node", []);
   const log = createLog().child({ network, node: chosen.name });
   if (chosen.exec) prepareEarly(chosen.name, log);
   const hosted = options.build

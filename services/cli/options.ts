@@ -1,15 +1,18 @@
-/** The options that several commands share. */
+import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { Option } from "commander";
-import { moment } from "../../shared/fields/fields.ts";
+import { duration, integer, moment } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
 import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
+import { MILLISECOND, type Ns } from "../../shared/kernel/time.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { loadScenario } from "../loader/scenarios.ts";
 import { NETWORK_NAMES, networksNamed } from "../networks/catalog.ts";
+
+const MAX_THREADS = 1024;
 
 export const SCENARIO_HELP = "a file, or a shipped scenario's name";
 
@@ -40,6 +43,13 @@ export function chosenMedia(scenario: Scenario, medium: string | undefined): str
   const media = Object.keys(scenario.media);
   return medium === undefined ? media : [matchName(medium, media, "medium", ["--medium"])];
 }
+
+export const threadsOf = (workers: string | undefined, least = 1) =>
+  parseField(integer(least, MAX_THREADS), workers ?? availableParallelism(), ["--workers"]);
+
+/** Reads a flag that gives a span of real time. */
+export const millisecondsOf = (given: string, flag: string, minNs: Ns, maxNs: Ns) =>
+  Math.ceil(parseField(duration(minNs, maxNs), given, [flag]) / MILLISECOND);
 
 export interface Overrides {
   readonly seed?: string;

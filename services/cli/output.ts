@@ -1,3 +1,5 @@
+import { fstatSync, writeFileSync } from "node:fs";
+import { Writable } from "node:stream";
 import type { Summary, Verdict } from "../../shared/engine/summary.ts";
 import { printable } from "../../shared/text/printable.ts";
 import { summaryText, verdictText } from "../../shared/text/verdict.ts";
@@ -5,12 +7,25 @@ import { summaryText, verdictText } from "../../shared/text/verdict.ts";
 /** `failed` is only for something under test. `unreachable` also covers our output and our environment. */
 export const EXIT = { fine: 0, failed: 1, badInput: 2, unreachable: 3, bug: 4 } as const;
 
+function writeWholePiece(piece: Buffer, _encoding: string, done: (error?: Error) => void): void {
+  try {
+    writeFileSync(process.stdout.fd, piece);
+  } catch (error) {
+    done(error as Error);
+    return;
+  }
+  done();
+}
+
+/** Into a file, `process.stdout` ignores a short write, and so would miss a disk that fills during the last one. */
+export const stdout = fstatSync(process.stdout.fd).isFile() ? new Writable({ write: writeWholePiece }) : process.stdout;
+
 export function print(...lines: readonly string[]): void {
-  process.stdout.write(`${printable(lines.join("\n"))}\n`);
+  stdout.write(`${printable(lines.join("\n"))}\n`);
 }
 
 export function printJson(document: unknown): void {
-  process.stdout.write(`${JSON.stringify(document, null, 2)}\n`);
+  stdout.write(`${JSON.stringify(document, null, 2)}\n`);
 }
 
 export function tell(message: string): void {

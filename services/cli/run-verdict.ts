@@ -7,6 +7,7 @@ import { formatClock } from "../../shared/kernel/time.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { emptiness } from "../../shared/text/coverage.ts";
 import type { Outcome, Suite } from "../../shared/text/junit.ts";
+import { warningLines } from "../../shared/text/verdict.ts";
 import { reportFailure } from "./failure.ts";
 import { writeJunit } from "./junit.ts";
 import { EXIT, print, reportRun, tell } from "./output.ts";
@@ -21,10 +22,10 @@ export const strictOption = () => new Option("--strict", "also fail for a warnin
 
 const failure = (check: string, message: string): Outcome => ({ check, fails: true, message, lines: [message] });
 
-function outcomesOf({ violations, violationCount, abandoned, warnings = [] }: Summary): Outcome[] {
+function outcomesOf({ violations, violationCount, abandoned, warnings }: Summary): Outcome[] {
   const unlisted = violationCount - violations.length;
   const remarks = [
-    ...warnings.map((warning) => `Warning: ${warning}`),
+    ...warningLines(warnings),
     ...(unlisted > 0 ? [`${unlisted} more violations are in the trace`] : []),
   ];
   return [

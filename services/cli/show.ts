@@ -8,7 +8,7 @@ import { Timeline } from "../../shared/report/timeline.ts";
 import { rowWriter } from "../../shared/report/timeline-text.ts";
 import { verdictText } from "../../shared/text/verdict.ts";
 import { type ExcerptOptions, excerptOf, withExcerptOptions } from "./excerpt.ts";
-import { print, tell } from "./output.ts";
+import { print, stdout, tell } from "./output.ts";
 
 const CHARACTERS_A_WRITE = 16_384;
 
@@ -36,7 +36,7 @@ function senders({ scenario, media, toNs }: Excerpt) {
 
 /** Waits for a slow reader, such as a pager, so that memory stays bounded. */
 async function write(text: string): Promise<void> {
-  if (!process.stdout.write(text)) await once(process.stdout, "drain");
+  if (!stdout.write(text)) await once(stdout, "drain");
 }
 
 async function printMoments(excerpt: Excerpt, notes = false): Promise<void> {

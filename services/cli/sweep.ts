@@ -1,6 +1,5 @@
-import { availableParallelism } from "node:os";
 import type { Command } from "commander";
-import { duration, integer } from "../../shared/fields/fields.ts";
+import { integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
 import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
@@ -8,13 +7,20 @@ import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
 import type { Results } from "../sweep/model.ts";
 import { caveatsOf } from "../sweep/verdict.ts";
-import { forNsOf, forOption, jsonOption, type Overrides, repeatedOption, SCENARIO_HELP } from "./options.ts";
-import { EXIT, print, printJson, tell } from "./output.ts";
-import { withProgress } from "./progress.ts";
+import {
+  forNsOf,
+  forOption,
+  jsonOption,
+  millisecondsOf,
+  type Overrides,
+  repeatedOption,
+  SCENARIO_HELP,
+  threadsOf,
+} from "./options.ts";
+import { EXIT, print, printJson } from "./output.ts";
+import { withLoggedProgress } from "./progress.ts";
 
-const MAX_THREADS = 1024;
 const FAILURES_SHOWN = 3;
-const PROGRESS_LINE_MS = 10_000;
 
 interface Options extends Overrides {
   readonly reference?: readonly string[];
@@ -43,8 +49,8 @@ async function sweep(given: string, options: Options): Promise<void> {
     import("../sweep/folder.ts"),
     import("../sweep/runner.ts"),
   ]);
-  const threads = parseField(integer(1, MAX_THREADS), options.workers ?? availableParallelism(), ["--workers"]);
-  const hangMs = parseField(duration(100 * MILLISECOND, HOUR), options.hangAfter, ["--hang-after"]) / MILLISECOND;
+  const threads = threadsOf(options.workers);
+  const hangMs = millisecondsOf(options.hangAfter, "--hang-after", 100 * MILLISECOND, HOUR);
   const plan = await planSweep({
     given,
     sets: options.set ?? [],
@@ -56,20 +62,8 @@ async function sweep(given: string, options: Options): Promise<void> {
   const stop = stopSignal();
   const folder = new SweepFolder(options.out, plan);
   const label = (done: number) => `${done} of ${plan.planned} runs`;
-  let toldAtMs = performance.now();
-  await withProgress(plan.planned, label, (showProgress) =>
-    runSweep(plan, {
-      threads,
-      hangMs,
-      stop,
-      onRow(row) {
-        const done = folder.add(row);
-        showProgress(done);
-        if (process.stderr.isTTY || performance.now() - toldAtMs < PROGRESS_LINE_MS) return;
-        toldAtMs = performance.now();
-        tell(label(done));
-      },
-    }),
+  await withLoggedProgress(plan.planned, label, (showProgress) =>
+    runSweep(plan, { threads, hangMs, stop, onRow: (row) => showProgress(folder.add(row)) }),
   );
   const results = folder.close();
   const { csv, report } = folder;

@@ -1,16 +1,12 @@
-import { availableParallelism } from "node:os";
 import type { Command } from "commander";
 import { withBroker } from "../../shared/broker/connection.ts";
-import { integer } from "../../shared/fields/fields.ts";
-import { parseField } from "../../shared/fields/parse.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { reportHealth } from "../../shared/process/health.ts";
 import { createLog } from "../../shared/process/log.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { QueueWorker } from "../chaos/queue-worker.ts";
-import { MAX_THREADS } from "../chaos/thread-pool.ts";
 import { loadScenario } from "../loader/scenarios.ts";
-import { moduleOption, natsOption, requireBroker, setOption } from "./options.ts";
+import { moduleOption, natsOption, requireBroker, setOption, threadsOf } from "./options.ts";
 
 interface Options {
   readonly nats?: string;
@@ -21,7 +17,7 @@ interface Options {
 
 async function worker(named: string[], options: Options): Promise<void> {
   const stop = stopSignal();
-  const threads = parseField(integer(1, MAX_THREADS), options.workers ?? availableParallelism(), ["--workers"]);
+  const threads = threadsOf(options.workers);
   if (options.set && named.length === 0) throw new InputError("--set needs a scenario to change");
   // Each campaign reads them again. This is so that a mistake shows now.
   for (const given of named) await loadScenario(given, options.set);

@@ -1,10 +1,4 @@
-/**
- * Watches a lab from the moment that the dashboard starts, so that a page opened late has a past to
- * show. Pages poll it. One that is slow, hidden or gone therefore holds nothing on the server.
- */
-
-import { matchName } from "../../shared/fields/problem.ts";
-import { required } from "../../shared/kernel/assert.ts";
+import { findNamed } from "../../shared/fields/problem.ts";
 import { messageOf } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
 import type { Ns } from "../../shared/kernel/time.ts";
@@ -96,8 +90,7 @@ export class Feed {
     const heard = [...this.#backlogs].flatMap(([name, backlog]) =>
       backlog.status ? { name, backlog, status: backlog.status } : [],
     );
-    const names = heard.map(({ name }) => name);
-    return required(heard[names.indexOf(matchName(network, names, "network", []))], "a network");
+    return findNamed(network, heard, "network", []);
   }
 
   #take(message: LabMessage): void {

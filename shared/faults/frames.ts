@@ -1,15 +1,12 @@
 /** A frame as a declaration is given it. A wrong argument is refused at the declaration's own call. */
-import { takeBytes } from "../kernel/boundary.ts";
+import { takeBytes, takeSpan } from "../kernel/boundary.ts";
 import { HOUR, type Ns } from "../kernel/time.ts";
 import type { BegunFrame, EndedFrame, QueuedFrame } from "../media/interception.ts";
 
 /** Throws once the hook that was given the frame has returned. */
 type Open = () => void;
 
-function takeSpan(ns: Ns, what: string): Ns {
-  if (typeof ns === "number" && ns >= 0 && ns <= HOUR) return Math.round(ns);
-  throw new TypeError(`${what} takes nanoseconds, from 0 to an hour, and not ${JSON.stringify(ns) ?? ns}`);
-}
+const wholeNs = (ns: Ns, what: string) => Math.round(takeSpan(ns, what, 0, HOUR));
 
 function whileOpen<Args extends unknown[], Result>(open: Open, call: (...args: Args) => Result) {
   return (...args: Args) => {
@@ -20,7 +17,7 @@ function whileOpen<Args extends unknown[], Result>(open: Open, call: (...args: A
 
 export const guardQueued = (frame: QueuedFrame, open: Open): QueuedFrame => ({
   bytes: frame.bytes,
-  delay: whileOpen(open, (byNs) => frame.delay(takeSpan(byNs, "delay"))),
+  delay: whileOpen(open, (byNs) => frame.delay(wholeNs(byNs, "delay"))),
   stray: whileOpen(open, (given, when) => {
     const bytes = takeBytes(given, "a stray");
     if (when !== "before" && when !== "after") throw new TypeError(`a stray goes "before" or "after", not ${when}`);
@@ -35,10 +32,10 @@ export const guardBegun = (frame: BegunFrame, open: Open): BegunFrame => ({
     if (Array.isArray(bits) && bits.every((bit) => Number.isInteger(bit) && bit >= 0)) return frame.flip(bits);
     throw new TypeError("flip takes a list of bits, each a whole number from 0");
   }),
-  cutShort: whileOpen(open, (byNs) => frame.cutShort(takeSpan(byNs, "cutShort"))),
+  cutShort: whileOpen(open, (byNs) => frame.cutShort(wholeNs(byNs, "cutShort"))),
 });
 
 export const guardEnded = (frame: EndedFrame, open: Open): EndedFrame => ({
   ...frame,
-  keepDriving: whileOpen(open, (forNs) => frame.keepDriving(takeSpan(forNs, "keepDriving"))),
+  keepDriving: whileOpen(open, (forNs) => frame.keepDriving(wholeNs(forNs, "keepDriving"))),
 });

@@ -1,16 +1,9 @@
 /** Reads a fault as a script writes it, and checks it against the scenario. */
 import { parseField, takeField, writeFields } from "../fields/parse.ts";
-import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
-import { required } from "../kernel/assert.ts";
+import { type FieldPath, FieldProblem, findNamed, matchName } from "../fields/problem.ts";
 import { faultsOf } from "./catalog.ts";
-import { ask, type Fault, type Kind } from "./kind.ts";
+import { ask, type Fault } from "./kind.ts";
 import { checkTap, fits, reachOf, type Wiring } from "./targets.ts";
-
-function findKind(given: unknown, wiring: Wiring, path: FieldPath): Kind {
-  const kinds = faultsOf(wiring.network);
-  const names = kinds.map(({ name }) => name);
-  return required(kinds[names.indexOf(matchName(String(given), names, "fault", path))], "a kind of fault");
-}
 
 /** Adds the only medium of the network, or else of the sender. */
 function withMedium(fields: Record<string, unknown>, { media }: Wiring): Record<string, unknown> {
@@ -56,7 +49,7 @@ function checkTarget(fault: Fault, wiring: Wiring, path: FieldPath): void {
 
 export function readFault(written: Record<string, unknown>, wiring: Wiring, path: FieldPath): Fault {
   const [given, fields] = takeField(written, "fault");
-  const kind = findKind(given, wiring, [...path, "fault"]);
+  const kind = findNamed(String(given), faultsOf(wiring.network), "fault", [...path, "fault"]);
   const complete = kind.target === "medium" || kind.target === "sender" ? withMedium(fields, wiring) : fields;
   const fault = ask(kind, "fields", wiring.module, (): Fault => {
     const values = parseField(kind.schema, complete, path);

@@ -50,3 +50,14 @@ export function matchName(given: string, choices: readonly string[], what: strin
   if (found !== undefined) return found;
   throw new FieldProblem(path, `unknown ${what} ${JSON.stringify(given)}; ${suggest(given, choices)}`);
 }
+
+/** As `matchName`, but gives the item that has the name. */
+export function findNamed<Item extends { readonly name: string }>(
+  given: string,
+  items: readonly Item[],
+  what: string,
+  path: FieldPath,
+): Item {
+  const names = items.map(({ name }) => name);
+  return items[names.indexOf(matchName(given, names, what, path))] as Item;
+}

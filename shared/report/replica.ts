@@ -77,8 +77,7 @@ export class Replica {
 
   /** The wire that `sender` drives, as it is at `tap`: every driver merged, with noise, delay, cuts, jams and holds. */
   signalAt(tap: Tap, sender: Tap): Signal {
-    const onWire = [...this.sent.values()].filter((other) => this.cable.share(other.tap, sender));
-    const signal = this.cable.signal(this.cable.arrivals(onWire, tap), tap, true);
+    const signal = this.cable.signal(this.cable.arrivals(this.#onWireOf(sender), tap), tap, true);
     const holds = this.holdsAt(tap);
     return { ...signal, levelAt: (t) => signal.levelAt(t) ?? (anyCovers(holds, t) ? 1 : undefined) };
   }
@@ -90,17 +89,16 @@ export class Replica {
 
   /** What the others drive, where this transmission enters the wire. */
   rivalsOf(sent: Transmission): Signal {
-    const others = [...this.sent.values()].filter((other) => other !== sent && this.cable.share(other.tap, sent.tap));
+    const others = this.#onWireOf(sent.tap).filter((other) => other !== sent);
     return this.cable.signal(this.cable.arrivals(others, sent.tap), sent.tap, false);
   }
 
   /** What a receiver at `tap` assembles. Each burst is read by itself, so that the silences cost nothing. */
   unitsAt(tap: Tap, sender: Tap): Unit[] {
     const { levelAt } = this.signalAt(tap, sender);
-    const onWire = [...this.sent.values()].filter((other) => this.cable.share(other.tap, sender));
     const bitNs = SECOND / tap.bitRate;
     const spans = this.cable
-      .arrivals(onWire, tap)
+      .arrivals(this.#onWireOf(sender), tap)
       .flatMap((arrival) => spansToRead(arrival, bitNs))
       .sort((a, b) => a.fromNs - b.fromNs);
     const bursts: typeof spans = [];
@@ -135,6 +133,10 @@ export class Replica {
       for (const value of bytes) places[Math.min(next++, places.length - 1)]?.push({ value, ...(error && { error }) });
     }
     return places;
+  }
+
+  #onWireOf(sender: Tap): Transmission[] {
+    return [...this.sent.values()].filter(({ tap }) => this.cable.share(tap, sender));
   }
 
   #apply({ fault, fromNs, toNs }: Outage): void {

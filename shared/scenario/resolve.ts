@@ -3,7 +3,7 @@ import { faultsOf } from "../faults/catalog.ts";
 import { flag, hexBytes, integer, moment, name, text } from "../fields/fields.ts";
 import { LIMITS } from "../fields/limits.ts";
 import { mappingAt, parseField, takeField, withoutOwnFields } from "../fields/parse.ts";
-import { type FieldPath, FieldProblem, matchName } from "../fields/problem.ts";
+import { type FieldPath, FieldProblem, findNamed, matchName } from "../fields/problem.ts";
 import { assert, required } from "../kernel/assert.ts";
 import { toUtf8 } from "../kernel/bytes.ts";
 import { isRecord } from "../kernel/json.ts";
@@ -192,11 +192,7 @@ export function resolveScenario(
   const written = withoutOwnFields(document);
   checkHeader(written, networks);
   const fields = parseField(scenarioFields, written, []);
-  const names = networks.map((known) => known.name);
-  const named = required(
-    networks[names.indexOf(matchName(fields.network, names, "network", ["network"]))],
-    "a network",
-  );
+  const named = findNamed(fields.network, networks, "network", ["network"]);
   const network = named.variant?.(mappingAt(fields.options, ["options"])) ?? named;
   // A wrong declaration is refused even if the script has no fault.
   faultsOf(network);

@@ -2,7 +2,7 @@ import * as z from "zod";
 import type { Fault } from "../faults/kind.ts";
 import { duration, flag, integer, moment, name, text } from "../fields/fields.ts";
 import { mappingAt, parseField, takeField, writeFields } from "../fields/parse.ts";
-import { type FieldPath, FieldProblem, matchName, within } from "../fields/problem.ts";
+import { type FieldPath, FieldProblem, findNamed, matchName, within } from "../fields/problem.ts";
 import { required } from "../kernel/assert.ts";
 import type { Json, JsonObject } from "../kernel/json.ts";
 import { MICROSECOND, type Ns } from "../kernel/time.ts";
@@ -49,8 +49,7 @@ export type ActionTargets = FaultTargets;
 
 /** A node's command, by names in any letter case. */
 export function findCommand(given: Pick<Command, "node" | "do">, { nodes }: ActionTargets, path: FieldPath) {
-  const names = nodes.map((node) => node.name);
-  const node = required(nodes[names.indexOf(matchName(given.node, names, "node", [...path, "node"]))], "a node");
+  const node = findNamed(given.node, nodes, "node", [...path, "node"]);
   const { type } = node;
   const command = matchName(given.do, Object.keys(type.commands), `command of ${given.node}`, [...path, "do"]);
   return { node, command, args: required(type.commands[command], "a command").args };

@@ -1,14 +1,12 @@
 /** Why a live network is slow, as the command line and the page say it. */
+import type { NetworkStatus } from "../lab/control.ts";
 
-interface Paced {
-  readonly speed: number | "max";
-  readonly nodes: readonly { readonly name: string; readonly roundTripMs?: number }[];
-  readonly heldBackBy?: { readonly node: string; readonly share: number; readonly speed: number };
-}
+const formatRoundTrip = (ms: number) => `${ms < 10 ? ms.toFixed(1) : Math.round(ms)} ms`;
 
-export const formatRoundTrip = (ms: number) => `${ms < 10 ? ms.toFixed(1) : Math.round(ms)} ms`;
+export const roundTripsText = ({ nodes }: NetworkStatus) =>
+  nodes.flatMap(({ name, roundTripMs: ms }) => (ms === undefined ? [] : `${name} ${formatRoundTrip(ms)}`)).join(", ");
 
-export function heldBackText({ speed, nodes, heldBackBy }: Paced): string | undefined {
+export function heldBackText({ speed, nodes, heldBackBy }: NetworkStatus): string | undefined {
   if (!heldBackBy) return undefined;
   const { node, share } = heldBackBy;
   const roundTrip = formatRoundTrip(nodes.find(({ name }) => name === node)?.roundTripMs ?? 0);

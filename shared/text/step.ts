@@ -1,14 +1,9 @@
 /** What a step of a live network did, as the command line and the page say it. */
-import { type Ns, SECOND } from "../kernel/time.ts";
+import { SECOND } from "../kernel/time.ts";
+import type { StepReport } from "../lab/control.ts";
 import { counted } from "./counted.ts";
 
-interface Step {
-  readonly stoppedBy?: "frame" | "time" | "limit" | "end" | "request";
-  readonly elapsedNs: Ns;
-  readonly frames: number;
-}
-
-export function stepText({ stoppedBy, elapsedNs, frames }: Step): string {
+export function stepText({ stoppedBy, elapsedNs, frames }: StepReport): string {
   const span = `${(elapsedNs / SECOND).toFixed(9).replace(/\.?0+$/, "")} s`;
   const stepped = `Stepped ${span}`;
   const passed = frames === 0 ? "no frame" : counted(frames, "frame");

@@ -1,6 +1,7 @@
 import type { CheckList } from "../engine/check-plan.ts";
 import type { Summary, Verdict } from "../engine/summary.ts";
 import { formatClock } from "../kernel/time.ts";
+import { counted } from "./counted.ts";
 import { emptiness, omissionLines, untriedLine } from "./coverage.ts";
 import { columns, formatNumber } from "./tables.ts";
 
@@ -44,9 +45,9 @@ function violationLines({ violations, violationCount, ok }: Verdict): string[] {
       check,
       weakness ? `${message} (known: ${weakness})` : `${message}${allowed ? " (allowed)" : ""}`,
     ]);
-  const counted = `${violationCount} violation${violationCount === 1 ? "" : "s"}`;
+  const total = counted(violationCount, "violation");
   return [
-    ok ? `${counted}, all ${excuseOf(violations)}:` : `FAILED with ${counted}:`,
+    ok ? `${total}, all ${excuseOf(violations)}:` : `FAILED with ${total}:`,
     ...columns(rows),
     ...(violationCount > rows.length ? [`  and ${violationCount - rows.length} more, in the trace`] : []),
   ];

@@ -1,11 +1,8 @@
-/** The script of the dashboard. An address such as `#/colan/console` names a network and a tab; `link.ts` adds the view. */
-import { render } from "preact";
 import { useEffect, useRef } from "preact/hooks";
-import { required } from "../../../shared/kernel/assert.ts";
 import type { Experiment } from "../../../shared/network/instrument.ts";
 import type { NetworkBrief } from "../updates.ts";
-import { Brand, Shape } from "./common/parts.tsx";
-import { ThemeButton, Themed } from "./common/theme.tsx";
+import { Shape } from "./common/parts.tsx";
+import { mount, Top } from "./common/shell.tsx";
 import { ask, LabIsAway, NO_ANSWER, usePolling, viewerOf } from "./live/client.ts";
 import { healthOf, staleIf } from "./live/health.tsx";
 import { NetworkPage } from "./live/network-page.tsx";
@@ -83,15 +80,9 @@ function Dashboard() {
   const hasClosed = trouble === NO_ANSWER && haveAllEnded(shown);
   return (
     <LabIsAway.Provider value={trouble === NO_ANSWER}>
-      <header class="top">
-        <a class="brand" href="#/">
-          <Brand />
-        </a>
+      <Top home="#/">
         <Navigation listings={listings ?? []} current={network} />
-        <span class="end">
-          <ThemeButton />
-        </span>
-      </header>
+      </Top>
       {trouble && <Trouble trouble={trouble} hasClosed={hasClosed} />}
       {network ? (
         <NetworkPage
@@ -109,9 +100,4 @@ function Dashboard() {
   );
 }
 
-render(
-  <Themed>
-    <Dashboard />
-  </Themed>,
-  required(document.getElementById("app") ?? undefined, "the page's root"),
-);
+mount(<Dashboard />);

@@ -1,13 +1,11 @@
-/** The script of the HTML report, which finds its data in the same file. */
-import { type ComponentChildren, render } from "preact";
 import { useLayoutEffect, useMemo } from "preact/hooks";
 import { required } from "../../../shared/kernel/assert.ts";
 import { type Entry, type FrameOnMedium, frameKey, type Report, type Synopsis } from "../../../shared/report/model.ts";
 import { type Moment, violationMoment } from "../../../shared/report/moments.ts";
 import { counted } from "./common/format.ts";
-import { Brand, Tabs } from "./common/parts.tsx";
+import { Tabs } from "./common/parts.tsx";
+import { embeddedData, mount, Top } from "./common/shell.tsx";
 import { Splitter } from "./common/splitter.tsx";
-import { ThemeButton, Themed } from "./common/theme.tsx";
 import { entryOf, pastOf, violationsOf } from "./report/entries.ts";
 import { Heading, hasTrace } from "./report/heading.tsx";
 import { Summary } from "./report/summary.tsx";
@@ -19,20 +17,6 @@ import { Timeline } from "./wire/timeline.tsx";
 import { Violations } from "./wire/violations.tsx";
 
 const SUMMARY = "summary";
-
-function Top({ children }: { children?: ComponentChildren }) {
-  return (
-    <header class="top">
-      <span class="brand">
-        <Brand />
-      </span>
-      {children}
-      <span class="end">
-        <ThemeButton />
-      </span>
-    </header>
-  );
-}
 
 /** A link that names a view, and no tab, is to the timeline. */
 const firstRoute = ({ verdict, excerpt }: Report) =>
@@ -119,9 +103,6 @@ function SynopsisPage({ synopsis }: { synopsis: Synopsis }) {
   );
 }
 
-const data: Report | Synopsis = JSON.parse(document.getElementById("report")?.textContent ?? "");
+const data = embeddedData<Report | Synopsis>();
 
-render(
-  <Themed>{hasTrace(data) ? <ReportPage report={data} /> : <SynopsisPage synopsis={data} />}</Themed>,
-  required(document.getElementById("app") ?? undefined, "the page's root"),
-);
+mount(hasTrace(data) ? <ReportPage report={data} /> : <SynopsisPage synopsis={data} />);

@@ -1,16 +1,14 @@
 /** The script of a sweep's report, which finds its data in the same file. The address holds what is plotted. */
 
-import { render } from "preact";
 import { useEffect, useMemo, useState } from "preact/hooks";
-import { required } from "../../../shared/kernel/assert.ts";
 import type { Results } from "../../sweep/model.ts";
 import { firstMetric, seriesOf } from "../../sweep/statistics.ts";
 import { caveatsOf, gradesOf } from "../../sweep/verdict.ts";
 import { formatNumber } from "./common/format.ts";
 import { metricLabel, withUnit } from "./common/metric-label.ts";
-import { Badge, Brand, Card, Choice, Facts, Tabs, useSize } from "./common/parts.tsx";
+import { Badge, Card, Choice, Facts, Tabs, useSize } from "./common/parts.tsx";
 import { saveFile } from "./common/save-file.ts";
-import { ThemeButton, Themed } from "./common/theme.tsx";
+import { embeddedData, mount, Top } from "./common/shell.tsx";
 import { extremesOf, MAX_SERIES, Plot, positionsOf } from "./sweep/plot.tsx";
 import { allowsLog, suitsLog } from "./sweep/scale.ts";
 import { RunTable, SpreadTable } from "./sweep/tables.tsx";
@@ -94,15 +92,9 @@ function SweepPage({ results }: { results: Results }) {
   );
   return (
     <>
-      <header class="top">
-        <span class="brand">
-          <Brand />
-        </span>
+      <Top>
         <span class="muted">Report of a sweep</span>
-        <span class="end">
-          <ThemeButton />
-        </span>
-      </header>
+      </Top>
       <main class="sweep">
         <Heading results={results} />
         <Card title="Plot" tools={save}>
@@ -150,9 +142,4 @@ function SweepPage({ results }: { results: Results }) {
   );
 }
 
-render(
-  <Themed>
-    <SweepPage results={JSON.parse(document.getElementById("report")?.textContent ?? "")} />
-  </Themed>,
-  required(document.getElementById("app") ?? undefined, "the page's root"),
-);
+mount(<SweepPage results={embeddedData<Results>()} />);

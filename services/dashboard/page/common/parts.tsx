@@ -24,17 +24,6 @@ export function Badge({ tone, children }: { tone: Tone; children: ComponentChild
   );
 }
 
-export function Brand() {
-  return (
-    <>
-      <svg class="logo" viewBox="0 0 24 24" aria-hidden="true">
-        <path d="M1 5h22v2h-3v6h2v6h-6v-6h2V7h-5v6h2v6H9v-6h2V7H6v6h2v6H2v-6h2V7H1z" />
-      </svg>
-      Multidrop
-    </>
-  );
-}
-
 /** Data that one view cannot draw leaves the rest of the page working. */
 function Contained({ children }: { children: ComponentChildren }) {
   const [error, retry] = useErrorBoundary();

@@ -3,7 +3,7 @@ import { messageOf } from "../../../../shared/kernel/errors.ts";
 import type { ResultEvent } from "../../../../shared/kernel/trace.ts";
 import type { ControlRequest } from "../../../../shared/lab/control.ts";
 import type { Experiment } from "../../../../shared/network/instrument.ts";
-import { heldBackText } from "../../../../shared/text/pace.ts";
+import { heldBackText, roundTripsText } from "../../../../shared/text/pace.ts";
 import { Card } from "../common/parts.tsx";
 import { Splitter } from "../common/splitter.tsx";
 import { useFocus } from "../wire/focus.ts";
@@ -17,7 +17,6 @@ import type { Send } from "./forms.tsx";
 import { Health, noticesOf, staleIf } from "./health.tsx";
 import { Instrument } from "./instrument.tsx";
 import { nodeNamed, useLatestSession } from "./latest-session.ts";
-import { RoundTrips } from "./round-trips.tsx";
 import type { Act, Session } from "./session.ts";
 import { type Target, Topology } from "./topology.tsx";
 import { Transport } from "./transport.tsx";
@@ -67,6 +66,7 @@ function Run({ session, network, tab, onTab, node, onNode, unknownNode, catchUp,
     if (kind === "node") onNode(name);
   };
   const isOver = status.state === "ended";
+  const roundTrips = roundTripsText(status);
   const showFrames = () => onTab("frames");
   return (
     <main class={status.stale ? "run-page stale" : "run-page"}>
@@ -103,7 +103,7 @@ function Run({ session, network, tab, onTab, node, onNode, unknownNode, catchUp,
           <Card title="Topology" class="schematic" tools={<ActiveFaults status={status} act={act} />}>
             <Topology session={session} target={target} onPick={pick} />
             {!isOver && <FaultBar outline={outline} target={target} act={act} />}
-            <RoundTrips status={status} />
+            {roundTrips && !status.stale && <p class="muted round-trips">Round trips: {roundTrips}</p>}
           </Card>
           <Splitter name="topology" />
           <Timeline outline={outline} focus={focus} chosenNode={node} onPick={showFrames} />

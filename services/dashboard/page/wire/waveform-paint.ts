@@ -6,8 +6,9 @@ import { errorOf } from "../../../../shared/report/replica.ts";
 import { includes, overlapping, union } from "../../../../shared/report/windows.ts";
 import { formatExactSpan } from "../common/format.ts";
 import type { Palette } from "../common/theme.tsx";
+import { Painter } from "./painter.ts";
 import { MARKS } from "./past.ts";
-import { LABEL_WIDTH, type Scene, timeAt, topOf, xOf } from "./scene.ts";
+import { LABEL_WIDTH, timeAt, topOf, xOf } from "./scene.ts";
 import type { Drive, DriverRow, Waveform, WireRow } from "./waveform.ts";
 
 export const WAVEFORM_ROW_HEIGHT = 48;
@@ -26,23 +27,13 @@ const Y = {
 const LABEL_FITS_FROM = 8;
 const BYTE_FITS_FROM = 16;
 
-export class WaveformPainter {
-  readonly #pen: CanvasRenderingContext2D;
-  readonly #scene: Scene;
-  readonly #palette: Palette;
-
-  constructor(pen: CanvasRenderingContext2D, scene: Scene, palette: Palette) {
-    this.#pen = pen;
-    this.#scene = scene;
-    this.#palette = palette;
-  }
-
+export class WaveformPainter extends Painter {
   paint({ wires, drivers }: Waveform): void {
-    this.#pen.save();
-    this.#pen.textAlign = "center";
-    for (const [lane, wire] of wires.entries()) this.#wire(wire, topOf(this.#scene, lane));
-    for (const [index, driver] of drivers.entries()) this.#driver(driver, topOf(this.#scene, wires.length + index));
-    this.#pen.restore();
+    this.pen.save();
+    this.pen.textAlign = "center";
+    for (const [lane, wire] of wires.entries()) this.#wire(wire, topOf(this.scene, lane));
+    for (const [index, driver] of drivers.entries()) this.#driver(driver, topOf(this.scene, wires.length + index));
+    this.pen.restore();
   }
 
   #wire({ signal, units, drives, holds }: WireRow, top: number): void {
@@ -76,7 +67,7 @@ export class WaveformPainter {
       for (const { at, left, right } of this.#bitsInSight(drive)) {
         const label = labels[at] ?? "";
         if (right - left >= LABEL_FITS_FROM)
-          this.#text(/\d/.test(label) ? "text" : "accent", label, (left + right) / 2, top + Y.labels);
+          this.text(/\d/.test(label) ? "text" : "accent", label, (left + right) / 2, top + Y.labels);
       }
     }
     const breaks = union(
@@ -92,40 +83,39 @@ export class WaveformPainter {
   }
 
   #enableLine(on: readonly Window[], top: number): void {
-    const [pen, y] = [this.#pen, top + Y.enable];
+    const [pen, y] = [this.pen, top + Y.enable];
+    const pixelOf = (t: Ns) => Math.floor(xOf(this.scene, t)) + 0.5;
     const line = new Path2D();
     line.moveTo(LABEL_WIDTH, y + Y.enableHeight);
     for (const window of on) {
-      const [left, right] = [window.fromNs, window.toNs].map((t) => Math.floor(xOf(this.#scene, t)) + 0.5) as [
-        number,
-        number,
-      ];
+      const [left, right] = [pixelOf(window.fromNs), pixelOf(window.toNs)];
       this.#band(window, top, "accent", "driver on");
       line.lineTo(left, y + Y.enableHeight);
       line.lineTo(left, y);
       line.lineTo(right, y);
       line.lineTo(right, y + Y.enableHeight);
     }
-    line.lineTo(this.#scene.width, y + Y.enableHeight);
-    Object.assign(pen, { strokeStyle: this.#palette.accent, lineWidth: 1 }).stroke(line);
+    line.lineTo(this.scene.width, y + Y.enableHeight);
+    Object.assign(pen, { strokeStyle: this.palette.accent, lineWidth: 1 }).stroke(line);
+  }
+
+  #visiblePart(fromNs: Ns, toNs: Ns): [left: number, right: number] {
+    return [Math.max(LABEL_WIDTH, xOf(this.scene, fromNs)), Math.min(this.scene.width, xOf(this.scene, toNs))];
   }
 
   /** A tint along the foot of a row, with its text if that fits. */
   #band({ fromNs, toNs }: Window, top: number, colour: keyof Palette, text: string): void {
-    const left = Math.max(LABEL_WIDTH, xOf(this.#scene, fromNs));
-    const right = Math.min(this.#scene.width, xOf(this.#scene, toNs));
+    const [left, right] = this.#visiblePart(fromNs, toNs);
     if (right <= left) return;
-    Object.assign(this.#pen, { fillStyle: this.#palette[colour], globalAlpha: 0.2 });
-    this.#pen.fillRect(left, top + Y.enable, right - left, Y.enableHeight);
-    this.#pen.globalAlpha = 1;
-    if (this.#pen.measureText(text).width >= right - left) return;
-    this.#text("text", text, (left + right) / 2, top + Y.enable + Y.enableHeight / 2 + 1);
+    this.fill(colour, left, top + Y.enable, right - left, Y.enableHeight, 0.2);
+    if (this.pen.measureText(text).width >= right - left) return;
+    this.text("text", text, (left + right) / 2, top + Y.enable + Y.enableHeight / 2 + 1);
   }
 
   *#bitsInSight({ sent }: Drive, delayNs = 0) {
-    const { spanNs } = this.#scene.window;
-    const toNs = this.#scene.window.toNs - delayNs;
-    const xOfBit = (at: number) => xOf(this.#scene, sent.timeOfBit(at) + delayNs);
+    const { spanNs } = this.scene.window;
+    const toNs = this.scene.window.toNs - delayNs;
+    const xOfBit = (at: number) => xOf(this.scene, sent.timeOfBit(at) + delayNs);
     const end = Math.min(sent.bitsOut, Math.ceil(sent.bitAt(toNs)));
     for (let at = Math.max(0, Math.floor(sent.bitAt(toNs - spanNs))); at < end; at++) {
       yield { at, left: xOfBit(at), right: xOfBit(at + 1) };
@@ -137,31 +127,20 @@ export class WaveformPainter {
     for (const { at, left, right } of this.#bitsInSight(drive, delayNs)) {
       const mark = drive.collided.has(at) ? MARKS.collision : drive.sent.flips?.has(at) && MARKS.damage;
       if (!mark) continue;
-      Object.assign(this.#pen, { fillStyle: this.#palette[mark.colour], globalAlpha: withGlyph ? 0.2 : 0.3 });
-      this.#pen.fillRect(left, top + Y.high - 3, right - left, Y.marksEnd - Y.high + 3);
-      this.#pen.globalAlpha = 1;
+      this.fill(mark.colour, left, top + Y.high - 3, right - left, Y.marksEnd - Y.high + 3, withGlyph ? 0.2 : 0.3);
       const fits = mark === MARKS.damage || right - left >= LABEL_FITS_FROM;
-      if (withGlyph && fits) this.#text(mark.colour, mark.glyph, (left + right) / 2, top + Y.labels);
+      if (withGlyph && fits) this.text(mark.colour, mark.glyph, (left + right) / 2, top + Y.labels);
     }
   }
 
   #box(fromNs: Ns, toNs: Ns, top: number, text: string, isBad = false): void {
-    const [left, right] = [
-      Math.max(LABEL_WIDTH, xOf(this.#scene, fromNs)),
-      Math.min(this.#scene.width, xOf(this.#scene, toNs)),
-    ];
+    const [left, right] = this.#visiblePart(fromNs, toNs);
     if (right <= left) return;
-    this.#pen.fillStyle = this.#palette[isBad ? "bad" : "chosen"];
-    this.#pen.fillRect(left + 0.5, top + Y.bytes, right - left - 1, Y.bytesHeight);
+    this.fill(isBad ? "bad" : "chosen", left + 0.5, top + Y.bytes, right - left - 1, Y.bytesHeight);
     if (right - left < BYTE_FITS_FROM) return;
-    const room = Math.floor(((right - left) * text.length) / this.#pen.measureText(text).width);
+    const room = Math.floor(((right - left) * text.length) / this.pen.measureText(text).width);
     const shown = room >= text.length ? text : `${text.slice(0, Math.max(2, room - 3))}${room > 4 ? "…" : ""}`;
-    this.#text(isBad ? "on-accent" : "text", shown, (left + right) / 2, top + Y.bytes + Y.bytesHeight / 2 + 1);
-  }
-
-  #text(colour: keyof Palette, text: string, x: number, y: number): void {
-    this.#pen.fillStyle = this.#palette[colour];
-    this.#pen.fillText(text, x, y);
+    this.text(isBad ? "on-accent" : "text", shown, (left + right) / 2, top + Y.bytes + Y.bytesHeight / 2 + 1);
   }
 
   /** Sampled at each pixel. Where nothing drives, a faint line runs between the levels. */
@@ -169,16 +148,16 @@ export class WaveformPainter {
     const [driven, idle] = [new Path2D(), new Path2D()];
     const middle = top + (Y.high + Y.low) / 2;
     let before = middle;
-    for (let x = LABEL_WIDTH; x < this.#scene.width; x++) {
-      const level = levelAt(timeAt(this.#scene, x + 0.5));
+    for (let x = LABEL_WIDTH; x < this.scene.width; x++) {
+      const level = levelAt(timeAt(this.scene, x + 0.5));
       const y = level === undefined ? middle : top + (level ? Y.high : Y.low);
       if (y !== before && x > LABEL_WIDTH) driven.rect(x, Math.min(y, before) - 0.5, 1, Math.abs(y - before) + 1);
       (level === undefined ? idle : driven).rect(x, y - 0.5, 1, level === undefined ? 1 : 1.5);
       before = y;
     }
-    this.#pen.fillStyle = this.#palette.rule;
-    this.#pen.fill(idle);
-    this.#pen.fillStyle = this.#palette[colour];
-    this.#pen.fill(driven);
+    this.pen.fillStyle = this.palette.rule;
+    this.pen.fill(idle);
+    this.pen.fillStyle = this.palette[colour];
+    this.pen.fill(driven);
   }
 }
