@@ -8,9 +8,9 @@ import type { Network } from "../network/definition.ts";
 import type { FaultDeclaration } from "../network/fault.ts";
 import { actsOnFrames, FRAME_HOOKS, type Kind, kindOf, SPAN_FIELDS, TARGET_FIELDS } from "./kind.ts";
 import { BUILT_IN_FAULTS } from "./kinds/index.ts";
+import { RESTART } from "./restart.ts";
 
-/** The trace gives the restart of a wire service as a fault of this name. */
-export const RESTART = "restart";
+export { RESTART };
 
 export const BUILT_IN_KINDS: readonly Kind[] = BUILT_IN_FAULTS.map((declaration) => kindOf(declaration, true));
 

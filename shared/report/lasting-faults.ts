@@ -1,4 +1,5 @@
 import type { FaultDescription } from "../faults/describe.ts";
+import { RESTART } from "../faults/restart.ts";
 import type { FaultEvent } from "../kernel/trace.ts";
 
 export type FaultKinds = readonly Pick<FaultDescription, "name" | "hasEnd">[];
@@ -24,14 +25,13 @@ export class LastingFaults<Item> {
     return this.#open.map(({ item }) => item);
   }
 
-  /** A start keeps its item; an end gives back that of its start. */
-  add(event: FaultEvent, item: Item): Item | undefined {
+  /** A start keeps its item. Gives the items of the faults that this event ends. */
+  add(event: FaultEvent, item: Item): Item[] {
     const key = keyOf(event);
-    if (event.phase === "start") {
-      if (this.opens(event)) this.#open.push({ key, item });
-      return undefined;
-    }
-    const index = this.#open.findIndex((open) => open.key === key);
-    return index < 0 ? undefined : this.#open.splice(index, 1)[0]?.item;
+    // A restart ends them all, and then starts again those that are still in force.
+    if (event.fault === RESTART) return this.#open.splice(0).map((open) => open.item);
+    if (this.opens(event)) this.#open.push({ key, item });
+    const index = event.phase === "end" ? this.#open.findIndex((open) => open.key === key) : -1;
+    return index < 0 ? [] : this.#open.splice(index, 1).map((open) => open.item);
   }
 }

@@ -2,22 +2,19 @@
 import TinyQueue from "tinyqueue";
 import { InputError } from "../kernel/errors.ts";
 import { type Ns, SECOND } from "../kernel/time.ts";
-import type { FaultEvent, FrameEvent, TraceEvent } from "../kernel/trace.ts";
+import type { FrameEvent, TraceEvent } from "../kernel/trace.ts";
 import { VERSION } from "../kernel/version.ts";
+import type { Window } from "../media/conditions.ts";
 import { type Level, OVERSAMPLING } from "../media/framing.ts";
 import { INJECTOR } from "../media/medium.ts";
 import { type MediumSpec, sharesWires } from "../media/spec.ts";
 import { delayBetween, isWholeCut, partingOf, placeOfTap, placeOnBus } from "../media/topology.ts";
 import { type DriverNote, driverOfNote, enableLines, isDriverNote, isOnAdapter } from "./enable-lines.ts";
+import { LastingFaults } from "./lasting-faults.ts";
 import { driverOf, driversOf, type Edge, edgesAt, type Outage } from "./waveform.ts";
 import { overlapping, union, without } from "./windows.ts";
 
 const MAX_FRAMES = 200_000;
-
-export interface Window {
-  readonly fromNs: Ns;
-  readonly toNs: Ns;
-}
 
 /** A signal that several sources may drive at once. */
 class Signal {
@@ -55,28 +52,21 @@ const pulse = (signal: Signal, level: Level, { fromNs, toNs }: Window) =>
   source(signal, fromNs, [{ t: fromNs, level }, { t: toNs }]);
 
 /** The faults that show on a wire or an enable line, though no frame tells of them. */
-const SHOWN_FAULTS = ["cut", "jam", "unplug", "release", "power-off"];
-
-function noteFault(outages: Outage[], event: FaultEvent): void {
-  const same = ({ fault }: Outage) =>
-    JSON.stringify({ ...fault, t: 0, phase: 0 }) === JSON.stringify({ ...event, t: 0, phase: 0 });
-  const open = outages.filter((outage) => outage.toNs === Infinity);
-  // A restart announces again whatever is still in force.
-  const ending =
-    event.fault === "restart" ? open : open.filter((outage) => event.phase === "end" && same(outage)).slice(0, 1);
-  for (const outage of ending) outage.toNs = event.t;
-  if (event.phase === "start" && SHOWN_FAULTS.includes(event.fault))
-    outages.push({ fault: event, fromNs: event.t, toNs: Infinity });
-}
+const SHOWN_FAULTS = ["cut", "jam", "unplug", "release", "power-off"].map((name) => ({ name, hasEnd: true }));
 
 /** Of what came before the window, each driver's last frame and last note are kept, since it may still be on. */
 function gather(trace: Iterable<TraceEvent>, media: readonly string[], { fromNs, toNs }: Window) {
   const earlier = new Map<string, FrameEvent | DriverNote>();
   const within: (FrameEvent | DriverNote)[] = [];
   const outages: Outage[] = [];
+  const lasting = new LastingFaults<Outage>(SHOWN_FAULTS);
   let frameCount = 0;
   for (const event of trace) {
-    if (event.type === "fault") noteFault(outages, event);
+    if (event.type === "fault") {
+      const outage = { fault: event, fromNs: event.t, toNs: Infinity };
+      if (lasting.opens(event)) outages.push(outage);
+      for (const ended of lasting.add(event, outage)) ended.toNs = event.t;
+    }
     if (!(event.type === "frame" || isDriverNote(event)) || !media.includes(event.medium)) continue;
     const isFrame = event.type === "frame";
     if (event.t <= fromNs) {

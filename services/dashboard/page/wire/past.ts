@@ -48,8 +48,7 @@ function faultSpans({ buffers }: Past, kinds: FaultKinds): FaultSpan[] {
   const pairs = new LastingFaults<FaultSpan>(kinds);
   return (buffers.fault as Entry<FaultEvent>[]).flatMap((entry) => {
     const span = { entry, toNs: Infinity };
-    const begun = pairs.add(entry.event, span);
-    if (begun) begun.toNs = entry.event.t;
+    for (const ended of pairs.add(entry.event, span)) ended.toNs = entry.event.t;
     return pairs.opens(entry.event) ? span : [];
   });
 }
