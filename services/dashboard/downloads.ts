@@ -10,6 +10,7 @@ import { matchName } from "../../shared/fields/problem.ts";
 import { InputError, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { Lab } from "../../shared/lab/lab.ts";
 import { saveRecord } from "../../shared/lab/save.ts";
+import { removeWithThisProcess } from "../../shared/process/leftovers.ts";
 import { RecordReader } from "../../shared/record/reader.ts";
 import { type Exporter, FORMATS } from "../../shared/report/formats.ts";
 import { loadWrittenScenario } from "../loader/scenarios.ts";
@@ -42,18 +43,21 @@ export class Downloads {
     this.#modules = modules;
   }
 
-  /** The record is written to a temporary folder, which goes when the body ends or is abandoned. */
+  /** The record is written to a temporary folder, which goes when the body ends or is abandoned, or with this process. */
   async start(network: string, given: string): Promise<Download> {
     const format = matchName(given, [RECORD, ...Object.keys(FORMATS)], "format", []);
     if (this.#open >= MAX_AT_ONCE) throw new UnreachableError("other downloads are still going on; try again");
     this.#open++;
     let folder: string | undefined;
+    let forget = () => {};
     const cleanUp = async () => {
       this.#open--;
       if (folder) await rm(folder, { recursive: true, force: true });
+      forget();
     };
     try {
       folder = await mkdtemp(join(tmpdir(), "multidrop-download-"));
+      forget = removeWithThisProcess(folder);
       const download = await this.#make(network, format, folder);
       finished(download.body, cleanUp);
       return download;

@@ -46,3 +46,16 @@ test("chaos --real processes takes along its frozen lab and the broker's store, 
   await until(() => parts.every(hasEnded) && !existsSync(join(out, "jetstream")));
   expect(readdirSync(join(out, "logs"))).toContain("wire.log");
 });
+
+test("up takes along the folder of a download that is under way", async () => {
+  const temporary = tempFolder();
+  const downloads = () => readdirSync(temporary).filter((name) => name.startsWith("multidrop-download-"));
+  const flags = ["--for", "20s", "--speed", "max", "--port", "0", "--stay"];
+  const up = startMultidrop(["up", "dcm", ...flags], { env: { TMPDIR: temporary } });
+  await until(() => up.stderr.includes("The run is over"));
+  // Nobody reads these waveforms, and they are far larger than a socket's buffers.
+  const { status } = await fetch(`${/http:\S+/.exec(up.stdout)[0]}api/networks/dcm/download/vcd`);
+  expect([status, downloads().length]).toEqual([200, 1]);
+  up.child.kill("SIGKILL");
+  await until(() => downloads().length === 0);
+});
