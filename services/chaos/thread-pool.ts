@@ -1,20 +1,13 @@
-import { availableParallelism } from "node:os";
-import { Piscina } from "piscina";
+import type { Piscina } from "piscina";
 import { InputError, messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
 import type { JsonObject } from "../../shared/kernel/json.ts";
-import { endThreads } from "../../shared/process/children.ts";
-import { builtUrl } from "../../shared/process/package-root.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
+import { endThreads, hangLimitMs, startThreads } from "../../shared/process/threads.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { loadScenario } from "../loader/scenarios.ts";
 import { type Example, Explorer, type SeedResult, type ShrinkJob, type WorkerPool } from "./explorer.ts";
 import { CRASH } from "./failure.ts";
 import type { CalmRun } from "./program-exercise.ts";
-
-/** With this limit, a node that leaks memory ends only its thread, and not the campaign. */
-const THREAD_HEAP_MB = 1024;
-
-export const MAX_THREADS = 1024;
 
 /** A scenario as a user names it on the command line. */
 export interface NamedScenario {
@@ -60,21 +53,8 @@ export class ThreadPool implements WorkerPool {
   constructor(scenario: Scenario, setup: ThreadSetup, threads: number) {
     this.capacity = threads;
     this.#scenario = scenario;
-    // Threads that share a core run slower, so the time that counts as a hang is longer.
-    this.#setup = { ...setup, hangMs: setup.hangMs * Math.ceil(threads / availableParallelism()) };
-    this.#threads = new Piscina({
-      filename: builtUrl("services/chaos/thread.js"),
-      workerData: this.#setup,
-      minThreads: 0,
-      maxThreads: threads,
-      idleTimeout: Infinity,
-      atomics: "disabled",
-      resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MB },
-    });
-    // What a user's node prints must not get into the campaign's JSON.
-    this.#threads.on("workerCreate", () => {
-      for (const { stdout } of this.#threads.threads) stdout.unpipe().pipe(process.stderr, { end: false });
-    });
+    this.#setup = { ...setup, hangMs: hangLimitMs(setup.hangMs, threads) };
+    this.#threads = startThreads("services/chaos/thread.js", threads, this.#setup);
   }
 
   runSeed(seed: number): Promise<SeedResult> {

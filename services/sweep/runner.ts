@@ -1,15 +1,10 @@
-/** Runs a plan on worker threads. A run that crashes, hangs or eats memory costs its own row and no other. */
-import { availableParallelism } from "node:os";
-import { Piscina } from "piscina";
+import type { Piscina } from "piscina";
 import { messageOf, UnreachableError } from "../../shared/kernel/errors.ts";
-import { endThreads } from "../../shared/process/children.ts";
-import { builtUrl } from "../../shared/process/package-root.ts";
 import { whenAborted } from "../../shared/process/stop-signal.ts";
+import { endThreads, hangLimitMs, startThreads } from "../../shared/process/threads.ts";
 import type { Row } from "./model.ts";
 import { commandOf, type Job, type Plan } from "./plan.ts";
 import type { Answer, Task } from "./thread.ts";
-
-const THREAD_HEAP_MB = 1024;
 
 /** A thread that has just started has our code to load first. */
 const START_MS = 60_000;
@@ -45,28 +40,15 @@ async function runJob(pool: Piscina<Task, Answer>, job: Job, hangMs: number): Pr
 }
 
 export async function runSweep({ jobs }: Plan, { threads, hangMs, stop, onRow }: Options): Promise<void> {
-  const pool = new Piscina<Task, Answer>({
-    filename: builtUrl("services/sweep/thread.js"),
-    minThreads: 0,
-    maxThreads: threads,
-    idleTimeout: Infinity,
-    atomics: "disabled",
-    resourceLimits: { maxOldGenerationSizeMb: THREAD_HEAP_MB },
-  });
-  // What a user's node prints must not get into the JSON.
-  pool.on("workerCreate", () => {
-    for (const { stdout } of pool.threads) stdout.unpipe().pipe(process.stderr, { end: false });
-  });
+  const pool = startThreads<Task, Answer>("services/sweep/thread.js", threads);
   // A module's own timer may end a thread between runs, and the pool starts another.
   pool.on("error", () => {});
-  // Threads that share a core take that much longer without being stuck.
-  const patienceMs = hangMs * Math.ceil(threads / availableParallelism());
   const queue = jobs.values();
   let over = false;
   const work = async () => {
     for (const job of queue) {
       if (over || stop.aborted) return;
-      const outcome = await runJob(pool, job, patienceMs);
+      const outcome = await runJob(pool, job, hangLimitMs(hangMs, threads));
       if ("unreachable" in outcome) throw new UnreachableError(outcome.unreachable);
       if (!over && !stop.aborted) onRow({ ...outcome, point: job.point, seed: job.seed, command: commandOf(job) });
     }

@@ -20,8 +20,3 @@ export async function stopChild(child: ChildProcess): Promise<void> {
   if (!(await settlesWithin(ended, STOP_LIMIT_MS))) child.kill("SIGKILL");
   await ended;
 }
-
-/** A thread that is blocked in a call cannot be ended, and is left behind. */
-export async function endThreads(pool: { destroy(): Promise<void> }): Promise<void> {
-  await settlesWithin(pool.destroy(), STOP_LIMIT_MS);
-}

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { avrOn } from "../../../shared/avr/board/node.ts";
 import { choice } from "../../../shared/fields/fields.ts";
 import { takeField } from "../../../shared/fields/parse.ts";
-import { matchName } from "../../../shared/fields/problem.ts";
+import { findNamed } from "../../../shared/fields/problem.ts";
 import { InputError } from "../../../shared/kernel/errors.ts";
 import { uartFraming } from "../../../shared/media/framing.ts";
 import { bus } from "../../../shared/media/spec.ts";
@@ -59,8 +59,8 @@ export function rs485Under(protocol: Protocol, own: readonly Protocol[] = []): N
     }),
     variant(written) {
       const [given = protocol.name] = takeField(written, "protocol");
-      const chosen = known[names.indexOf(matchName(String(given), names, "value", ["options", "protocol"]))];
-      return chosen && chosen.name !== protocol.name ? rs485Under(chosen, own) : undefined;
+      const chosen = findNamed(String(given), known, "value", ["options", "protocol"]);
+      return chosen.name !== protocol.name ? rs485Under(chosen, own) : undefined;
     },
     nodeTypes: { ...OF_BUS, ...protocol.nodeTypes },
     standardNodes: (options) => protocol.standardNodes?.(options) ?? {},

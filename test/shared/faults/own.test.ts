@@ -132,7 +132,7 @@ test.each([
   [{ began: (_, __, { cause }) => cause("drift", { node: "a" }) }, "ppm: is missing"],
   [{ began: (_, __, { after }) => after(MS, () => {}) }, 'only a fault that lasts can use "after"'],
   [{ began: (frame) => frame.flip(3) }, "flip takes a list of bits"],
-  [{ queued: (frame) => frame.delay("5ms") }, 'delay takes nanoseconds, from 0 to an hour, and not "5ms"'],
+  [{ queued: (frame) => frame.delay("5ms") }, "delay must be a time from 0 to 3600000000000 ns, not a string"],
   [{ queued: (frame) => frame.stray([0], "during") }, 'a stray goes "before" or "after"'],
   [{ async began() {} }, "returned a promise"],
   [{ span: "lasts", began: (_, __, { after }) => after(0, () => {}) }, "after takes nanoseconds, at least 1000"],
