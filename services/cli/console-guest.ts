@@ -8,10 +8,10 @@ import { type GuestLine, guestLineOf } from "../../shared/report/guest-console.t
 export class GuestFollower {
   readonly #node: string;
   readonly #kind: GuestKind;
-  /** Until the node's state comes, or news that would be out of order after it. */
+  /** Whether the node's earlier lines may still be shown. They would be out of order after any newer line. */
   #mayRecall: boolean;
   #recalledToNs = -1;
-  /** They can overlap, and only the end of the last brings the power back. */
+  /** How many are in force. Cuts can overlap, and only the end of the last brings the power back. */
   #powerCuts: number | undefined;
 
   constructor(node: string, kind: GuestKind, recalls: boolean) {

@@ -26,7 +26,7 @@ interface Terminal {
 /** One node's terminal in a live lab. */
 export class ConsoleSession {
   onText: (text: string) => void = (text) => stdout.write(printable(text));
-  /** Such as a program's exit. */
+  /** Shows news that is not output, such as a program's exit. */
   onEvent = tell;
   failures = 0;
   /** Rejects if the lab goes away. */

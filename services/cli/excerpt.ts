@@ -24,7 +24,7 @@ export const withExcerptOptions = (command: Command) =>
     .option("--to <time>", "its end; by default, the record's")
     .addOption(moduleOption());
 
-/** The window's end takes in all that a clock shows as that time. */
+/** A clock time includes its last digit's whole span, so `--to 1:30` ends just before 1:31. */
 const endOf = (given: string) => parseField(moment(), given, ["--to"]) + (readClock(given)?.stepNs ?? 1) - 1;
 
 export async function excerptOf(given: string, options: ExcerptOptions): Promise<Excerpt> {

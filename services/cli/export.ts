@@ -36,7 +36,6 @@ async function writeWhole(file: string, pieces: Iterable<Uint8Array | string>): 
   }
 }
 
-/** By whatever path or link it is reached. */
 function refuseToReplaceRecord(record: string, out: string): void {
   const isOut = (file: string) => realPath(file) === realPath(out);
   if (isOut(record)) throw new InputError(`--out: ${out} is the record itself; choose another file`);

@@ -36,7 +36,7 @@ async function findKind(lab: Lab, given: string, words: readonly string[]) {
   };
 }
 
-/** The networks that a fault is for, by the node or medium that it names. Makes that name bare. */
+/** The networks that a fault is for, by the node or medium that it names. Strips `NETWORK/` from that field. */
 async function networksOf(
   lab: Lab,
   kind: FaultDescription,

@@ -3,7 +3,7 @@ import type { Command } from "commander";
 
 export interface Listed {
   readonly load: () => Promise<{ register(program: Command): void }>;
-  /** The first one of a group also stands under the group's heading. */
+  /** A group's first example is also shown in the group's heading. */
   readonly example: string;
 }
 

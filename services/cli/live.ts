@@ -88,7 +88,7 @@ function faultText({ fault, framesLeft, causedBy }: NetworkStatus["faults"][numb
   return [`${fault.fault} on ${targetOfFault(fault)}`, ...details.filter(Boolean)].join(", ");
 }
 
-/** Of a stale network, what was counted still holds, and what was measured is unknown. */
+/** A stale network's counts still hold, but its speed, lag and nodes are unknown. */
 function rowOf(status: NetworkStatus): string[] {
   const { network, state, t, speed, lagMs, nodes, frames, violations } = status;
   if (hasNoFigures(status)) return [network, state, ...Array<string>(6).fill(UNKNOWN)];

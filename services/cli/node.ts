@@ -17,8 +17,8 @@ interface Options {
 }
 
 /**
- * Before the node is admitted, since it could send no heartbeat meanwhile. If this fails, so does its first power-on,
- * which tells the wire service why.
+ * Compiles the supervisor before the node is admitted, since that holds up its heartbeats. If this fails, so does its
+ * first power-on, which tells the wire service why.
  */
 function prepareEarly(node: string, log: Log): void {
   try {

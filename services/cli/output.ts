@@ -4,7 +4,7 @@ import type { Summary, Verdict } from "../../shared/engine/summary.ts";
 import { printable } from "../../shared/text/printable.ts";
 import { summaryText, verdictText } from "../../shared/text/verdict.ts";
 
-/** `failed` is only for something under test. `unreachable` also covers our output and our environment. */
+/** `failed` is only for the system under test. `unreachable` also covers local trouble, such as a full disk. */
 export const EXIT = { fine: 0, failed: 1, badInput: 2, unreachable: 3, bug: 4 } as const;
 
 function writeWholePiece(piece: Buffer, _encoding: string, done: (error?: Error) => void): void {

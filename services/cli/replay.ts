@@ -18,12 +18,12 @@ interface Options extends DebuggingOptions {
   readonly module: string[];
 }
 
-/** After a difference: enough for a few frames, even if each is sent a character at a time. */
+/** How many events to keep after a difference: enough for a few frames, even if each is sent a character at a time. */
 const EVENTS_KEPT = 2000;
 
 const PATH_OR_ADDRESS = /\.?\/[\w./+-]+|0x[\da-f]+/g;
 
-/** A program may print where it lies, or where it was built. */
+/** A program may print its own path or addresses, which change when it is moved or rebuilt. */
 function differsOnlyInPlace({ recorded, replayed }: Difference): boolean {
   const [before, now] = [recorded, replayed].map((line) => line?.replace(PATH_OR_ADDRESS, ""));
   return before === now && !!before?.includes('"what":"terminal"');

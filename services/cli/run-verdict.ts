@@ -57,7 +57,7 @@ export async function giveVerdict(
         outcomes: [failure("run", messageOf(error))],
       });
     } catch (unwritten) {
-      // It must not hide why the run ended.
+      // A failure to write the file must not hide why the run ended.
       reportFailure(unwritten);
     }
     throw error;

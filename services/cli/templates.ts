@@ -5,12 +5,12 @@ import { PACKAGE_ROOT } from "../../shared/process/package-root.ts";
 
 interface Template {
   readonly summary: string;
-  /** Within the package. Each is written under its last name, beside the template's scenario and a test. */
+  /** Paths in the package. Each is written under its base name, beside the template's scenario and a test. */
   readonly files: readonly string[];
   /** What must be built before the scenario can run. */
   readonly build?: { readonly command: string; readonly needs: string };
   readonly ignored?: readonly string[];
-  /** Files that a project may have its own of: by their path in it, where they are in the package. */
+  /** Written unless the project has them already. Maps a path in the project to one in the package. */
   readonly extras?: Readonly<Record<string, string>>;
 }
 

@@ -19,7 +19,7 @@ async function worker(named: string[], options: Options): Promise<void> {
   const stop = stopSignal();
   const threads = threadsOf(options.workers);
   if (options.set && named.length === 0) throw new InputError("--set needs a scenario to change");
-  // Each campaign reads them again. This is so that a mistake shows now.
+  // Each campaign loads them again, but a mistake should show at once.
   for (const given of named) await loadScenario(given, options.set);
   const scenarios = named.map((given) => ({ given, sets: options.set }));
   const log = createLog();

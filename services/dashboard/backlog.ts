@@ -75,7 +75,7 @@ export class Backlog {
     this.#revisions = [...this.#revisions, ...revised].slice(-CAPACITY.traffic);
   }
 
-  /** All that is kept after the cursor, so that a new page can judge a link. `seenNs` is the time that the page has got to. */
+  /** All that is kept after the cursor, since a link may name any of it. `seenNs` is the time that the page has. */
   since(cursor: number, seenNs: Ns, summarise: (frame: FrameOnMedium) => string) {
     const fresh = (entries: readonly Entry[]) => after(cursor, entries);
     const explained = (plain: Entry): Entry => {

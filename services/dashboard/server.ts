@@ -74,7 +74,7 @@ export async function serveDashboard(lab: Lab, options: DashboardOptions): Promi
     async close() {
       closing.abort();
       server.close();
-      // A step to the end of the run has its answer, which has yet to be written.
+      // Lets the answer to a step that ended the run be written first.
       await yieldToEventLoop();
       server.closeAllConnections();
     },

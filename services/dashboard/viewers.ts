@@ -5,7 +5,7 @@ const GONE_AFTER_MS = 5000;
 const CHECK_EVERY_MS = 50;
 const MAX_VIEWERS = 256;
 
-/** The open pages that still show a run as going on. If the lab left before they knew better, it would seem to have failed. */
+/** The open pages that still show a run as going on. A lab that closed before they saw the end would seem to have failed. */
 export class Viewers {
   readonly #askedAtMs = new Map<string, number>();
 

@@ -11,7 +11,7 @@ import { type Change, changesBetween } from "./documents.ts";
 import type { Trace } from "./moments.ts";
 
 export interface Comparison {
-  /** Whether the traces are. */
+  /** Whether the traces are the same. */
   readonly same: boolean;
   readonly a: ReturnType<typeof factsOf>;
   readonly b: ReturnType<typeof factsOf>;

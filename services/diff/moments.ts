@@ -10,7 +10,7 @@ import type { Scenario } from "../../shared/scenario/scenario.ts";
 export interface Trace {
   /** Absent if it needs a module that the user has not named. */
   readonly scenario?: Scenario;
-  /** From the start, each time. */
+  /** Each call reads the trace from its start. */
   events(): Generator<TraceEvent, void>;
 }
 

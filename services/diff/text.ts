@@ -1,4 +1,3 @@
-/** A comparison, for a terminal. */
 import { formatClock, MILLISECOND, type Ns, SECOND } from "../../shared/kernel/time.ts";
 import type { Moment } from "../../shared/report/moments.ts";
 import { rowWriter } from "../../shared/report/timeline-text.ts";

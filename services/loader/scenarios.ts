@@ -57,12 +57,12 @@ export async function loadScenario(given: string, sets: readonly string[] = [], 
   return forNs === undefined ? scenario : withPlannedEnd(scenario, forNs);
 }
 
-/** For a node's process. The run's length is its wire service's to choose, and to hold the script against. */
+/** For a node's process. The wire service chooses the run's length, and checks that the script fits in it. */
 export function loadScenarioOfNode(given: string, sets: readonly string[] = []): Promise<Scenario> {
   return readScenario(given, sets, LONGEST_RUN_NS);
 }
 
-/** Code that a record or a lab names is never loaded on its word: the user must name it too. */
+/** A module that a record or a lab names is loaded only if the user names it too. */
 async function trustedNetworks(
   { network, module }: { readonly network?: unknown; readonly module?: unknown },
   modules: readonly string[],

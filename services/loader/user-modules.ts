@@ -22,7 +22,7 @@ import * as hooks from "./module-hooks.ts";
 
 const REQUIRED = ["name", "nodeTypes", "standardNodes", "media"];
 
-/** Loading reads and compiles files, which is slow on a host that is starting many containers. */
+/** Loading may take this many times the hang limit, since it is slow on a host that is starting many containers. */
 const LIMITS_FOR_LOADING = 6;
 
 function hangAfterMs(): number {

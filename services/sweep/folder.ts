@@ -31,7 +31,7 @@ export class SweepFolder {
     });
   }
 
-  /** Gives how many there now are. */
+  /** Gives the number of rows so far. */
   add(row: Row): number {
     writing(this.csv, () => appendFileSync(this.csv, csvRow(this.#heading, row)));
     return this.#rows.push(row);

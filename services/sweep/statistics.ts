@@ -32,7 +32,7 @@ function rowsByPoint({ axes, rows }: Results): Row[][] {
   return groups;
 }
 
-/** What a page opens on: a metric with a reference, or else one that the settings change, or else the seeds. A delay comes first. */
+/** A page opens on a metric with a reference, or else one that the settings or the seeds change, preferably a time. */
 export function firstMetric(results: Results): string {
   const names = Object.keys(results.metrics);
   const groups = rowsByPoint(results);

@@ -11,7 +11,7 @@ import { excusedIn } from "./verdict.ts";
 
 export interface Task {
   readonly job: Job;
-  /** Shared with the main thread, which takes a count that stands still for a hang. */
+  /** A counter that the main thread watches. If it stops rising, the run has hung. */
   readonly progress: Int32Array;
 }
 

@@ -1,4 +1,4 @@
-/** What a sweep's text and its page say of the runs' verdicts. Neither may look better than those. */
+/** What a sweep's text and its page say of the runs' verdicts. Neither may hide a caveat of any run. */
 import type { Summary } from "../../shared/engine/summary.ts";
 import { counted } from "../../shared/text/counted.ts";
 import type { Outcome } from "./model.ts";

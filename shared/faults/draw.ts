@@ -71,7 +71,7 @@ export function drawerOf(kind: Kind, wiring: Wiring, spared: readonly string[] =
       drawn ??= drawSite(random);
       return drawn;
     };
-    // Only a node may be drawn after the fields, as that of `drift` is.
+    // The site is drawn before the fields, unless it is a node. That order is part of what a seed means.
     if (kind.target !== "node") site();
     const storm = { ...wiring, random, stormNs, site, spread: (min: number, max: number) => spread(random, min, max) };
     const own = ask(kind, "draw", wiring.module, () => draw(storm) as JsonObject);

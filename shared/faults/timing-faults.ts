@@ -10,7 +10,7 @@ type Kind = keyof typeof SIZE_FIELD;
 
 const KEPT_ENDED = 64;
 
-/** What was queued before a delay was given has left by then, unless an earlier delay holds it. */
+/** Frames that were queued before a delay began have left within this time, unless an earlier delay holds them. */
 const QUEUE_DRAINS_NS = 2 * SECOND;
 
 const anyDuration = duration();

@@ -2,7 +2,7 @@ import { encodeJson } from "../broker/json.ts";
 import type { StreamLog } from "../broker/stream-log.ts";
 import { type Archive, COMMIT_FORMAT } from "./commit.ts";
 
-/** Beyond this, the oldest entries are left to the broker alone. */
+/** Beyond this, our copies of the oldest entries are dropped. */
 const MAX_HELD_BYTES = 64 * 1024 * 1024;
 
 interface Held {

@@ -34,7 +34,7 @@ const STATUS_TRIES_MS = [1000, 2000, 4000, 8000];
 const LISTING_LIMIT_MS = 1000;
 const MAX_NETWORKS = 64;
 
-/** `run --distributed` tells only the time. */
+/** A live lab sends its status, and `run --distributed` only its time. */
 const clockMessage = z.union([networkStatus, z.strictObject({ network: z.string(), t: z.number() })]);
 
 interface Heard {

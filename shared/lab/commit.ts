@@ -39,7 +39,7 @@ export const commitSchema = archiveSchema.extend({
   ended: z.boolean(),
   /** Why the run could not go on. JetStream is never given such a commit. */
   abandoned: z.string().optional(),
-  /** `given` is the command line's speed. A restart that is given the same takes up `speed` instead. */
+  /** `given` is `--speed`. A restart with the same `--speed` goes on at `speed`, which a user may have changed. */
   pace: z.object({ paused: z.boolean(), speed, given: speed }).optional(),
   /** In a base, the writes begin from empty disks, so that no earlier commit is needed to restart. */
   base: z.object({ scenario: jsonObject, version: z.string() }).optional(),

@@ -153,7 +153,7 @@ export function parseSpeed(given: string | number, field = "speed"): Speed {
 
 export type ControlReply = z.output<typeof controlReply>;
 
-/** An outcome in the form in which it travels. */
+/** Turns a value or an error into a reply for NATS or HTTP. */
 export function asReply(outcome: Promise<Json>): Promise<ControlReply> {
   return outcome.then(
     (value) => ({ value }),

@@ -43,7 +43,7 @@ export class History {
     return !this.#last;
   }
 
-  /** Add archives before commits, which are the last word. */
+  /** Add archives before commits, so that a commit replaces whatever it overlaps. */
   addArchive({ firstEntry, journal, chunks }: Streamed<Archive>): void {
     const offset = firstEntry - this.#firstEntry;
     if (offset < 0 || offset > this.#journal.length) this.#firstEntry = firstEntry;

@@ -28,7 +28,7 @@ export interface JetStreamStoreOptions {
   readonly retention?: typeof RETENTION;
 }
 
-/** Read again by this release, so that a setting added since then makes no difference. */
+/** The stored scenario is resolved again, so that a setting added since then makes no difference. */
 function isSameScenario(written: JsonObject, scenario: Scenario): boolean {
   try {
     const stored = resolveScenario(written, [scenario.network]);
@@ -58,7 +58,7 @@ export class JetStreamStore implements Store {
   readonly #options: JetStreamStoreOptions;
   readonly #archive: ArchiveWriter;
   #bases: number[];
-  /** Since the last base. A restart begins with a base of its own. */
+  /** The commits since the last base. A restart begins with a base of its own. */
   #segment = new History();
   #left = { bytes: 0, commits: 0 };
   /** The broker's count of reconnections when the streams were last seen to be whole. */
@@ -159,7 +159,7 @@ export class JetStreamStore implements Store {
     return required(await this.#run.reopened().snapshot(), "a commit");
   }
 
-  /** Beside the run, since the archive grows with its age and a restart must not. */
+  /** Copies in the background, since the archive grows with the run's age and a restart must stay quick. */
   #inheritArchive(): Promise<void> {
     return this.#archive
       .inherit(this.#run.reopened().archive)

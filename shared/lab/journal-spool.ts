@@ -81,7 +81,6 @@ export class JournalSpool {
     this.#characters = 0;
   }
 
-  /** Keeps only so many entries. */
   truncate(length: number): void {
     if (length >= this.#length) return;
     let firstEntry = this.#length - this.#lines.length;

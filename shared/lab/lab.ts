@@ -24,7 +24,7 @@ const eventShapes = z.discriminatedUnion("type", [
   loosely({ type: z.literal("violation"), check: z.string(), message: z.string(), known: z.boolean() }),
 ]);
 
-/** Checked, and passed on as it came. */
+/** Checks an event, and keeps the fields that the shapes above do not list. */
 export const traceEvent = z.custom<TraceEvent>((event) => isRecord(event) && eventShapes.safeParse(event).success);
 
 export const labMessage = z.discriminatedUnion("type", [
@@ -51,7 +51,6 @@ export interface Lab {
   close(): Promise<void>;
 }
 
-/** In its written form, for `loadWrittenScenario`. */
 export async function writtenScenarioOf(lab: Lab, network: string): Promise<JsonObject> {
   return (await lab.request(network, { type: "scenario" })) as JsonObject;
 }

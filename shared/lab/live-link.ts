@@ -16,7 +16,7 @@ export interface Waits {
   readonly speed: number;
 }
 
-/** A link whose nodes come and go. One to nodes in this process needs little of this. */
+/** A link whose nodes come and go. A link to nodes in this process leaves most of these out. */
 export interface LiveLink extends NodeLink {
   readonly missing?: readonly string[];
   readonly blockedBy?: string;

@@ -221,7 +221,7 @@ export class LiveNetwork {
     return history.snapshot();
   }
 
-  /** A network that stops, before or meanwhile, has stored all that it ever will. */
+  /** It is no error if the network has stopped or stops meanwhile, since nothing is then left to store. */
   async #commit(): Promise<void> {
     try {
       await this.#enqueue((answer) => answer(null));
@@ -233,7 +233,7 @@ export class LiveNetwork {
   /** Bounds are on the whole run's metrics, and a resumed run has seen only its own epoch. */
   async #finish(): Promise<void> {
     const { run } = this;
-    // Now, since it counts frames by the tally that may be replaced.
+    // Read first, since the report counts frames by the tally, which may be replaced below.
     const step = this.#stepping?.report;
     if (this.#store.resumed && Object.keys(run.scenario.bounds).length > 0) {
       await this.#committer.commitAll(run);

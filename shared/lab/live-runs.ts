@@ -36,7 +36,7 @@ export async function signsOfLife(broker: Broker, network: string): Promise<Sign
     broker.request(subjects.control, { type: "commit" }, controlReply, AbortSignal.timeout(ANSWER_LIMIT_MS)),
     sleep(LISTENING_MS),
   ]);
-  // Silence means nothing unless the broker was there throughout.
+  // Silence shows that the lab is gone only if the broker was there throughout.
   const reliable = (await broker.answers(ANSWER_LIMIT_MS)) && broker.reconnections === reconnections;
   for (const end of unsubscribes) end();
   if (!reliable) throw new UnreachableError(`lost the broker at ${broker.address} while listening for ${network}`);

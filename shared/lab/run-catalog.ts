@@ -53,7 +53,7 @@ export async function describeRuns(
 ): Promise<DescribedRun[]> {
   const read: (ListedRun & Contents)[] = [];
   for (const listed of runs) read.push({ ...listed, ...(await contentsOf(broker, log, listed)) });
-  // Last, so that it is fresh for whoever deletes.
+  // Asked last, so that `runs delete` acts on a fresh answer.
   const live = liveAmong(read, await signsOfLife(broker, network));
   return read.map((run) => ({ ...run, state: live.includes(run) ? "live" : stateAtRest(run) }));
 }

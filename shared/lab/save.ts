@@ -13,7 +13,7 @@ import type { Snapshot } from "./snapshot.ts";
 
 export interface Saved {
   readonly summary: Summary;
-  /** It has read the whole trace. */
+  /** The tally of the whole trace. */
   readonly tally: Tally;
   /** A stretch of old trace that had to be made again, and came out otherwise than it did live. */
   readonly mismatchedChunk: Chunk | undefined;

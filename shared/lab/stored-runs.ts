@@ -13,7 +13,7 @@ export interface ListedRun {
   readonly run: number;
   /** Each broker of a pair numbers its runs for itself. */
   readonly domain: string | undefined;
-  /** Of one copy of both its streams. */
+  /** The size of its two streams, not counting replicas. */
   readonly bytes: number;
   /** When it was last written to, by the broker's clock; 0 if never. */
   readonly storedAtMs: number;

@@ -22,7 +22,7 @@ export interface WholeFrame {
 
 /** Each call gives the frames that it has shown to be over. */
 export interface Assembler {
-  /** Faults explain what nodes do at present. */
+  /** Whether a fault, or what follows from one, explains what nodes do at present. */
   readonly disturbed: boolean;
   /** When to call `close`, unless more comes first. Infinity if no frame is waiting for a silence. */
   readonly dueNs: Ns;

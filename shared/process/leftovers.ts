@@ -3,8 +3,8 @@ import { type ChildProcess, spawn } from "node:child_process";
 import { resolve } from "node:path";
 
 /**
- * Its input is a pipe that only we hold, so `read` returns when we have ended. That needs nothing of Linux's own, and nothing
- * of the children, which may be frozen. They get five seconds to end in order, and the folders go after them.
+ * The cleaner's input is a pipe that only we hold, so `read` returns when we have ended. That works on any Unix, and
+ * even if the children are frozen. They get five seconds to end in order, and the folders go after them.
  */
 const CLEAN_UP = `
 read -r _

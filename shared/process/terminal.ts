@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { existsSync, readFileSync } from "node:fs";
 
-/** npm names its process for its arguments. Any other of its scripts may have more to do afterwards. */
+/** npm's process title holds its arguments. Only these count, since another script may have more to do afterwards. */
 const LAUNCHER = /^npm (start|run start|exec)\b/;
 
 interface Job {

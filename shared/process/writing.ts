@@ -38,7 +38,7 @@ export function writing<Result>(what: string, write: () => Result): Result {
   }
 }
 
-/** With those above it. Node's `recursive` would report a full or a read-only disk as ENOENT. */
+/** Makes its parents too. Node's `recursive` would report a full or a read-only disk as ENOENT. */
 export function makeFolder(folder: string): void {
   if (isFolder(folder)) return;
   if (dirname(folder) !== folder) makeFolder(dirname(folder));

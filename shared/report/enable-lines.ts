@@ -1,4 +1,4 @@
-/** Rebuilds from a trace when each driver on a medium was on: by itself, by its node's wish, or by a late `release`. */
+/** Rebuilds from a trace when each driver was on: while it sent, when its node said so, or in a late `release`. */
 import { signedDuration } from "../fields/fields.ts";
 import { LONGEST_RUN_NS, type Ns } from "../kernel/time.ts";
 import type { FaultEvent, FrameEvent, NoteEvent, TraceEvent } from "../kernel/trace.ts";
@@ -48,7 +48,7 @@ function follow(driver: Driver, { t, on, auto }: DriverNote): void {
   if (!auto) (on ? driver.raised : driver.lowered).push(driver.setting);
 }
 
-/** A frame that a cut or another driver stopped did leave its own, unlike one that a fault dropped. */
+/** A frame that a cut or another driver blocked was still driven by its sender. One that a `drop` took was not. */
 function wasDriven(frame: FrameEvent, drivers: Iterable<Driver>, cuts: readonly Outage[]): boolean {
   if (!frame.dropped || frame.undriven) return !frame.undriven;
   const holds = [...drivers].flatMap(({ frames, raised, late }) =>

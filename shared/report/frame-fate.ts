@@ -99,7 +99,7 @@ function effectOf(event: FaultEvent, from: string): string | undefined {
 
 export class FrameFates {
   readonly #wiring: Wiring;
-  /** By the fields, which the end of a fault repeats. */
+  /** Keyed by the fault's fields, which its end repeats. */
   readonly #spells = new Map<string, Spell>();
 
   constructor(scenario: Scenario) {

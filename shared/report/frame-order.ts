@@ -16,7 +16,7 @@ const asWhole = (event: FrameEvent): WholeFrame => ({
   offset: 0,
 });
 
-/** Each call gives what can no longer be overtaken. A frame stands where its last piece does. */
+/** Each call gives the items whose place is now certain. A frame stands where its last piece does. */
 export class FrameOrder {
   #assembler: Assembler | undefined;
   readonly #held: TraceEvent[] = [];

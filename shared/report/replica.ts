@@ -150,7 +150,7 @@ export class Replica {
 
   #transmit(frame: FrameEvent, outages: readonly Outage[]): Transmission {
     const tap = this.cable.taps.find((each) => nameOfTap(each) === driverOf(frame)) ?? this.#injector(frame, outages);
-    // It stays so set, which is all that a trace says of how a real program's UART listens.
+    // The tap keeps these settings, since a trace shows how a real program's UART is set only by what it sends.
     tap.bitRate = frame.bitRate ?? tap.nominal.bitRate;
     tap.framing = frame.format ? uartFraming(frame.format) : tap.nominal.framing;
     const bytes = fromHex(frame.bytes + (frame.partial ?? ""));

@@ -24,7 +24,7 @@ const weightOf = (event: TraceEvent) =>
 const isFull = (side: readonly Entry[]) =>
   side.length >= SCENE.events || side.filter(({ event }) => event.type === "frame").length >= SCENE.frames;
 
-/** The scenes of one kind of mark. Once they pass their budget, every other one goes, so the rest still span the run. */
+/** A scene is a marked event with its neighbours. Over the budget every other one goes, so they still span the run. */
 class Scenes {
   #scenes: Entry[][] = [];
   /** What has followed each of the latest scenes so far. */

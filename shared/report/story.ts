@@ -8,7 +8,7 @@ import { type Broken, type Moment, violationMoment } from "./moments.ts";
 import { isReportMatter, mayBeginReport, provesReport, saysNothing, tellingLines } from "./stack-lines.ts";
 import { Timeline } from "./timeline.ts";
 
-/** Beside crash reports. Scenes are taken in order of importance for as long as they fit. */
+/** Not counting crash reports. Scenes are taken in order of importance for as long as they fit. */
 const MAX_MOMENTS = 24;
 const LAST_MOMENTS = 6;
 const LAST_LINES = 2;
@@ -19,7 +19,7 @@ const AFTER_A_TOUCH = 3;
 const AFTER_AN_END = 2;
 const MAX_TEXT = 240;
 
-/** A report is printed in one go. */
+/** A crash report is printed all at once, so these bound what belongs to it. */
 const REPORT = { withinNs: 100 * MILLISECOND, lines: 2000 };
 
 /** A longer time in which nothing happens is pointed out. */

@@ -36,7 +36,7 @@ function guestsOf({ nodes }: Scenario): GuestOutline[] {
   });
 }
 
-/** What needs no record. */
+/** The part of a synopsis that needs no record. */
 export const setupOf = (scenario: Scenario): Pick<Synopsis, "outline" | "seed" | "guests"> => ({
   outline: { ...outlineOf(scenario), charts: [] },
   seed: scenario.seed,
@@ -76,7 +76,7 @@ export const eventsAround =
     }
   };
 
-/** A guest's turns come about again by themselves. */
+/** The journal's `program` entries do not count, since running the guest again repeats them. */
 function hadOutsideInput(record: RecordReader): boolean {
   try {
     for (const { type } of record.journal()) if (type !== "program") return true;

@@ -13,10 +13,10 @@ export const BUILT_IN = {
   crash: "crash",
 } as const;
 
-/** It is a campaign's alone, and no scenario can allow it. */
+/** Only a campaign reports a hang, and no scenario can allow it. */
 export const HANG = "hang";
 
-/** The rules of those that read no trace, and so have no definition to hold them. */
+/** The summaries of the checks that read no trace, and so have no `Check` of their own. */
 export const RULES_OF_THE_RUN = [
   { name: BUILT_IN.expect, summary: "Each result is what the script expects" },
   { name: BUILT_IN.bounds, summary: "At the end, each metric is within its bounds" },

@@ -83,7 +83,7 @@ export class SourceDocument {
     }
   }
 
-  /** Of the deepest key or item on the path that the text has. Of two keys that are alike, the later is at fault. */
+  /** Where the deepest key or item of the path is in the text. Of two duplicate keys, the later is at fault. */
   #offsetOf(path: FieldPath): number {
     let node = this.#tree;
     let offset = 0;
@@ -130,7 +130,7 @@ export class SourceDocument {
     return value;
   }
 
-  /** An alias shares its anchor's value and is only counted as a copy, so a bomb is refused at once. */
+  /** An alias shares its anchor's value and is only counted as a copy, so a huge expansion is refused at once. */
   #expand(name: string, path: FieldPath, depth: number): unknown {
     const anchor = this.#anchors.get(name);
     if (!anchor)

@@ -26,7 +26,7 @@ function faultNode(node: ScenarioNode): FaultNode {
   };
 }
 
-/** A long script asks for these once an entry. */
+/** Cached, since each entry of a long script needs them. */
 const faultNodes = new WeakMap<FaultTargets["nodes"], readonly FaultNode[]>();
 
 export function wiringOf({ network, module, options, nodes, media }: FaultTargets): Wiring {

@@ -92,7 +92,7 @@ function statsOf(path: string): Stats | undefined {
   }
 }
 
-/** A record's own scenario is no project's. Nor is another user's in a folder such as /tmp, since its code would be run. */
+/** Passes over a record's own scenario, and another user's file in a folder such as /tmp, whose code would be run. */
 function mayBeOrigin(file: string, searched: string): boolean {
   const stats = statsOf(file);
   const isShared = ((statsOf(searched)?.mode ?? 0) & STICKY) !== 0;
@@ -100,7 +100,7 @@ function mayBeOrigin(file: string, searched: string): boolean {
   return !!stats?.isFile() && !isRecorded && (!isShared || stats.uid === process.getuid?.());
 }
 
-/** Where it says, or else by the end of its path in the nearest folder above the file, or else in the current one. */
+/** Tries the named path, and then its last parts under each folder above the file, and under the current one. */
 function findOrigin({ file: named, inProject }: Origin, file: string): string | undefined {
   const folder = realPath(dirname(file));
   if (statsOf(resolve(folder, named))?.isFile()) return resolve(folder, named);
@@ -115,7 +115,7 @@ function findOrigin({ file: named, inProject }: Origin, file: string): string | 
   return undefined;
 }
 
-/** Between two paths that start from one folder, wherever that was. It is put deep enough that no `..` meets the root. */
+/** `relative` for two paths from one unknown folder. A made-up one stands in, so deep that no `..` meets the root. */
 function wayBetween(from: string, to: string): string {
   const start = "/_".repeat(`${from}/${to}`.split("/").length);
   return posix.relative(posix.join(start, from), posix.join(start, to));

@@ -100,7 +100,7 @@ export function withOverrides(
   }, document);
 }
 
-/** A problem in a field that was set, or in something that setting it made, is not the file's. */
+/** Blames `--set`, and not the file, for a problem in a field that it set or created. */
 export function blameOverride(error: unknown, overrides: readonly Override[], document: unknown): unknown {
   if (!(error instanceof FieldProblem) || error.path.length === 0) return error;
   const culprit = overrides.findLast(({ path }) => {

@@ -170,7 +170,7 @@ function checkHeader(written: Record<string, unknown>, networks: readonly Networ
   }
 }
 
-/** A shorter `--for` cuts the script short on purpose, so it is held against the longer of the two. */
+/** A shorter `--for` cuts the script short on purpose, so the script need only fit the longer of the two. */
 function requireScriptWithin(script: readonly ScriptEntry[], durationNs: Ns, forNs?: Ns): void {
   const late = script.findIndex(({ at }) => at > Math.max(durationNs, forNs ?? 0));
   if (late < 0) return;

@@ -37,7 +37,7 @@ export interface Scenario extends VerdictSettings {
   readonly durationNs: Ns;
   /** No duration was stated, so a live lab runs it until stopped. */
   readonly openEnded: boolean;
-  /** It ends earlier than it was written to, so what it expects by its end is not held against it. */
+  /** It ends earlier than it was written to, so what it expects by its end is not checked. */
   readonly cutShort: boolean;
   /** Though cut short, it knew its duration from the start. */
   readonly plannedEnd?: boolean;
@@ -46,7 +46,6 @@ export interface Scenario extends VerdictSettings {
   readonly media: Readonly<Record<string, MediumSpec>>;
   readonly script: readonly ScriptEntry[];
   readonly bounds: Readonly<Record<string, z.output<typeof boundFields>>>;
-  /** What its network has to say against it, short of refusing it. */
   readonly warnings: readonly string[];
 }
 

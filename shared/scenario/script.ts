@@ -113,7 +113,7 @@ export function commandTimes(script: readonly ScriptEntry[], node: string): (fro
     const t = at + occurrence * (every ?? 1);
     return occurrence < times && t <= until ? t : Infinity;
   };
-  // It is asked at every turn, and the answer seldom changes.
+  // Cached, since a guest asks at every turn and the answer seldom changes.
   let known = { fromNs: Infinity, nextNs: Infinity };
   return (fromNs) => {
     if (fromNs < known.fromNs || fromNs > known.nextNs) {

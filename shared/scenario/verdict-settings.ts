@@ -22,8 +22,8 @@ export const chaosSettings = z.object({
 export type ChaosSettings = z.output<typeof chaosSettings>;
 
 /**
- * How long a guest has to recover, unless the scenario says. Ours. It outlasts a back-off that stops growing at a quarter
- * of an hour, except beside firmware, whose time may be as dear as real time.
+ * How long a guest has to recover, unless the scenario says. It outlasts a back-off of up to a quarter of an hour.
+ * With firmware it is shorter, since that may run no faster than real time.
  */
 export const usualRecoveryNs = (nodes: Nodes) => (nodes.some(hasFirmware) ? MINUTE : 20 * MINUTE);
 

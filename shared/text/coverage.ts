@@ -13,7 +13,7 @@ export function untriedLine(checks: CheckList): string | undefined {
 /** Whether any check is known to have judged anything. A release that did not count is given the benefit of the doubt. */
 const hasJudged = ({ ran, judged }: CheckList) => ran.some((name) => !judged || (judged[name] ?? 0) > 0);
 
-/** Why a verdict with no violation vouches for nothing, if it does not. */
+/** If a verdict with no violation proves nothing, the reason. */
 export function emptiness(checks: CheckList): string | undefined {
   if (checks.ran.length === 0) return "Nothing was checked.";
   if (hasJudged(checks)) return undefined;
@@ -43,7 +43,7 @@ interface Passing {
   readonly isRunning?: boolean;
 }
 
-/** In a few words for a badge, why a run without an unexpected violation is not simply good, if it is not. */
+/** If a run with no unexpected violation still leaves a doubt, a few words for its badge. */
 export function doubtOf({ known, checks, warnings = [], isRunning }: Passing): string | undefined {
   if (known > 0) return counted(known, "known violation");
   if (checks?.ran.length === 0) return "nothing checked";

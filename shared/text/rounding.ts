@@ -1,6 +1,6 @@
 /**
- * A share of a figure's size. Sums of doubles are off by far less, but times are rounded to the nanosecond too, which shows in
- * the mean of a short delay. No figure is shown to so many digits.
+ * A relative difference that counts as rounding. Doubles err far less, but times are rounded to the nanosecond, which
+ * shows in the mean of a short delay. No figure is shown to so many digits.
  */
 const NOISE = 1e-5;
 

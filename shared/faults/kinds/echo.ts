@@ -10,7 +10,7 @@ export const echo = defineBuiltIn({
   needs: { what: "a serial medium", fits: ({ framing }) => framing.kind !== "parallel" },
   usualOn: sharesWires,
   apply: (_, { taps }) => taps.map(({ medium, tap }) => medium.impairments.echo(tap)),
-  // It changes no frame, but has an effect only if it meets one.
+  // Empty hooks, so that the fault counts as having had an effect only once it has met a frame.
   began() {},
   ended() {},
   buttons: [{ label: "Echo" }],

@@ -26,7 +26,7 @@ const MAX_UNREAD_BYTES = 256 * 1024;
 /** Reading this far ahead shows that a peer has hung up while its bytes still wait for the line. */
 const READ_AHEAD_BYTES = 64 * 1024;
 
-/** A new caller waits this long for those before it to finish sending, since it may be heard before their hang-up. */
+/** A new caller waits this long for earlier ones to finish, since its call may arrive before their hang-up. */
 const TURN_GRACE_MS = 250;
 const MAX_CALLS = 64;
 

@@ -1,4 +1,3 @@
-/** Small pieces that every view uses. */
 import type { ComponentChildren } from "preact";
 import { useErrorBoundary, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { messageOf } from "../../../../shared/kernel/errors.ts";

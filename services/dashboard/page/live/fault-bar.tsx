@@ -1,4 +1,4 @@
-/** Every fault by one click, on whatever is picked in the topology. */
+/** A button for each fault that fits the node or medium that is picked in the topology. */
 import { useMemo, useState } from "preact/hooks";
 import type { JsonObject } from "../../../../shared/kernel/json.ts";
 import type { FrameEvent } from "../../../../shared/kernel/trace.ts";

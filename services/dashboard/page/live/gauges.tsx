@@ -1,4 +1,3 @@
-/** The widgets that are pictures. */
 import type { Dial, ScopeTarget, Widget } from "../../../../shared/network/instrument.ts";
 import { formatNumber } from "../common/format.ts";
 

@@ -20,7 +20,7 @@ function finalStanding(status: NetworkStatus): Standing {
   return doubt ? { tone: "warn", text: `${over}: ${doubt}` } : { tone: "good", text: "ended: checks held" };
 }
 
-/** The worst thing that can be said of a network. */
+/** A network's badge, which names its gravest trouble. */
 export function healthOf(status: NetworkStatus): Standing {
   const { state, nodes, faults, violations, abandoned } = status;
   const failed = nodeFailures(status).length;

@@ -38,7 +38,7 @@ export function extended(past: Past, { entries, gap, status }: NetworkUpdate): P
   const buffers = Object.fromEntries(
     Object.entries(past.buffers).map(([sort, buffer]) => [sort, [...buffer]]),
   ) as Buffers;
-  // After a gap comes all that the server keeps. With only that, the page forgets nothing before the server does.
+  // After a gap comes all that the server keeps. Starting afresh keeps our buffer in step with the server's.
   if (gap) buffers.traffic = [];
   let gaps = gap ? [{ ...gap, fromNs: 0 }] : past.gaps;
   let toNs = Math.max(past.toNs, status.t);

@@ -59,7 +59,7 @@ function textOf({ t, kind, text }: Part, before: string): string {
   return `${isUnfinished(before) ? "\n" : ""}${kind === "error" ? text : `[${formatClock(t)} ${text}]`}\n`;
 }
 
-/** Of the guest's own lines, those are used that the page has missed or forgotten. */
+/** `guest` is what the node remembers, which fills in the lines that the page has missed or forgotten. */
 export function transcript(
   printed: readonly Entry<NoteEvent>[],
   typed: readonly TypedLine[],

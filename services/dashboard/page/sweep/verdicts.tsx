@@ -3,7 +3,6 @@ import { type Grades, gradeOf } from "../../../sweep/verdict.ts";
 import { counted } from "../common/format.ts";
 import { Badge } from "../common/parts.tsx";
 
-/** What there is to say against some runs. */
 export function Remarks({ grades: { failed, excused, caveats } }: { grades: Grades }) {
   return (
     <>

@@ -48,7 +48,7 @@ function fittingSpan({ buffers: { traffic }, toNs }: Past, before: Ns): Ns {
   return wanted < before / 2.5 || wanted > before * 2.5 ? Number(wanted.toPrecision(1)) : before;
 }
 
-/** A frame and what came of it. Any other event ends a story as often as it begins one, so it gets both sides. */
+/** Shows a frame with what followed it, and any other event with the frames on both sides. */
 function windowOn({ event }: Entry, { buffers: { traffic } }: Past): Window {
   const startNs = event.type === "frame" ? event.start : event.t;
   const reachNs = Math.min(CONTEXT.ns, (event.t - startNs) * CONTEXT.lengths || Infinity);

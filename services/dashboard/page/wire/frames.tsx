@@ -17,7 +17,7 @@ import { MARKS, nodeOf } from "./past.ts";
 const ROW_HEIGHT = { wide: 24, narrow: 40 };
 const WIDE_FROM = 400;
 const SPARE_ROWS = 4;
-/** Some forty sheets. */
+/** About forty sheets of paper. */
 const MAX_PRINTED_ROWS = 2000;
 const NODE_COLUMN = { least: 6, most: 16 };
 const ANY = "";

@@ -63,7 +63,7 @@ export function usePickedNode() {
 const alike = ({ buffers }: Past, t: number, type: string) =>
   Object.values(buffers).flatMap((buffer) => buffer.filter(({ event }) => event.t === t && event.type === type));
 
-/** Its time, its type and its place among such. These are the same in every page and report of a run. */
+/** Its time, its type, and its index among those that share both. These are the same in each page and report of a run. */
 const keyOf = (entry: Entry, past: Past) =>
   `${entry.event.t}.${entry.event.type}.${alike(past, entry.event.t, entry.event.type).indexOf(entry)}`;
 

@@ -1,4 +1,4 @@
-/** Draws the timeline. The work follows the pixels: what falls on one already drawn is skipped. */
+/** Draws the timeline. For speed, a frame that ends on a pixel that is already drawn is skipped. */
 import { MINUTE, type Ns, SECOND } from "../../../../shared/kernel/time.ts";
 import type { FrameEvent } from "../../../../shared/kernel/trace.ts";
 import { type Mark, markOf } from "../../../../shared/report/marks.ts";

@@ -10,7 +10,7 @@ const AT_A_TIME = 30;
 
 export const ruleOf = ({ checks }: Outline, check: string) => checks.find(({ name }) => name === check)?.summary;
 
-/** Why a violation fails no run, if it does not. */
+/** For a violation that does not fail the run, the reason. */
 export function Excuse({ violation, outline }: { violation: ViolationEvent; outline: Outline }) {
   const { allowed, weakness } = violation;
   return (
