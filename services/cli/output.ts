@@ -7,9 +7,12 @@ import { summaryText, verdictText } from "../../shared/text/verdict.ts";
 /** `failed` is only for the system under test. `unreachable` also covers local trouble, such as a full disk. */
 export const EXIT = { fine: 0, failed: 1, badInput: 2, unreachable: 3, bug: 4 } as const;
 
+/** The bundle loads this file in worker threads too, where `process.stdout` has no `fd`. */
+const STDOUT_FD = 1;
+
 function writeWholePiece(piece: Buffer, _encoding: string, done: (error?: Error) => void): void {
   try {
-    writeFileSync(process.stdout.fd, piece);
+    writeFileSync(STDOUT_FD, piece);
   } catch (error) {
     done(error as Error);
     return;
@@ -18,7 +21,7 @@ function writeWholePiece(piece: Buffer, _encoding: string, done: (error?: Error)
 }
 
 /** Into a file, `process.stdout` ignores a short write, and so would miss a disk that fills during the last one. */
-export const stdout = fstatSync(process.stdout.fd).isFile() ? new Writable({ write: writeWholePiece }) : process.stdout;
+export const stdout = fstatSync(STDOUT_FD).isFile() ? new Writable({ write: writeWholePiece }) : process.stdout;
 
 export function print(...lines: readonly string[]): void {
   stdout.write(`${printable(lines.join("\n"))}\n`);
