@@ -29,7 +29,7 @@ function mutate(name) {
     ignoreStatic: true,
     // One limit serves every mutant, since the runner gives each the same budget.
     timeoutFactor: 0,
-    timeoutMS: 15_000,
+    timeoutMS: 30_000,
     dryRunTimeoutMinutes: 30,
     // Stryker would rewrite it with an older TypeScript's API, and the bundler needs nothing of it.
     tsconfigFile: "none",

@@ -4,6 +4,7 @@
  */
 import { resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
+import { createContext, runInContext } from "node:vm";
 import { INSTRUMENTER_CONSTANTS } from "@stryker-mutator/api/core";
 import { commonTokens, declareClassPlugin, PluginKind } from "@stryker-mutator/api/plugin";
 import { DryRunStatus, MutantRunStatus, TestStatus } from "@stryker-mutator/api/test-runner";
@@ -17,8 +18,15 @@ const COLLECT = fileURLToPath(new URL("collect.mjs", import.meta.url));
  */
 const BUDGET_MS = 2000;
 
+/** A test's id is its time and then its index, so that every process can run the quickest first. */
+const msOf = (id) => Number(id.split(" ")[0]);
+const indexOf = (id) => Number(id.split(" ")[1]);
+
+/** Breaks out of an endless loop, which Stryker could do only by starting a new process. */
+const sandbox = createContext();
+const callWithin = (timeout, body) => runInContext("body()", Object.assign(sandbox, { body }), { timeout });
+
 function withinBudget(ids) {
-  const msOf = (id) => Number.parseInt(id, 10);
   let spentMs = 0;
   return ids
     .toSorted((a, b) => msOf(a) - msOf(b))
@@ -43,6 +51,8 @@ class Runner {
   static inject = [commonTokens.logger, commonTokens.options];
   #log;
   #files;
+  #bundle;
+  #loads = 0;
   #collected;
 
   constructor(log, { inProcess }) {
@@ -69,14 +79,19 @@ class Runner {
       packages: "external",
       plugins: [collecting],
     });
-    this.#collected = await import(pathToFileURL(outfile));
+    this.#bundle = pathToFileURL(outfile);
+    await this.#load();
+  }
+
+  async #load() {
+    this.#collected = await import(`${this.#bundle}?${this.#loads++}`);
   }
 
   /** Gives what the test threw, if anything. */
-  async #run(id) {
+  async #run(id, limitMs = 3000 + 20 * msOf(id)) {
     const { tests, cleanUps } = this.#collected;
     try {
-      await tests[Number(id.split(" ")[1])].body();
+      await callWithin(limitMs, tests[indexOf(id)].body);
     } catch (error) {
       return String(error).slice(0, 200);
     } finally {
@@ -84,7 +99,6 @@ class Runner {
     }
   }
 
-  /** A test's id is its time and then its index, so that every process can run the quickest first. */
   async dryRun() {
     const state = instrumented();
     const tests = [];
@@ -92,7 +106,7 @@ class Runner {
     for (const [index, { name }] of this.#collected.tests.entries()) {
       state.currentTestId = `0 ${index}`;
       const [before, startMs] = [process.cpuUsage(), performance.now()];
-      const failure = await this.#run(state.currentTestId);
+      const failure = await this.#run(state.currentTestId, 3 * BUDGET_MS);
       const ms = Math.round(process.cpuUsage(before).user / 1000);
       const isLeftOut = failure || ms > BUDGET_MS;
       // Stryker adds any time that no test accounts for to each mutant's limit, so the tests left out are reported too.
@@ -105,17 +119,25 @@ class Runner {
     return { status: DryRunStatus.Complete, tests, mutantCoverage: { static: state.mutantCoverage.static, perTest } };
   }
 
-  async mutantRun({ activeMutant, testFilter = [], hitLimit }) {
-    const state = instrumented();
-    const ids = withinBudget(testFilter);
+  async #runMutated(id, { activeMutant }) {
+    instrumented().activeMutant = activeMutant.id;
+    const failure = await this.#run(id);
+    instrumented().activeMutant = undefined;
+    return failure;
+  }
+
+  async mutantRun(options) {
+    const ids = withinBudget(options.testFilter ?? []);
     for (const [index, id] of ids.entries()) {
-      Object.assign(state, { activeMutant: activeMutant.id, hitCount: 0, hitLimit });
-      const failureMessage = await this.#run(id);
-      Object.assign(state, { activeMutant: undefined, hitLimit: undefined });
-      if (!failureMessage) continue;
-      // An earlier mutant may have spoilt something that a module keeps. Stryker tries again in a new process.
-      if (await this.#run(id)) throw new Error("the test fails without the mutant too");
-      return { status: MutantRunStatus.Killed, killedBy: [id], failureMessage, nrOfTests: index + 1 };
+      let failureMessage = await this.#runMutated(id, options);
+      // If it fails without the mutant too, this or an earlier mutant has spoilt something that a module keeps.
+      if (failureMessage && (await this.#run(id))) {
+        await this.#load();
+        failureMessage = await this.#runMutated(id, options);
+        await this.#load();
+      }
+      if (failureMessage)
+        return { status: MutantRunStatus.Killed, killedBy: [id], failureMessage, nrOfTests: index + 1 };
     }
     return { status: MutantRunStatus.Survived, nrOfTests: ids.length };
   }
