@@ -1,4 +1,4 @@
-import { RESTART } from "../../shared/faults/catalog.ts";
+import { RESTART } from "../../shared/faults/restart.ts";
 import type { GuestKind, GuestNote } from "../../shared/kernel/guest-log.ts";
 import type { TraceEvent } from "../../shared/kernel/trace.ts";
 import type { LabMessage } from "../../shared/lab/lab.ts";

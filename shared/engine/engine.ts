@@ -4,7 +4,7 @@
  * a node is reached or how long it takes to answer.
  */
 
-import { RESTART } from "../faults/catalog.ts";
+import { RESTART } from "../faults/restart.ts";
 import { assert, required } from "../kernel/assert.ts";
 import type { DiskWrite } from "../kernel/disk.ts";
 import { applyWrite, type Files } from "../kernel/disk.ts";

@@ -10,8 +10,6 @@ import { actsOnFrames, FRAME_HOOKS, type Kind, kindOf, SPAN_FIELDS, TARGET_FIELD
 import { BUILT_IN_FAULTS } from "./kinds/index.ts";
 import { RESTART } from "./restart.ts";
 
-export { RESTART };
-
 export const BUILT_IN_KINDS: readonly Kind[] = BUILT_IN_FAULTS.map((declaration) => kindOf(declaration, true));
 
 const BUILT_IN_BY_NAME = new Map(BUILT_IN_KINDS.map((kind) => [kind.name, kind]));

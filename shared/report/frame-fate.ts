@@ -1,6 +1,7 @@
 /** What happened to a frame on its way. The trace marks damage; the rest follows from the faults that were in force. */
-import { builtInKind, hasEnd, RESTART } from "../faults/catalog.ts";
+import { builtInKind, hasEnd } from "../faults/catalog.ts";
 import { readFault } from "../faults/read.ts";
+import { RESTART } from "../faults/restart.ts";
 import { reachOf, type Wiring } from "../faults/targets.ts";
 import { InputError } from "../kernel/errors.ts";
 import { MINUTE, type Ns } from "../kernel/time.ts";
