@@ -22,9 +22,18 @@ const BUDGET_MS = 2000;
 const msOf = (id) => Number(id.split(" ")[0]);
 const indexOf = (id) => Number(id.split(" ")[1]);
 
-/** Breaks out of an endless loop, which Stryker could do only by starting a new process. */
 const sandbox = createContext();
-const callWithin = (timeout, body) => runInContext("body()", Object.assign(sandbox, { body }), { timeout });
+
+/** Ends an endless loop or wait, which Stryker could do only by starting a new process. */
+function callWithin(timeout, body) {
+  return new Promise((resolve, reject) => {
+    const result = runInContext("body()", Object.assign(sandbox, { body }), { timeout });
+    const timer = setTimeout(reject, timeout, new Error("the test timed out"));
+    Promise.resolve(result)
+      .then(resolve, reject)
+      .finally(() => clearTimeout(timer));
+  });
+}
 
 function withinBudget(ids) {
   let spentMs = 0;
@@ -119,10 +128,10 @@ class Runner {
     return { status: DryRunStatus.Complete, tests, mutantCoverage: { static: state.mutantCoverage.static, perTest } };
   }
 
-  async #runMutated(id, { activeMutant }) {
-    instrumented().activeMutant = activeMutant.id;
+  async #runMutated(id, { activeMutant, hitLimit }) {
+    Object.assign(instrumented(), { activeMutant: activeMutant.id, hitCount: 0, hitLimit });
     const failure = await this.#run(id);
-    instrumented().activeMutant = undefined;
+    Object.assign(instrumented(), { activeMutant: undefined, hitLimit: undefined });
     return failure;
   }
 
