@@ -7,9 +7,9 @@ import { type ControlRequest, DEFAULT_PORT, type NetworkStatus, networkStatus } 
 import { hasNoFigures, isStale, networkCauses, workingNodes } from "../../shared/lab/health.ts";
 import { HttpLab } from "../../shared/lab/http-lab.ts";
 import type { Lab } from "../../shared/lab/lab.ts";
+import { heldBackText, roundTripsText } from "../../shared/lab/pace-text.ts";
 import { omissionLines } from "../../shared/text/coverage.ts";
 import { framesLeftText, targetOfFault } from "../../shared/text/faults.ts";
-import { heldBackText, roundTripsText } from "../../shared/text/pace.ts";
 import { columns } from "../../shared/text/tables.ts";
 import { checkLines } from "../../shared/text/verdict.ts";
 import { NETWORK_NAMES } from "../networks/catalog.ts";

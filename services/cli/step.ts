@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { formatClock } from "../../shared/kernel/time.ts";
 import type { NetworkStatus } from "../../shared/lab/control.ts";
-import { stepText } from "../../shared/text/step.ts";
+import { stepText } from "../../shared/lab/step-text.ts";
 import { liveCommand, paceCommand } from "./live.ts";
 
 function outcomeOf({ step, t }: NetworkStatus, before: NetworkStatus): string {

@@ -6,7 +6,6 @@ import { matchName } from "../fields/problem.ts";
 import { InputError } from "../kernel/errors.ts";
 import { isRecord, type Json, type JsonObject } from "../kernel/json.ts";
 import type { CommandHandlers, CommandSpecs, NodeEnv, Reply } from "../kernel/node.ts";
-import { columns } from "../text/tables.ts";
 import { type ActionTargets, findCommand } from "./script.ts";
 
 /** The command that carries a typed line to a node's terminal. */
@@ -60,7 +59,13 @@ const cellOf = (value: Json | undefined) => (typeof value === "string" ? value :
 function tableOf(items: readonly JsonObject[]): string[] {
   const names = [...new Set(items.flatMap((item) => Object.keys(item)))];
   const rows = [names, ...items.map((item) => names.map((name) => cellOf(item[name]).replaceAll("\n", "\\n")))];
-  return columns(rows, "");
+  const widths = names.map((_, column) => rows.reduce((widest, row) => Math.max(widest, row[column]?.length ?? 0), 0));
+  return rows.map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+      .join("  ")
+      .trimEnd(),
+  );
 }
 
 function linesOf(items: readonly Json[]): string[] {

@@ -2,8 +2,8 @@ import { pino } from "pino";
 import { expect, onTestFinished, test } from "vitest";
 import { colan } from "../../../services/networks/colan/network.ts";
 import { LocalLab } from "../../../shared/lab/local-lab.ts";
+import { stepText } from "../../../shared/lab/step-text.ts";
 import { resolveScenario } from "../../../shared/scenario/resolve.ts";
-import { stepText } from "../../../shared/text/step.ts";
 
 const SCENARIO = {
   network: "colan",

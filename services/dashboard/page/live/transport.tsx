@@ -1,7 +1,7 @@
 /** The clock, what drives it, and the downloads. */
 import { useState } from "preact/hooks";
 import type { ControlRequest, NetworkStatus } from "../../../../shared/lab/control.ts";
-import { stepText } from "../../../../shared/text/step.ts";
+import { stepText } from "../../../../shared/lab/step-text.ts";
 import { formatNumber, formatTime } from "../common/format.ts";
 import { Choice } from "../common/parts.tsx";
 import { DownloadMenu } from "./downloads.tsx";

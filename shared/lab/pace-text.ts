@@ -1,5 +1,5 @@
 /** Why a live network is slow, as the command line and the page say it. */
-import type { NetworkStatus } from "../lab/control.ts";
+import type { NetworkStatus } from "./control.ts";
 
 const formatRoundTrip = (ms: number) => `${ms < 10 ? ms.toFixed(1) : Math.round(ms)} ms`;
 

@@ -1,7 +1,7 @@
 /** What a step of a live network did, as the command line and the page say it. */
 import { SECOND } from "../kernel/time.ts";
-import type { StepReport } from "../lab/control.ts";
-import { counted } from "./counted.ts";
+import { counted } from "../text/counted.ts";
+import type { StepReport } from "./control.ts";
 
 export function stepText({ stoppedBy, elapsedNs, frames }: StepReport): string {
   const span = `${(elapsedNs / SECOND).toFixed(9).replace(/\.?0+$/, "")} s`;
