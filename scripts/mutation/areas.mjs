@@ -8,7 +8,11 @@ const PROTOCOL_TESTS = [
 
 const checksOf = (network, ...more) => ({
   code: [`services/networks/${network}/checks/*.ts`, ...more],
-  tests: [`test/services/networks/${network}/*.test.ts`, "test/services/chaos/{excuses,causes}.test.ts"],
+  tests: [
+    `test/services/networks/${network}/*.test.ts`,
+    "test/services/networks/adapter-faults.test.ts",
+    "test/services/chaos/{excuses,weaknesses}.test.ts",
+  ],
 });
 
 export const AREAS = {
