@@ -51,7 +51,8 @@ function cacheFolder(): string {
   );
 }
 
-function buildSupervisor(file: string, ...flags: string[]): void {
+/** The Dockerfile calls this too. */
+export function buildSupervisor(file: string, ...flags: string[]): void {
   const [compiler = "cc", ...own] = compilerWords();
   const sources = sourceFiles().filter((source) => source.endsWith(".c"));
   const { error, status, stderr } = spawnSync(compiler, [...own, ...FLAGS, ...flags, ...sources, "-o", file], {
