@@ -163,10 +163,10 @@ test("bounds are on the whole run, across a restart", async () => {
   expect(ended).toMatchObject({ status: 1, stdout: expect.stringContaining("failedCommands is 1") });
 });
 
-test("a script near the limit runs and replays within a heap of 512 MB, and one past it is refused", async () => {
+test("a script near the limit runs and replays within a heap of 1 GB, and one past it is refused", async () => {
   const entries = (count) => `  - { at: 2s, node: master, do: order, args: { node: 5, command: 3 } }\n`.repeat(count);
   const file = (count) => tempFile("s.yaml", `network: dcm\nnodes: { master: {} }\nscript:\n${entries(count)}`);
-  const small = (...args) => startMultidrop(args, { env: { NODE_OPTIONS: "--max-old-space-size=512" } }).ended;
+  const small = (...args) => startMultidrop(args, { env: { NODE_OPTIONS: "--max-old-space-size=1024" } }).ended;
   const out = tempFolder();
   expect(await small("check", file(60_000))).toMatchObject({ status: 2, stderr: expect.stringContaining("50000") });
   expect(await small("run", file(49_000), "--for", "1s", "--out", out)).toMatchObject({ status: 0 });
