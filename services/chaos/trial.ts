@@ -68,7 +68,7 @@ class Attempt {
       const timeout = Math.ceil(limitMs + batchMs);
       while (this.#goesOn(run)) {
         const cpuBefore = process.cpuUsage();
-        if (runInterruptibly(() => this.#slicesFor(batchMs, run), { timeout })) continue;
+        if (runInterruptibly(() => this.#slicesFor(batchMs, run), timeout)) continue;
         const { user, system } = process.cpuUsage(cpuBefore);
         this.#hung("the emulator stopped making progress");
         return { step: this.#link.latest.number, wasBusy: (user + system) / 1000 > this.#options.hangMs / 2 };

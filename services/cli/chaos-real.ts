@@ -1,12 +1,14 @@
 /** `chaos --real`, which shares its command and little else with a campaign of seeds. */
+
 import { type Command, Option } from "commander";
 import { choice, integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
+import { millisecondsOf } from "../../shared/fields/real-time.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
 import { HOUR, SECOND } from "../../shared/kernel/time.ts";
 import { parseSpeed } from "../../shared/lab/control.ts";
 import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
-import { loadWithOverrides, millisecondsOf, type Overrides } from "./options.ts";
+import { loadWithOverrides, type Overrides } from "./options.ts";
 import { EXIT, print, printJson, tell } from "./output.ts";
 import { withLoggedProgress } from "./progress.ts";
 

@@ -1,6 +1,7 @@
 import { type Command, Option } from "commander";
 import { integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
+import { millisecondsOf } from "../../shared/fields/real-time.ts";
 import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { DAY, formatDuration, HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal, whenAborted } from "../../shared/process/stop-signal.ts";
@@ -24,7 +25,6 @@ import { junitOption, requireWritableJunit, writeJunit } from "./junit.ts";
 import {
   jsonOption,
   loadWithOverrides,
-  millisecondsOf,
   natsOption,
   repeatedOption,
   SCENARIO_HELP,

@@ -1,12 +1,11 @@
 import { availableParallelism } from "node:os";
 import { join } from "node:path";
 import { Option } from "commander";
-import { duration, integer, moment } from "../../shared/fields/fields.ts";
+import { integer, moment } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
 import { matchName } from "../../shared/fields/problem.ts";
 import { required } from "../../shared/kernel/assert.ts";
 import { InputError } from "../../shared/kernel/errors.ts";
-import { MILLISECOND, type Ns } from "../../shared/kernel/time.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
 import type { Scenario } from "../../shared/scenario/scenario.ts";
 import { loadScenario } from "../loader/scenarios.ts";
@@ -46,10 +45,6 @@ export function chosenMedia(scenario: Scenario, medium: string | undefined): str
 
 export const threadsOf = (workers: string | undefined, least = 1) =>
   parseField(integer(least, MAX_THREADS), workers ?? availableParallelism(), ["--workers"]);
-
-/** Reads a flag that gives a span of real time. */
-export const millisecondsOf = (given: string, flag: string, minNs: Ns, maxNs: Ns) =>
-  Math.ceil(parseField(duration(minNs, maxNs), given, [flag]) / MILLISECOND);
 
 export interface Overrides {
   readonly seed?: string;

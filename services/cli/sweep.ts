@@ -1,22 +1,14 @@
 import type { Command } from "commander";
 import { integer } from "../../shared/fields/fields.ts";
 import { parseField } from "../../shared/fields/parse.ts";
+import { millisecondsOf } from "../../shared/fields/real-time.ts";
 import { UnreachableError } from "../../shared/kernel/errors.ts";
 import { HOUR, MILLISECOND } from "../../shared/kernel/time.ts";
 import { stopSignal } from "../../shared/process/stop-signal.ts";
 import { seedField } from "../../shared/scenario/resolve.ts";
 import type { Results } from "../sweep/model.ts";
 import { caveatsOf } from "../sweep/verdict.ts";
-import {
-  forNsOf,
-  forOption,
-  jsonOption,
-  millisecondsOf,
-  type Overrides,
-  repeatedOption,
-  SCENARIO_HELP,
-  threadsOf,
-} from "./options.ts";
+import { forNsOf, forOption, jsonOption, type Overrides, repeatedOption, SCENARIO_HELP, threadsOf } from "./options.ts";
 import { EXIT, print, printJson } from "./output.ts";
 import { withLoggedProgress } from "./progress.ts";
 

@@ -148,9 +148,9 @@ export class Simulation<Commands extends CommandSpecs = CommandSpecs> implements
   fault(kind: "exception", fields: FaultFields<typeof exception>): void;
   fault(kind: "hw316-down" | "tds-down" | "adage-down", fields: FaultFields<(typeof sourceFaults)[number]>): void;
   fault<Fields extends JsonObject>(kind: FaultKind | FaultDeclaration, fields: Untyped<Fields>): void;
-  fault(kind: string | FaultDeclaration, fields: unknown = {}): void {
+  fault(kind: string | FaultDeclaration, fields: object = {}): void {
     const fault = typeof kind === "string" ? kind : kind.name;
-    this.#open.act(parseFault({ ...(fields as object), fault }, this.#run.scenario, []));
+    this.#open.act(parseFault({ ...fields, fault }, this.#run.scenario, []));
     this.#advance(this.now);
   }
 

@@ -3,8 +3,8 @@ import { existsSync } from "node:fs";
 import nodeModule from "node:module";
 import { resolve } from "node:path";
 import { pathToFileURL } from "node:url";
-import { duration, name } from "../../shared/fields/fields.ts";
-import { parseField } from "../../shared/fields/parse.ts";
+import { name } from "../../shared/fields/fields.ts";
+import { millisecondsOf } from "../../shared/fields/real-time.ts";
 import { InputError, messageOf } from "../../shared/kernel/errors.ts";
 import { isRecord } from "../../shared/kernel/json.ts";
 import { MILLISECOND } from "../../shared/kernel/time.ts";
@@ -25,10 +25,8 @@ const REQUIRED = ["name", "nodeTypes", "standardNodes", "media"];
 /** Loading may take this many times the hang limit, since it is slow on a host that is starting many containers. */
 const LIMITS_FOR_LOADING = 6;
 
-function hangAfterMs(): number {
-  const given = process.env.MULTIDROP_HANG_AFTER || "10s";
-  return parseField(duration(100 * MILLISECOND), given, ["MULTIDROP_HANG_AFTER"]) / MILLISECOND;
-}
+const hangAfterMs = () =>
+  millisecondsOf(process.env.MULTIDROP_HANG_AFTER || "10s", "MULTIDROP_HANG_AFTER", 100 * MILLISECOND);
 
 let isHooked = false;
 

@@ -6,9 +6,9 @@ const sandbox = createContext({ job() {} });
 const callJob = new Script("job()");
 
 /** Gives false if the time limit broke the job off. */
-export function runInterruptibly(job: () => void, by: { timeout: number }): boolean {
+export function runInterruptibly(job: () => void, timeoutMs: number): boolean {
   try {
-    unwatched(() => callJob.runInContext(Object.assign(sandbox, { job }), by));
+    unwatched(() => callJob.runInContext(Object.assign(sandbox, { job }), { timeout: timeoutMs }));
     return true;
   } catch (error) {
     if ((error as NodeJS.ErrnoException | undefined)?.code === "ERR_SCRIPT_EXECUTION_TIMEOUT") return false;
